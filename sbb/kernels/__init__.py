@@ -1,0 +1,1 @@
+"""Compiled routines over flat arrays."""

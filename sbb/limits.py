@@ -1,0 +1,115 @@
+"""Time, memory and interrupt limits, polled from every phase of a solve."""
+
+import math
+import sys
+import time
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
+from contextvars import ContextVar
+from typing import TypeVar
+
+from sbb.result import Status
+
+T = TypeVar("T")
+
+MEMORY_INTERVAL = 0.02  # seconds between two looks at the process's memory
+
+
+class LimitReached(Exception):
+    def __init__(self, status: Status) -> None:
+        super().__init__(status.value)
+        self.status = status
+
+
+class Limits:
+    """The clock of one solve, and the reasons to stop it."""
+
+    def __init__(
+        self,
+        seconds: float | None = None,
+        megabytes: float | None = None,
+        started: float | None = None,
+    ) -> None:
+        self.started = time.perf_counter() if started is None else started
+        self.seconds = math.inf if seconds is None else seconds
+        self.megabytes = megabytes
+        self._stop: Status | None = None
+        self._next_memory_check = 0.0
+
+    def interrupt(self) -> None:
+        """Ask the solve to stop. Safe to call from a signal handler or another thread."""
+        self._stop = Status.INTERRUPTED
+
+    def elapsed(self) -> float:
+        return time.perf_counter() - self.started
+
+    def remaining(self) -> float:
+        return self.seconds - self.elapsed()
+
+    def reached(self) -> Status | None:
+        if self._stop is None:
+            elapsed = self.elapsed()
+            if elapsed >= self.seconds:
+                self._stop = Status.TIME_LIMIT
+            elif self.megabytes is not None and elapsed >= self._next_memory_check:
+                self._next_memory_check = elapsed + MEMORY_INTERVAL
+                if resident_megabytes() > self.megabytes:
+                    self._stop = Status.MEMORY_LIMIT
+        return self._stop
+
+    def check(self) -> None:
+        if status := self.reached():
+            raise LimitReached(status)
+
+    @contextmanager
+    def paused(self) -> Iterator[None]:
+        """Keep the time spent in this block off the clock."""
+        entered, seconds = time.perf_counter(), self.seconds
+        self.seconds = math.inf
+        try:
+            yield
+        finally:
+            self.seconds = seconds
+            self.started += time.perf_counter() - entered
+
+    @contextmanager
+    def enforced(self) -> Iterator[None]:
+        """Make `poll` and `polling` answer to these limits within this block."""
+        token = _enforced.set(self)
+        try:
+            yield
+        finally:
+            _enforced.reset(token)
+
+
+_enforced: ContextVar[Limits | None] = ContextVar("limits", default=None)
+
+
+def poll() -> None:
+    """Raise LimitReached if the enforced limits, if any, say so."""
+    if limits := _enforced.get():
+        limits.check()
+
+
+def polling(items: Iterable[T]) -> Iterator[T]:
+    """Iterate, polling now and then: for loops whose length grows with the model."""
+    for count, item in enumerate(items, 1):
+        if not count & 255:
+            poll()
+        yield item
+
+
+def resident_megabytes() -> float:
+    """The memory that this process holds; where the system tells no better, its peak."""
+    if sys.platform == "win32":
+        import psutil
+
+        return psutil.Process().memory_info().rss / 1e6
+    import resource
+
+    try:
+        with open("/proc/self/statm") as file:
+            return int(file.read().split()[1]) * resource.getpagesize() / 1e6
+    except OSError:
+        peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss
+        return peak / (1e6 if sys.platform == "darwin" else 1e3)

@@ -1,0 +1,1 @@
+"""The expression graph, the model, and the feasibility check."""

@@ -1,0 +1,130 @@
+"""The expression graph: numbered nodes, each stored once, operands before their users."""
+
+import heapq
+from collections.abc import Iterable, Mapping
+
+from sbb.limits import poll, polling
+from sbb.model import operators as op
+from sbb.model.operators import Operator
+
+Node = int
+
+
+class Graph:
+    """Nodes are only ever added, so several models can share one graph.
+
+    Four operators carry data. CONSTANT: its value. VARIABLE: its index. SUM: one coefficient for
+    each operand, then a constant. PIECEWISE_LINEAR: slope, breakpoint, ..., slope.
+    """
+
+    def __init__(self) -> None:
+        self.operator: list[Operator] = []
+        self.operands: list[tuple[Node, ...]] = []
+        self.data: list[tuple[float, ...]] = []
+        self.partial: list[bool] = []  # whether the node may be undefined at some point
+        self._nodes: dict[tuple[Operator, tuple[Node, ...], tuple[float, ...]], Node] = {}
+
+    def __len__(self) -> int:
+        return len(self.operator)
+
+    def add(
+        self, operator: Operator, operands: tuple[Node, ...], data: tuple[float, ...] = ()
+    ) -> Node:
+        """The node with exactly this content. Nothing is simplified."""
+        fresh = len(self.operator)
+        if not fresh & 1023:
+            poll()
+        node = self._nodes.setdefault((operator, operands, data), fresh)
+        if node == fresh:
+            self.operator.append(operator)
+            self.operands.append(operands)
+            self.data.append(data)
+            self.partial.append(
+                any(map(self.partial.__getitem__, operands))
+                or (operator.partial and self.restricts_domain(node))
+            )
+        return node
+
+    def apply(self, operator: Operator, *operands: Node) -> Node:
+        return self.add(operator, operands)
+
+    def constant(self, value: float) -> Node:
+        return self.add(op.CONSTANT, (), (float(value) + 0.0,))
+
+    def variable(self, index: int) -> Node:
+        return self.add(op.VARIABLE, (), (index,))
+
+    def sum(self, terms: Mapping[Node, float], constant: float = 0.0) -> Node:
+        """constant + the sum of coefficient * node, in a canonical order.
+
+        A term with coefficient 0 stays if it may be undefined: dropping it would widen the domain.
+        """
+        nodes = sorted(node for node, weight in terms.items() if weight or self.partial[node])
+        if not nodes:
+            return self.constant(constant)
+        if len(nodes) == 1 and terms[nodes[0]] == 1 and not constant:
+            return nodes[0]
+        return self.add(op.SUM, tuple(nodes), (*map(terms.__getitem__, nodes), constant))
+
+    def value(self, node: Node) -> float | None:
+        """The value of a CONSTANT node; None for any other."""
+        return self.data[node][0] if self.operator[node] is op.CONSTANT else None
+
+    def index(self, node: Node) -> int | None:
+        """The index of a VARIABLE node; None for any other."""
+        return int(self.data[node][0]) if self.operator[node] is op.VARIABLE else None
+
+    def restricts_domain(self, node: Node) -> bool:
+        """Whether the node's own operator can be undefined where its operands are defined."""
+        operator = self.operator[node]
+        if not operator.partial:
+            return False
+        last = self.value(self.operands[node][-1])
+        if last is None or operator.arity == 1:
+            return True
+        if operator is op.POWER:
+            return not (last >= 0 and last.is_integer())
+        return last < 0 if operator is op.SIGNED_POWER else last == 0
+
+    def reachable(self, roots: Iterable[Node]) -> list[Node]:
+        """The roots and all that they depend on, operands first."""
+        seen = set(roots)
+        found = list(seen)
+        for node in polling(found):
+            for operand in self.operands[node]:
+                if operand not in seen:
+                    seen.add(operand)
+                    found.append(operand)
+        found.sort()
+        return found
+
+    def variables(self, roots: Iterable[Node]) -> list[int]:
+        """The indices of the variables that the roots depend on."""
+        indices = map(self.index, self.reachable(roots))
+        return sorted(index for index in indices if index is not None)
+
+    def linear_form(self, root: Node) -> tuple[dict[Node, float], float]:
+        """Flatten nested sums into coefficients of nodes that are not sums, and a constant."""
+        terms: dict[Node, float] = {}
+        constant = 0.0
+        # Users come before operands, so a shared sum is opened once, with its whole weight.
+        weights, pending = {root: 1.0}, [-root]
+        while pending:
+            node = -heapq.heappop(pending)
+            weight, operator, data = weights[node], self.operator[node], self.data[node]
+            if operator is not op.SUM and operator is not op.CONSTANT:
+                terms[node] = weight
+                continue
+            constant += weight * data[-1]
+            for operand, coefficient in zip(self.operands[node], data, strict=False):
+                if (
+                    self.operator[operand] is not op.SUM
+                    and self.operator[operand] is not op.CONSTANT
+                ):
+                    terms[operand] = terms.get(operand, 0.0) + weight * coefficient
+                elif operand in weights:
+                    weights[operand] += weight * coefficient
+                else:
+                    weights[operand] = weight * coefficient
+                    heapq.heappush(pending, -operand)
+        return terms, constant

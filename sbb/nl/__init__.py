@@ -1,0 +1,1 @@
+"""AMPL's file formats: .nl, .sol, .col and .row."""

@@ -1,0 +1,1 @@
+"""Upper bounds: the local solver and the heuristics."""

@@ -1,0 +1,79 @@
+"""What a solve reports, while it runs and when it ends."""
+
+from __future__ import annotations
+
+import math
+from dataclasses import dataclass, field
+from enum import StrEnum
+from typing import TYPE_CHECKING, NamedTuple
+
+if TYPE_CHECKING:
+    from sbb.arrays import Floats
+
+
+class Status(StrEnum):
+    OPTIMAL = "optimal"
+    INFEASIBLE = "infeasible"
+    UNBOUNDED = "unbounded"
+    TIME_LIMIT = "time_limit"
+    NODE_LIMIT = "node_limit"
+    MEMORY_LIMIT = "memory_limit"
+    INTERRUPTED = "interrupted"
+    UNPROVEN = "unproven"
+    ERROR = "error"
+
+
+def relative_gap(objective: float | None, bound: float | None) -> float | None:
+    """The distance from objective to bound over the objective's size; None if it is infinite."""
+    if objective is None or bound is None:
+        return None
+    if objective == bound:
+        return 0.0
+    gap = abs(objective - bound) / abs(objective) if objective else math.inf
+    return gap if math.isfinite(gap) else None
+
+
+class Progress(NamedTuple):
+    """The state of a running search, in the model's own sense."""
+
+    seconds: float
+    nodes: int
+    open_regions: int
+    objective: float | None
+    bound: float | None
+    found_by: str = ""  # the heuristic, if this report announces a better point
+
+
+@dataclass(frozen=True)
+class Result:
+    """The outcome of a solve, in the model's own sense and variable order."""
+
+    status: Status
+    objective: float | None = None
+    bound: float | None = None  # None if infinite
+    x: Floats | None = None
+    nodes: int = 0
+    seconds: float = 0.0
+    message: str = ""  # why, for a status that needs explaining
+    # Steps of the proof that rested on a tolerance, by kind; empty if every one was checked
+    # with directed rounding.
+    tolerance_steps: dict[str, int] = field(default_factory=dict)
+    # For each technique its "calls", "seconds" and "gains".
+    statistics: dict[str, dict[str, float]] = field(default_factory=dict)
+
+    @property
+    def gap(self) -> float | None:
+        return relative_gap(self.objective, self.bound)
+
+
+class Observer:
+    """Receives news of a solve. This base class ignores all of it."""
+
+    def note(self, text: str) -> None:
+        """A line for the log, such as what presolve did."""
+
+    def warning(self, text: str) -> None:
+        """Something the user should know even when the log is off."""
+
+    def progress(self, progress: Progress) -> None:
+        """Called for each better point, and about once a second."""

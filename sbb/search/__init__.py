@@ -1,0 +1,1 @@
+"""The region tree, branching, the node loop and the verdict."""
