@@ -1,0 +1,176 @@
+"""Every option, declared once. Flags, AMPL keywords, `-=` and the docs all derive from here."""
+
+import dataclasses
+import math
+import numbers
+import os
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass
+from typing import Any, Literal
+
+Kind = Literal["bool", "int", "float", "path", "choice"]
+
+_TRUTH = {"1": True, "true": True, "yes": True, "on": True}
+_TRUTH |= {"0": False, "false": False, "no": False, "off": False}
+
+
+class OptionError(ValueError):
+    """An unknown option, or a value that it does not take."""
+
+
+@dataclass(frozen=True)
+class Declaration:
+    """What one option takes. An option whose default is None may be left unset."""
+
+    kind: Kind
+    default: Any
+    help: str
+    minimum: float = 0
+    maximum: float = math.inf
+    choices: tuple[str, ...] = ()
+
+    @property
+    def accepted(self) -> str:
+        """The values it takes, in words."""
+        if self.kind == "bool":
+            return "0 or 1"
+        if self.kind == "path":
+            return "a file name"
+        if self.kind == "choice":
+            return "one of " + ", ".join(self.choices)
+        noun = "an integer" if self.kind == "int" else "a number"
+        if self.maximum == math.inf:
+            return f"{noun} >= {format_value(self.minimum)}"
+        return f"{noun} from {format_value(self.minimum)} to {format_value(self.maximum)}"
+
+    def convert(self, value: Any) -> Any:
+        """The value in the option's own type, from text or a Python object; else ValueError."""
+        text = value.strip().lower() if isinstance(value, str) else None
+        if self.default is None and (value is None or text == "none"):
+            return None
+        if self.kind == "bool":
+            if text in _TRUTH or value in (0, 1):
+                return _TRUTH[text] if text else bool(value)
+        elif self.kind == "path":
+            if text or isinstance(value, os.PathLike):
+                return os.fsdecode(value)
+        elif self.kind == "choice":
+            if text in self.choices:
+                return text
+        elif text or (isinstance(value, numbers.Real) and not isinstance(value, bool)):
+            amount = float(value)
+            if amount == math.inf and self.default is None:
+                return None
+            if math.isfinite(amount) and self.minimum <= amount <= self.maximum:
+                if self.kind == "float":
+                    return amount
+                if amount.is_integer():
+                    return int(amount)
+        raise ValueError(value)
+
+
+def _declare(kind: Kind, default: Any, help: str, **limits: Any) -> Any:
+    declaration = Declaration(kind, default, help, **limits)
+    return dataclasses.field(default=default, metadata={"declaration": declaration})
+
+
+def switch(default: bool, help: str) -> Any:
+    return _declare("bool", default, help)
+
+
+def integer(default: int | None, help: str, minimum: int = 0, maximum: float = math.inf) -> Any:
+    return _declare("int", default, help, minimum=minimum, maximum=maximum)
+
+
+def number(default: float | None, help: str, minimum: float = 0, maximum: float = math.inf) -> Any:
+    return _declare("float", default, help, minimum=minimum, maximum=maximum)
+
+
+def path(help: str) -> Any:
+    return _declare("path", None, help)
+
+
+def choice(default: str, help: str, choices: tuple[str, ...]) -> Any:
+    return _declare("choice", default, help, choices=choices)
+
+
+@dataclass(frozen=True, kw_only=True)
+class Options:
+    """The settings of one solve. Values are checked, and text is parsed, on construction."""
+
+    time_limit: float | None = number(None, "Wall seconds, reading and presolve included")
+    node_limit: int | None = integer(None, "Regions to process")
+    memory_limit: float | None = number(None, "Megabytes that the process may hold", minimum=1)
+    rel_gap: float = number(1e-4, "Optimal once the gap is within this share of the objective")
+    abs_gap: float = number(1e-6, "Optimal once the gap is within this amount")
+    feas_tol: float = number(
+        1e-6, "Violation allowed, times max(1, size of the side)", minimum=1e-12, maximum=0.1
+    )
+    threads: int = integer(1, "Cores to use; any value is accepted, and one is used", minimum=1)
+    seed: int = integer(0, "Seed of the random choices", maximum=2**31 - 1)
+    objno: int = integer(1, "The objective to optimise, counted from 1; 0 asks for any point")
+
+    sol: str | None = path("Write the .sol here instead of beside the model")
+    json: str | None = path("Write the result to this file as JSON")
+    verbose: bool = switch(True, "Print the model summary, the progress table and the solution")
+    statistics: bool = switch(False, "Print the calls, time and gains of each technique")
+    debug_point: str | None = path("A .sol with a known solution: name the step that cuts it off")
+
+    presolve: bool = switch(True, "Simplify the model before the search")
+
+    def __post_init__(self) -> None:
+        for name in DECLARATIONS:
+            object.__setattr__(self, name, parse_value(name, getattr(self, name)))
+
+    @classmethod
+    def parse(cls, settings: Mapping[str, Any]) -> "Options":
+        """Options from names in any case; an unknown name gets a suggestion."""
+        return cls(**{canonical_name(name): value for name, value in settings.items()})
+
+    def changed(self) -> dict[str, Any]:
+        """The options that differ from their defaults."""
+        values = {name: getattr(self, name) for name in DECLARATIONS}
+        return {name: v for name, v in values.items() if v != DECLARATIONS[name].default}
+
+
+DECLARATIONS: dict[str, Declaration] = {
+    field.name: field.metadata["declaration"] for field in dataclasses.fields(Options)
+}
+
+
+def canonical_name(name: str) -> str:
+    """The declared spelling of an option's name: case and hyphens do not matter."""
+    canonical = name.lower().replace("-", "_")
+    if canonical not in DECLARATIONS:
+        advice = suggestion(canonical, DECLARATIONS) or " `sbb -=` lists the options."
+        raise OptionError(f"unknown option {name!r}.{advice}")
+    return canonical
+
+
+def parse_value(name: str, value: Any) -> Any:
+    declaration = DECLARATIONS[name]
+    try:
+        return declaration.convert(value)
+    except (ValueError, OverflowError):
+        advice = suggestion(str(value).lower(), declaration.choices)
+        raise OptionError(
+            f"{name} must be {declaration.accepted}, not {value!r}.{advice}"
+        ) from None
+
+
+def suggestion(word: str, known: Iterable[str]) -> str:
+    """A sentence, with a leading blank, naming the nearest known words; empty if none is near."""
+    import difflib
+
+    known = list(known)
+    near = difflib.get_close_matches(word, known, n=1) or [k for k in known if word in k.split("_")]
+    return f" Did you mean {' or '.join(near)}?" if near else ""
+
+
+def format_value(value: Any) -> str:
+    """A value as text that parses back to it."""
+    if value is None:
+        return "none"
+    if isinstance(value, bool):
+        return str(int(value))
+    return str(value).removesuffix(".0") if isinstance(value, float) else str(value)
