@@ -1,0 +1,182 @@
+"""Expressions of a .nl file, from prefix order into the graph, without recursion."""
+
+import math
+from collections.abc import Callable
+from typing import NamedTuple
+
+from sbb.limits import poll, polling
+from sbb.model import operators as op
+from sbb.model.graph import Graph, Node
+from sbb.model.operators import LIST, Operator
+from sbb.nl.streams import Stream
+
+Build = Callable[[Graph, list[Node]], Node]
+
+
+class Rule(NamedTuple):
+    """How many operands an operator code takes, and the node that it makes of them."""
+
+    arity: int
+    build: Build
+
+
+def _plain(operator: Operator, data: tuple[float, ...] = ()) -> Rule:
+    return Rule(operator.arity, lambda graph, operands: graph.add(operator, tuple(operands), data))
+
+
+def _sum(graph: Graph, operands: list[Node]) -> Node:
+    weights = dict.fromkeys(operands, 0.0)
+    for operand in operands:
+        weights[operand] += 1.0
+    return graph.add(op.SUM, tuple(weights), (*weights.values(), 0.0))
+
+
+def _difference(graph: Graph, operands: list[Node]) -> Node:
+    left, right = operands
+    if left == right:
+        return graph.add(op.SUM, (left,), (0.0, 0.0))
+    return graph.add(op.SUM, (left, right), (1.0, -1.0, 0.0))
+
+
+def _square(graph: Graph, operands: list[Node]) -> Node:
+    return graph.apply(op.POWER, operands[0], graph.constant(2))
+
+
+def _some_equal(graph: Graph, operands: list[Node]) -> Node:
+    return graph.apply(op.NOT, graph.apply(op.ALL_DIFFERENT, *operands))
+
+
+RULES = {operator.code: _plain(operator) for operator in op.OPERATORS} | {
+    0: Rule(2, _sum),
+    1: Rule(2, _difference),
+    16: Rule(1, _plain(op.SUM, (-1.0, 0.0)).build),
+    54: Rule(LIST, _sum),
+    20: Rule(2, _plain(op.ANY).build),
+    21: Rule(2, _plain(op.ALL).build),
+    # "At least a of the counted b" is a <= b, and so on.
+    62: _plain(op.LESS_EQUAL),
+    63: _plain(op.GREATER_EQUAL),
+    66: _plain(op.EQUAL),
+    67: _plain(op.GREATER),
+    68: _plain(op.LESS),
+    69: _plain(op.NOT_EQUAL),
+    72: _plain(op.IF),
+    75: Rule(LIST, _some_equal),
+    76: _plain(op.POWER),
+    77: Rule(1, _square),
+    78: _plain(op.POWER),
+}
+STRING_OPERATORS = {61: "numberof over strings", 65: "if-then-else with string values"}
+
+
+class ExpressionReader:
+    def __init__(self, stream: Stream, graph: Graph) -> None:
+        self.stream = stream
+        self.graph = graph
+        variables = polling(range(stream.header.variables))
+        self.variables = [graph.variable(index) for index in variables]
+        self.defined_variables: dict[int, Node] = {}
+        self.function_names: dict[int, str] = {}
+        # Most items occur many times, and are decoded only once.
+        self._meanings: dict[bytes, Node | Rule] = {}
+        self._items_read = 0
+
+    def read(self) -> Node:
+        """The next expression of the stream."""
+        graph, next_item, meanings = self.graph, self.stream.item, self._meanings
+        # The operators that still wait for operands, innermost last.
+        waiting: list[tuple[int, Build, list[Node]]] = []
+        while True:
+            self._items_read += 1
+            if not self._items_read & 4095:
+                poll()
+            item = next_item()
+            meaning = meanings.get(item)
+            if meaning is None:
+                meaning = self._decode(item)
+            if isinstance(meaning, Rule):
+                arity, build = meaning
+                if arity == LIST:
+                    arity = self._operand_count(build)
+                if arity:
+                    waiting.append((arity, build, []))
+                    continue
+                meaning = graph.constant(0)
+            node = meaning
+            while waiting:
+                arity, build, operands = waiting[-1]
+                operands.append(node)
+                if len(operands) < arity:
+                    break
+                waiting.pop()
+                node = build(graph, operands)
+            else:
+                return node
+
+    def variable(self, index: int) -> Node:
+        """The node of a variable, or of a defined variable that has been read."""
+        if 0 <= index < len(self.variables):
+            return self.variables[index]
+        if index not in self.defined_variables:
+            size = len(self.variables) + self.stream.header.defined_variables
+            self.stream.checked(index, size, "variable")
+            raise self.stream.error(f"defined variable {index} is used before its V segment")
+        return self.defined_variables[index]
+
+    def _decode(self, item: bytes) -> Node | Rule:
+        stream = self.stream
+        letter, number = stream.decode(item)
+        meaning: Node | Rule
+        if letter == "v":
+            meaning = self.variable(int(number))
+        elif letter in "nsl":
+            if math.isnan(number):
+                raise stream.error("a constant is NaN")
+            meaning = self.graph.constant(number)
+        elif letter == "o" and number == op.PIECEWISE_LINEAR.code:
+            return _plain(op.PIECEWISE_LINEAR, self._slopes_and_breakpoints())
+        elif letter == "o":
+            meaning = self._rule(int(number))
+        elif letter == "f" and number in self.function_names:
+            name = self.function_names[int(number)]
+            raise stream.refusal(
+                f"the external function {name!r} is not supported: a proof needs its formula"
+            )
+        elif letter == "f":
+            raise stream.error(f"function {number} is called, but no F segment declares it")
+        elif letter == "h":
+            raise stream.refusal("string operands are not supported")
+        else:
+            raise stream.error(f"expected an operator, a variable or a number, found {letter!r}")
+        self._meanings[item] = meaning
+        return meaning
+
+    def _rule(self, code: int) -> Rule:
+        if code in STRING_OPERATORS:
+            raise self.stream.refusal(f"{STRING_OPERATORS[code]} (o{code}) is not supported")
+        if code not in RULES:
+            raise self.stream.refusal(f"the operator o{code} is unknown")
+        return RULES[code]
+
+    def _operand_count(self, build: Build) -> int:
+        self.stream.plain_record()
+        count = self.stream.count()
+        if not count and build is not _sum:
+            raise self.stream.error("this operator needs at least one operand")
+        return count
+
+    def _slopes_and_breakpoints(self) -> tuple[float, ...]:
+        stream = self.stream
+        stream.plain_record()
+        slopes = stream.count()
+        if not slopes:
+            raise stream.error("a piecewise-linear term needs at least one slope")
+        data: list[float] = []
+        for position in polling(range(2 * slopes - 1)):
+            letter, number = stream.decode(stream.item())
+            if letter not in "nsl" or not math.isfinite(number):
+                raise stream.error("expected a finite slope or breakpoint")
+            if position % 2 and position > 1 and number < data[-2]:
+                raise stream.error("the breakpoints of a piecewise-linear term must not decrease")
+            data.append(float(number))
+        return tuple(data)
