@@ -1,7 +1,7 @@
 """The expression graph: numbered nodes, each stored once, operands before their users."""
 
 import heapq
-from collections.abc import Iterable, Mapping
+from collections.abc import Container, Iterable, Mapping
 
 from sbb.limits import poll, polling
 from sbb.model import operators as op
@@ -86,13 +86,13 @@ class Graph:
             return not (last >= 0 and last.is_integer())
         return last < 0 if operator is op.SIGNED_POWER else last == 0
 
-    def reachable(self, roots: Iterable[Node]) -> list[Node]:
-        """The roots and all that they depend on, operands first."""
-        seen = set(roots)
+    def reachable(self, roots: Iterable[Node], known: Container[Node] = ()) -> list[Node]:
+        """The roots and all that they depend on, operands first, stopping short of `known`."""
+        seen = {root for root in roots if root not in known}
         found = list(seen)
         for node in polling(found):
             for operand in self.operands[node]:
-                if operand not in seen:
+                if operand not in seen and operand not in known:
                     seen.add(operand)
                     found.append(operand)
         found.sort()

@@ -1,0 +1,234 @@
+"""Building core expressions in simplified form."""
+
+import heapq
+import math
+from collections.abc import Callable, Iterable, Sequence
+
+from sbb.limits import poll
+from sbb.model import operators as op
+from sbb.model.evaluate import apply
+from sbb.model.graph import Graph, Node
+from sbb.model.operators import Operator
+
+# Folded coefficients stay within these sizes, clear of overflow and underflow.
+SMALLEST, LARGEST = 1e-290, 1e290
+# Flattening copies a shared sum into each user. After this many copied terms, shared sums
+# become variables instead, which keeps the result linear in the size of the model.
+COPY_BUDGET = 300_000
+SHORT_SUM = 8  # a flat sum of up to this many terms is always copied
+
+
+class Algebra:
+    """Makes core nodes from core nodes.
+
+    Sums are left nested until `flat` is called or a function takes them as an operand, so a long
+    chain of additions is flattened once.
+
+    Every node of a core model has to be defined, wherever it stands. So terms may cancel freely
+    here, as long as the caller gives a row to each node that `lost_domains` names.
+
+    `lift` returns a variable that equals a given node. It is called for what can't be folded.
+    """
+
+    def __init__(self, graph: Graph, lift: Callable[[Node], Node]) -> None:
+        self.graph = graph
+        self.lift = lift
+        self.zero = graph.constant(0.0)
+        self.one = graph.constant(1.0)
+        self._restricted: dict[Node, None] = {}
+        self._flat: dict[Node, Node] = {}
+        self._opened: set[Node] = set()
+        self._copied = 0
+
+    def lost_domains(self, roots: Iterable[Node]) -> list[Node]:
+        """The nodes made here that restrict the domain and that the roots no longer reach."""
+        if not self._restricted:
+            return []
+        reached = set(self.graph.reachable(root for root in roots if self.graph.partial[root]))
+        return [node for node in self._restricted if node not in reached]
+
+    def rebuild(self, node: Node, operands: Sequence[Node]) -> Node:
+        """The operator of a core node, applied to other operands."""
+        operator, data = self.graph.operator[node], self.graph.data[node]
+        if operator is op.SUM:
+            return self.combine(operands, data[:-1], data[-1])
+        if operator is op.MULTIPLY:
+            return self.multiply(*operands)
+        if operator is op.DIVIDE:
+            return self.divide(*operands)
+        if operator is op.POWER:
+            return self.power(operands[0], self.graph.data[operands[1]][0])
+        return self.function(operator, *operands)
+
+    # Sums.
+
+    def combine(
+        self, nodes: Sequence[Node], weights: Sequence[float], constant: float = 0.0
+    ) -> Node:
+        """constant + the sum of weight * node."""
+        graph = self.graph
+        data = (*weights, constant)
+        if all(graph.operator[node] is op.CONSTANT for node in nodes):
+            total = apply(op.SUM, [graph.data[node][0] for node in nodes], data)
+            if not math.isnan(total):
+                return graph.constant(total)
+        return graph.add(op.SUM, tuple(nodes), data)
+
+    def add(self, *nodes: Node) -> Node:
+        return self.combine(nodes, [1.0] * len(nodes))
+
+    def subtract(self, left: Node, right: Node) -> Node:
+        return self.combine((left, right), (1.0, -1.0))
+
+    def scale(self, node: Node, factor: float, constant: float = 0.0) -> Node:
+        """factor * node + constant."""
+        if not factor:
+            return self.graph.constant(constant)
+        return node if factor == 1 and not constant else self.combine((node,), (factor,), constant)
+
+    def flat(self, node: Node) -> Node:
+        """The same expression with no sum or constant inside its outermost sum."""
+        if self.graph.operator[node] is not op.SUM:
+            return node
+        if node not in self._flat:
+            result = self._flat[node] = self.graph.sum(*self._flatten(node))
+            self._flat[result] = result
+        return self._flat[node]
+
+    def terms(self, node: Node) -> tuple[dict[Node, float], float]:
+        """The coefficients and the constant of the flattened node."""
+        node = self.flat(node)
+        operator, data = self.graph.operator[node], self.graph.data[node]
+        if operator is op.SUM or operator is op.CONSTANT:
+            return dict(zip(self.graph.operands[node], data, strict=False)), data[-1]
+        return {node: 1.0}, 0.0
+
+    def _flatten(self, root: Node) -> tuple[dict[Node, float], float]:
+        graph = self.graph
+        operands, data = graph.operands[root], graph.data[root]
+        if not any(map(self._is_nested, operands)) and len(set(operands)) == len(operands):
+            return {node: w for node, w in zip(operands, data, strict=False) if w}, data[-1]
+        # Users come before operands, so a shared sum is opened once, with its whole weight.
+        # Shares are added up only then, exactly, so that large ones cancel without loss.
+        shares: dict[Node, list[float]] = {}
+        nested, pending, constants = {root: [1.0]}, [-root], []
+        while pending:
+            node = -heapq.heappop(pending)
+            if not len(nested) & 1023:
+                poll()
+            weight = math.fsum(nested[node])
+            if not weight:
+                continue
+            if node != root and not self._may_open(node, weight):
+                shares.setdefault(self.lift(node), []).append(weight)
+                continue
+            data = graph.data[node]
+            constants.append(weight * data[-1])
+            for operand, coefficient in zip(graph.operands[node], data, strict=False):
+                nests = self._is_nested(operand)
+                if nests and operand not in nested:
+                    heapq.heappush(pending, -operand)
+                (nested if nests else shares).setdefault(operand, []).append(weight * coefficient)
+        totals = {node: math.fsum(parts) for node, parts in shares.items()}
+        return {node: total for node, total in totals.items() if total}, math.fsum(constants)
+
+    def _is_nested(self, node: Node) -> bool:
+        operator = self.graph.operator[node]
+        return operator is op.SUM or operator is op.CONSTANT
+
+    def _may_open(self, node: Node, weight: float) -> bool:
+        operands, data = self.graph.operands[node], self.graph.data[node]
+        if abs(weight) != 1 and not all(SMALLEST < abs(weight * c) < LARGEST for c in data if c):
+            return False
+        if node not in self._opened:
+            self._opened.add(node)
+            return True
+        if len(operands) <= SHORT_SUM and all(
+            self.graph.operator[k] is not op.SUM for k in operands
+        ):
+            return True
+        self._copied += len(operands)
+        return self._copied <= COPY_BUDGET
+
+    # Products and powers.
+
+    def multiply(self, left: Node, right: Node) -> Node:
+        value = self.graph.value
+        if value(left) is None and value(right) is None:
+            left, right = self.flat(left), self.flat(right)
+        if (factor := value(left)) is not None:
+            return self.scale(right, factor)
+        if (factor := value(right)) is not None:
+            return self.scale(left, factor)
+        (left_factor, left), (right_factor, right) = self._factor(left), self._factor(right)
+        if left == right:
+            product = self._node(op.POWER, left, self.graph.constant(2.0))
+        else:
+            product = self.graph.add(op.MULTIPLY, (left, right) if left < right else (right, left))
+        return self.scale(self.scale(product, left_factor), right_factor)
+
+    def divide(self, numerator: Node, denominator: Node) -> Node:
+        denominator = self.flat(denominator)
+        if (divisor := self.graph.value(denominator)) is not None:
+            if abs(divisor) > SMALLEST:
+                return self._shrink(numerator, divisor)
+            denominator = self.lift(denominator)
+        divisor, denominator = self._factor(denominator)
+        numerator = self.flat(numerator)
+        if (factor := self.graph.value(numerator)) is not None:
+            quotient = self._node(op.POWER, denominator, self.graph.constant(-1.0))
+        else:
+            factor, numerator = self._factor(numerator)
+            quotient = self._node(op.DIVIDE, numerator, denominator)
+            if numerator == denominator:
+                quotient = self.one
+        return self._shrink(self.scale(quotient, factor), divisor)
+
+    def power(self, base: Node, exponent: float) -> Node:
+        if exponent == 0:
+            return self.one
+        if exponent == 1:
+            return base
+        if exponent == 2:
+            return self.multiply(base, base)
+        if exponent == -1:
+            return self.divide(self.one, base)
+        return self.function(op.POWER, base, self.graph.constant(exponent))
+
+    def _shrink(self, node: Node, divisor: float) -> Node:
+        """node / divisor. A lone coefficient is divided, which rounds once instead of twice."""
+        operands, data = self.graph.operands[node], self.graph.data[node]
+        if self._is_nested(node) and len(operands) <= 1:
+            quotients = [number / divisor for number in data]
+            if all(SMALLEST < abs(q) < LARGEST for q, c in zip(quotients, data, strict=True) if c):
+                return self.combine(operands, quotients[:-1], quotients[-1] + 0.0)
+        return self.scale(node, 1 / divisor)
+
+    def _factor(self, node: Node) -> tuple[float, Node]:
+        """A flat node as a constant factor and the rest."""
+        data = self.graph.data[node]
+        if len(data) == 2 and not data[1] and abs(data[0]) > SMALLEST:
+            return data[0], self.graph.operands[node][0]
+        return 1.0, node
+
+    # Everything else.
+
+    def function(self, operator: Operator, *operands: Node) -> Node:
+        """Any other core operator."""
+        operands = tuple(map(self.flat, operands))
+        if all(self.graph.operator[operand] is op.CONSTANT for operand in operands):
+            value = apply(operator, [self.graph.data[operand][0] for operand in operands])
+            if not math.isnan(value):
+                return self.graph.constant(value)
+            operands = (self.lift(operands[0]), *operands[1:])
+        if operator is op.MAX:
+            if operands[0] == operands[1]:
+                return operands[0]
+            operands = tuple(sorted(operands))
+        return self._node(operator, *operands)
+
+    def _node(self, operator: Operator, *operands: Node) -> Node:
+        node = self.graph.add(operator, operands)
+        if operator.partial and self.graph.restricts_domain(node):
+            self._restricted[node] = None
+        return node

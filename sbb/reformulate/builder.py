@@ -1,0 +1,90 @@
+"""A core model under construction: its variables, its rows, and the way to extend points."""
+
+import math
+
+import numpy as np
+
+from sbb.arrays import Floats
+from sbb.limits import polling
+from sbb.model import operators as op
+from sbb.model.evaluate import apply
+from sbb.model.graph import Graph, Node
+from sbb.model.model import Constraint, Model, Objective, Variable
+from sbb.reformulate.algebra import Algebra
+from sbb.reformulate.ranges import Range, Ranges
+from sbb.reformulate.reformulation import Reformulation
+
+
+class Builder:
+    def __init__(self, graph: Graph, variables: list[Variable]) -> None:
+        self.graph = graph
+        self.variables = variables
+        self.algebra = Algebra(graph, self.lift)
+        self.ranges = Ranges(graph, self._range_of_variable)
+        self._given = len(variables)
+        self._rows: list[Constraint] = []
+        self._values: list[Node] = []  # of the new variables, in terms of earlier ones
+        self._lifted: dict[tuple[Node, float], Node] = {}
+
+    def add_row(
+        self, name: str, body: Node, lower: float = -math.inf, upper: float = math.inf
+    ) -> None:
+        self._rows.append(Constraint(name, body, lower, upper))
+
+    def forbid(self, name: str, truth: Node) -> None:
+        """Require a truth value to be 0. The constant 1 makes the model infeasible."""
+        if self.algebra.flat(truth) != self.algebra.zero:
+            self.add_row(name, truth, upper=0.0)
+
+    def add_variable(self, variable: Variable, value: Node) -> Node:
+        """`value` may use any operator: it only serves to extend points."""
+        self.variables.append(variable)
+        self._values.append(value)
+        return self.graph.variable(len(self.variables) - 1)
+
+    def add_binary(self, name: str, value: Node) -> Node:
+        return self.add_variable(Variable(name, 0.0, 1.0, integer=True), value)
+
+    def lift(self, node: Node, divisor: float = 1.0) -> Node:
+        """A variable that equals node / divisor exactly."""
+        if (node, divisor) not in self._lifted:
+            name = f"_lifted[{len(self._lifted) + 1}]"
+            value = self.graph.apply(op.DIVIDE, node, self.graph.constant(divisor))
+            variable = self._lifted[node, divisor] = self.add_variable(Variable(name), value)
+            # With the node's own terms in the row, flattening it can't lift the node again.
+            operands, data = self.graph.operands[node], self.graph.data[node]
+            if self.graph.operator[node] not in (op.SUM, op.CONSTANT):
+                operands, data = (node,), (1.0, 0.0)
+            body = self.algebra.combine((variable, *operands), (-divisor, *data[:-1]), data[-1])
+            self.add_row(name, body, 0.0, 0.0)
+        return self._lifted[node, divisor]
+
+    def finish(self, objective: Objective) -> Reformulation:
+        flat = self.algebra.flat
+        objective = objective._replace(body=flat(objective.body))
+        # Flattening may lift, which appends to the list being read.
+        rows = [Constraint(row[0], flat(row.body), *row[2:]) for row in polling(self._rows)]
+        lost = self.algebra.lost_domains([objective.body, *(row.body for row in rows)])
+        rows += [Constraint(f"_domain[{count}]", node) for count, node in enumerate(lost, 1)]
+        model = Model(self.graph, tuple(self.variables), tuple(rows), objective)
+        if not self._values:
+            return Reformulation(model)
+        return Reformulation(model, back=lambda point: point[: self._given], forward=self._extend)
+
+    def _extend(self, point: Floats) -> Floats:
+        graph = self.graph
+        extended = [float(x) for x in point]
+        values: dict[Node, float] = {}
+        for root in self._values:
+            for node in graph.reachable([root], values):
+                if (index := graph.index(node)) is not None:
+                    values[node] = extended[index]
+                else:
+                    operands = [values[operand] for operand in graph.operands[node]]
+                    values[node] = apply(graph.operator[node], operands, graph.data[node])
+            extended.append(0.0 if math.isnan(values[root]) else values[root])
+        return np.array(extended)
+
+    def _range_of_variable(self, index: int) -> Range:
+        variable = self.variables[index]
+        return Range(variable.lower, variable.upper, variable.integer)

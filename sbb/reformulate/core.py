@@ -1,0 +1,108 @@
+"""The exact rewrite of any model into a core model.
+
+A core model has only algebraic rows, and every node that it reaches must be defined at a feasible
+point, also in a free row. It uses only `CORE_OPERATORS`, in these shapes:
+
+- SUM has no SUM or CONSTANT operand and no zero coefficient.
+- MULTIPLY and DIVIDE have no constant operand or factor, and x*x is POWER(x, 2).
+- POWER has a constant exponent other than 0 and 1, SIGNED_POWER a positive one.
+- MAX has two operands, of which one may be constant.
+- GREATER_EQUAL compares with the constant 0: it is the unit step.
+"""
+
+import math
+from collections.abc import Iterator
+
+from sbb.limits import polling
+from sbb.model import operators as op
+from sbb.model.graph import Graph, Node
+from sbb.model.model import Constraint, Model
+from sbb.reformulate.builder import Builder
+from sbb.reformulate.disjunctions import add_complementarity, add_ordered_set
+from sbb.reformulate.reformulation import Reformulation
+from sbb.reformulate.rounding import whole_numbers
+from sbb.reformulate.translation import Translation
+
+CORE_OPERATORS = frozenset(
+    (op.CONSTANT, op.VARIABLE, op.SUM, op.MULTIPLY, op.DIVIDE, op.POWER, op.SIGNED_POWER)
+    + (op.EXP, op.LOG, op.LOGISTIC, op.ABS, op.MAX, op.FLOOR, op.GREATER_EQUAL)
+    + (op.SIN, op.COS, op.TAN, op.ASIN, op.ACOS, op.ATAN)
+    + (op.SINH, op.COSH, op.TANH, op.ASINH, op.ACOSH, op.ATANH)
+)
+
+BOUND_NOISE = 1e-9  # an integer variable's bound of 2.9999999999 means 3
+
+# The sides of the row a - b that a comparison of a with b stands for.
+_SIDES = {op.LESS_EQUAL: (-math.inf, 0.0), op.EQUAL: (0.0, 0.0), op.GREATER_EQUAL: (0.0, math.inf)}
+_NEGATED = {op.GREATER: op.LESS_EQUAL, op.NOT_EQUAL: op.EQUAL, op.LESS: op.GREATER_EQUAL}
+
+
+def to_core(model: Model) -> Reformulation:
+    """The given variables come first and in order. Raises UnsupportedModel."""
+    builder = Builder(model.graph, list(model.variables))
+    _settle_bounds(builder)
+    rows, truths = list(model.constraints), []
+    for name, root in polling(model.logical_constraints):
+        for part in _conjuncts(model.graph, root):
+            if (row := _as_row(model.graph, part)) is not None:
+                rows.append(Constraint(name, *row))
+            else:
+                truths.append((name, part))
+    roots = [model.objective.body, *(row.body for row in rows), *(part for _, part in truths)]
+    translation = Translation(builder, roots)
+    for name, body, lower, upper, complements in polling(rows):
+        if complements is None:
+            builder.add_row(name, translation[body], lower, upper)
+        else:
+            variable = model.variables[complements]
+            add_complementarity(builder, name, translation[body], complements, variable)
+    for name, part in polling(truths):
+        builder.add_row(name, translation.truth(part), lower=1.0)
+    for count, ordered_set in enumerate(model.ordered_sets, 1):
+        add_ordered_set(builder, f"_sos[{count}]", ordered_set)
+    return builder.finish(model.objective._replace(body=translation[model.objective.body]))
+
+
+def _settle_bounds(builder: Builder) -> None:
+    """Round the bounds of integers inward, and turn bounds that cross into a violated row."""
+    for index, variable in enumerate(polling(builder.variables)):
+        lower, upper = variable.lower, variable.upper
+        if variable.integer:
+            lower, upper = whole_numbers(lower, upper, BOUND_NOISE)
+        if lower == math.inf or upper == -math.inf:
+            builder.forbid(variable.name, builder.algebra.one)
+            lower = upper = 0.0
+        elif lower > upper:
+            if variable.integer and variable.lower - upper < lower - variable.upper:
+                lower = upper
+            upper = lower
+            builder.add_row(variable.name, builder.graph.constant(lower), lower=variable.lower)
+            builder.add_row(variable.name, builder.graph.constant(lower), upper=variable.upper)
+        if lower != variable.lower or upper != variable.upper:
+            builder.variables[index] = variable._replace(lower=lower, upper=upper)
+
+
+def _conjuncts(graph: Graph, root: Node) -> Iterator[Node]:
+    """Conditions that all hold exactly when the root does."""
+    pending, seen = [root], set()
+    while pending:
+        node = pending.pop()
+        if node not in seen:
+            seen.add(node)
+            if graph.operator[node] is op.ALL:
+                pending.extend(reversed(graph.operands[node]))
+            else:
+                yield node
+
+
+def _as_row(graph: Graph, node: Node) -> tuple[Node, float, float] | None:
+    """The body and sides of a comparison that is not strict."""
+    operator = graph.operator[node]
+    if operator is op.NOT:
+        node = graph.operands[node][0]
+        operator = _NEGATED.get(graph.operator[node], op.NOT)
+    if operator not in _SIDES:
+        return None
+    if not all(math.isfinite(graph.value(operand) or 0.0) for operand in graph.operands[node]):
+        return None
+    return graph.add(op.SUM, graph.operands[node], (1.0, -1.0, 0.0)), *_SIDES[operator]

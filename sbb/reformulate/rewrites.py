@@ -1,0 +1,272 @@
+"""Each operator in terms of the core operators."""
+
+import math
+from collections.abc import Callable
+from functools import reduce
+from itertools import combinations
+
+from sbb.limits import polling
+from sbb.model import operators as op
+from sbb.model.evaluate import apply
+from sbb.model.graph import Node
+from sbb.model.operators import Operator
+from sbb.reformulate.builder import Builder
+from sbb.reformulate.steps import Steps
+
+LOG_OF_TEN = math.log(10.0)
+FLOAT_DIGITS = 17  # rounding to this many significant digits changes no float
+FLOAT_DECIMALS = 300
+
+COMPARISONS = (op.LESS, op.LESS_EQUAL, op.EQUAL, op.GREATER_EQUAL, op.GREATER, op.NOT_EQUAL)
+
+# For partial functions of one operand: an open interval within the domain, and a point in it.
+_DOMAINS = {
+    op.LOG: (0.0, math.inf, 1.0),
+    op.TAN: (-1.5, 1.5, 0.0),
+    op.ASIN: (-1.0, 1.0, 0.0),
+    op.ACOS: (-1.0, 1.0, 0.0),
+    op.ATANH: (-1.0, 1.0, 0.0),
+    op.ACOSH: (1.0, math.inf, 2.0),
+}
+
+
+class UnsupportedModel(ValueError):
+    """The model has no exact core form."""
+
+
+class Rewriter:
+    """Rewrites one node at a time, given its operands in core form.
+
+    A *guard* is a truth value that says whether the node is evaluated at all. Where it is 0, the
+    result has to be defined, and its value does not matter.
+    """
+
+    def __init__(self, builder: Builder) -> None:
+        self.builder = builder
+        self.graph = builder.graph
+        self.algebra = algebra = builder.algebra
+        self.steps = steps = Steps(builder)
+        self._partial_rules: dict[Operator, Callable[..., Node]] = {
+            op.DIVIDE: self._divide,
+            op.POWER: self._power,
+            op.SIGNED_POWER: self._signed_power,
+            op.SQRT: lambda guard, x: self._constant_power(guard, x, 0.5),
+            op.LOG10: lambda guard, x: algebra.scale(
+                self._function(guard, op.LOG, x), 1 / LOG_OF_TEN
+            ),
+            op.INTEGER_DIVIDE: self._integer_divide,
+            op.REMAINDER: lambda guard, a, b: algebra.subtract(
+                a, algebra.multiply(b, self._integer_divide(guard, a, b))
+            ),
+        }
+        self._total_rules: dict[Operator, Callable[..., Node]] = {
+            op.MULTIPLY: algebra.multiply,
+            op.ABS: self._abs,
+            op.ATAN2: self._atan2,
+            op.MAX: self._max,
+            op.MIN: self._min,
+            op.POSITIVE_DIFFERENCE: lambda a, b: self._max(algebra.subtract(a, b), algebra.zero),
+            op.FLOOR: steps.floor,
+            op.CEIL: steps.ceiling,
+            op.ROUND: lambda x, decimals: self._at_decimals(steps.nearest, x, decimals),
+            op.TRUNCATE: lambda x, decimals: self._at_decimals(steps.toward_zero, x, decimals),
+            op.PRECISION: self._precision,
+            op.LESS: lambda a, b: steps.negative(algebra.subtract(a, b)),
+            op.LESS_EQUAL: lambda a, b: steps.nonpositive(algebra.subtract(a, b)),
+            op.EQUAL: self._equal,
+            op.GREATER_EQUAL: lambda a, b: steps.nonnegative(algebra.subtract(a, b)),
+            op.GREATER: lambda a, b: steps.positive(algebra.subtract(a, b)),
+            op.NOT_EQUAL: lambda a, b: steps.nonzero(algebra.subtract(a, b)),
+            op.NUMBER_OF: lambda x, *others: algebra.add(*[self._equal(x, y) for y in others]),
+            op.ALL_DIFFERENT: self._all_different,
+            # The operands of these three are truth values already.
+            op.NOT: steps.negation,
+            op.IFF: lambda a, b: steps.select(a, b, steps.negation(b)),
+            op.COUNT: algebra.add,
+        }
+
+    def rewrite(self, node: Node, operands: list[Node], guard: Node) -> Node:
+        graph = self.graph
+        operator, data = graph.operator[node], graph.data[node]
+        values = [graph.data[k][0] for k in operands if graph.operator[k] is op.CONSTANT]
+        if len(values) == len(operands):
+            value = apply(operator, values, data)
+            if not math.isnan(value):
+                return graph.constant(value)
+            if graph.partial[node]:
+                return self._undefined(guard)
+        if not all(map(math.isfinite, values)):
+            return self._with_infinity(node, operands, guard)
+        if operator is op.SUM:
+            return self.algebra.combine(operands, data[:-1], data[-1])
+        if operator is op.PIECEWISE_LINEAR:
+            return self._piecewise_linear(operands[0], data)
+        if rule := self._total_rules.get(operator):
+            return rule(*operands)
+        if rule := self._partial_rules.get(operator):
+            return rule(guard, *operands)
+        return self._function(guard, operator, operands[0])
+
+    def _with_infinity(self, node: Node, operands: list[Node], guard: Node) -> Node:
+        """An infinite constant means something in comparisons, min and max, and as a divisor."""
+        operator = self.graph.operator[node]
+        values = [self.graph.value(operand) or 0.0 for operand in operands]
+        value = apply(operator, values, self.graph.data[node])
+        if not math.isnan(value):
+            if operator in COMPARISONS or operator is op.DIVIDE:
+                return self.graph.constant(value)
+            if operator is op.MIN or operator is op.MAX:
+                finite = [k for k, v in zip(operands, values, strict=True) if math.isfinite(v)]
+                return self.rewrite(node, finite, guard)
+        raise UnsupportedModel(f"an infinite constant is an operand of '{operator.name}'")
+
+    # Partial operators.
+
+    def _undefined(self, condition: Node) -> Node:
+        self.builder.forbid("_undefined", condition)
+        return self.algebra.zero
+
+    def _guarded(
+        self, guard: Node, x: Node, domain: tuple[float, float, float] = _DOMAINS[op.LOG]
+    ) -> Node:
+        """x where the guard holds, and a point of the domain elsewhere."""
+        if guard == self.algebra.one:
+            return x
+        lower, upper, safe = domain
+        known = self.builder.ranges[self.algebra.flat(x)]
+        if lower < known.lower and (known.upper < upper or upper == math.inf):
+            return x
+        return self.steps.select(guard, x, self.graph.constant(safe))
+
+    def _function(self, guard: Node, operator: Operator, x: Node) -> Node:
+        if operator.partial:
+            x = self.algebra.flat(self._guarded(guard, x, _DOMAINS[operator]))
+            if (value := self.graph.value(x)) is not None and math.isnan(apply(operator, [value])):
+                return self._undefined(guard)
+        return self.algebra.function(operator, x)
+
+    def _divide(self, guard: Node, numerator: Node, denominator: Node) -> Node:
+        denominator = self.algebra.flat(denominator)
+        if denominator == self.algebra.zero:
+            return self._undefined(guard)
+        if self.graph.value(denominator) is None:
+            denominator = self._guarded(guard, denominator)
+        return self.algebra.divide(numerator, denominator)
+
+    def _integer_divide(self, guard: Node, a: Node, b: Node) -> Node:
+        algebra, ranges = self.algebra, self.builder.ranges
+        a, b = algebra.flat(a), algebra.flat(b)
+        if ranges[a].integral and ranges[b].integral and self.graph.value(b) is None:
+            # Half a unit away from zero changes no result, and keeps the quotient off the jumps.
+            a = algebra.combine((a, self.steps.nonnegative(a)), (1.0, 1.0), -0.5)
+        return self.steps.toward_zero(self._divide(guard, a, b))
+
+    def _constant_power(self, guard: Node, base: Node, exponent: float) -> Node:
+        if exponent < 0 or not exponent.is_integer():
+            base = self.algebra.flat(self._guarded(guard, base))
+            value = self.graph.value(base)
+            if value is not None and math.isnan(apply(op.POWER, [value, exponent])):
+                return self._undefined(guard)
+        return self.algebra.power(base, exponent)
+
+    def _power(self, guard: Node, x: Node, y: Node) -> Node:
+        algebra, steps = self.algebra, self.steps
+        y = algebra.flat(y)
+        if (exponent := self.graph.value(y)) is not None:
+            return self._constant_power(guard, x, exponent)
+        x = algebra.flat(x)
+        if self.graph.operator[x] is op.EXP:
+            return algebra.function(op.EXP, algebra.multiply(y, self.graph.operands[x][0]))
+        # |x|^y, with 1 standing in for a base of 0.
+        zero, negative = steps.is_zero(x), steps.negative(x)
+        logarithm = algebra.function(op.LOG, algebra.add(self._abs(x), zero))
+        result = algebra.function(op.EXP, algebra.multiply(y, logarithm))
+        if zero != algebra.zero:
+            self._undefined(steps.both(guard, steps.both(zero, steps.negative(y))))
+            result = algebra.multiply(result, steps.negation(steps.both(zero, steps.positive(y))))
+        if negative != algebra.zero:
+            whole = steps.floor(y)
+            fractional = steps.positive(algebra.subtract(y, whole))
+            self._undefined(steps.both(guard, steps.both(negative, fractional)))
+            odd = algebra.combine((whole, steps.floor(algebra.scale(whole, 0.5))), (1.0, -2.0))
+            sign = algebra.scale(algebra.multiply(negative, odd), -2.0, 1.0)
+            result = algebra.multiply(result, sign)
+        return result
+
+    def _signed_power(self, guard: Node, x: Node, y: Node) -> Node:
+        y = self.algebra.flat(y)
+        exponent = self.graph.value(y)
+        if exponent is not None and exponent % 2 == 1:
+            return self._constant_power(guard, x, exponent)
+        if exponent is not None and exponent > 0:
+            return self.algebra.function(op.SIGNED_POWER, x, y)
+        return self.algebra.multiply(self.steps.sign(x), self._power(guard, self._abs(x), y))
+
+    # Total operators.
+
+    def _abs(self, x: Node) -> Node:
+        x = self.algebra.flat(x)
+        lower, upper, _ = self.builder.ranges[x]
+        if lower >= 0:
+            return x
+        return self.algebra.scale(x, -1.0) if upper <= 0 else self.algebra.function(op.ABS, x)
+
+    def _max(self, *operands: Node) -> Node:
+        return reduce(lambda a, b: self.algebra.function(op.MAX, a, b), operands)
+
+    def _min(self, *operands: Node) -> Node:
+        scale = self.algebra.scale
+        return scale(self._max(*[scale(operand, -1.0) for operand in operands]), -1.0)
+
+    def _piecewise_linear(self, x: Node, data: tuple[float, ...]) -> Node:
+        """The mean of the outer slopes times x, plus half of each bend times |x - b| - |b|."""
+        slopes, breakpoints = data[::2], data[1::2]
+        bends = [(right - left) / 2 for left, right in zip(slopes, slopes[1:], strict=False)]
+        kinks = [self._abs(self.algebra.scale(x, 1.0, -b)) for b in breakpoints]
+        at_zero = math.fsum(bend * abs(b) for bend, b in zip(bends, breakpoints, strict=True))
+        return self.algebra.combine((x, *kinks), ((slopes[0] + slopes[-1]) / 2, *bends), -at_zero)
+
+    def _atan2(self, y: Node, x: Node) -> Node:
+        algebra, steps = self.algebra, self.steps
+        upright = steps.is_zero(x)
+        if upright != algebra.zero and steps.is_zero(y) == algebra.zero:
+            angle = algebra.function(op.ATAN, algebra.divide(x, y))
+            return algebra.combine((steps.sign(y), angle), (math.pi / 2, -1.0))
+        angle = algebra.function(op.ATAN, algebra.divide(y, algebra.add(x, upright)))
+        half_turn = algebra.scale(steps.nonnegative(y), 2 * math.pi, -math.pi)
+        return algebra.add(
+            steps.select(upright, algebra.scale(steps.sign(y), math.pi / 2), angle),
+            algebra.multiply(steps.negative(x), half_turn),
+        )
+
+    def _at_decimals(self, to_integer: Callable[[Node], Node], x: Node, decimals: Node) -> Node:
+        algebra = self.algebra
+        count = algebra.flat(self.steps.toward_zero(decimals))
+        if (known := self.graph.value(count)) is not None:
+            if abs(known) > FLOAT_DECIMALS:
+                return x if known > 0 else algebra.zero
+            up, down = self.graph.constant(10.0**known), self.graph.constant(10.0**-known)
+        else:
+            up = algebra.function(op.EXP, algebra.scale(count, LOG_OF_TEN))
+            down = algebra.function(op.EXP, algebra.scale(count, -LOG_OF_TEN))
+        return algebra.multiply(to_integer(algebra.multiply(x, up)), down)
+
+    def _precision(self, x: Node, digits: Node) -> Node:
+        algebra, steps = self.algebra, self.steps
+        rounds = steps.both(
+            steps.nonnegative(algebra.scale(digits, 1.0, -1.0)),
+            steps.negative(algebra.scale(digits, 1.0, -FLOAT_DIGITS)),
+        )
+        if rounds == algebra.zero:
+            return x
+        logarithm = algebra.function(op.LOG, algebra.add(self._abs(x), steps.is_zero(x)))
+        decade = steps.floor(algebra.scale(logarithm, 1 / LOG_OF_TEN))
+        decimals = algebra.combine((steps.floor(digits), decade), (1.0, -1.0), -1.0)
+        return steps.select(rounds, self._at_decimals(steps.nearest, x, decimals), x)
+
+    def _equal(self, a: Node, b: Node) -> Node:
+        return self.steps.is_zero(self.algebra.subtract(a, b))
+
+    def _all_different(self, *operands: Node) -> Node:
+        ties = [self._equal(a, b) for a, b in polling(combinations(operands, 2))]
+        return self.steps.nonpositive(self.algebra.add(*ties))
