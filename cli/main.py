@@ -1,0 +1,93 @@
+"""The entry point. A small model is solved in less time than most imports take, so each path
+through here loads only what it needs."""
+
+import gc
+import os
+import sys
+import time
+from typing import NoReturn
+
+from . import console
+
+STARTED = time.perf_counter()  # time_limit counts from here
+
+# Each is a module of this package that defines a click command named `command`.
+SUBCOMMANDS = {
+    "solve": "Solve a model; the word `solve` may be left out.",
+    "warmup": "Compile the kernels now, so that no solve has to.",
+}
+THREAD_VARIABLES = ("OPENBLAS_NUM_THREADS", "OMP_NUM_THREADS", "MKL_NUM_THREADS")
+# The graph is millions of tuples without a cycle; by default, collecting would double its cost.
+OBJECTS_BETWEEN_COLLECTIONS = 200_000
+
+EXIT_FAULT, EXIT_BAD_INPUT, EXIT_INTERRUPTED = 1, 2, 130
+
+
+def main() -> NoReturn:
+    os.environ.update(dict.fromkeys(THREAD_VARIABLES, "1"))
+    gc.set_threshold(OBJECTS_BETWEEN_COLLECTIONS, 20, 20)
+    console.prepare()
+    status = run(sys.argv[1:])
+    console.flush()
+    os._exit(status)  # all is written, and tearing the interpreter down is slow
+
+
+def run(arguments: list[str]) -> int:
+    """Run the command and return its exit status."""
+    try:
+        return _dispatch(arguments)
+    except KeyboardInterrupt:
+        console.error("interrupted")
+        return EXIT_INTERRUPTED
+    except Exception as error:
+        from sbb.nl.errors import FileError
+        from sbb.options import OptionError
+
+        if isinstance(error, FileError | OptionError):
+            console.error(str(error))
+            return EXIT_BAD_INPUT
+        console.fault(error)
+        return EXIT_FAULT
+
+
+def _dispatch(arguments: list[str]) -> int:
+    first = arguments[0] if arguments else "--help"
+    if first in ("-v", "--version"):
+        from sbb import __version__
+
+        console.say(f"sbb {__version__}")
+        return 0
+    if first in ("-=", "-!"):
+        from . import listings
+
+        console.say(*(listings.keywords() if first == "-=" else listings.result_codes()))
+        return 0
+    if first in ("-h", "-?", "--help"):
+        from .listings import usage
+
+        console.say(*usage(SUBCOMMANDS))
+        return 0 if arguments else EXIT_BAD_INPUT
+    ampl = "-AMPL" in arguments
+    if first in SUBCOMMANDS and arguments[1:2] != ["-AMPL"]:
+        return _run_subcommand(first, arguments[1:])
+    words = [argument for argument in arguments if argument != "-AMPL"]
+    if not words or any(word.startswith("-") for word in words):
+        return _run_subcommand("solve", arguments)
+    from .solving import solve_file
+
+    return solve_file(words[0], words[1:], {}, ampl)
+
+
+def _run_subcommand(name: str, arguments: list[str]) -> int:
+    import importlib
+
+    import click
+
+    command = importlib.import_module(f"sbb_cli.{name}").command
+    try:
+        return command.main(arguments, f"sbb {name}", standalone_mode=False) or 0
+    except click.ClickException as error:
+        console.error(error.format_message())
+        return error.exit_code
+    except click.Abort:
+        raise KeyboardInterrupt from None

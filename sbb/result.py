@@ -23,6 +23,10 @@ class Status(StrEnum):
     ERROR = "error"
 
 
+class DebugPointLost(Exception):
+    """A step of the solver, named in the message, cut off a point known to be a solution."""
+
+
 def relative_gap(objective: float | None, bound: float | None) -> float | None:
     """The distance from objective to bound over the objective's size; None if it is infinite."""
     if objective is None or bound is None:

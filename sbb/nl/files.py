@@ -93,6 +93,8 @@ def _unzipped(path: str, file: io.BufferedIOBase) -> Iterator[bytes]:
 
 def is_special(path: FilePath) -> bool:
     """Whether the path is a device or a pipe, which is written to and never replaced."""
+    if os.path.abspath(path).startswith(("/dev/std", "/dev/fd/")):
+        return True
     try:
         mode = os.stat(path).st_mode
     except OSError:
@@ -104,7 +106,7 @@ def write_atomically(path: FilePath, text: str) -> None:
     """Write a file so that no reader ever sees part of it. Raises OSError."""
     content = text.encode(errors="backslashreplace")
     if is_special(path):
-        with open(path, "wb") as file:
+        with open(path, "ab") as file:
             file.write(content)
         return
     target = os.path.realpath(path)

@@ -19,6 +19,7 @@ class Header(NamedTuple):
     byte_order: str  # as the struct module spells it
     options: tuple[int, ...]  # AMPL's own, to be echoed in the .sol
     bound_tolerance: float | None  # likewise; present only if the second option is 3
+    wants_suffixes: bool  # in the .sol
     variables: int
     rows: int
     objectives: int
@@ -66,6 +67,7 @@ def parse_header(path: str, start: bytes) -> tuple[Header, int]:
         byte_order=_BYTE_ORDERS[arithmetic],
         options=options,
         bound_tolerance=bound_tolerance,
+        wants_suffixes=counts[6][3] % 2 == 1,
         variables=variables,
         rows=rows,
         objectives=objectives,

@@ -73,14 +73,19 @@ class Segments:
     def _check_complete(self) -> None:
         """The format has no end mark: only the header's counts reveal a file that was cut off."""
         header = self.header
+        # AMPL sometimes announces more coefficients than it writes. If every row or objective
+        # has its segment, none was lost.
+        row_entries = header.jacobian_entries if len(self.row_terms) < header.rows else 0
+        all_gradients = len(self.objective_terms) == header.objectives
+        objective_entries = 0 if all_gradients else header.gradient_entries
         for what, found, declared in (
             ("rows (C)", len(self.row_expressions), header.rows),
             ("logical constraints (L)", len(self.logical_expressions), header.logical_constraints),
             ("objectives (O)", len(self.objective_expressions), header.objectives),
             ("row bounds (r)", len(self.row_bounds), header.rows),
             ("variable bounds (b)", len(self.variable_bounds), header.variables),
-            ("row coefficients (J)", self._entries["J"], header.jacobian_entries),
-            ("objective coefficients (G)", self._entries["G"], header.gradient_entries),
+            ("row coefficients (J)", self._entries["J"], row_entries),
+            ("objective coefficients (G)", self._entries["G"], objective_entries),
         ):
             if found < declared:
                 raise self.stream.error(f"only {found} of {declared} {what} are there: {CUT_OFF}")

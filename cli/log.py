@@ -1,0 +1,172 @@
+"""What a solve prints: a summary of the model, a progress table and the outcome.
+
+No line starts with a digit, even after blanks: Pyomo would take it for an iteration of Ipopt.
+"""
+
+from sbb import __version__
+from sbb.model import operators as op
+from sbb.model.model import Model
+from sbb.options import Options, format_value
+from sbb.result import Observer, Progress, Result, Status, relative_gap
+
+from .console import say, warning
+
+VALUES_SHOWN = 50
+ROWS_BETWEEN_HEADINGS = 40
+TABLE_ROW = "{:1} {:>8} {:>10} {:>9} {:>16} {:>16} {:>9}  {}"
+
+
+class Log(Observer):
+    def __init__(self, options: Options) -> None:
+        self.options = options
+        self._rows = 0
+
+    def note(self, text: str) -> None:
+        if self.options.verbose:
+            say(f"- {text}" if text.lstrip()[:1].isdigit() else text)
+
+    def warning(self, text: str) -> None:
+        warning(text)
+
+    def opening(self, path: str) -> None:
+        self.note(f"sbb {__version__}: {path}")
+        if changed := self.options.changed():
+            settings = (f"{name}={format_value(value)}" for name, value in changed.items())
+            self.note(_field("Options", " ".join(settings)))
+
+    def summary(self, model: Model, has_objective: bool) -> None:
+        if self.options.verbose:
+            say(*_summary(model, has_objective))
+
+    def progress(self, progress: Progress) -> None:
+        if not self.options.verbose:
+            return
+        if self._rows % ROWS_BETWEEN_HEADINGS == 0:
+            headings = ("seconds", "nodes", "open", "incumbent", "bound", "gap", "found by")
+            say("", TABLE_ROW.format("", *headings))
+        self._rows += 1
+        row = TABLE_ROW.format(
+            "*" if progress.found_by else "|",
+            f"{progress.seconds:.2f}",
+            progress.nodes,
+            progress.open_regions,
+            _number(progress.objective, 9),
+            _number(progress.bound, 9),
+            _percentage(relative_gap(progress.objective, progress.bound)),
+            progress.found_by,
+        )
+        say(row.rstrip())
+
+    def outcome(self, result: Result, model: Model | None, ampl: bool) -> None:
+        """A modelling system shows the solution itself, and says how the solve ended."""
+        if self.options.statistics:
+            say("", *_statistics(result))
+        if self.options.verbose:
+            say("", *_verdict(result))
+            if not ampl:
+                say(*_solution(result, model, VALUES_SHOWN))
+        elif not ampl:
+            from sbb.nl.sol import outcome
+
+            say(outcome(result))
+
+    def whole_answer(self, result: Result, model: Model | None) -> None:
+        """For an answer that could not be written to its file."""
+        say("", *_verdict(result), *_solution(result, model, None))
+
+
+def _summary(model: Model, has_objective: bool) -> list[str]:
+    graph = model.graph
+    linear: list[bool] = []
+    for operator, operands in zip(graph.operator, graph.operands, strict=True):
+        is_sum = operator is op.SUM
+        linear.append(all(map(linear.__getitem__, operands)) if is_sum else not operands)
+    binaries = sum(variable.binary for variable in model.variables)
+    integers = sum(variable.integer for variable in model.variables) - binaries
+    kinds = {
+        "nonlinear": sum(not linear[row.body] for row in model.constraints),
+        "complementarity": sum(row.complements is not None for row in model.constraints),
+        "logical": len(model.logical_constraints),
+        "SOS": len(model.ordered_sets),
+    }
+    constraints = len(model.constraints) + kinds["logical"] + kinds["SOS"]
+    objective = model.objective
+    sense = "maximize" if objective.maximize else "minimize"
+    goal = f"{sense} {objective.name} ({'linear' if linear[objective.body] else 'nonlinear'})"
+    return [
+        _field("Goal", goal if has_objective else "any feasible point"),
+        _field(
+            "Variables", _count(len(model.variables), {"binary": binaries, "integer": integers})
+        ),
+        _field("Constraints", _count(constraints, kinds)),
+    ]
+
+
+def _verdict(result: Result) -> list[str]:
+    lines = [_field("Status", result.status.value)]
+    if result.message:
+        lines.append(_field("Reason", result.message))
+    if result.objective is not None:
+        lines.append(_field("Objective", _number(result.objective, 12)))
+    if result.bound is not None:
+        lines.append(_field("Bound", _number(result.bound, 12)))
+    if result.gap is not None:
+        lines.append(_field("Gap", _percentage(result.gap)))
+    if steps := sum(result.tolerance_steps.values()):
+        counted = _count(steps, result.tolerance_steps)
+        lines.append(_field("Proof", f"steps that rest on a tolerance: {counted}"))
+    elif result.bound is not None or result.status is Status.INFEASIBLE:
+        lines.append(_field("Proof", "every bound was checked with directed rounding"))
+    return [*lines, _field("Nodes", result.nodes), _field("Seconds", f"{result.seconds:.2f}")]
+
+
+def _solution(result: Result, model: Model | None, most: int | None) -> list[str]:
+    """The values by name. A long solution loses its zeros, and then its end."""
+    if result.x is None or model is None or not model.variables:
+        return []
+    values = list(zip((v.name for v in model.variables), result.x.tolist(), strict=True))
+    title = "Solution"
+    if most is not None and len(values) > most:
+        nonzero = [(name, value) for name, value in values if value]
+        values = nonzero[:most]
+        title += f": {len(values)} of {len(nonzero)} nonzero values; the .sol has all"
+    names = [name if name[:1].isalpha() or name[:1] == "_" else repr(name) for name, _ in values]
+    width = min(max(map(len, names), default=0), 40)
+    digits = 17 if most is None else 10
+    rows = zip(names, values, strict=True)
+    return ["", title, *(f"  {name:<{width}}  {_number(x, digits)}" for name, (_, x) in rows)]
+
+
+def _statistics(result: Result) -> list[str]:
+    techniques = result.statistics
+    columns = list(dict.fromkeys(column for row in techniques.values() for column in row))
+    width = max(map(len, ["Technique", *techniques]))
+    lines = [f"{'Technique':<{width}}" + "".join(f" {column:>11}" for column in columns)]
+    for name, row in techniques.items():
+        cells = (
+            f"{row[column]:.3f}"
+            if column == "seconds" and column in row
+            else _number(row.get(column), 9)
+            for column in columns
+        )
+        lines.append(f"{name:<{width}}" + "".join(f" {cell:>11}" for cell in cells))
+    return lines
+
+
+def _field(label: str, value: object) -> str:
+    return f"{label:<12} {value}"
+
+
+def _count(total: int, parts: dict[str, int]) -> str:
+    details = ", ".join(f"{count} {kind}" for kind, count in parts.items() if count)
+    return f"{total} ({details})" if details else str(total)
+
+
+def _number(value: float | None, digits: int) -> str:
+    return "-" if value is None else f"{value + 0.0:.{digits}g}"
+
+
+def _percentage(gap: float | None) -> str:
+    if gap is None:
+        return "-"
+    return ">999%" if gap > 9.99 else f"{100 * gap:.3g}%"
