@@ -103,6 +103,24 @@ class Graph:
         indices = map(self.index, self.reachable(roots))
         return sorted(index for index in indices if index is not None)
 
+    def extract(
+        self, roots: Iterable[Node], indices: Mapping[int, int]
+    ) -> tuple["Graph", dict[Node, Node]]:
+        """A graph of just these expressions, its variables renumbered; and each node's copy.
+
+        Nodes keep their relative order, so canonical operands stay canonical.
+        """
+        graph = Graph()
+        copies: dict[Node, Node] = {}
+        for node in self.reachable(roots):
+            operator, data = self.operator[node], self.data[node]
+            if operator is op.VARIABLE:
+                copies[node] = graph.variable(indices[int(data[0])])
+            else:
+                operands = tuple(map(copies.__getitem__, self.operands[node]))
+                copies[node] = graph.add(operator, operands, data)
+        return graph, copies
+
     def linear_form(self, root: Node) -> tuple[dict[Node, float], float]:
         """Flatten nested sums into coefficients of nodes that are not sums, and a constant."""
         terms: dict[Node, float] = {}

@@ -35,17 +35,17 @@ class Algebra:
         self.lift = lift
         self.zero = graph.constant(0.0)
         self.one = graph.constant(1.0)
-        self._restricted: dict[Node, None] = {}
+        self.restricted: dict[Node, None] = {}
         self._flat: dict[Node, Node] = {}
         self._opened: set[Node] = set()
         self._copied = 0
 
     def lost_domains(self, roots: Iterable[Node]) -> list[Node]:
         """The nodes made here that restrict the domain and that the roots no longer reach."""
-        if not self._restricted:
+        if not self.restricted:
             return []
         reached = set(self.graph.reachable(root for root in roots if self.graph.partial[root]))
-        return [node for node in self._restricted if node not in reached]
+        return [node for node in self.restricted if node not in reached]
 
     def rebuild(self, node: Node, operands: Sequence[Node]) -> Node:
         """The operator of a core node, applied to other operands."""
@@ -230,5 +230,5 @@ class Algebra:
     def _node(self, operator: Operator, *operands: Node) -> Node:
         node = self.graph.add(operator, operands)
         if operator.partial and self.graph.restricts_domain(node):
-            self._restricted[node] = None
+            self.restricted[node] = None
         return node

@@ -7,10 +7,10 @@ import numpy as np
 from sbb.arrays import Floats
 from sbb.limits import polling
 from sbb.model import operators as op
-from sbb.model.evaluate import apply
 from sbb.model.graph import Graph, Node
 from sbb.model.model import Constraint, Model, Objective, Variable
 from sbb.reformulate.algebra import Algebra
+from sbb.reformulate.growing_point import GrowingPoint
 from sbb.reformulate.ranges import Range, Ranges
 from sbb.reformulate.reformulation import Reformulation
 
@@ -72,17 +72,11 @@ class Builder:
         return Reformulation(model, back=lambda point: point[: self._given], forward=self._extend)
 
     def _extend(self, point: Floats) -> Floats:
-        graph = self.graph
         extended = [float(x) for x in point]
-        values: dict[Node, float] = {}
-        for root in self._values:
-            for node in graph.reachable([root], values):
-                if (index := graph.index(node)) is not None:
-                    values[node] = extended[index]
-                else:
-                    operands = [values[operand] for operand in graph.operands[node]]
-                    values[node] = apply(graph.operator[node], operands, graph.data[node])
-            extended.append(0.0 if math.isnan(values[root]) else values[root])
+        values = GrowingPoint(self.graph, extended)
+        for root in polling(self._values):
+            value = values[root]
+            extended.append(0.0 if math.isnan(value) else value)
         return np.array(extended)
 
     def _range_of_variable(self, index: int) -> Range:

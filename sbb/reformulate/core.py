@@ -38,7 +38,7 @@ _NEGATED = {op.GREATER: op.LESS_EQUAL, op.NOT_EQUAL: op.EQUAL, op.LESS: op.GREAT
 
 
 def to_core(model: Model) -> Reformulation:
-    """The given variables come first and in order. Raises UnsupportedModel."""
+    """The given variables come first and in order. Raises NoCoreForm."""
     builder = Builder(model.graph, list(model.variables))
     _settle_bounds(builder)
     rows, truths = list(model.constraints), []

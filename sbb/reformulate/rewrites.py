@@ -30,7 +30,7 @@ _DOMAINS = {
 }
 
 
-class UnsupportedModel(ValueError):
+class NoCoreForm(ValueError):
     """The model has no exact core form."""
 
 
@@ -118,7 +118,7 @@ class Rewriter:
             if operator is op.MIN or operator is op.MAX:
                 finite = [k for k, v in zip(operands, values, strict=True) if math.isfinite(v)]
                 return self.rewrite(node, finite, guard)
-        raise UnsupportedModel(f"an infinite constant is an operand of '{operator.name}'")
+        raise NoCoreForm(f"an infinite constant is an operand of '{operator.name}'")
 
     # Partial operators.
 

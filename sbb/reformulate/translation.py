@@ -7,7 +7,7 @@ from sbb.limits import poll, polling
 from sbb.model import operators as op
 from sbb.model.graph import Node
 from sbb.reformulate.builder import Builder
-from sbb.reformulate.rewrites import COMPARISONS, Rewriter, UnsupportedModel
+from sbb.reformulate.rewrites import COMPARISONS, NoCoreForm, Rewriter
 
 # A generator that asks for the core form of (node, guard) by yielding it, in place of recursing.
 Walk = Generator[tuple[Node, Node], Node, Node]
@@ -120,7 +120,7 @@ class Translation:
         for branch, taken in (then, truth), (otherwise, steps.negation(truth)):
             image = yield branch, self._narrowed(guard, taken, branch)
             if not math.isfinite(self.graph.value(image) or 0.0):
-                raise UnsupportedModel("an infinite constant is a branch of 'if'")
+                raise NoCoreForm("an infinite constant is a branch of 'if'")
             images.append(image)
         return steps.select(truth, *images)
 

@@ -1,0 +1,241 @@
+"""The model in the changeable form that presolve works on."""
+
+import math
+from collections import Counter
+from dataclasses import dataclass, field
+from enum import IntEnum
+from typing import NamedTuple
+
+from sbb.limits import polling
+from sbb.model import operators as op
+from sbb.model.graph import Node
+from sbb.model.model import Model
+from sbb.reformulate.ranges import Range, Ranges
+from sbb.reformulate.rounding import scaled, sum_down, sum_up, whole_numbers
+
+ROUNDING_NOISE = 1e-15  # what is left of a cancellation, relative to what cancelled
+INTEGER_SLACK = 1e-9  # by default, a derived bound this close to an integer admits it
+
+
+class Abandoned(Exception):
+    """Presolve met something that rounding could decide either way, and leaves it to the search."""
+
+
+class Use(IntEnum):
+    """The most demanding place where a variable stands. It limits what may replace it."""
+
+    LINEAR = 0  # any affine expression
+    PRODUCT = 1  # in products, quotients and squares: a multiple of another variable
+    FUNCTION = 2  # another variable
+    JUMP = 3  # under a step or floor, where a rounding error could change the value: nothing
+
+
+@dataclass(slots=True, eq=False)
+class Row:
+    """lower <= the sum of both kinds of term <= upper."""
+
+    name: str
+    linear: dict[int, float]  # by variable
+    nonlinear: dict[Node, float]
+    lower: float
+    upper: float
+    scale: float = 1.0  # the tolerance of the row as given is relative to this
+    moved: float = 0.0  # the size of the largest constant moved into the sides
+    alive: bool = True
+
+    def move_constant(self, factor: float, value: float) -> None:
+        """Account for the term factor * value: outward, except that an equation stays one."""
+        product = factor * value
+        if not product:
+            return
+        if not math.isfinite(product):
+            raise Abandoned
+        self.moved = max(self.moved, abs(product))
+        if self.lower == self.upper:
+            self.lower = self.upper = cancelled(self.lower, -product)
+        else:
+            least, most = scaled(factor, value, value)
+            self.lower, self.upper = sum_down(self.lower, -most), sum_up(self.upper, -least)
+
+
+def cancelled(a: float, b: float) -> float:
+    """a + b, or 0 if nothing but rounding error is left."""
+    total = a + b
+    return 0.0 if abs(total) < ROUNDING_NOISE * abs(b) else total
+
+
+class Recovery(NamedTuple):
+    """How to find an eliminated variable: the value nearest 0 that suits its rows and bounds."""
+
+    variable: int
+    bounds: Range
+    rows: list[Row]
+
+
+@dataclass
+class Changes:
+    """What is due another look. Dictionaries serve as ordered sets."""
+
+    short_rows: list[Row] = field(default_factory=list)
+    rows: dict[Row, None] = field(default_factory=dict)
+    columns: dict[int, None] = field(default_factory=dict)
+
+
+class State:
+    def __init__(self, model: Model, tolerance: float) -> None:
+        self.model = model
+        self.graph = model.graph
+        self.tolerance = tolerance
+        self.lower = [variable.lower for variable in model.variables]
+        self.upper = [variable.upper for variable in model.variables]
+        self.integer = [variable.integer for variable in model.variables]
+        self.priority = [variable.priority for variable in model.variables]
+        self.alive = [True] * len(model.variables)
+        self.use = [Use.LINEAR] * len(model.variables)
+        self.columns: list[dict[Row, None]] = [{} for _ in model.variables]  # linear entries
+        self.rows = [self._row(*row[:4]) for row in polling(model.constraints)]
+        for row in polling(self.rows):
+            for index in row.linear:
+                self.columns[index][row] = None
+        # The objective is held as the equation "terms = -constant", and is in no column.
+        self.objective = self._row(model.objective.name, model.objective.body, 0.0, 0.0)
+        self.restricted: list[Node] = []  # nodes that must stay defined, whatever is dropped
+        self.ranges = Ranges(self.graph, self.bounds)
+
+        self.replacements: dict[int, Node] = {}  # not yet made in the nonlinear terms
+        self.fixed: dict[int, float] = {}
+        self.recoveries: list[Recovery] = []
+        self.counts: Counter[str] = Counter()
+        self.changes = Changes([], dict.fromkeys(self.rows), dict.fromkeys(range(len(self.alive))))
+
+    def _row(self, name: str, body: Node, lower: float, upper: float) -> Row:
+        graph = self.graph
+        nearest = min(abs(lower), abs(upper))
+        row = Row(name, {}, {}, lower, upper, nearest if 1 < nearest < math.inf else 1.0)
+        if graph.operator[body] is op.SUM or graph.operator[body] is op.CONSTANT:
+            nodes, data = graph.operands[body], graph.data[body]
+        else:
+            nodes, data = (body,), (1.0, 0.0)
+        for node, weight in zip(nodes, data, strict=False):
+            if graph.operator[node] is op.VARIABLE:
+                row.linear[int(graph.data[node][0])] = weight
+            else:
+                row.nonlinear[node] = weight
+        row.move_constant(1.0, data[-1])
+        return row
+
+    def bounds(self, index: int) -> Range:
+        return Range(self.lower[index], self.upper[index], self.integer[index])
+
+    def refresh_ranges(self) -> None:
+        """Bounds only ever narrow, so the old ranges were valid, just weaker."""
+        self.ranges = Ranges(self.graph, self.bounds)
+
+    def living_rows(self) -> list[Row]:
+        return [row for row in self.rows if row.alive]
+
+    def allowance(self, row: Row) -> float:
+        """The violation of a row that presolve may accept: half of what the final check does."""
+        return 0.5 * self.tolerance * row.scale
+
+    def touch(self, row: Row) -> None:
+        if row is not self.objective:
+            self.changes.rows[row] = None
+            if len(row.linear) <= 2 and not row.nonlinear:
+                self.changes.short_rows.append(row)
+
+    def touch_columns(self, row: Row) -> None:
+        self.changes.columns.update(dict.fromkeys(row.linear))
+
+    def drop(self, row: Row, reason: str | None = None) -> None:
+        """The row keeps its content, so a Recovery may refer to it."""
+        row.alive = False
+        for index in row.linear:
+            del self.columns[index][row]
+        self.touch_columns(row)
+        if reason:
+            self.counts[reason] += 1
+
+    def add_linear(self, row: Row, index: int, weight: float) -> None:
+        total = cancelled(row.linear.get(index, 0.0), weight)
+        if not math.isfinite(total):
+            raise Abandoned
+        if total:
+            row.linear[index] = total
+            if row is not self.objective:
+                self.columns[index][row] = None
+        else:
+            row.linear.pop(index, None)
+            self.columns[index].pop(row, None)
+        self.changes.columns[index] = None
+
+    def add_nonlinear(self, row: Row, node: Node, weight: float) -> None:
+        total = cancelled(row.nonlinear.pop(node, 0.0), weight)
+        if not math.isfinite(total):
+            raise Abandoned
+        if total:
+            row.nonlinear[node] = total
+
+    def narrow(self, index: int, lower: float, upper: float, slack: float = INTEGER_SLACK) -> bool:
+        """Intersect a variable's bounds with these, unless that would leave nothing."""
+        if self.integer[index]:
+            lower, upper = whole_numbers(lower, upper, slack)
+        lower, upper = max(lower, self.lower[index]), min(upper, self.upper[index])
+        if lower > upper or lower == math.inf or upper == -math.inf:
+            return False
+        if lower != self.lower[index] or upper != self.upper[index]:
+            self.lower[index], self.upper[index] = lower, upper
+            self.changes.columns[index] = None
+            self.changes.rows.update(self.columns[index])
+        return True
+
+    def fix(self, index: int, value: float, reason: str = "fixed variables") -> None:
+        self.narrow(index, value, value)
+        if self.use[index] is Use.JUMP:
+            return
+        if self.use[index]:
+            self.replacements[index] = self.graph.constant(value)
+        self.fixed[index] = value
+        for row, weight in self.remove_column(index, reason):
+            row.move_constant(weight, value)
+            self.touch(row)
+
+    def remove_column(self, index: int, reason: str) -> list[tuple[Row, float]]:
+        """Retire a variable, and return its coefficients in the rows and the objective."""
+        entries = [(row, row.linear.pop(index)) for row in self.columns[index]]
+        if index in self.objective.linear:
+            entries.append((self.objective, self.objective.linear.pop(index)))
+        self.columns[index] = {}
+        self.alive[index] = False
+        self.counts[reason] += 1
+        return entries
+
+    def remember(self, index: int, rows: list[Row]) -> None:
+        """Note the rows, which must not change afterwards, that give a variable its value."""
+        self.recoveries.append(Recovery(index, self.bounds(index), rows))
+
+    def term_ranges(self, row: Row) -> list[tuple[float, float]]:
+        """The range of each term, rounded outward; the linear terms come first."""
+        lower, upper = self.lower, self.upper
+        ends = [scaled(weight, lower[index], upper[index]) for index, weight in row.linear.items()]
+        ends += [scaled(weight, *self.ranges[node][:2]) for node, weight in row.nonlinear.items()]
+        return ends
+
+    def rough_activity(self, row: Row) -> tuple[float, float]:
+        """The range of the body with no care for rounding, to pick rows for a closer look."""
+        lower, upper = self.lower, self.upper
+        least = most = 0.0
+        for index, weight in row.linear.items():
+            if weight > 0:
+                least += weight * lower[index]
+                most += weight * upper[index]
+            else:
+                least += weight * upper[index]
+                most += weight * lower[index]
+        for node, weight in row.nonlinear.items():
+            if math.isinf(least) and math.isinf(most):
+                break
+            low, high, _ = self.ranges[node]
+            least += weight * (low if weight > 0 else high)
+            most += weight * (high if weight > 0 else low)
+        return least, most
