@@ -1,0 +1,1 @@
+"""Seeded hunts for wrong answers."""

@@ -1,0 +1,36 @@
+import csv
+import shutil
+
+import pytest
+from click.testing import CliRunner
+
+from benchmarks import compare, scale
+from sbb.nl.writer import write_nl
+from sbb.options import Options
+from tests.nl_samples import EXAMPLES
+
+
+def test_compare_runs_both_solvers(tmp_path):
+    pytest.importorskip("pyscipopt")
+    shutil.copy(EXAMPLES / "pooling.nl", tmp_path)
+    (tmp_path / "empty.nl").touch()
+    arguments = [str(tmp_path), "rel_gap=1e-5", "--csv", str(tmp_path / "runs.csv")]
+    output = CliRunner().invoke(compare.main, arguments, catch_exceptions=False).output
+    assert output.count("1 of 2 solved") == 2 and "DISAGREE" not in output
+    runs = list(csv.DictReader((tmp_path / "runs.csv").read_text().splitlines()))
+    assert [run["status"] for run in runs] == ["failed", "failed", "optimal", "optimal"]
+    assert not (tmp_path / "pooling.sol").exists()
+
+
+def test_summary_figures():
+    assert compare.shifted_geometric_mean([1, 7], 1) == pytest.approx(3)
+    first, second = (compare.Run("optimal", 1, objective=value) for value in (1.0, 1.01))
+    assert compare.disagree(first, second, Options())
+    assert compare.disagree(first, compare.Run("infeasible", 1), Options())
+    assert not compare.disagree(first, compare.Run("time_limit", 1), Options())
+
+
+@pytest.mark.parametrize("build", [scale.ring, scale.nest])
+def test_scale_phases_run(build, tmp_path):
+    write_nl(build(100), tmp_path / "m.nl")
+    assert "reading" in list(scale.phases(tmp_path / "m.nl"))

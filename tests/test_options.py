@@ -1,0 +1,100 @@
+import runpy
+from pathlib import Path
+
+import pytest
+
+from sbb.options import DECLARATIONS, Declaration, OptionError, Options, format_value
+from sbb_cli.keywords import gather_options
+
+
+@pytest.fixture(autouse=True)
+def no_options_in_the_environment(monkeypatch):
+    monkeypatch.delenv("sbb_options", raising=False)
+
+
+def test_printed_defaults_parse_back():
+    printed = {name: format_value(option.default) for name, option in DECLARATIONS.items()}
+    assert Options.parse(printed) == Options()
+
+
+def test_values_take_their_declared_type():
+    options = Options(node_limit="1e3", time_limit=2, json=Path("a"), verbose=0, memory_limit="inf")
+    assert repr(options.changed()) == repr(
+        {"time_limit": 2.0, "node_limit": 1000, "json": "a", "verbose": False}
+    )
+
+
+@pytest.mark.parametrize(
+    "name, value",
+    [
+        *(("time_limit", value) for value in ("-1", "nan", "1,5", "", True, [1])),
+        ("node_limit", "1.5"),
+        ("threads", 0),
+        ("rel_gap", "inf"),
+        ("rel_gap", None),
+        ("feas_tol", 5),
+        ("verbose", "2"),
+        ("json", ""),
+    ],
+)
+def test_bad_values(name, value):
+    with pytest.raises(OptionError, match=f"{name} must be"):
+        Options(**{name: value})
+
+
+def test_choices():
+    declaration = Declaration("choice", "best", "", choices=("best", "deep"))
+    assert declaration.convert("Deep") == "deep"
+    with pytest.raises(ValueError):
+        declaration.convert("wide")
+
+
+@pytest.mark.parametrize(
+    "words, expected",
+    [
+        (["time_limit=5", "TIME_LIMIT=7"], {"time_limit": 7}),
+        (["time_limit", "5", "seed", "=", "3"], {"time_limit": 5, "seed": 3}),
+        (["time_limit=", "5", "seed", "=3"], {"time_limit": 5, "seed": 3}),
+        (["time_limit = 5 seed 3"], {"time_limit": 5, "seed": 3}),
+        (["json=my result=1.json"], {"json": "my result=1.json"}),
+        (["json", "my result.json"], {"json": "my result.json"}),
+        (['json="C:\\a b\\r.json"', 'seed="3"'], {"json": "C:\\a b\\r.json", "seed": 3}),
+        (["presolve=False", "statistics=True"], {"presolve": False, "statistics": True}),
+        (["statistics", "presolve", "0"], {"presolve": False, "statistics": True}),
+        (["max_cpu_time=5", "wantsol=1"], {"time_limit": 5}),
+    ],
+)
+def test_arguments_as_callers_send_them(words, expected):
+    assert gather_options(words, {}).changed() == expected
+
+
+def test_environment_then_arguments_then_flags(monkeypatch):
+    monkeypatch.setenv("sbb_options", "json='it''s here' seed 1 node_limit = 1 threads=2")
+    options = gather_options(["seed=2", "node_limit=2"], {"node_limit": "3"})
+    assert options.changed() == {"json": "it's here", "seed": 2, "node_limit": 3, "threads": 2}
+
+
+def test_option_file(tmp_path):
+    (tmp_path / "a b.opt").write_text("# a comment\nseed 4\nrel_gap 0.5  # another\n")
+    options = gather_options([f'option_file_name="{tmp_path / "a b.opt"}"'], {})
+    assert options.changed() == {"seed": 4, "rel_gap": 0.5}
+
+
+def test_a_question_mark_prints_the_value(capsys):
+    gather_options(["seed=4", "seed=?"], {})
+    assert capsys.readouterr().out == "seed=4\n"
+
+
+@pytest.mark.parametrize(
+    "word, message",
+    [("timelimit=3", "Did you mean time_limit"), ("zzz=1", "sbb -="), ("seed", "needs a value")],
+)
+def test_bad_keywords(word, message):
+    with pytest.raises(OptionError, match=message):
+        gather_options([word], {})
+
+
+def test_the_documented_table_is_current():
+    script = runpy.run_path(str(Path(__file__).parents[1] / "docs" / "update_options.py"))
+    page = script["PAGE"].read_text("utf-8")
+    assert "`time_limit` |" in page and page == script["updated_page"](), "run `make docs`"
