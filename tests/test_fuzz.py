@@ -1,0 +1,13 @@
+"""A few seeds of each kind of fuzz test. `make fuzz` runs them for as long as you like."""
+
+import pytest
+
+from tests.fuzz import KINDS, check
+
+SEEDS = 20
+
+
+@pytest.mark.parametrize("kind", KINDS)
+@pytest.mark.parametrize("seed", range(SEEDS))
+def test_fuzz(kind, seed):
+    check(kind, seed)
