@@ -8,6 +8,7 @@ BIN := .venv/bin
 .PHONY: demo test lint wheel fuzz docs examples
 
 demo: .venv/installed
+	$(BIN)/sbb warmup
 	$(BIN)/sbb nlfiles/pooling.nl
 
 test: .venv/installed-dev

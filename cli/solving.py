@@ -40,7 +40,8 @@ def solve_file(name: str, words: Sequence[str], flags: Mapping[str, object], amp
 
     model, objective_index, status = None, None, 0
     try:
-        file = _read(path, options, limits)
+        with limits.enforced():
+            file = read_nl(path, options.objno)
     except ReadingStopped as stopped:
         header = stopped.header
         reason = "stopped while the model was being read"
@@ -51,6 +52,7 @@ def solve_file(name: str, words: Sequence[str], flags: Mapping[str, object], amp
         header = refusal.header
         result = Result(Status.ERROR, seconds=limits.elapsed(), message=str(refusal))
     else:
+        gc.freeze()  # the model lives as long as the process, so no collection need visit it
         model, header, objective_index, warnings = file
         log.opening(path)
         for warning in warnings:
@@ -63,16 +65,6 @@ def solve_file(name: str, words: Sequence[str], flags: Mapping[str, object], amp
         return EXIT_FAULT
     log.outcome(result, model, ampl)
     return status
-
-
-def _read(path: str, options: Options, limits: Limits) -> NlFile:
-    gc.disable()
-    try:
-        with limits.enforced():
-            return read_nl(path, options.objno)
-    finally:
-        gc.freeze()  # the model lives as long as the process, so no collection need visit it
-        gc.enable()
 
 
 def _solve(file: NlFile, options: Options, limits: Limits, log: Log) -> tuple[Result, int]:

@@ -21,7 +21,7 @@ def solver(monkeypatch):
 def test_optimal(solver, tmp_path):
     model = build("process_network")
     model.bestbound = pyo.Suffix(direction=pyo.Suffix.IMPORT)
-    options = {"time_limit": 60, "statistics": True, "json": tmp_path / "a b.json"}
+    options = {"time_limit": 60, "statistics": True, "json": str(tmp_path / "a b.json")}
     assert solver.available()
     assert pyo.check_optimal_termination(solver.solve(model, options=options))
     assert pyo.value(model.cost) == pytest.approx(6.009759, rel=2e-4)

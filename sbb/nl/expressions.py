@@ -1,6 +1,8 @@
 """Expressions of a .nl file, from prefix order into the graph, without recursion."""
 
+import itertools
 import math
+from collections import Counter
 from collections.abc import Callable
 from typing import NamedTuple
 
@@ -25,9 +27,9 @@ def _plain(operator: Operator, data: tuple[float, ...] = ()) -> Rule:
 
 
 def _sum(graph: Graph, operands: list[Node]) -> Node:
-    weights = dict.fromkeys(operands, 0.0)
-    for operand in operands:
-        weights[operand] += 1.0
+    weights = dict.fromkeys(operands, 1.0)
+    if len(weights) < len(operands):
+        weights = {operand: float(count) for operand, count in Counter(operands).items()}
     return graph.add(op.SUM, tuple(weights), (*weights.values(), 0.0))
 
 
@@ -79,39 +81,42 @@ class ExpressionReader:
         self.function_names: dict[int, str] = {}
         # Most items occur many times, and are decoded only once.
         self._meanings: dict[bytes, Node | Rule] = {}
-        self._items_read = 0
+        self._operators_read = itertools.count(1)
 
     def read(self) -> Node:
         """The next expression of the stream."""
-        graph, next_item, meanings = self.graph, self.stream.item, self._meanings
-        # The operators that still wait for operands, innermost last.
-        waiting: list[tuple[int, Build, list[Node]]] = []
+        graph, next_item, known = self.graph, self.stream.item, self._meanings.get
+        # The operator that waits for operands, and those around it, innermost last.
+        missing = 0
+        build: Build = _sum
+        operands: list[Node] = []
+        outer: list[tuple[int, Build, list[Node]]] = []
         while True:
-            self._items_read += 1
-            if not self._items_read & 4095:
-                poll()
             item = next_item()
-            meaning = meanings.get(item)
+            meaning = known(item)
             if meaning is None:
                 meaning = self._decode(item)
-            if isinstance(meaning, Rule):
-                arity, build = meaning
-                if arity == LIST:
-                    arity = self._operand_count(build)
-                if arity:
-                    waiting.append((arity, build, []))
+            if not isinstance(meaning, Node):
+                outer.append((missing, build, operands))
+                (missing, build), operands = meaning, []
+                if missing == LIST:
+                    missing = self._operand_count(build)
+                if not next(self._operators_read) & 1023:
+                    poll()
+                if missing:
                     continue
-                meaning = graph.constant(0)
-            node = meaning
-            while waiting:
-                arity, build, operands = waiting[-1]
-                operands.append(node)
-                if len(operands) < arity:
-                    break
-                waiting.pop()
-                node = build(graph, operands)
-            else:
-                return node
+                meaning = graph.constant(0)  # an empty sum
+                missing, build, operands = outer.pop()
+            while missing == 1:
+                operands.append(meaning)
+                meaning = build(graph, operands)
+                missing, build, operands = outer.pop()
+            if not missing:
+                return meaning
+            operands.append(meaning)
+            missing -= 1
+            if not missing & 4095:
+                poll()
 
     def variable(self, index: int) -> Node:
         """The node of a variable, or of a defined variable that has been read."""

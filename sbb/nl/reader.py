@@ -1,7 +1,9 @@
 """Read a .nl file, text or binary, into a Model. Nothing is simplified on the way."""
 
+import gc
 import os
-from contextlib import closing
+from collections.abc import Iterator
+from contextlib import closing, contextmanager
 from typing import NamedTuple
 
 from sbb.limits import LimitReached, poll, polling
@@ -30,7 +32,7 @@ def read_nl(path: FilePath, objno: int = 1) -> NlFile:
     and ReadingStopped if an enforced limit is reached.
     """
     path = os.fspath(path)
-    with closing(read_chunks(path)) as chunks:
+    with closing(read_chunks(path)) as chunks, _collector_paused():
         pieces = [next(chunks)]
         # Old Macintosh line ends. A binary file always has line feeds in its header.
         line_end = b"\n" if b"\n" in pieces[0] else b"\r"
@@ -46,6 +48,18 @@ def read_nl(path: FilePath, objno: int = 1) -> NlFile:
             return _read_body(path, header, content, offset, objno)
         except LimitReached as reached:
             raise ReadingStopped(reached.status, header) from None
+
+
+@contextmanager
+def _collector_paused() -> Iterator[None]:
+    """Reading makes millions of objects and no garbage, so collecting would only cost time."""
+    enabled = gc.isenabled()
+    gc.disable()
+    try:
+        yield
+    finally:
+        if enabled:
+            gc.enable()
 
 
 def _read_body(path: str, header: Header, content: bytes, offset: int, objno: int) -> NlFile:
