@@ -1,4 +1,4 @@
-"""The three kinds of flat array that cross into kernels."""
+"""The four kinds of flat array that cross into kernels."""
 
 from collections.abc import Sequence
 
@@ -8,6 +8,7 @@ from numpy.typing import NDArray
 Floats = NDArray[np.float64]
 Ints = NDArray[np.int32]  # HiGHS's index type
 Flags = NDArray[np.bool_]
+Codes = NDArray[np.int8]
 
 
 def floats(values: Sequence[float] | np.ndarray) -> Floats:

@@ -1,0 +1,120 @@
+"""Build a region's linear relaxation from the estimators of its terms, and refine it by cuts."""
+
+from math import inf
+
+import numpy as np
+
+from sbb.arrays import Floats
+from sbb.kernels.form import FLOOR, LINEAR, OVER, QUOTIENT, UNDER, Box, Form, Terms
+from sbb.kernels.intervals import Interval, clip
+from sbb.kernels.loader import entry, kernel
+from sbb.kernels.program import (
+    BASIC,
+    NEW_CUT,
+    Program,
+    WarmStart,
+    close_row,
+    copy_row,
+    open_row,
+    put,
+    restore_cuts,
+)
+from sbb.kernels.terms import FACETS, Plane, estimate_term, interval_of, term_value
+
+SLOTS = 2 * FACETS  # estimator rows for each term
+
+# A cut must remove this share of its term's violation; otherwise branching serves better.
+STRONG_CUT = 0.1
+
+
+@kernel
+def _add_plane(
+    terms: Terms, t: int, plane: Plane, program: Program, box: Box, key: int, status: int
+) -> bool:
+    if not (plane[3] > -inf and open_row(program, 3)):
+        return False
+    put(program, terms.result[t], plane[0])
+    put(program, terms.left[t], plane[1])
+    put(program, terms.right[t], plane[2])
+    return close_row(program, box, plane[3], inf, key, status)
+
+
+@kernel
+def _spread(x: Interval, facet: int) -> float:
+    """Where the standing estimators touch: both ends and the middle, or near the finite end."""
+    lower, upper = x
+    if lower < -1e9 and upper > 1e9:
+        lower, upper = -1.0, 1.0
+    elif upper - lower > 1e9 * max(1.0, min(abs(lower), abs(upper))):
+        if abs(lower) < abs(upper):
+            upper = max(lower, 0.0) + max(1.0, abs(lower))
+        else:
+            lower = min(upper, 0.0) - max(1.0, abs(upper))
+    return lower if facet == 0 else upper if facet == 1 else 0.5 * (lower + upper)
+
+
+@entry
+def assemble(form: Form, box: Box, warm: WarmStart, program: Program) -> None:
+    """Fill the program with the form's rows, estimators for this box, and the parent's cuts."""
+    terms, columns, row_count = form.terms, len(box.lower), len(form.rows.lower)
+    program.count[0] = 0
+    for column in range(columns):
+        program.column_status[column] = warm.statuses[column]
+    for row in range(1, row_count):
+        copy_row(form.rows, row, program, box, columns + row, warm.statuses[columns + row])
+    for t in range(len(terms.kind)):
+        x, y = interval_of(box, terms.left[t]), interval_of(box, terms.right[t])
+        for side in (UNDER, OVER):
+            if not form.relaxed[t] & side:
+                continue
+            sign, first_slope = 1.0 if side == UNDER else -1.0, np.nan
+            for facet in range(FACETS):
+                at = _spread(x, facet), _spread(y, facet)
+                plane = estimate_term(terms, t, box, sign, facet, at)
+                if terms.kind[t] < FLOOR and plane[1] == first_slope and plane[3] > -inf:
+                    break  # the same line at both ends: a secant
+                first_slope = plane[1] if facet == 0 and plane[3] > -inf else first_slope
+                key = columns + row_count + SLOTS * t + FACETS * (side - 1) + facet
+                _add_plane(terms, t, plane, program, box, key, warm.statuses[key])
+    restore_cuts(program, box, warm.cuts)
+    if program.count[0] == 0 and open_row(program, 0):  # HiGHS keeps no basis without a row
+        program.rows.lower[0], program.rows.upper[0] = -inf, inf
+        program.key[0], program.row_status[0], program.count[0] = columns, BASIC, 1
+
+
+@kernel
+def shortfall(terms: Terms, t: int, x: Floats) -> float:
+    """How far a term's result lies under its true value; NaN where that is undefined."""
+    return term_value(terms, t, x[terms.left[t]], x[terms.right[t]]) - x[terms.result[t]]
+
+
+@entry
+def separate_terms(form: Form, box: Box, x: Floats, program: Program, tolerance: float) -> int:
+    """Add the estimators that touch at x, for the curved terms that x violates."""
+    terms, added = form.terms, 0
+    for t in range(len(terms.kind)):
+        kind = terms.kind[t]
+        if kind == LINEAR or (kind >= FLOOR and kind != QUOTIENT):
+            continue
+        w, left, right = x[terms.result[t]], x[terms.left[t]], x[terms.right[t]]
+        gap = shortfall(terms, t, x)
+        for side in (UNDER, OVER):
+            sign = 1.0 if side == UNDER else -1.0
+            if not form.relaxed[t] & side or sign * gap <= tolerance * max(abs(w), 1e-3):
+                continue
+            # Far out on a steep graph the tangent is nearly vertical. One nearer home cuts too.
+            home, at = _spread(interval_of(box, terms.left[t]), 2), left
+            plane = estimate_term(terms, t, box, sign, 2, (at, right))
+            for _ in range(60):
+                if kind == QUOTIENT or (plane[3] > -inf and abs(gap) < 1e6 * max(1.0, abs(w))):
+                    break
+                at = 0.5 * (at + home)
+                nearer = estimate_term(terms, t, box, sign, 2, (at, right))
+                depth = nearer[3] - nearer[0] * w - nearer[1] * left
+                if nearer[3] > -inf and depth <= 0.0:
+                    break
+                plane, gap = nearer, depth if nearer[3] > -inf else inf
+            depth = plane[3] - plane[0] * w - plane[1] * left - plane[2] * right
+            if depth > max(clip(STRONG_CUT * abs(gap), 0.0, 1.0), tolerance * max(abs(w), 1e-3)):
+                added += _add_plane(terms, t, plane, program, box, NEW_CUT, BASIC)
+    return added

@@ -1,0 +1,86 @@
+"""Products of powers, collected before they become terms, so that x * y * x is x^2 * y."""
+
+from typing import NamedTuple
+
+from sbb.kernels.form import QUOTIENT
+from sbb.kernels.functions import LOG, X_LOG_X
+from sbb.reformulate.standard_form import StandardForm
+
+Powers = dict[int, float]  # exponents by column
+
+LONGEST = 16  # factors; a longer product is built up as it was written
+
+
+class Monomial(NamedTuple):
+    coefficient: float
+    powers: Powers
+
+
+class Monomials:
+    """Arithmetic on monomials that never widens their domain, and their columns in a form."""
+
+    def __init__(self, form: StandardForm) -> None:
+        self.form = form
+        self._columns: dict[frozenset[tuple[int, float]], int] = {}
+
+    def multiply(self, a: Monomial, b: Monomial) -> Monomial:
+        if len(a.powers) + len(b.powers) > LONGEST:
+            a, b = self._closed(a), self._closed(b)
+        powers = dict(a.powers)
+        for base, exponent in b.powers.items():
+            if base in powers and not self._may_merge(base, powers[base], exponent):
+                return self._unmerged(a, b)
+            powers[base] = powers.get(base, 0.0) + exponent
+        return Monomial(a.coefficient * b.coefficient, {j: p for j, p in powers.items() if p})
+
+    def reciprocal(self, a: Monomial) -> Monomial:
+        if any(p < 0 and self.form.lower[j] <= 0 for j, p in a.powers.items()):
+            a = self._closed(a)  # 1 / (1 / x) is undefined at 0
+        return Monomial(1.0 / a.coefficient, {j: -p for j, p in a.powers.items()})
+
+    def column(self, powers: Powers) -> int:
+        key = frozenset(powers.items())
+        if key not in self._columns:
+            self._columns[key] = self._build(powers)
+        return self._columns[key]
+
+    def _may_merge(self, base: int, p: float, q: float) -> bool:
+        lower = self.form.lower[base]
+        if (p + q) - p != q or (p + q) - q != p:
+            return lower > 0
+        return lower > 0 or (p * q > 0 and (lower >= 0 or (p.is_integer() and q.is_integer())))
+
+    def _unmerged(self, a: Monomial, b: Monomial) -> Monomial:
+        column = self.form.product(self.column(a.powers), self.column(b.powers))
+        return Monomial(a.coefficient * b.coefficient, {column: 1.0})
+
+    def _closed(self, a: Monomial) -> Monomial:
+        return Monomial(a.coefficient, {self.column(a.powers): 1.0})
+
+    def _build(self, powers: Powers) -> int:
+        form = self.form
+        if len(powers) < 2:
+            return form.power(*next(iter(powers.items()))) if powers else form.one
+        for base, exponent in powers.items():
+            logarithm = form.find(LOG, base, base)
+            if exponent == 1 and logarithm is not None and powers.get(logarithm) == 1:
+                rest = {j: p for j, p in powers.items() if j not in (base, logarithm)}
+                entropy = Monomial(1.0, {form.function(X_LOG_X, base): 1.0})
+                return self.column(self.multiply(Monomial(1.0, rest), entropy).powers)
+        above = {j: p for j, p in powers.items() if p > 0}
+        if above and len(above) < len(powers):
+            numerator = self.column(above)
+            denominator = self.column({j: -p for j, p in powers.items() if p < 0})
+            if numerator == denominator:
+                return form.product(numerator, form.power(denominator, -1.0))
+            return form.term(QUOTIENT, numerator, denominator)
+
+        def without(base: int) -> Powers:
+            return {j: p for j, p in powers.items() if j != base}
+
+        # Multiply last by a factor that leaves a known product, or else by a binary one.
+        last = max(
+            powers,
+            key=lambda j: (frozenset(without(j).items()) in self._columns, form.is_binary(j), j),
+        )
+        return form.product(self.column(without(last)), form.power(last, powers[last]))

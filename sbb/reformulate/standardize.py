@@ -1,0 +1,165 @@
+"""Translate a core model into standard form."""
+
+import math
+from fractions import Fraction
+
+from sbb.kernels import functions
+from sbb.kernels.form import FLOOR, MAXIMUM, STEP
+from sbb.kernels.intervals import add_down
+from sbb.limits import polling
+from sbb.model import operators as op
+from sbb.model.graph import Node
+from sbb.model.model import Model
+from sbb.reformulate.monomials import Monomial, Monomials
+from sbb.reformulate.standard_form import Linear, Role, Row, StandardForm
+
+FUNCTIONS = {
+    op.EXP: functions.EXP,
+    op.LOG: functions.LOG,
+    op.SIN: functions.SIN,
+    op.COS: functions.COS,
+    op.TAN: functions.TAN,
+    op.SINH: functions.SINH,
+    op.COSH: functions.COSH,
+    op.TANH: functions.TANH,
+    op.ASIN: functions.ASIN,
+    op.ACOS: functions.ACOS,
+    op.ATAN: functions.ATAN,
+    op.ASINH: functions.ASINH,
+    op.ACOSH: functions.ACOSH,
+    op.ATANH: functions.ATANH,
+    op.LOGISTIC: functions.LOGISTIC,
+}
+JUMPS = {op.FLOOR: FLOOR, op.GREATER_EQUAL: STEP}
+
+FINEST_SPACING = 10_000  # the largest common denominator that is looked for
+
+
+def standardize(model: Model) -> StandardForm:
+    return _Translator(model).form
+
+
+def common_denominator(numbers: list[float]) -> int | None:
+    """The least integer that makes all these numbers integers, up to their own rounding."""
+    denominator = 1
+    for number in set(numbers):
+        if not float(number).is_integer():
+            fraction = Fraction(number).limit_denominator(FINEST_SPACING)
+            denominator = math.lcm(denominator, fraction.denominator)
+            if abs(fraction - number) > 4e-16 * abs(number) or denominator > FINEST_SPACING:
+                return None
+    return denominator
+
+
+class _Translator:
+    def __init__(self, model: Model) -> None:
+        self.graph = graph = model.graph
+        self.form = form = StandardForm(model.variables)
+        self.monomials = Monomials(form)
+        self.monomial: dict[Node, Monomial] = {}
+        for node in polling(graph.reachable(model.roots())):
+            if graph.operator[node] is not op.SUM and graph.operator[node] is not op.CONSTANT:
+                self.monomial[node] = self._translate(node)
+        for constraint in polling(model.constraints):
+            linear, constant = self._linear(constraint.body)
+            lower, upper = constraint.lower, constraint.upper
+            if constant:
+                lower, upper = add_down(lower, -constant), -add_down(-upper, constant)
+                if constraint.lower == constraint.upper:
+                    lower = upper = constraint.lower - constant
+            form.add_row(linear, lower, upper, Role.CONSTRAINT, constraint.name)
+        linear, constant = self._linear(model.objective.body)
+        linear[form.one] = constant
+        sign = -1.0 if model.objective.maximize else 1.0
+        cost = {j: sign * a for j, a in linear.items() if a}
+        form.rows[0] = Row(cost, -math.inf, math.inf, Role.OBJECTIVE, model.objective.name)
+
+    def _linear(self, node: Node) -> tuple[Linear, float]:
+        graph = self.graph
+        if graph.operator[node] is op.SUM or graph.operator[node] is op.CONSTANT:
+            summands, constant = zip(graph.operands[node], graph.data[node], strict=False), graph.data[node][-1]
+        else:
+            summands, constant = zip([node], [1.0], strict=True), 0.0
+        linear: Linear = {}
+        for operand, weight in summands:
+            column, factor = self._scaled_column(operand)
+            linear[column] = linear.get(column, 0.0) + weight * factor
+        return linear, constant + linear.pop(self.form.one, 0.0)
+
+    def _scaled_column(self, node: Node) -> tuple[int, float]:
+        if self.graph.operator[node] is op.VARIABLE:
+            return int(self.graph.data[node][0]), 1.0
+        if node not in self.monomial:
+            return self.form.scaled_column(*self._linear(node))
+        coefficient, powers = self.monomial[node]
+        return self.monomials.column(powers), coefficient
+
+    def _column(self, node: Node) -> int:
+        return self.form.column(*self._linear(node))
+
+    def _factor(self, node: Node) -> Monomial:
+        if node in self.monomial:
+            return self.monomial[node]
+        column, factor = self._scaled_column(node)
+        if not 1e-30 < abs(factor) < 1e30:
+            column, factor = self._column(node), 1.0
+        return Monomial(factor, {column: 1.0})
+
+    def _translate(self, node: Node) -> Monomial:
+        graph, form = self.graph, self.form
+        operator, operands = graph.operator[node], graph.operands[node]
+        if operator is op.VARIABLE:
+            return Monomial(1.0, {int(graph.data[node][0]): 1.0})
+        if operator is op.MULTIPLY or operator is op.DIVIDE:
+            left, right = map(self._factor, operands)
+            if operator is op.DIVIDE:
+                right = self.monomials.reciprocal(right)
+            return self._tamed(self.monomials.multiply(left, right))
+        if operator is op.POWER:
+            return self._power(operands[0], graph.data[operands[1]][0])
+        if operator is op.ABS:
+            column, factor = self._scaled_column(operands[0])
+            return Monomial(abs(factor), {form.function(functions.ABS, column): 1.0})
+        argument = self._column(operands[0])
+        if operator is op.SIGNED_POWER:
+            column = form.function(functions.SIGNED_POWER, argument, graph.data[operands[1]][0])
+        elif operator is op.MAX:
+            column = self._maximum(argument, self._column(operands[1]))
+        elif operator in JUMPS:
+            column = form.function(JUMPS[operator], argument, self._spacing(argument))
+        else:
+            column = form.function(FUNCTIONS[operator], argument)
+        return Monomial(1.0, {column: 1.0})
+
+    def _tamed(self, monomial: Monomial) -> Monomial:
+        """Put an extreme coefficient inside a column, before a further product overflows it."""
+        if 1e-100 < abs(monomial.coefficient) < 1e100:
+            return monomial
+        scaled = {self.monomials.column(monomial.powers): monomial.coefficient}
+        return Monomial(1.0, {self.form.column(scaled): 1.0})
+
+    def _power(self, base: Node, exponent: float) -> Monomial:
+        column, factor = self._scaled_column(base)
+        moderate = factor and abs(exponent * math.log10(abs(factor))) < 8
+        if moderate and (factor > 0 or exponent.is_integer()):
+            return Monomial(factor**exponent, {column: exponent})
+        return Monomial(1.0, {self._column(base): exponent})
+
+    def _maximum(self, a: int, b: int) -> int:
+        if a == b:
+            return a
+        a, b = sorted((a, b))
+        return self.form.term(MAXIMUM, a, b, float(self.form.column({a: 1.0, b: -1.0})))
+
+    def _spacing(self, column: int) -> float:
+        """The distance between the values that a column can take; 0 if it is continuous."""
+        form = self.form
+        linear, constant = form.summands(column)
+        if len(linear) == 1 and not constant:  # a sum's negative is a column of its own
+            ((inner, factor),) = linear.items()
+            linear, constant = form.summands(inner)
+            linear, constant = {j: factor * a for j, a in linear.items()}, factor * constant
+        if not all(form.integer[j] for j in linear):
+            return 0.0
+        denominator = common_denominator([*linear.values(), constant])
+        return 1.0 / denominator if denominator else 0.0

@@ -1,0 +1,2 @@
+def strengthen(standard, options):
+    pass

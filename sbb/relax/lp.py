@@ -1,0 +1,277 @@
+"""The linear relaxation of one region at a time. This is the one place that drives HiGHS's simplex.
+
+HiGHS is trusted for nothing: every bound and every "infeasible" is recomputed from its multipliers.
+"""
+
+import math
+from collections.abc import Iterator
+from contextlib import contextmanager
+from typing import Any
+
+import highspy
+import numpy as np
+
+from sbb.arrays import Floats, floats
+from sbb.kernels.duality import Duals, safe_bound
+from sbb.kernels.form import OBJECTIVE, Box, Form, Rows
+from sbb.kernels.program import AT_LOWER, BASIC, Program, WarmStart, save_warm_start
+from sbb.kernels.relaxation import SLOTS, assemble
+from sbb.kernels.scaling import (
+    Scaled,
+    read_basis,
+    scale_bounds,
+    scale_columns,
+    scale_cost,
+    scale_rows,
+    unscale_point,
+)
+from sbb.ledger import Ledger
+from sbb.limits import Limits
+
+Outcome = highspy.HighsModelStatus
+STATUSES = np.array([highspy.HighsBasisStatus(code) for code in range(4)], dtype=object)
+ROW_WISE, MINIMISE = int(highspy.MatrixFormat.kRowwise), int(highspy.ObjSense.kMinimize)
+INTERRUPT = highspy.cb.HighsCallbackType.kCallbackSimplexInterrupt
+DUAL_SIMPLEX, PRIMAL_SIMPLEX = 1, 4
+
+SETTINGS = {
+    "output_flag": False,
+    "presolve": "off",
+    "solver": "simplex",
+    "parallel": "off",
+    "simplex_scale_strategy": 0,  # scaling.py has done it
+    "simplex_dual_edge_weight_strategy": 1,  # Devex: steepest edge would start anew in each region
+    "small_matrix_value": 1e-12,
+    "primal_feasibility_tolerance": 1e-8,
+    "dual_feasibility_tolerance": 1e-8,
+}
+# Iterations times rows that a run may take before it starts to poll the limits.
+UNWATCHED_WORK = 2_000_000
+FENCE = 1e4  # how far out, in scaled units, an unbounded LP is asked for a point
+
+FREE_COLUMN = "a reduced cost taken as zero on an unbounded column"
+
+
+class LinearRelaxation:
+    def __init__(self, form: Form, ledger: Ledger, limits: Limits) -> None:
+        self.form, self._ledger, self._limits = form, ledger, limits
+        self._account = ledger.account("LP")
+        self._in_highs = ledger.account("LP (inside HiGHS)")
+        columns, standing = len(form.integer), len(form.rows.lower) + SLOTS * len(form.terms.kind)
+        rows = 2 * standing + 2 * columns + 500
+        entries = 4 * len(form.rows.value) + 4 * rows + 20 * columns + 20_000
+        self.program = Program(
+            _empty_rows(rows, entries),
+            count=np.zeros(1, np.int32),
+            key=np.zeros(rows, np.int32),
+            row_status=np.zeros(rows, np.int8),
+            column_status=np.zeros(columns, np.int8),
+        )
+        self._scaled = Scaled(
+            position=np.zeros(columns, np.int32),
+            origin=np.zeros(columns),
+            scale=np.ones(columns),
+            row_scale=np.ones(rows),
+            source=np.zeros(columns, np.int32),
+            cost=np.zeros(columns),
+            bounds=Box(np.zeros(columns), np.zeros(columns)),
+            rows=_empty_rows(rows, entries),
+            column_status=np.zeros(columns, np.int8),
+        )
+        self.duals = Duals(np.zeros(rows), Box(np.zeros(columns), np.zeros(columns)), np.zeros(columns))
+        self.objective = np.zeros(columns)
+        span = slice(*form.rows.start[OBJECTIVE : OBJECTIVE + 2])
+        self.objective[form.rows.column[span]] = form.rows.value[span]
+        self.cold_start = WarmStart(np.full(columns + standing, BASIC, np.int8), np.zeros(0))
+        self.cold_start.statuses[:columns] = AT_LOWER
+
+        self.x = np.zeros(columns)  # the last solution
+        self.solved = False  # whether the last solve gave one
+        self.iterations = 0
+
+        self._no_cost, self._continuous = np.zeros(columns), np.zeros(columns, np.int32)
+        self._every_column = np.arange(columns, dtype=np.int32)
+        self._packed_cuts = np.zeros(5 * rows + 2 * entries)
+        self._basis = highspy.HighsBasis()
+        self._highs = highspy._core._Highs()
+        for name, value in SETTINGS.items():
+            self._highs.setOptionValue(name, value)
+        self._iteration_limit = 0
+
+    @property
+    def row_count(self) -> int:
+        return int(self.program.count[0])
+
+    def load(self, box: Box, warm: WarmStart) -> None:
+        """Build the relaxation over a box, which later solves read again as it shrinks."""
+        self.box, self._cost, program, scaled = box, self.objective, self.program, self._scaled
+        assemble(self.form, box, warm, program)
+        columns, is_basis = scale_columns(program, box, scaled)
+        self._factor = scale_cost(self._cost, scaled, columns)
+        rows, entries = scale_rows(program, 0, scaled)
+        self._columns, self._rows, self._entries = columns, rows, entries
+        (start, column, value, lower, upper), bounds = scaled.rows, scaled.bounds
+        with self._in_highs:
+            self._highs.passModel(
+                columns, rows, entries, ROW_WISE, MINIMISE, 0.0, scaled.cost, bounds.lower,
+                bounds.upper, lower, upper, start, column, value, self._continuous,
+            )  # fmt: skip
+        if warm is not self.cold_start:
+            basis = self._basis
+            basis.col_status = STATUSES.take(scaled.column_status[:columns]).tolist()
+            basis.row_status = STATUSES.take(program.row_status[:rows]).tolist()
+            basis.alien = not is_basis  # which asks HiGHS to make one of it
+            self._highs.setBasis(basis)
+        self._ledger.work += 30 + 0.4 * rows + 0.05 * entries
+
+    def update_bounds(self, box: Box) -> None:
+        """Go on with the same rows and basis over another box, within the one that was loaded."""
+        self.box, bounds = box, self._scaled.bounds
+        scale_bounds(box, self._scaled, self._columns)
+        self._highs.changeColsBounds(self._columns, self._every_column, bounds.lower, bounds.upper)
+
+    def minimise(self, cost: Floats) -> None:
+        """Change the objective. The basis stays feasible, which suits the primal simplex."""
+        self._cost, self._factor = cost, scale_cost(cost, self._scaled, self._columns)
+        self._highs.changeColsCost(self._columns, self._every_column, self._scaled.cost)
+        strategy = DUAL_SIMPLEX if cost is self.objective else PRIMAL_SIMPLEX
+        self._highs.setOptionValue("simplex_strategy", strategy)
+
+    def solve(self, iterations: int | None = None) -> float:
+        """A proven lower bound: inf if the LP is infeasible, and -inf if nothing is proved."""
+        with self._account:
+            self.solved = False
+            self._send_new_rows()
+            bound = self._conclude(self._run(iterations), iterations)
+            if bound is None and iterations is None:
+                bound = self._solve_afresh()
+            return -math.inf if bound is None else bound
+
+    def warm_start(self) -> WarmStart:
+        """The basis and the cuts of the last solve, for the region's children."""
+        program = self.program
+        if not (self.solved and self._entries):  # HiGHS crashes when asked for an empty basis
+            return self.cold_start
+        status, basic = self._highs.getBasicVariables()
+        if status != highspy.HighsStatus.kOk:
+            return self.cold_start
+        read_basis(basic, self._scaled, self.box, self.x, self.duals.rows, program)
+        program.row_status[self._rows : program.count[0]] = BASIC
+        statuses = np.empty_like(self.cold_start.statuses)
+        length = save_warm_start(program, WarmStart(statuses, self._packed_cuts))
+        return WarmStart(statuses, self._packed_cuts[:length].copy())
+
+    def _send_new_rows(self) -> None:
+        if self.program.count[0] > self._rows:
+            rows, entries = scale_rows(self.program, self._rows, self._scaled)
+            start, column, value, lower, upper = self._scaled.rows
+            self._highs.addRows(rows, lower, upper, entries, start, column, value)
+            self._rows, self._entries = self._rows + rows, self._entries + entries
+
+    def _run(self, iterations: int | None) -> Outcome:
+        self._limits.check()
+        allowed = iterations or 2000 + 10 * (self._rows + self._columns)
+        unwatched = min(allowed, 1 + UNWATCHED_WORK // self._rows)
+        outcome = self._run_for(unwatched)
+        if outcome == Outcome.kIterationLimit and unwatched < allowed:
+            with watching(self._highs, INTERRUPT, self._limits):
+                outcome = self._run_for(allowed - unwatched)
+            self._limits.check()
+        return outcome
+
+    def _run_for(self, iterations: int) -> Outcome:
+        highs = self._highs
+        if not 0.5 * iterations < self._iteration_limit <= iterations:
+            highs.setOptionValue("simplex_iteration_limit", iterations)
+            self._iteration_limit = iterations
+        with self._in_highs:
+            highs.run()
+        taken = max(0, int(highs.getInfoValue("simplex_iteration_count")[1]))
+        self.iterations += taken
+        size = self._rows + 0.1 * self._entries
+        self._ledger.work += 40 + 0.5 * size + taken * (2 + 0.02 * size)
+        return highs.getModelStatus()
+
+    def _conclude(self, outcome: Outcome, iterations: int | None) -> float | None:
+        """The bound that this outcome supports; None if it is of no use."""
+        if outcome == Outcome.kInfeasible:
+            return math.inf if self._ray_is_proof() else None
+        if outcome == Outcome.kUnbounded or outcome == Outcome.kUnboundedOrInfeasible:
+            return self._solve_fenced() if self._cost is self.objective else -math.inf
+        if outcome == Outcome.kOptimal or outcome == Outcome.kUnknown or iterations:
+            return self._read_solution(outcome != Outcome.kIterationLimit)
+        return None
+
+    def _read_solution(self, with_point: bool) -> float | None:
+        solution = self._highs.getSolution()
+        if not solution.dual_valid:
+            return None
+        if with_point:
+            unscale_point(floats(solution.col_value), self._scaled, self.box, self.x)
+            self.solved = True
+        return self._bound(self._cost, floats(solution.row_dual), 1.0 / self._factor)
+
+    def _bound(self, cost: Floats, multipliers: Floats, factor: float) -> float:
+        if len(multipliers) != self.program.count[0]:
+            return -math.inf
+        row_scale = self._scaled.row_scale
+        bound, exact = safe_bound(self.program, cost, self.box, multipliers, row_scale, factor, self.duals)
+        if not exact:
+            self._ledger.tolerance_steps[FREE_COLUMN] += 1
+        return bound
+
+    def _ray_is_proof(self) -> bool:
+        if not self._entries:
+            return False
+        _, found, ray = self._highs.getDualRay()
+        return found and self._bound(self._no_cost, ray, 1.0) > 0
+
+    def _solve_fenced(self) -> float | None:
+        """Find a far point of an unbounded LP, to cut off or to branch on.
+
+        Only HiGHS sees the fence. The bound is still computed over the true box.
+        """
+        lower, upper = (side[: self._columns] for side in self._scaled.bounds)
+        bound = None
+        for fence in (FENCE, FENCE**2, FENCE**3):
+            fenced = np.where(lower == -math.inf, -fence, lower), np.where(upper == math.inf, fence, upper)
+            self._highs.changeColsBounds(self._columns, self._every_column, *fenced)
+            outcome = self._run(None)
+            if outcome == Outcome.kOptimal:
+                bound = self._read_solution(True)
+            elif outcome == Outcome.kInfeasible and self._ray_is_proof():
+                bound = math.inf
+            if bound is not None:
+                break
+        self.update_bounds(self.box)
+        return bound
+
+    def _solve_afresh(self) -> float | None:
+        """After a failure: drop the basis, and let HiGHS scale the LP its own way."""
+        with self._ledger.account("LP failures") as account:
+            self._highs.clearSolver()
+            self._highs.setOptionValue("simplex_scale_strategy", 2)
+            bound = self._conclude(self._run(None), None)
+            self._highs.setOptionValue("simplex_scale_strategy", 0)
+            account.gains += bound is not None
+        return bound
+
+
+@contextmanager
+def watching(highs: Any, event: Any, limits: Limits) -> Iterator[None]:
+    """Have HiGHS poll the limits at each such event, which also lets signal handlers run."""
+
+    def poll(_event: Any, _message: str, _output: Any, reply: Any, _data: Any) -> None:
+        reply.user_interrupt = limits.reached() is not None
+
+    highs.setCallback(poll, None)
+    highs.startCallback(event)
+    try:
+        yield
+    finally:
+        highs.stopCallback(event)
+
+
+def _empty_rows(rows: int, entries: int) -> Rows:
+    start, column = np.zeros(rows + 1, np.int32), np.zeros(entries, np.int32)
+    return Rows(start, column, np.zeros(entries), np.zeros(rows), np.zeros(rows))

@@ -1,0 +1,58 @@
+"""Bounds tightening by interval propagation, with the incumbent as a cutoff."""
+
+import numpy as np
+
+from sbb.arrays import ints
+from sbb.kernels.form import LINEAR, MAXIMUM, OBJECTIVE, Box, Form
+from sbb.kernels.propagation import EVERYTHING, Agenda, least_activity, propagate
+from sbb.ledger import Ledger
+
+
+class Propagator:
+    def __init__(self, form: Form, ledger: Ledger) -> None:
+        self.form = form
+        self._agenda = _agenda(form)
+        self._ledger, self._account = ledger, ledger.account("propagation")
+        self._work = 3 + 0.02 * len(self._agenda.users)
+
+    def tighten(self, box: Box, cutoff: float, changed: int = EVERYTHING) -> bool:
+        """False if the box holds no feasible point with an objective up to the cutoff."""
+        with self._account:
+            self.form.rows.upper[OBJECTIVE] = cutoff
+            feasible = propagate(self.form, self._agenda, box, changed)
+        self._account.gains += not feasible
+        self._ledger.work += self._work
+        return feasible
+
+    def objective_bound(self, box: Box) -> float:
+        return least_activity(self.form.rows, OBJECTIVE, box)
+
+
+def _agenda(form: Form) -> Agenda:
+    rows, terms = form.rows, form.terms
+    row_count, column_count = len(rows.lower), len(form.integer)
+    nonlinear = np.flatnonzero(terms.kind != LINEAR)
+    maxima = np.flatnonzero(terms.kind == MAXIMUM)
+    columns = np.concatenate(
+        [
+            rows.column,
+            *(part[nonlinear] for part in (terms.result, terms.left, terms.right)),
+            ints(terms.parameter[maxima]),
+        ]
+    )
+    users = np.concatenate(
+        [
+            np.repeat(np.arange(row_count), np.diff(rows.start)),
+            row_count + np.concatenate([nonlinear, nonlinear, nonlinear, maxima]),
+        ]
+    )
+    start = np.zeros(column_count + 1, np.int32)
+    start[1:] = np.cumsum(np.bincount(columns, minlength=column_count))
+    items = row_count + len(terms.kind)
+    return Agenda(
+        users_start=start,
+        users=ints(users[np.argsort(columns, kind="stable")]),
+        queue=np.zeros(items + 1, np.int32),
+        waiting=np.zeros(items, np.bool_),
+        ends=np.zeros(2, np.int32),
+    )

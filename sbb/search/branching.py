@@ -1,0 +1,179 @@
+"""Choose how to split a region: on a fractional integer, or else on a violated term."""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from sbb.arrays import Floats, ints
+from sbb.kernels import functions
+from sbb.kernels.branching import (
+    Candidates,
+    Pseudocosts,
+    observe,
+    score_fractional,
+    score_violated,
+    splittable,
+)
+from sbb.kernels.form import FLOOR, LINEAR, MAXIMUM, QUOTIENT, STEP, Box
+from sbb.kernels.regions import copy_box
+from sbb.ledger import Ledger
+from sbb.reformulate.standard_form import StandardForm
+from sbb.relax.lp import LinearRelaxation
+from sbb.relax.propagator import Propagator
+from sbb.search.split_point import split_point
+from sbb.search.tree import Branch, apply_branch
+
+RELIABLE = 2  # observations in each direction, after which a pseudocost is trusted
+LOOKAHEAD = 6  # strong branching stops after this many candidates without a better one
+STRONG_ITERATIONS = 60
+STRONG_SHARE, STRONG_GRANT = 0.25, 300_000
+MOST_BLIND_SPLITS = 12  # of continuous columns, in a row
+
+
+class Split(NamedTuple):
+    """The two children, the more promising one first, and what is known of their bounds."""
+
+    branches: tuple[Branch, Branch]
+    bounds: tuple[float, float] = (-math.inf, -math.inf)
+    blind: bool = False
+
+
+class Brancher:
+    def __init__(
+        self,
+        standard: StandardForm,
+        lp: LinearRelaxation,
+        propagator: Propagator,
+        root_box: Box,
+        ledger: Ledger,
+    ) -> None:
+        self._lp, self._propagator, self._root_box, self._form = lp, propagator, root_box, lp.form
+        self._strong = ledger.account("strong branching")
+        variables, columns = standard.variables, len(standard.lower)
+        integers = [j for j, variable in enumerate(variables) if variable.integer]
+        jumps = [term.result for term in standard.terms if term.kind in (FLOOR, STEP)]
+        self.integers = ints(integers + jumps)
+        self._priority = ints([variables[j].priority for j in integers] + [0] * len(jumps))
+        self._arguments = ints(
+            sorted({j for term in standard.terms if term.kind != LINEAR for j in term[2:4]})
+        )
+        self._kinked, self._tangent_arguments = _special_arguments(standard)
+        self._candidates = Candidates(np.zeros(columns, np.int32), *(np.zeros(columns) for _ in range(3)))
+        self._pseudocosts = {
+            spatial: Pseudocosts(np.zeros(2 * columns + 2), np.zeros(2 * columns + 2))
+            for spatial in (False, True)
+        }
+        self._trial = Box(np.zeros(columns), np.zeros(columns))
+
+    def learn(self, branch: Branch, value: float) -> None:
+        """Take note of the bound that a branch led to."""
+        if branch.distance:
+            gain = (value - branch.parent_value) / branch.distance
+            observe(self._pseudocosts[branch.spatial], branch.column, branch.up, gain)
+
+    def fractional_count(self, x: Floats) -> int:
+        return score_fractional(self.integers, self._priority, x, self._pseudocosts[False], self._candidates)
+
+    def choose(self, box: Box, value: float, cutoff: float, blind_splits: int) -> Split | None:
+        """Split the box that the LP was just solved over. None if no split can help."""
+        lp, candidates = self._lp, self._candidates
+        if lp.solved:
+            if count := self.fractional_count(lp.x):
+                return self._on_fractional(box, count, value, cutoff)
+            for sides in (self._form.needed, self._form.relaxed):
+                if count := score_violated(
+                    self._form, sides, box, self._root_box, lp.x, lp.duals.magnitude,
+                    self._pseudocosts[True], candidates,
+                ):  # fmt: skip
+                    column = int(candidates.column[candidates.score[:count].argmax()])
+                    return Split(self._spatial_branches(box, column, value))
+        return self._blindly(box, value, blind_splits)
+
+    def _on_fractional(self, box: Box, count: int, value: float, cutoff: float) -> Split:
+        """Reliability branching: try the candidates whose pseudocosts can't yet be trusted."""
+        columns, scores = self._candidates.column, self._candidates.score
+        observations, x = self._pseudocosts[False].count, self._lp.x.copy()
+        best, best_score, since_best = None, -1.0, 0
+        for k in np.argsort(-scores[:count], kind="stable").tolist():
+            column = int(columns[k])
+            split, score = Split(_integer_branches(column, float(x[column]), value)), scores[k]
+            trusted = min(observations[2 * column], observations[2 * column + 1]) >= RELIABLE
+            affordable = self._strong.allowance(STRONG_SHARE, STRONG_GRANT) > 0
+            if count > 1 and not trusted and affordable and value > -math.inf:
+                split = self._try(box, split, cutoff)
+                if max(split.bounds) >= cutoff:
+                    self._strong.gains += 1
+                    return split
+                floor = 1e-7 * max(abs(value), 1e-3)
+                score = math.prod(max(bound - value, floor) for bound in split.bounds)
+            elif best is not None and score <= best_score and not affordable:
+                break
+            best, best_score, since_best = (split, score, 0) if score > best_score else (best, best_score, since_best + 1)
+            if since_best >= LOOKAHEAD:
+                break
+        assert best is not None
+        return best
+
+    def _try(self, box: Box, split: Split, cutoff: float) -> Split:
+        """Bound both children by a few pivots."""
+        bounds = []
+        with self._strong:
+            for branch in split.branches:
+                copy_box(box, self._trial)
+                apply_branch(branch, self._trial)
+                bound = math.inf
+                if self._propagator.tighten(self._trial, cutoff, branch.column):
+                    self._lp.update_bounds(self._trial)
+                    bound = self._lp.solve(STRONG_ITERATIONS)
+                self.learn(branch, min(bound, cutoff))
+                bounds.append(bound)
+        return Split(split.branches, (bounds[0], bounds[1]))
+
+    def _spatial_branches(self, box: Box, column: int, value: float) -> tuple[Branch, Branch]:
+        lower, upper, x = float(box.lower[column]), float(box.upper[column]), float(self._lp.x[column])
+        special = 0.0 if column in self._kinked else None
+        if column in self._tangent_arguments and 1e-9 < upper - lower < 1e9:
+            special = math.pi * (math.floor(0.5 * (lower + upper) / math.pi) + 0.5)
+        left_end = right_start = split_point(lower, upper, min(max(x, lower), upper), special)
+        if self._form.integer[column] and abs(left_end) < 2**52:
+            left_end = float(math.floor(left_end))
+            right_start = left_end + 1.0
+        width = upper - lower if upper - lower < math.inf else 0.0
+        down = Branch(column, False, left_end, width, True, value)
+        up = Branch(column, True, right_start, width, True, value)
+        return (down, up) if x <= left_end else (up, down)
+
+    def _blindly(self, box: Box, value: float, blind_splits: int) -> Split | None:
+        """The LP failed, or its point passes within tolerances and yet doesn't close the region."""
+        x, integers = self._lp.x, self.integers
+        free = [j for j in integers[box.lower[integers] < box.upper[integers]].tolist() if splittable(box, j)]
+        if free:
+            column = max(free, key=lambda j: abs(x[j] - np.rint(x[j])))
+            return Split(self._spatial_branches(box, column, value))
+        free = [j for j in self._arguments.tolist() if splittable(box, j)]
+        if not free or blind_splits >= MOST_BLIND_SPLITS:
+            return None
+        extent = np.minimum(self._root_box.upper - self._root_box.lower, 1e6)
+        column = max(free, key=lambda j: (box.upper[j] - box.lower[j]) / extent[j])
+        return Split(self._spatial_branches(box, column, value), blind=True)
+
+
+def _integer_branches(column: int, x: float, value: float) -> tuple[Branch, Branch]:
+    floor = float(math.floor(x))
+    down = Branch(column, False, floor, x - floor, False, value)
+    up = Branch(column, True, floor + 1.0, floor + 1.0 - x, False, value)
+    return (down, up) if x - floor < 0.3 else (up, down)
+
+
+def _special_arguments(standard: StandardForm) -> tuple[set[int], set[int]]:
+    """The columns at whose zero some term has a kink or a pole, and the arguments of tan."""
+    kinked, tangent_arguments = set(), set()
+    for kind, _, left, right, parameter, _ in standard.terms:
+        if kind == MAXIMUM:
+            kinked.add(int(parameter))
+        elif kind in (QUOTIENT, functions.ABS) or (kind == functions.POWER and parameter < 0):
+            kinked.add(right)
+        elif kind == functions.TAN:
+            tangent_arguments.add(left)
+    return kinked, tangent_arguments

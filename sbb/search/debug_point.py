@@ -1,0 +1,86 @@
+"""Follow a known solution through the search, and name the step that cuts it off."""
+
+import math
+
+import numpy as np
+
+from sbb.arrays import Floats
+from sbb.kernels.form import Box, Rows
+from sbb.kernels.program import Program
+from sbb.primal.functions import lift
+from sbb.reformulate.standard_form import StandardForm, flatten_rows
+from sbb.result import DebugPointLost
+
+INSIDE = 1e-10  # the point is followed into boxes that hold it to within this, relatively
+OUTSIDE = 1e-6  # and is lost if a step misses it by this much
+
+
+class DebugPoint:
+    """Without a point, every check passes at once."""
+
+    def __init__(self, standard: StandardForm, point: Floats | None) -> None:
+        self._standard, self._known, self._inside = standard, point, point is not None
+        self.extend()
+
+    def extend(self) -> None:
+        """Take in the columns and rows that the form has now."""
+        if self._known is None:
+            return
+        rows = flatten_rows(self._standard.rows)
+        self._x = lift(self._standard, rows, self._known)
+        self._value = float(self._x[rows.column[: rows.start[1]]] @ rows.value[: rows.start[1]])
+        self._margin = OUTSIDE * max(1.0, abs(self._value))
+        self._check_rows("the standard form", rows, len(rows.lower))
+
+    def enter(self, box: Box) -> None:
+        self._inside = self._known is not None and not self._outside(box, INSIDE).any()
+
+    def after_tightening(self, step: str, box: Box, feasible: bool, cutoff: float) -> None:
+        if not self._inside:
+            return
+        if self._value < cutoff - self._margin:
+            if not feasible:
+                raise DebugPointLost(f"{step} called a region empty that holds the debug point")
+            for j in np.flatnonzero(self._outside(box, OUTSIDE))[:1].tolist():
+                raise DebugPointLost(
+                    f"{step} confined {self._name(j)} to [{box.lower[j]:.17g}, {box.upper[j]:.17g}],"
+                    f" but at the debug point it is {self._x[j]:.17g}"
+                )
+        self.enter(box)
+
+    def after_bounding(self, step: str, program: Program, bound: float, cutoff: float) -> None:
+        if not self._inside or self._value >= cutoff - self._margin:
+            return
+        self._check_rows(step, program.rows, int(program.count[0]))
+        self.check_bound(step, bound)
+
+    def check_bound(self, step: str, bound: float) -> None:
+        if self._known is not None and bound > self._value + self._margin:
+            claim = "infeasibility" if bound == math.inf else f"the bound {bound:.17g}"
+            raise DebugPointLost(
+                f"{step} gave {claim}, but the debug point has the value {self._value:.17g}"
+            )
+
+    def _outside(self, box: Box, tolerance: float) -> np.ndarray:
+        slack = tolerance * np.maximum(1.0, np.minimum(np.abs(self._x), 1e300))
+        return (self._x < box.lower - slack) | (self._x > box.upper + slack)
+
+    def _check_rows(self, step: str, rows: Rows, count: int) -> None:
+        end = rows.start[count]
+        owner = np.repeat(np.arange(count), np.diff(rows.start[: count + 1]))
+        values = self._x[rows.column[:end]]
+        activity = np.bincount(owner, rows.value[:end] * values, count)
+        size = np.bincount(owner, np.abs(rows.value[:end]) * np.maximum(1.0, np.abs(values)), count)
+        excess = np.maximum(rows.lower[:count] - activity, activity - rows.upper[:count])
+        for row in np.flatnonzero(excess > OUTSIDE * np.maximum(size, 1.0))[:1].tolist():
+            span = slice(rows.start[row], rows.start[row + 1])
+            entries = zip(rows.value[span], rows.column[span], strict=True)
+            body = " ".join(f"{a:+.9g} {self._name(j)}" for a, j in entries)
+            raise DebugPointLost(
+                f"{step} has the row {rows.lower[row]:.9g} <= {body} <= {rows.upper[row]:.9g},"
+                f" which the debug point violates by {excess[row]:.3g}"
+            )
+
+    def _name(self, column: int) -> str:
+        standard = self._standard
+        return standard.variables[column].name if column < standard.one else f"w{column}"
