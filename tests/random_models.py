@@ -9,7 +9,7 @@ import numpy as np
 from sbb.model import operators as op
 from sbb.model.model import Model
 from tests.probe import Probe, exact_objective
-from tests.sketch import Sketch
+from tests.sketch import Expression, Sketch
 
 EVERY_OPERATOR = [o for o in op.OPERATORS if o not in (op.CONSTANT, op.VARIABLE)]
 SMOOTH = [op.SUM, op.MULTIPLY, op.MULTIPLY, op.DIVIDE, op.POWER, op.POWER, op.SQRT, op.EXP, op.LOG]
@@ -17,7 +17,7 @@ SMOOTH += [op.SIN, op.COS, op.TAN, op.TANH, op.ABS, op.SIGNED_POWER]
 CONDITIONS = [op.LESS, op.LESS_EQUAL, op.EQUAL, op.GREATER_EQUAL, op.GREATER, op.NOT_EQUAL]
 EXPONENTS = [2, 2, 2, 3, 3, 4, 5, 0.5, 1.5, 0.3, -1, -2, -0.5, 0, 1]
 
-WELL_SCALED = ("quadratic", "convex", "mixed")
+WELL_SCALED = ("quadratic", "convex", "mixed", "reducible")
 FAMILIES = ("everything", "everything", "smooth", "badly scaled", *WELL_SCALED)
 
 
@@ -58,12 +58,14 @@ class _Planter:
         self.terms = list(self.variables)
         if family == "convex":
             return self.convex_model()
-        if family in ("quadratic", "mixed"):
+        if family in ("quadratic", "mixed", "reducible"):
             for _ in range(rng.randint(1, 2 * size) if family == "quadratic" else rng.randrange(3)):
                 self.terms.append(rng.choice(self.variables) * rng.choice(self.variables))
         else:
             for _ in range(rng.randint(2, 9)):
                 self.add_term(rng.choice(EVERY_OPERATOR if family == "everything" else SMOOTH))
+        for _ in range(rng.randint(2, 6) if family == "reducible" else 0):
+            self.add_reducible_row()
         for _ in range(rng.randrange(4)):
             self.add_row(self.combination(self.terms))
         for _ in range(rng.randint(1, size + 1) if family == "mixed" else rng.randrange(3)):
@@ -186,6 +188,19 @@ class _Planter:
         variable = self.new_variable(value, -math.inf, math.inf)
         self.sketch.equation(variable - objective, 0)
         return variable
+
+    def add_reducible_row(self):
+        """What presolve looks for: a new variable in one short row, or a multiple of a row."""
+        rng = self.rng
+        if self.sketch.rows and rng.random() < 0.25:
+            body = Expression(self.sketch, rng.choice(self.sketch.rows).body)
+            self.add_row(self.coefficient() * body)
+            return
+        new = self.variable()
+        rest = rng.choice(self.terms) if rng.random() < 0.6 else self.combination(self.terms)
+        body = self.sketch.sum([(self.coefficient(), new), (self.coefficient(), rest)])
+        self.add_row(body, kinds=["=", "=", "=", "<=", "range"])
+        self.terms.append(new if rng.random() < 0.7 else new * rng.choice(self.variables))
 
     def add_switch(self):
         """A big-M row, on or off at the planted point."""

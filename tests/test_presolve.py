@@ -228,6 +228,20 @@ def test_a_grown_side_does_not_widen_the_tolerance(m):
     assert is_feasible(result, [100, 100]) and not is_feasible(result, [100, 100.00001])
 
 
+def test_a_huge_penalty_does_not_swallow_the_other_branch(m):
+    x = m.variable(-1, 1)
+    core = to_core(m.model(m.apply(op.IF, m.apply(op.GREATER, x, 0), 1e20, 7) + 3)).then(presolve)
+    point = core.forward(np.array([-1.0]))
+    assert Checker(core.model, 1e-6).objective_if_feasible(point) == 10
+
+
+def test_huge_fixed_terms_do_not_swallow_a_constant(m):
+    x, y = m.variable(0, 1), m.variable(0, 1)
+    m.equation(x, 1)
+    m.equation(y, 1)
+    presolved(m.model(m.sum([(1e20, x), (-1e20, y)], 3)))
+
+
 def test_independent_blocks(m):
     a, unused, b, c, d = (m.variable(0, 3) for _ in range(5))
     m.row(a * c, upper=2)

@@ -16,6 +16,11 @@ SMALLEST, LARGEST = 1e-290, 1e290
 # become variables instead, which keeps the result linear in the size of the model.
 COPY_BUDGET = 300_000
 SHORT_SUM = 8  # a flat sum of up to this many terms is always copied
+HUGE_CONSTANT = 1e9  # the rounding error of a larger one matters beside a tolerance
+HARMLESS_LOSS = 1e-9
+
+_NESTED = frozenset((op.SUM, op.CONSTANT))
+_ONLY_CONSTANT = frozenset((op.CONSTANT,))
 
 
 class Algebra:
@@ -35,6 +40,7 @@ class Algebra:
         self.lift = lift
         self.zero = graph.constant(0.0)
         self.one = graph.constant(1.0)
+        self._two = graph.constant(2.0)
         self.restricted: dict[Node, None] = {}
         self._flat: dict[Node, Node] = {}
         self._opened: set[Node] = set()
@@ -68,7 +74,7 @@ class Algebra:
         """constant + the sum of weight * node."""
         graph = self.graph
         data = (*weights, constant)
-        if all(graph.operator[node] is op.CONSTANT for node in nodes):
+        if _ONLY_CONSTANT.issuperset(map(graph.operator.__getitem__, nodes)):
             total = apply(op.SUM, [graph.data[node][0] for node in nodes], data)
             if not math.isnan(total):
                 return graph.constant(total)
@@ -104,42 +110,56 @@ class Algebra:
         return {node: 1.0}, 0.0
 
     def _flatten(self, root: Node) -> tuple[dict[Node, float], float]:
+        operands, data = self.graph.operands[root], self.graph.data[root]
+        terms = dict(zip(operands, data, strict=False))
+        kinds = map(self.graph.operator.__getitem__, operands)
+        if len(terms) == len(operands) and _NESTED.isdisjoint(kinds) and all(terms.values()):
+            return terms, data[-1]
+        shares, constants = self._open(root, math.inf)
+        # In 1e20*(1 - z) + 7*z, rounding would lose the 7, which is all there is at z = 1.
+        if max(map(abs, constants)) > HUGE_CONSTANT and any(
+            abs(math.fsum((*parts, -math.fsum(parts)))) > HARMLESS_LOSS
+            for parts in (constants, *shares.values())
+        ):
+            shares, constants = self._open(root, HUGE_CONSTANT)
+        totals = {node: total for node, parts in shares.items() if (total := math.fsum(parts))}
+        return totals, math.fsum(constants)
+
+    def _open(
+        self, root: Node, largest_constant: float
+    ) -> tuple[dict[Node, list[float]], list[float]]:
+        """The shares of each coefficient, and of the constant, kept apart to be added exactly."""
         graph = self.graph
-        operands, data = graph.operands[root], graph.data[root]
-        if not any(map(self._is_nested, operands)) and len(set(operands)) == len(operands):
-            return {node: w for node, w in zip(operands, data, strict=False) if w}, data[-1]
-        # Users come before operands, so a shared sum is opened once, with its whole weight.
-        # Shares are added up only then, exactly, so that large ones cancel without loss.
         shares: dict[Node, list[float]] = {}
         nested, pending, constants = {root: [1.0]}, [-root], []
+        # Users come before operands, so a shared sum is opened once, with its whole weight.
         while pending:
             node = -heapq.heappop(pending)
             if not len(nested) & 1023:
                 poll()
-            weight = math.fsum(nested[node])
+            weight, operands, data = math.fsum(nested[node]), graph.operands[node], graph.data[node]
             if not weight:
                 continue
-            if node != root and not self._may_open(node, weight):
+            constant = weight * data[-1]
+            if node != root and (
+                (operands and abs(constant) > largest_constant) or not self._may_open(node, weight)
+            ):
                 shares.setdefault(self.lift(node), []).append(weight)
                 continue
-            data = graph.data[node]
-            constants.append(weight * data[-1])
-            for operand, coefficient in zip(graph.operands[node], data, strict=False):
-                nests = self._is_nested(operand)
+            constants.append(constant)
+            for operand, coefficient in zip(operands, data, strict=False):
+                nests = graph.operator[operand] in _NESTED
                 if nests and operand not in nested:
                     heapq.heappush(pending, -operand)
                 (nested if nests else shares).setdefault(operand, []).append(weight * coefficient)
-        totals = {node: math.fsum(parts) for node, parts in shares.items()}
-        return {node: total for node, total in totals.items() if total}, math.fsum(constants)
-
-    def _is_nested(self, node: Node) -> bool:
-        operator = self.graph.operator[node]
-        return operator is op.SUM or operator is op.CONSTANT
+        return shares, constants
 
     def _may_open(self, node: Node, weight: float) -> bool:
         operands, data = self.graph.operands[node], self.graph.data[node]
         if abs(weight) != 1 and not all(SMALLEST < abs(weight * c) < LARGEST for c in data if c):
             return False
+        if not operands:
+            return True
         if node not in self._opened:
             self._opened.add(node)
             return True
@@ -153,7 +173,9 @@ class Algebra:
     # Products and powers.
 
     def multiply(self, left: Node, right: Node) -> Node:
-        value = self.graph.value
+        kinds, value = self.graph.operator, self.graph.value
+        if kinds[left] not in _NESTED and kinds[right] not in _NESTED:
+            return self._product(left, right)
         if value(left) is None and value(right) is None:
             left, right = self.flat(left), self.flat(right)
         if (factor := value(left)) is not None:
@@ -161,11 +183,12 @@ class Algebra:
         if (factor := value(right)) is not None:
             return self.scale(left, factor)
         (left_factor, left), (right_factor, right) = self._factor(left), self._factor(right)
+        return self.scale(self.scale(self._product(left, right), left_factor), right_factor)
+
+    def _product(self, left: Node, right: Node) -> Node:
         if left == right:
-            product = self._node(op.POWER, left, self.graph.constant(2.0))
-        else:
-            product = self.graph.add(op.MULTIPLY, (left, right) if left < right else (right, left))
-        return self.scale(self.scale(product, left_factor), right_factor)
+            return self.graph.add(op.POWER, (left, self._two))
+        return self.graph.add(op.MULTIPLY, (left, right) if left < right else (right, left))
 
     def divide(self, numerator: Node, denominator: Node) -> Node:
         denominator = self.flat(denominator)
@@ -198,7 +221,7 @@ class Algebra:
     def _shrink(self, node: Node, divisor: float) -> Node:
         """node / divisor. A lone coefficient is divided, which rounds once instead of twice."""
         operands, data = self.graph.operands[node], self.graph.data[node]
-        if self._is_nested(node) and len(operands) <= 1:
+        if self.graph.operator[node] in _NESTED and len(operands) <= 1:
             quotients = [number / divisor for number in data]
             if all(SMALLEST < abs(q) < LARGEST for q, c in zip(quotients, data, strict=True) if c):
                 return self.combine(operands, quotients[:-1], quotients[-1] + 0.0)

@@ -21,7 +21,7 @@ def independent_blocks(model: Model) -> list[Block]:
     """
     graph = model.graph
     terms, constant = graph.linear_form(model.objective.body)
-    sets = _DisjointSets(len(model.variables))
+    sets = DisjointSets(len(model.variables))
     member = _join_operands(graph, [*terms, *(row.body for row in model.constraints)], sets)
     used = {sets.find(index) for index in member.values()}
     if len(used) <= 1:
@@ -43,7 +43,7 @@ def independent_blocks(model: Model) -> list[Block]:
     ]
 
 
-class _DisjointSets:
+class DisjointSets:
     """Each set is led by its least member."""
 
     def __init__(self, size: int) -> None:
@@ -64,7 +64,7 @@ class _DisjointSets:
         return least
 
 
-def _join_operands(graph: Graph, roots: list[Node], sets: _DisjointSets) -> dict[Node, int]:
+def _join_operands(graph: Graph, roots: list[Node], sets: DisjointSets) -> dict[Node, int]:
     """Join the variables under each root. Returns one variable for each node that has any."""
     member: dict[Node, int] = {}
     for node in polling(graph.reachable(roots)):

@@ -43,6 +43,8 @@ def presolve(model: Model, tolerance: float = 1e-6) -> Presolved:
         find_implied_integers(state)
     except Abandoned:
         return Presolved(model)
+    if not state.counts:
+        return Presolved(model)
     kept = [index for index, alive in enumerate(state.alive) if alive]
     maps = Postsolve(state, kept)
     return Presolved(reduced_model(state, kept), maps.back, maps.forward, dict(state.counts))

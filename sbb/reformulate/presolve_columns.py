@@ -3,6 +3,7 @@
 import math
 
 from sbb.limits import polling
+from sbb.reformulate.algebra import HUGE_CONSTANT
 from sbb.reformulate.presolve_rows import TINY_COEFFICIENT, nearly_cancels
 from sbb.reformulate.presolve_state import INTEGER_SLACK, Row, State
 from sbb.reformulate.rounding import scaled, sum_down, sum_up, whole_numbers
@@ -89,6 +90,8 @@ def _eliminate_singleton(state: State, index: int, row: Row, lower: float, upper
     is_objective = len(objective.linear) == 1 and not objective.nonlinear
     factor = -objective.linear.get(index, 0.0) / weight
     if factor:
+        if abs(factor * lower) > HUGE_CONSTANT:
+            return
         for terms, costs in (row.linear, objective.linear), (row.nonlinear, objective.nonlinear):
             for key, other in terms.items():
                 if nearly_cancels(costs.get(key, 0.0), factor * other) or not factor * other:

@@ -3,6 +3,7 @@
 import math
 
 from sbb.limits import poll, polling
+from sbb.reformulate.algebra import HUGE_CONSTANT
 from sbb.reformulate.presolve_state import ROUNDING_NOISE, Abandoned, Row, State, Use
 from sbb.reformulate.rounding import divided, scaled, sum_down, sum_up
 
@@ -97,6 +98,8 @@ def _substitute(state: State, row: Row, gone: int, kept: int) -> bool:
     for other in (*state.columns[gone], state.objective):
         if other is not row and gone in other.linear:
             if nearly_cancels(other.linear.get(kept, 0.0), other.linear[gone] * slope):
+                return False
+            if abs(other.linear[gone] * offset) > HUGE_CONSTANT:
                 return False
     least, most = scaled(a, state.lower[gone], state.upper[gone])
     if not state.narrow(kept, *divided(sum_down(side, -most), sum_up(side, -least), b)):

@@ -10,10 +10,12 @@ from sbb.limits import polling
 from sbb.model import operators as op
 from sbb.model.graph import Node
 from sbb.model.model import Model
+from sbb.reformulate.algebra import HUGE_CONSTANT
 from sbb.reformulate.ranges import Range, Ranges
 from sbb.reformulate.rounding import scaled, sum_down, sum_up, whole_numbers
 
 ROUNDING_NOISE = 1e-15  # what is left of a cancellation, relative to what cancelled
+LARGEST_LOSS = 1e-6  # to rounding, in the side of an equation
 INTEGER_SLACK = 1e-9  # by default, a derived bound this close to an integer admits it
 
 
@@ -52,7 +54,11 @@ class Row:
             raise Abandoned
         self.moved = max(self.moved, abs(product))
         if self.lower == self.upper:
-            self.lower = self.upper = cancelled(self.lower, -product)
+            side = cancelled(self.lower, -product)
+            if self.moved > HUGE_CONSTANT or abs(side) > HUGE_CONSTANT:
+                if not abs(sum_up(self.lower, -product, -side)) <= LARGEST_LOSS * self.scale:
+                    raise Abandoned
+            self.lower = self.upper = side
         else:
             least, most = scaled(factor, value, value)
             self.lower, self.upper = sum_down(self.lower, -most), sum_up(self.upper, -least)

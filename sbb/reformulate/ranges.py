@@ -83,11 +83,14 @@ def _sum(operands: list[Range], data: tuple[float, ...]) -> Range:
 
 
 def _product(x: Range, y: Range) -> Range:
+    integral = x.integral and y.integral
+    if x.lower >= 0 and y.lower >= 0:
+        return Range(product_down(x.lower, y.lower), product_up(x.upper, y.upper), integral)
     corners = [(a, b) for a in (x.lower, x.upper) for b in (y.lower, y.upper)]
     return Range(
         min(product_down(a, b) for a, b in corners),
         max(product_up(a, b) for a, b in corners),
-        x.integral and y.integral,
+        integral,
     )
 
 

@@ -29,10 +29,15 @@ class Translation:
         self._guarded_images: dict[tuple[Node, Node], Node] = {}
         images = self._images
         for node in polling(self._always_evaluated(roots)):
-            if self.graph.operator[node] in _BRANCHING:
+            operator, given = self.graph.operator[node], self.graph.operands[node]
+            if operator in _BRANCHING:
                 self._run(node)
+                continue
+            operands = list(map(images.__getitem__, given))
+            kinds = map(self.graph.operator.__getitem__, given)
+            if operator is op.SUM and given == tuple(operands) and op.CONSTANT not in kinds:
+                images[node] = node  # the bulk of most models
             else:
-                operands = [images[operand] for operand in self.graph.operands[node]]
                 images[node] = self._rewrite(node, operands, self._true)
 
     def __getitem__(self, root: Node) -> Node:

@@ -11,7 +11,7 @@ from tests.judging import showing
 from tests.probe import Probe, exact_objective
 from tests.random_models import planted_model
 
-FAMILIES = ("everything", "mixed", "everything", "mixed", "smooth", "quadratic", "badly scaled")
+FAMILIES = (*["everything", "reducible"] * 2, "mixed", "smooth", "quadratic", "badly scaled")
 SAMPLES = 40
 
 
