@@ -8,7 +8,7 @@ from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from typing import Any, Literal
 
-Kind = Literal["bool", "int", "float", "path", "choice"]
+Kind = Literal["bool", "int", "float", "path", "choice", "names"]
 
 _TRUTH = {"1": True, "true": True, "yes": True, "on": True}
 _TRUTH |= {"0": False, "false": False, "no": False, "off": False}
@@ -38,6 +38,8 @@ class Declaration:
             return "a file name"
         if self.kind == "choice":
             return "one of " + ", ".join(self.choices)
+        if self.kind == "names":
+            return "a comma-separated list from " + ", ".join(self.choices)
         noun = "an integer" if self.kind == "int" else "a number"
         if self.maximum == math.inf:
             return f"{noun} >= {format_value(self.minimum)}"
@@ -57,6 +59,10 @@ class Declaration:
         elif self.kind == "choice":
             if text in self.choices:
                 return text
+        elif self.kind == "names":
+            listed = value if text is None else text.replace(",", " ").split()
+            if isinstance(listed, list | tuple) and set(listed) <= {"none", *self.choices}:
+                return tuple(name for name in self.choices if name in listed)
         elif text or (isinstance(value, numbers.Real) and not isinstance(value, bool)):
             amount = float(value)
             if amount == math.inf and self.default is None:
@@ -94,6 +100,19 @@ def choice(default: str, help: str, choices: tuple[str, ...]) -> Any:
     return _declare("choice", default, help, choices=choices)
 
 
+def names(help: str, choices: tuple[str, ...]) -> Any:
+    return _declare("names", (), help, choices=choices)
+
+
+TECHNIQUES = (
+    *("blocks", "convexity", "reduction_constraints", "probing", "obbt", "restarts"),
+    *("gomory_cuts", "mir_cuts", "cover_cuts", "implied_bound_cuts", "clique_cuts"),
+    *("perspective_cuts", "rlt_cuts", "semidefinite_cuts", "strong_branching"),
+    *("fix_and_solve", "multistart", "diving", "feasibility_pump", "rens", "rins", "undercover"),
+    "vns",
+)
+
+
 @dataclass(frozen=True, kw_only=True)
 class Options:
     """The settings of one solve. Values are checked, and text is parsed, on construction."""
@@ -117,6 +136,15 @@ class Options:
     debug_point: str | None = path("A .sol with a known solution: name the step that cuts it off")
 
     presolve: bool = switch(True, "Simplify the model before the search")
+    mode: str = choice(
+        "global", "`local` stops at a good point from the heuristics", ("global", "local")
+    )
+    algorithm: str = choice(
+        "auto",
+        "For convex models: LP/NLP-based search, outer approximation, or NLP-based search",
+        ("auto", "lp_nlp", "oa", "nlp"),
+    )
+    disable: tuple[str, ...] = names("Techniques to switch off", TECHNIQUES)
 
     def __post_init__(self) -> None:
         for name in DECLARATIONS:
@@ -169,8 +197,10 @@ def suggestion(word: str, known: Iterable[str]) -> str:
 
 def format_value(value: Any) -> str:
     """A value as text that parses back to it."""
-    if value is None:
+    if value is None or value == ():
         return "none"
+    if isinstance(value, tuple):
+        return ",".join(value)
     if isinstance(value, bool):
         return str(int(value))
     return str(value).removesuffix(".0") if isinstance(value, float) else str(value)

@@ -56,7 +56,7 @@ class _Referee:
         value = self._checker.objective_if_feasible(self._back(point).tolist())
         return -value if value is not None and self._checker.model.objective.maximize else value
 
-    def improved(self, point: Floats, finder: str) -> None:
+    def improved(self, point: Floats, value: float, finder: str) -> None:
         self._improved(finder)
 
 
@@ -84,8 +84,8 @@ class _Run:
             known_point = self.reformulation.forward(known_point)
         referee = _Referee(self.checker, self.reformulation.back, self._take_point)
         warn = functools.cache(self.observer.warning)
-        with self.ledger.account("standard form"):
-            self.searches = [Search(self.reformulation.model, referee, self.options, self.ledger, self.limits, warn, known_point)]
+        self.searches = [Search(self.reformulation.model, referee, self.options, self.ledger, self.limits, warn, known_point)]
+        self.searches[0].bounder.gaps = self.gaps
 
     def search(self) -> None:
         (search,) = self.searches

@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from sbb.arrays import Codes, Floats, Ints
-from sbb.kernels.form import FLOOR, MAXIMUM, OVER, QUOTIENT, STEP, UNDER, Box, Form
+from sbb.kernels.form import FLOOR, MAXIMUM, OVER, PERSPECTIVE, QUOTIENT, STEP, UNDER, Box, Form
 from sbb.kernels.intervals import clip
 from sbb.kernels.loader import entry, kernel
 from sbb.kernels.relaxation import shortfall
@@ -121,6 +121,8 @@ def score_violated(
             left = right = result
         elif kind == MAXIMUM:
             left = right = np.int32(terms.parameter[t])
+        elif kind >= PERSPECTIVE and not sides[t] & side:
+            continue
         elif kind == QUOTIENT and box.lower[right] < 0.0 < box.upper[right]:
             left = right
         on_left, on_right = _blame(box, root, x, left), _blame(box, root, x, right)
@@ -149,3 +151,21 @@ def score_violated(
         by_history = gain / most_gain if gain >= 0.0 else 1.0
         candidates.score[k] = violation[j] / most_violation + priced[j] / most_priced + by_history
     return count
+
+
+@entry
+def is_convex_residue(form: Form, integers: Ints, x: Floats) -> bool:
+    """Whether x is whole, and violates needed sides of terms, but only convex ones."""
+    for j in integers:
+        if abs(x[j] - np.floor(x[j] + 0.5)) > INTEGRALITY:
+            return False
+    violated = False
+    for t in range(len(form.needed)):
+        if form.needed[t]:
+            gap = shortfall(form.terms, t, x)
+            side = UNDER if gap > 0.0 else OVER
+            if form.needed[t] & side and abs(gap) > VIOLATION * max(abs(x[form.terms.result[t]]), 1e-3):
+                if form.nonconvex[t] & side:
+                    return False
+                violated = True
+    return violated

@@ -12,6 +12,9 @@ PRODUCT = COS + 3
 QUOTIENT = COS + 4
 MAXIMUM = COS + 5  # the parameter is the column of left - right
 LINEAR = COS + 6  # left is the defining row, and the parameter is the constant
+# PERSPECTIVE + f is right * f(left / right), for right >= 0, and is 0 where right is. It is only
+# ever needed on the side where f is convex.
+PERSPECTIVE = COS + 7
 
 # The sides of a term w = f(x), as bits: w >= f(x) and w <= f(x).
 UNDER, OVER = 1, 2
@@ -45,6 +48,7 @@ class Form(NamedTuple):
     integer: Flags
     needed: Codes  # for each term, the sides that feasibility and optimality depend on
     relaxed: Codes  # and those that the LP holds estimators for
+    nonconvex: Codes  # the needed sides that only spatial branching can enforce
 
 
 class Box(NamedTuple):

@@ -201,7 +201,7 @@ def shape(f: Function) -> Shape:
     return Shape(line, unit, 0.0, both, left, False)  # TANH and SIN
 
 
-@kernel
+@entry
 def undefined_at(f: Function, x: float) -> bool:
     """Whether x is a pole, or an end of the domain that doesn't belong to it."""
     if f.code == ATANH:

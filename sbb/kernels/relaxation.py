@@ -5,7 +5,7 @@ from math import inf
 import numpy as np
 
 from sbb.arrays import Floats
-from sbb.kernels.form import FLOOR, LINEAR, OVER, QUOTIENT, UNDER, Box, Form, Terms
+from sbb.kernels.form import FLOOR, OVER, PERSPECTIVE, QUOTIENT, UNDER, Box, Form, Terms
 from sbb.kernels.intervals import Interval, clip
 from sbb.kernels.loader import entry, kernel
 from sbb.kernels.program import (
@@ -69,7 +69,7 @@ def assemble(form: Form, box: Box, warm: WarmStart, program: Program) -> None:
                 continue
             sign, first_slope = 1.0 if side == UNDER else -1.0, np.nan
             for facet in range(FACETS):
-                at = _spread(x, facet), _spread(y, facet)
+                at = _spread(x, facet), _spread(y, 2 if terms.kind[t] >= PERSPECTIVE else facet)
                 plane = estimate_term(terms, t, box, sign, facet, at)
                 if terms.kind[t] < FLOOR and plane[1] == first_slope and plane[3] > -inf:
                     break  # the same line at both ends: a secant
@@ -80,6 +80,19 @@ def assemble(form: Form, box: Box, warm: WarmStart, program: Program) -> None:
     if program.count[0] == 0 and open_row(program, 0):  # HiGHS keeps no basis without a row
         program.rows.lower[0], program.rows.upper[0] = -inf, inf
         program.key[0], program.row_status[0], program.count[0] = columns, BASIC, 1
+
+
+@entry
+def add_tangents(form: Form, box: Box, x: Floats, program: Program) -> None:
+    """Add the tangents at x for every convex side that is needed, violated or not."""
+    terms = form.terms
+    for t in range(len(terms.kind)):
+        if not FLOOR <= terms.kind[t] < PERSPECTIVE:
+            for side in (UNDER, OVER):
+                if form.needed[t] & ~form.nonconvex[t] & side:
+                    at = x[terms.left[t]], x[terms.right[t]]
+                    plane = estimate_term(terms, t, box, 1.0 if side == UNDER else -1.0, 2, at)
+                    _add_plane(terms, t, plane, program, box, NEW_CUT, BASIC)
 
 
 @kernel
@@ -94,7 +107,7 @@ def separate_terms(form: Form, box: Box, x: Floats, program: Program, tolerance:
     terms, added = form.terms, 0
     for t in range(len(terms.kind)):
         kind = terms.kind[t]
-        if kind == LINEAR or (kind >= FLOOR and kind != QUOTIENT):
+        if FLOOR <= kind < PERSPECTIVE and kind != QUOTIENT:
             continue
         w, left, right = x[terms.result[t]], x[terms.left[t]], x[terms.right[t]]
         gap = shortfall(terms, t, x)
@@ -106,7 +119,7 @@ def separate_terms(form: Form, box: Box, x: Floats, program: Program, tolerance:
             home, at = _spread(interval_of(box, terms.left[t]), 2), left
             plane = estimate_term(terms, t, box, sign, 2, (at, right))
             for _ in range(60):
-                if kind == QUOTIENT or (plane[3] > -inf and abs(gap) < 1e6 * max(1.0, abs(w))):
+                if kind >= FLOOR or (plane[3] > -inf and abs(gap) < 1e6 * max(1.0, abs(w))):
                     break
                 at = 0.5 * (at + home)
                 nearer = estimate_term(terms, t, box, sign, 2, (at, right))

@@ -5,8 +5,8 @@ from math import inf, isfinite
 
 import numpy as np
 
-from sbb.kernels.form import FLOOR, MAXIMUM, PRODUCT, QUOTIENT, STEP, Box, Terms
-from sbb.kernels.functions import POWER, Function, derivatives
+from sbb.kernels.form import FLOOR, MAXIMUM, PERSPECTIVE, PRODUCT, QUOTIENT, STEP, Box, Terms
+from sbb.kernels.functions import LOG, POWER, Function, derivatives
 from sbb.kernels.intervals import (
     Interval,
     add_down,
@@ -14,6 +14,7 @@ from sbb.kernels.intervals import (
     clip,
     divide_within,
     intersect,
+    least_product,
     multiply,
     multiply_down,
     multiply_up,
@@ -21,7 +22,7 @@ from sbb.kernels.intervals import (
     negate,
 )
 from sbb.kernels.loader import entry, kernel
-from sbb.kernels.univariate import estimate_function, narrow_function
+from sbb.kernels.univariate import curvature, estimate_function, narrow_function
 
 # (a, b, c, d) stands for a * result + b * left + c * right >= d; there is no plane if d is -inf.
 Plane = tuple[float, float, float, float]
@@ -46,6 +47,10 @@ def term_value(terms: Terms, t: int, x: float, y: float) -> float:
         return np.floor(x + SPACING_ERROR * parameter)
     if kind == STEP:
         return 1.0 if x + SPACING_ERROR * parameter >= 0.0 else 0.0
+    if kind >= PERSPECTIVE:
+        if y == 0.0:
+            return 0.0 if x == 0.0 or kind == PERSPECTIVE + LOG else inf
+        return y * derivatives(Function(kind - PERSPECTIVE, parameter), x / y)[0]
     return derivatives(Function(np.int64(kind), parameter), x)[0]
 
 
@@ -76,6 +81,16 @@ def interval_of(box: Box, column: int) -> Interval:
 def _jump(spacing: float) -> Interval:
     """Relative to a jump: the last argument before it, and the first from it on."""
     return (SPACING_ERROR - 1.0) * spacing, -SPACING_ERROR * spacing
+
+
+@kernel
+def _perspective_plane(f: Function, sign: float, x: float, y: float) -> Plane:
+    """A line m t + b under sign * f gives the plane m x + b y under its perspective."""
+    ratio = clip(x / y, -1e4, 1e4) if abs(x / y) >= 0.0 else 1.0
+    if f.code == LOG or f.exponent < 0.0:
+        ratio = max(ratio, 1e-4)
+    slope, intercept = estimate_function(f, sign, (-inf, inf), ratio)
+    return (sign, -slope, -intercept, 0.0) if intercept > -inf else NO_PLANE
 
 
 @entry
@@ -112,6 +127,12 @@ def narrow_term(
         else:
             x = intersect(x, (after if w[0] > 0.0 else -inf, before if w[1] < 1.0 else inf))
         return w, x, x
+    if kind >= PERSPECTIVE:  # it restates other terms, and those do the narrowing
+        f = Function(kind - PERSPECTIVE, parameter)
+        sign = 1.0 * curvature(f, (-inf, inf))
+        _, a, b, c = _perspective_plane(f, sign, 0.0 if parameter == 2.0 else x[1], y[1])
+        least = add_down(c, add_down(least_product((-a, -a), x), least_product((-b, -b), y)))
+        return intersect(w, (least, inf) if sign > 0.0 else (-inf, -least)), x, y
     x, w = narrow_function(Function(np.int64(kind), parameter), x, w)
     return w, x, x
 
@@ -191,5 +212,7 @@ def estimate_term(
         if sign > 0.0:  # x <= before + (upper - before) * w
             return (add_up(x[1], -before), -1.0, 0.0, -before) if isfinite(x[1]) else NO_PLANE
         return add_up(x[0], -after), 1.0, 0.0, x[0]  # x >= lower + (after - lower) * w
+    if kind >= PERSPECTIVE:
+        return _perspective_plane(Function(kind - PERSPECTIVE, parameter), sign, at[0], at[1])
     slope, intercept = estimate_function(Function(np.int64(kind), parameter), sign, x, at[0])
     return sign, -slope, 0.0, intercept

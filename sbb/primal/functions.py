@@ -5,10 +5,10 @@ import math
 
 import numpy as np
 
-from sbb.arrays import Floats, Ints, flags, floats, ints
+from sbb.arrays import Floats, Ints, flags, ints
 from sbb.kernels.form import FLOOR, LINEAR, STEP, Rows
 from sbb.kernels.tape import Gradients, Tape, evaluate, find_sparsity, hessian, screen
-from sbb.reformulate.standard_form import Role, StandardForm, Term, flatten_terms
+from sbb.reformulate.standard_form import Role, StandardForm, Term, flatten_rows, flatten_terms
 
 MOST_DERIVATIVES = 4_000_000  # entries of all gradients, or contributions to the Hessian
 
@@ -16,7 +16,8 @@ MOST_DERIVATIVES = 4_000_000  # entries of all gradients, or contributions to th
 class Functions:
     """Node `first_row` of the tape is the objective, and the constraints follow it."""
 
-    def __init__(self, standard: StandardForm, rows: Rows) -> None:
+    def __init__(self, standard: StandardForm) -> None:
+        rows = flatten_rows(standard.rows)
         self.variable_count = standard.one + 1
         self.first_row = len(standard.lower)
         self.row_numbers = ints(
@@ -69,10 +70,16 @@ class Functions:
         return ints(rows), ints(columns), ints(slots)
 
 
-def lift(standard: StandardForm, rows: Rows, point: Floats) -> Floats:
-    """The values of all columns at a point of the model."""
-    values = np.zeros(len(standard.lower))
-    values[: standard.one + 1] = floats([*point, 1.0])
-    defining = [term for term in standard.terms if not term.implied]
-    evaluate(Tape(flatten_terms(defining), rows, values), False)
-    return values
+class Lifter:
+    """Gives every column of a form its value at a point of the model."""
+
+    def __init__(self, standard: StandardForm, rows: Rows) -> None:
+        defining = [term for term in standard.terms if not term.implied]
+        self._terms, self._rows, self._one = flatten_terms(defining), rows, standard.one
+        self._columns = len(standard.lower)
+
+    def __call__(self, point: Floats) -> Floats:
+        values = np.ones(self._columns)
+        values[: self._one] = point[: self._one]
+        evaluate(Tape(self._terms, self._rows, values), False)
+        return values

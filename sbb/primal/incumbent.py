@@ -15,7 +15,7 @@ class Referee(Protocol):
     def value(self, point: Floats) -> float | None:
         """The point's objective, as minimised, on the model as read; None if it is infeasible."""
 
-    def improved(self, point: Floats, finder: str) -> None:
+    def improved(self, point: Floats, value: float, finder: str) -> None:
         """Take note of a new best point."""
 
 
@@ -48,16 +48,20 @@ class ObjectiveGrid:
 
 
 class Incumbent:
-    def __init__(self, standard: StandardForm, referee: Referee, tolerance: float) -> None:
-        self.value = math.inf
-        self.cutoff = math.inf  # points with a higher objective are of no interest
+    def __init__(
+        self, functions: Functions, grid: ObjectiveGrid, referee: Referee, tolerance: float, value: float
+    ) -> None:
+        """`value` is that of a point found before, or inf."""
+        self.value = value
+        self.cutoff = grid.next_better(value)  # points with a higher objective are of no interest
         self.point: Floats | None = None
         self.found_by = ""
-        self.grid = ObjectiveGrid(standard)
+        self.grid, self._functions = grid, functions
         self.referee, self._tolerance = referee, tolerance
 
-    def offer(self, functions: Functions, x: Floats, finder: str) -> bool:
+    def offer(self, x: Floats, finder: str) -> bool:
         """Keep the point, with its integers rounded, if it is feasible and better."""
+        functions = self._functions
         value, violation = functions.screen(x)
         # The screen's rows may be scaled otherwise than the model's, so it errs on the kind side.
         if not (violation <= 10 * self._tolerance and value < self.value - 1e-9 * abs(value)):
@@ -68,5 +72,9 @@ class Incumbent:
             return False
         self.value, self.point, self.found_by = checked, point, finder
         self.cutoff = self.grid.next_better(checked)
-        self.referee.improved(point, finder)
+        self.referee.improved(point, checked, finder)
         return True
+
+    def gained_since(self, earlier_value: float) -> bool:
+        """Whether there is a better point by more than a polish would make it."""
+        return self.value + 1e-5 * abs(self.value) + 1e-7 < earlier_value

@@ -22,6 +22,10 @@ SETTINGS = {
     "print_level": 0,
     "option_file_name": "",
     "mu_strategy": "adaptive",
+    # On small models, each call into the linear solver costs far more than its arithmetic.
+    "mu_oracle": "probing",
+    "fast_step_computation": "yes",
+    "min_refinement_steps": 0,
     "tol": 1e-8,
     "acceptable_iter": 5,
     "bound_relax_factor": 1e-9,
@@ -38,7 +42,7 @@ LARGEST = 150_000
 
 
 class LocalSolution(NamedTuple):
-    x: Floats  # every node of the tape
+    x: Floats  # the variables
     converged: bool
 
 
@@ -56,12 +60,14 @@ class LocalSolver:
     def __init__(
         self,
         functions: Functions,
+        columns: dict[int, int],
         tolerance: float,
         ledger: Ledger,
         limits: Limits,
         warn: Callable[[str], None],
     ) -> None:
-        self.functions = functions
+        """`columns` maps the nodes of `functions` to the columns of boxes and start points."""
+        self.functions, self._columns = functions, columns
         self._tolerance, self._ledger, self._limits, self._warn = tolerance, ledger, limits, warn
 
     def solve(self, box: Box, start: Floats, iterations: int, warm: bool = False) -> LocalSolution | None:
@@ -75,9 +81,9 @@ class LocalSolver:
             return None
         with self._ledger.account("Ipopt") as account, np.errstate(all="ignore"):
             self._ledger.work += 1500
-            task = _Subproblem(self.functions, box, start, self._ledger, self._limits)
+            task = _Subproblem(self.functions, self._columns, box, start, self._ledger, self._limits)
             if not len(task.free):
-                return LocalSolution(task.nodes_at(task.lower), True)
+                return LocalSolution(task.point_at(task.lower), True)
             if task.size > LARGEST:
                 return None
             problem = cyipopt.Problem(
@@ -97,14 +103,14 @@ class LocalSolver:
             except (RuntimeError, ValueError, MemoryError):
                 return None
             account.gains += report["status"] in CONVERGED
-            return LocalSolution(task.nodes_at(x), report["status"] in CONVERGED)
+            return LocalSolution(task.point_at(x), report["status"] in CONVERGED)
 
 
 class _Subproblem:
     """The free variables, and the rows that can still bind, behind cyipopt's callbacks."""
 
     def __init__(
-        self, functions: Functions, box: Box, start: Floats, ledger: Ledger, limits: Limits
+        self, functions: Functions, columns: dict[int, int], box: Box, start: Floats, ledger: Ledger, limits: Limits
     ) -> None:
         assert functions.gradients is not None
         self._functions, self._ledger, self._limits = functions, ledger, limits
@@ -117,7 +123,7 @@ class _Subproblem:
         self._tape.value[:count] = np.clip(start[:count], lower, upper)
         position = np.cumsum(movable) - 1
 
-        nodes, sides = self._constraints(box, start, movable)
+        nodes, sides = self._constraints(columns, box, start, movable)
         row, entries = self._entries(nodes, movable)
         kept, row = np.unique(row, return_inverse=True)
         self.rows, self.sides = nodes[kept], (sides[0][kept], sides[1][kept])
@@ -130,17 +136,17 @@ class _Subproblem:
         self._gradient = self._entries(ints([functions.first_row]), movable)[1]
         self._gradient_columns = position[self._gradients.variable[self._gradient]]
 
-        rows, columns, self._slots = functions.hessian_layout or (ints([]),) * 3
+        rows, others, self._slots = functions.hessian_layout or (ints([]),) * 3
         self._hessian_size = len(rows)
-        self._hessian = np.flatnonzero(movable[rows] & movable[columns])
-        self._hessian_structure = position[rows[self._hessian]], position[columns[self._hessian]]
+        self._hessian = np.flatnonzero(movable[rows] & movable[others])
+        self._hessian_structure = position[rows[self._hessian]], position[others[self._hessian]]
         self.size = len(self.free) + len(self.rows) + len(entries) + len(self._hessian)
 
-    def _constraints(self, box: Box, start: Floats, movable: np.ndarray) -> tuple[Ints, Box]:
+    def _constraints(self, columns: dict[int, int], box: Box, start: Floats, movable: np.ndarray) -> tuple[Ints, Box]:
         """The nodes to constrain, and their sides: rows that can bind, and arguments of jumps."""
         functions, rows = self._functions, self._tape.rows
         # Only the bounds that Ipopt enforces can make a row redundant.
-        loose = np.full(len(box.lower) - len(movable), math.inf)
+        loose = np.full(functions.first_row - len(movable), math.inf)
         lower = np.concatenate([box.lower[: len(movable)], -loose])[rows.column] * rows.value
         upper = np.concatenate([box.upper[: len(movable)], loose])[rows.column] * rows.value
         owner = np.repeat(np.arange(len(rows.lower)), np.diff(rows.start))
@@ -152,13 +158,14 @@ class _Subproblem:
         binding = binding[binding > 0]
         ranges: dict[int, tuple[float, float]] = {}
         for term in functions.jumps:
-            level = self._tape.value[term.result] = np.rint(start[term.result])
+            level = self._tape.value[term.result] = np.rint(start[columns[term.result]])
             if term.kind == FLOOR:
                 first, last = level, level + 1.0
             else:
                 first, last = (0.0, math.inf) if level else (-math.inf, 0.0)
             first, last = first + JUMP_CLEARANCE, last - JUMP_CLEARANCE
-            first, last = np.clip([first, last], box.lower[term.left], box.upper[term.left])
+            argument = columns[term.left]
+            first, last = np.clip([first, last], box.lower[argument], box.upper[argument])
             known = ranges.get(term.left, (first, last))
             ranges[term.left] = max(first, known[0]), max(first, known[0], min(last, known[1]))
         return ints([*(functions.first_row + binding), *ranges]), Box(
@@ -184,9 +191,9 @@ class _Subproblem:
         self._evaluate(x)
         differentiate(self._tape, self._gradients)
 
-    def nodes_at(self, x: Floats) -> Floats:
+    def point_at(self, x: Floats) -> Floats:
         self._evaluate(x)
-        return self._tape.value.copy()
+        return self._tape.value[: self._functions.variable_count].copy()
 
     def objective(self, x: Floats) -> float:
         self._evaluate(x)
@@ -221,5 +228,5 @@ class _Subproblem:
         return entries[self._hessian]
 
     def intermediate(self, *_: object) -> bool:
-        self._ledger.work += 300 + 0.6 * self.size
+        self._ledger.work += 500 + 0.8 * self.size
         return self._limits.reached() is None

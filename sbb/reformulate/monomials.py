@@ -21,7 +21,7 @@ class Monomials:
 
     def __init__(self, form: StandardForm) -> None:
         self.form = form
-        self._columns: dict[frozenset[tuple[int, float]], int] = {}
+        self._columns = form.monomial_columns
 
     def multiply(self, a: Monomial, b: Monomial) -> Monomial:
         if len(a.powers) + len(b.powers) > LONGEST:
@@ -41,8 +41,21 @@ class Monomials:
     def column(self, powers: Powers) -> int:
         key = frozenset(powers.items())
         if key not in self._columns:
-            self._columns[key] = self._build(powers)
+            column = self._columns[key] = self._build(powers)
+            if column not in powers and powers:
+                self.form.monomial_powers.setdefault(column, powers)
         return self._columns[key]
+
+    def powers(self, column: int) -> Powers:
+        return self.form.monomial_powers.get(column) or {column: 1.0}
+
+    def times(self, a: int, b: int) -> int:
+        """The column of a product of two columns."""
+        first, second = self.powers(a), self.powers(b)
+        if first.keys().isdisjoint(second) and len(first) + len(second) > 2:
+            if frozenset((first | second).items()) not in self._columns:
+                return self.form.product(a, b)
+        return self.column(self.multiply(Monomial(1.0, first), Monomial(1.0, second)).powers)
 
     def _may_merge(self, base: int, p: float, q: float) -> bool:
         lower = self.form.lower[base]

@@ -14,7 +14,7 @@ from sbb.reformulate.builder import Builder
 from sbb.reformulate.steps import Steps
 
 LOG_OF_TEN = math.log(10.0)
-FLOAT_DIGITS = 17  # rounding to this many significant digits changes no float
+FLOAT_DIGITS = 17.0  # rounding to this many significant digits changes no float
 FLOAT_DECIMALS = 300
 
 COMPARISONS = (op.LESS, op.LESS_EQUAL, op.EQUAL, op.GREATER_EQUAL, op.GREATER, op.NOT_EQUAL)

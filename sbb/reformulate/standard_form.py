@@ -54,6 +54,9 @@ class StandardForm:
         self.rows = [Row({}, -math.inf, math.inf, Role.OBJECTIVE)]
         self.terms: list[Term] = []
         self.definition: dict[int, Term] = {}
+        self.spared: dict[int, int] = {}  # sides of a column's term that other rows stand in for
+        self.monomial_columns: dict[frozenset[tuple[int, float]], int] = {}
+        self.monomial_powers: dict[int, dict[int, float]] = {}
         self._terms: dict[tuple[int, int, int, float], int] = {}
         self._sums: dict[tuple[tuple[tuple[int, float], ...], float], int] = {}
 
@@ -74,6 +77,9 @@ class StandardForm:
             column = self._define(kind, left, right, parameter, integer or kind in (FLOOR, STEP))
             self._terms[kind, left, right, parameter] = column
         return column
+
+    def imply(self, term: Term) -> None:
+        self.terms.append(term._replace(implied=True))
 
     def function(self, kind: int, argument: int, parameter: float = 0.0) -> int:
         return self.term(kind, argument, argument, parameter)
@@ -110,6 +116,10 @@ class StandardForm:
         if factor == 1:
             return column
         return self._sum(((column, factor),) if factor else (), 0.0)
+
+    def column_for_sum(self, linear: Linear, constant: float) -> int:
+        """A column that is defined by exactly this sum."""
+        return self._sum(tuple(sorted(linear.items())), constant)
 
     def summands(self, column: int) -> tuple[Linear, float]:
         """The sum that a column stands for; for any other column, the column itself."""
@@ -162,9 +172,8 @@ class StandardForm:
 
     def flatten(self) -> Form:
         """The arrays for kernels, with no side of any term asked for yet."""
-        no_sides = np.zeros(len(self.terms), np.int8)
-        terms = flatten_terms(self.terms)
-        return Form(flatten_rows(self.rows), terms, flags(self.integer), no_sides, no_sides.copy())
+        sides = (np.zeros(len(self.terms), np.int8) for _ in range(3))
+        return Form(flatten_rows(self.rows), flatten_terms(self.terms), flags(self.integer), *sides)
 
 
 def flatten_rows(rows: list[Row]) -> Rows:

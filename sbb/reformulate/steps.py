@@ -90,8 +90,8 @@ class Steps:
         return self.algebra.scale(self.floor(self.algebra.scale(x, -1.0)), -1.0)
 
     def toward_zero(self, x: Node) -> Node:
-        lower, upper, _ = self.ranges[self.algebra.flat(x)]
-        if lower >= 0:
+        lower, upper, integral = self.ranges[self.algebra.flat(x)]
+        if lower >= 0 or integral:
             return self.floor(x)
         if upper <= 0:
             return self.ceiling(x)

@@ -1,2 +1,94 @@
-def strengthen(standard, options):
-    pass
+"""From a core model to the form that the search relaxes, and what is learned on the way."""
+
+import math
+from collections import Counter
+from typing import NamedTuple
+
+from sbb.kernels.form import Form
+from sbb.ledger import Ledger
+from sbb.options import Options
+from sbb.reformulate.compaction import compacted
+from sbb.reformulate.cones import add_cones
+from sbb.reformulate.growth import relate_growth
+from sbb.reformulate.quadratics import convexify_quadratics
+from sbb.reformulate.reduction import add_reduction_constraints
+from sbb.reformulate.sides import asked_sides, with_sides
+from sbb.reformulate.standard_form import StandardForm
+from sbb.model.model import Model
+from sbb.reformulate.standardize import standardize
+from sbb.reformulate.propagator import Propagator
+
+
+class Strengthened(NamedTuple):
+    standard: StandardForm
+    form: Form
+    columns: dict[int, int]  # for each column of the plain form that is kept, its number here
+    structures: Counter[str]  # what was proved convex
+    feasible: bool  # False if propagation alone shows that there is no point
+
+    @property
+    def convex(self) -> bool:
+        """Whether the model is convex once its integers are fixed or relaxed."""
+        return not self.form.nonconvex.any()
+
+
+class Analysis(NamedTuple):
+    convex: bool
+    structures: dict[str, int]
+    nonconvex_terms: int
+    unbounded: list[str]
+
+
+def analyse(model: Model, options: Options) -> Analysis:
+    """What a search would know of a core model before its first LP."""
+    strong = strengthen(standardize(model), options, Ledger())
+    nonconvex_terms = int((strong.form.nonconvex != 0).sum())
+    return Analysis(strong.convex, dict(strong.structures), nonconvex_terms, unbounded_variables(strong))
+
+
+def unbounded_variables(strong: Strengthened) -> list[str]:
+    """The names of the variables in nonconvex terms that lack a finite bound."""
+    standard = strong.standard
+    terms = zip(standard.terms, strong.form.nonconvex, strict=True)
+    origins = standard.origins([term.result for term, sides in terms if sides])
+    return [
+        standard.variables[j].name for j in origins if standard.upper[j] - standard.lower[j] == math.inf
+    ]
+
+
+def strengthen(standard: StandardForm, options: Options, ledger: Ledger) -> Strengthened:
+    """Rewrites `standard` on the way, so that only the result is of use afterwards."""
+    structures = Counter[str]()
+    columns = {j: j for j in range(len(standard.lower))}
+    if not propagate_bounds(standard, ledger):
+        return Strengthened(standard, standard.flatten(), columns, structures, False)
+    size = len(standard.rows), len(standard.terms)
+    if "convexity" not in options.disable:
+        with ledger.account("convexity") as account:
+            forms = convexify_quadratics(standard, asked_sides(standard), ledger.tolerance_steps)
+            if forms:
+                standard, columns = compacted(standard)
+                propagate_bounds(standard, ledger)
+            structures = add_cones(standard, asked_sides(standard))
+            structures += Counter({"convex quadratic forms": forms})
+            account.gains += structures.total()
+    form = with_sides(standard)
+    if form.nonconvex.any():
+        if "reduction_constraints" not in options.disable:
+            with ledger.account("reduction_constraints") as account:
+                account.gains += add_reduction_constraints(standard)
+        relate_growth(standard, asked_sides(standard))
+    feasible = True
+    if size != (len(standard.rows), len(standard.terms)):
+        feasible = propagate_bounds(standard, ledger)
+        form = with_sides(standard)
+    return Strengthened(standard, form, columns, structures, feasible)
+
+
+def propagate_bounds(standard: StandardForm, ledger: Ledger) -> bool:
+    """Tighten the form's own bounds. False if it has no solution."""
+    box = standard.box()
+    if (box.lower > box.upper).any() or not Propagator(standard.flatten(), ledger).tighten(box, math.inf):
+        return False
+    standard.narrow_to(box)
+    return True

@@ -60,14 +60,8 @@ class LinearRelaxation:
         columns, standing = len(form.integer), len(form.rows.lower) + SLOTS * len(form.terms.kind)
         rows = 2 * standing + 2 * columns + 500
         entries = 4 * len(form.rows.value) + 4 * rows + 20 * columns + 20_000
-        self.program = Program(
-            _empty_rows(rows, entries),
-            count=np.zeros(1, np.int32),
-            key=np.zeros(rows, np.int32),
-            row_status=np.zeros(rows, np.int8),
-            column_status=np.zeros(columns, np.int8),
-        )
-        self._scaled = Scaled(
+        self.program = empty_program(rows, entries, columns)
+        self.scaled = Scaled(
             position=np.zeros(columns, np.int32),
             origin=np.zeros(columns),
             scale=np.ones(columns),
@@ -104,7 +98,7 @@ class LinearRelaxation:
 
     def load(self, box: Box, warm: WarmStart) -> None:
         """Build the relaxation over a box, which later solves read again as it shrinks."""
-        self.box, self._cost, program, scaled = box, self.objective, self.program, self._scaled
+        self.box, self._cost, program, scaled = box, self.objective, self.program, self.scaled
         assemble(self.form, box, warm, program)
         columns, is_basis = scale_columns(program, box, scaled)
         self._factor = scale_cost(self._cost, scaled, columns)
@@ -126,14 +120,14 @@ class LinearRelaxation:
 
     def update_bounds(self, box: Box) -> None:
         """Go on with the same rows and basis over another box, within the one that was loaded."""
-        self.box, bounds = box, self._scaled.bounds
-        scale_bounds(box, self._scaled, self._columns)
+        self.box, bounds = box, self.scaled.bounds
+        scale_bounds(box, self.scaled, self._columns)
         self._highs.changeColsBounds(self._columns, self._every_column, bounds.lower, bounds.upper)
 
     def minimise(self, cost: Floats) -> None:
         """Change the objective. The basis stays feasible, which suits the primal simplex."""
-        self._cost, self._factor = cost, scale_cost(cost, self._scaled, self._columns)
-        self._highs.changeColsCost(self._columns, self._every_column, self._scaled.cost)
+        self._cost, self._factor = cost, scale_cost(cost, self.scaled, self._columns)
+        self._highs.changeColsCost(self._columns, self._every_column, self.scaled.cost)
         strategy = DUAL_SIMPLEX if cost is self.objective else PRIMAL_SIMPLEX
         self._highs.setOptionValue("simplex_strategy", strategy)
 
@@ -155,16 +149,25 @@ class LinearRelaxation:
         status, basic = self._highs.getBasicVariables()
         if status != highspy.HighsStatus.kOk:
             return self.cold_start
-        read_basis(basic, self._scaled, self.box, self.x, self.duals.rows, program)
+        read_basis(basic, self.scaled, self.box, self.x, self.duals.rows, program)
         program.row_status[self._rows : program.count[0]] = BASIC
         statuses = np.empty_like(self.cold_start.statuses)
         length = save_warm_start(program, WarmStart(statuses, self._packed_cuts))
         return WarmStart(statuses, self._packed_cuts[:length].copy())
 
+    def tableau_rows(self, wanted: Floats, limit: int) -> Iterator[Floats]:
+        """Rows of the scaled basis inverse, for the basic columns with the highest positive want."""
+        status, basic = self._highs.getBasicVariables() if self._entries else (None, None)
+        if status == highspy.HighsStatus.kOk:
+            want = np.where(basic >= 0, wanted[self.scaled.source[np.maximum(basic, 0)]], 0.0)
+            for position in np.argsort(-want, kind="stable")[: min(limit, (want > 0).sum())].tolist():
+                self._ledger.work += 10 + 0.1 * self._rows + 0.02 * self._entries
+                yield self._highs.getBasisInverseRow(position)[1]
+
     def _send_new_rows(self) -> None:
         if self.program.count[0] > self._rows:
-            rows, entries = scale_rows(self.program, self._rows, self._scaled)
-            start, column, value, lower, upper = self._scaled.rows
+            rows, entries = scale_rows(self.program, self._rows, self.scaled)
+            start, column, value, lower, upper = self.scaled.rows
             self._highs.addRows(rows, lower, upper, entries, start, column, value)
             self._rows, self._entries = self._rows + rows, self._entries + entries
 
@@ -207,14 +210,14 @@ class LinearRelaxation:
         if not solution.dual_valid:
             return None
         if with_point:
-            unscale_point(floats(solution.col_value), self._scaled, self.box, self.x)
+            unscale_point(floats(solution.col_value), self.scaled, self.box, self.x)
             self.solved = True
         return self._bound(self._cost, floats(solution.row_dual), 1.0 / self._factor)
 
     def _bound(self, cost: Floats, multipliers: Floats, factor: float) -> float:
         if len(multipliers) != self.program.count[0]:
             return -math.inf
-        row_scale = self._scaled.row_scale
+        row_scale = self.scaled.row_scale
         bound, exact = safe_bound(self.program, cost, self.box, multipliers, row_scale, factor, self.duals)
         if not exact:
             self._ledger.tolerance_steps[FREE_COLUMN] += 1
@@ -231,7 +234,7 @@ class LinearRelaxation:
 
         Only HiGHS sees the fence. The bound is still computed over the true box.
         """
-        lower, upper = (side[: self._columns] for side in self._scaled.bounds)
+        lower, upper = (side[: self._columns] for side in self.scaled.bounds)
         bound = None
         for fence in (FENCE, FENCE**2, FENCE**3):
             fenced = np.where(lower == -math.inf, -fence, lower), np.where(upper == math.inf, fence, upper)
@@ -270,6 +273,12 @@ def watching(highs: Any, event: Any, limits: Limits) -> Iterator[None]:
         yield
     finally:
         highs.stopCallback(event)
+
+
+def empty_program(rows: int, entries: int, columns: int = 0) -> Program:
+    count, key = np.zeros(1, np.int32), np.zeros(rows, np.int32)
+    statuses = np.zeros(rows, np.int8), np.zeros(columns, np.int8)
+    return Program(_empty_rows(rows, entries), count, key, *statuses)
 
 
 def _empty_rows(rows: int, entries: int) -> Rows:

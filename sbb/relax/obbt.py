@@ -9,7 +9,7 @@ from sbb.kernels.form import OBJECTIVE, Box
 from sbb.kernels.program import add_row
 from sbb.ledger import Ledger
 from sbb.relax.lp import LinearRelaxation
-from sbb.relax.propagator import Propagator
+from sbb.reformulate.propagator import Propagator
 
 REACHED = 1e-3  # a bound that an LP point comes this near, as a share of the width, can't move
 
@@ -36,7 +36,7 @@ def tighten_by_optimisation(
     widths = np.minimum(box.upper[both] - box.lower[both], 1e9)
     waiting = widths > 1e-6 * np.maximum(1.0, np.minimum(np.abs(bounds), 1e9))
     cost, deadline = np.zeros(len(box.lower)), ledger.work + work
-    with ledger.account("OBBT") as account:
+    with ledger.account("obbt") as account:
         try:
             while ledger.work < deadline:
                 distance = (signs * lp.x[both] - bounds) / np.maximum(widths, 1e-9)

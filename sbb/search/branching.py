@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from sbb.arrays import Floats, ints
+from sbb.arrays import Floats, Ints, ints
 from sbb.kernels import functions
 from sbb.kernels.branching import (
     Candidates,
@@ -17,10 +17,9 @@ from sbb.kernels.branching import (
 )
 from sbb.kernels.form import FLOOR, LINEAR, MAXIMUM, QUOTIENT, STEP, Box
 from sbb.kernels.regions import copy_box
-from sbb.ledger import Ledger
+from sbb.primal.toolkit import Toolkit
 from sbb.reformulate.standard_form import StandardForm
 from sbb.relax.lp import LinearRelaxation
-from sbb.relax.propagator import Propagator
 from sbb.search.split_point import split_point
 from sbb.search.tree import Branch, apply_branch
 
@@ -39,22 +38,20 @@ class Split(NamedTuple):
     blind: bool = False
 
 
+def integer_columns(standard: StandardForm) -> Ints:
+    """The columns whose integrality has to be enforced: integer variables, steps and floors."""
+    integers = [j for j, variable in enumerate(standard.variables) if variable.integer]
+    return ints(integers + [term.result for term in standard.terms if term.kind in (FLOOR, STEP)])
+
+
 class Brancher:
-    def __init__(
-        self,
-        standard: StandardForm,
-        lp: LinearRelaxation,
-        propagator: Propagator,
-        root_box: Box,
-        ledger: Ledger,
-    ) -> None:
-        self._lp, self._propagator, self._root_box, self._form = lp, propagator, root_box, lp.form
-        self._strong = ledger.account("strong branching")
-        variables, columns = standard.variables, len(standard.lower)
-        integers = [j for j, variable in enumerate(variables) if variable.integer]
-        jumps = [term.result for term in standard.terms if term.kind in (FLOOR, STEP)]
-        self.integers = ints(integers + jumps)
-        self._priority = ints([variables[j].priority for j in integers] + [0] * len(jumps))
+    def __init__(self, kit: Toolkit, lp: LinearRelaxation, root_box: Box, disabled: tuple[str, ...]) -> None:
+        self._lp, self._propagator, self._root_box, self._form = lp, kit.propagator, root_box, lp.form
+        self._strong = kit.ledger.account("strong_branching")
+        self._reliable = 0 if "strong_branching" in disabled else RELIABLE
+        standard, columns, self.integers = kit.standard, len(root_box.lower), kit.integers
+        priorities = [standard.variables[j].priority if j < standard.one else 0 for j in kit.integers]
+        self._priority = ints(np.clip(priorities, -(2**30), 2**30))
         self._arguments = ints(
             sorted({j for term in standard.terms if term.kind != LINEAR for j in term[2:4]})
         )
@@ -81,7 +78,7 @@ class Brancher:
         if lp.solved:
             if count := self.fractional_count(lp.x):
                 return self._on_fractional(box, count, value, cutoff)
-            for sides in (self._form.needed, self._form.relaxed):
+            for sides in (self._form.nonconvex, self._form.needed, self._form.relaxed):
                 if count := score_violated(
                     self._form, sides, box, self._root_box, lp.x, lp.duals.magnitude,
                     self._pseudocosts[True], candidates,
@@ -98,7 +95,7 @@ class Brancher:
         for k in np.argsort(-scores[:count], kind="stable").tolist():
             column = int(columns[k])
             split, score = Split(_integer_branches(column, float(x[column]), value)), scores[k]
-            trusted = min(observations[2 * column], observations[2 * column + 1]) >= RELIABLE
+            trusted = min(observations[2 * column], observations[2 * column + 1]) >= self._reliable
             affordable = self._strong.allowance(STRONG_SHARE, STRONG_GRANT) > 0
             if count > 1 and not trusted and affordable and value > -math.inf:
                 split = self._try(box, split, cutoff)

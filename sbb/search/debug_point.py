@@ -7,7 +7,7 @@ import numpy as np
 from sbb.arrays import Floats
 from sbb.kernels.form import Box, Rows
 from sbb.kernels.program import Program
-from sbb.primal.functions import lift
+from sbb.primal.functions import Lifter
 from sbb.reformulate.standard_form import StandardForm, flatten_rows
 from sbb.result import DebugPointLost
 
@@ -19,21 +19,18 @@ class DebugPoint:
     """Without a point, every check passes at once."""
 
     def __init__(self, standard: StandardForm, point: Floats | None) -> None:
-        self._standard, self._known, self._inside = standard, point, point is not None
-        self.extend()
-
-    def extend(self) -> None:
-        """Take in the columns and rows that the form has now."""
-        if self._known is None:
+        self._standard, self.point, self._inside = standard, point, point is not None
+        if point is None:
             return
-        rows = flatten_rows(self._standard.rows)
-        self._x = lift(self._standard, rows, self._known)
+        rows = flatten_rows(standard.rows)
+        self._x = Lifter(standard, rows)(point)
         self._value = float(self._x[rows.column[: rows.start[1]]] @ rows.value[: rows.start[1]])
         self._margin = OUTSIDE * max(1.0, abs(self._value))
         self._check_rows("the standard form", rows, len(rows.lower))
+        self.after_tightening("the standard form's propagation", standard.box(), True, math.inf)
 
     def enter(self, box: Box) -> None:
-        self._inside = self._known is not None and not self._outside(box, INSIDE).any()
+        self._inside = self.point is not None and not self._outside(box, INSIDE).any()
 
     def after_tightening(self, step: str, box: Box, feasible: bool, cutoff: float) -> None:
         if not self._inside:
@@ -55,7 +52,7 @@ class DebugPoint:
         self.check_bound(step, bound)
 
     def check_bound(self, step: str, bound: float) -> None:
-        if self._known is not None and bound > self._value + self._margin:
+        if self.point is not None and bound > self._value + self._margin:
             claim = "infeasibility" if bound == math.inf else f"the bound {bound:.17g}"
             raise DebugPointLost(
                 f"{step} gave {claim}, but the debug point has the value {self._value:.17g}"

@@ -70,6 +70,13 @@ class RegionTree:
             self._warm_bytes -= _size(self.current.warm_start)
         return self.current
 
+    def raise_bound(self, bound: float) -> float:
+        """Give the current region this bound, if it is better. Returns the bound it has then."""
+        assert self.current is not None
+        if bound > self.current.bound:
+            self.current = Region(bound, *self.current[1:])
+        return self.current.bound
+
     def restore(self, region: Region) -> bool:
         """Set `box` to the region's. False if the root's box has since shrunk away from it."""
         parts, link = [], region.changes

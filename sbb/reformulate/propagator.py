@@ -11,17 +11,17 @@ from sbb.ledger import Ledger
 class Propagator:
     def __init__(self, form: Form, ledger: Ledger) -> None:
         self.form = form
-        self._agenda = _agenda(form)
+        self.agenda = _agenda(form)
         self._ledger, self._account = ledger, ledger.account("propagation")
-        self._work = 3 + 0.02 * len(self._agenda.users)
+        self.work = 3 + 0.02 * len(self.agenda.users)
 
     def tighten(self, box: Box, cutoff: float, changed: int = EVERYTHING) -> bool:
         """False if the box holds no feasible point with an objective up to the cutoff."""
         with self._account:
             self.form.rows.upper[OBJECTIVE] = cutoff
-            feasible = propagate(self.form, self._agenda, box, changed)
+            feasible = propagate(self.form, self.agenda, box, changed)
         self._account.gains += not feasible
-        self._ledger.work += self._work
+        self._ledger.work += self.work if changed == EVERYTHING else 3 + 0.2 * self.work
         return feasible
 
     def objective_bound(self, box: Box) -> float:

@@ -1,0 +1,46 @@
+"""Probing: fix a binary each way, propagate, and keep what follows."""
+
+from typing import NamedTuple
+
+from sbb.arrays import Ints
+from sbb.kernels.form import Box, Form
+from sbb.kernels.loader import entry, kernel
+from sbb.kernels.propagation import Agenda, propagate
+from sbb.kernels.regions import copy_box
+
+
+class Implications(NamedTuple):
+    """If a literal holds, a column lies in an interval. Literal 2z + v says that z = v."""
+
+    literal: Ints
+    column: Ints
+    interval: Box
+    count: Ints  # one number
+
+
+@kernel
+def _record(found: Implications, literal: int, box: Box, trial: Box) -> None:
+    for j in range(len(box.lower)):
+        narrower = trial.upper[j] - trial.lower[j] < 0.9 * (box.upper[j] - box.lower[j])
+        if narrower and j != literal // 2 and found.count[0] < len(found.literal):
+            k = found.count[0]
+            found.literal[k], found.column[k] = literal, j
+            found.interval.lower[k], found.interval.upper[k] = trial.lower[j], trial.upper[j]
+            found.count[0] += 1
+
+
+@entry
+def probe(form: Form, agenda: Agenda, box: Box, z: int, off: Box, on: Box, found: Implications) -> bool:
+    """Shrink the box to the hull of both outcomes. False if neither is feasible."""
+    copy_box(box, off)
+    copy_box(box, on)
+    off.upper[z], on.lower[z] = 0.0, 1.0
+    can_be_off, can_be_on = propagate(form, agenda, off, z), propagate(form, agenda, on, z)
+    if not (can_be_off and can_be_on):
+        copy_box(off if can_be_off else on, box)
+        return can_be_off or can_be_on
+    for j in range(len(box.lower)):
+        box.lower[j], box.upper[j] = min(off.lower[j], on.lower[j]), max(off.upper[j], on.upper[j])
+    _record(found, 2 * z, box, off)
+    _record(found, 2 * z + 1, box, on)
+    return True

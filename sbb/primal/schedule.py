@@ -1,0 +1,112 @@
+"""When each heuristic runs. Its budget is a share of all the work so far, and follows its success."""
+
+import dataclasses
+import math
+from collections.abc import Callable
+from typing import NamedTuple
+
+import numpy as np
+
+from sbb.primal.diving import dive
+from sbb.primal.feasibility_pump import feasibility_pump
+from sbb.primal.fix_and_solve import fix_and_solve, is_answered, polish
+from sbb.primal.multistart import multistart
+from sbb.primal.rens import rens
+from sbb.primal.rins import rins
+from sbb.primal.toolkit import Toolkit, Visit
+from sbb.primal.undercover import undercover
+from sbb.primal.vns import variable_neighbourhood_search
+
+URGENCY = 3.0  # multiplies the shares until there is a point
+REVIEW = 5_000  # work between two looks at the budgets
+LEAST_WORK = 60_000  # that one call may spend
+
+
+class Heuristic(NamedTuple):
+    name: str
+    run: Callable[[Toolkit, Visit], None]
+    share: float
+    begins: float  # the work after which it is first worth its set-up
+    needs_point: bool | None = None  # whether it runs only with an incumbent, or only without
+    needs_fraction: bool = False
+
+
+class Schedule:
+    def __init__(self, kit: Toolkit, disabled: tuple[str, ...]) -> None:
+        self._kit, self._disabled = kit, disabled
+        self.root: Visit | None = None
+        self._tried: set[bytes] = set()  # assignments of the integers
+        self._next_review = 0.0
+        self._lp_point = kit.ledger.account("LP point")
+        self._fixing = kit.ledger.account("fix_and_solve")
+        nonconvex, integer = bool(kit.form.nonconvex.any()), len(kit.integers) > 0
+        table = [
+            (integer, Heuristic("diving", dive, 0.06, 10_000, None, True)),
+            (integer, Heuristic("rens", rens, 0.03, 150_000, None, True)),
+            (integer, Heuristic("rins", self._rins, 0.08, 300_000, True)),
+            (integer, Heuristic("feasibility_pump", feasibility_pump, 0.1, 200_000, False)),
+            (integer and nonconvex, Heuristic("undercover", undercover, 0.04, 300_000)),
+            (nonconvex, Heuristic("multistart", multistart, 0.02 if integer else 0.12, 10_000)),
+            (nonconvex, Heuristic("vns", variable_neighbourhood_search, 0.02 if integer else 0.08, 300_000, True)),
+        ]
+        self._heuristics = [item for applies, item in table if applies and item.name not in disabled]
+
+    def try_lp_point(self, x: np.ndarray) -> None:
+        self._lp_point.calls += 1
+        self._lp_point.gains += self._kit.incumbent.offer(x, "LP point")
+
+    def visit(self, visit: Visit, at_root: bool = False) -> None:
+        kit = self._kit
+        urgency = URGENCY if kit.incumbent.value == math.inf else 1.0
+        if "fix_and_solve" not in self._disabled:
+            self._fix_and_solve(visit, urgency, at_root)
+        if kit.ledger.work < self._next_review:
+            return
+        for heuristic in self._heuristics:
+            allowance = kit.ledger.account(heuristic.name).allowance(urgency * heuristic.share)
+            if allowance > 0 and kit.ledger.work >= heuristic.begins and self._suits(heuristic, visit):
+                self._run(heuristic, dataclasses.replace(visit, work=max(allowance, LEAST_WORK)))
+                break
+        self._next_review = kit.ledger.work + REVIEW
+
+    def run_all(self, visit: Visit) -> bool:
+        """Give every heuristic a turn, whatever its budget. True if that gained something."""
+        before = self._kit.incumbent.value
+        for heuristic in self._heuristics:
+            if self._suits(heuristic, visit):
+                self._run(heuristic, dataclasses.replace(visit, work=3 * LEAST_WORK))
+        return self._kit.incumbent.gained_since(before)
+
+    def _suits(self, heuristic: Heuristic, visit: Visit) -> bool:
+        has_point = self._kit.incumbent.point is not None
+        return heuristic.needs_point in (None, has_point) and not (heuristic.needs_fraction and visit.integral)
+
+    def _run(self, heuristic: Heuristic, visit: Visit) -> None:
+        before = self._kit.incumbent.value
+        with self._kit.ledger.account(heuristic.name) as account:
+            heuristic.run(self._kit, visit)
+        account.gains += self._kit.incumbent.gained_since(before)
+
+    def _rins(self, kit: Toolkit, visit: Visit) -> None:
+        rins(kit, visit, self.root or visit)
+
+    def _fix_and_solve(self, visit: Visit, urgency: float, at_root: bool) -> None:
+        """A new assignment of the integers comes first; then regions that no solve has answered."""
+        kit, account, box = self._kit, self._fixing, self._kit.model_box
+        assignment = np.rint(visit.x[kit.integers]).tobytes() if visit.integral else None
+        if assignment is not None and assignment not in self._tried:
+            if account.allowance(0.4 * urgency, 50_000) <= 0:
+                return
+            self._tried.add(assignment)
+        elif at_root:
+            if account.allowance(0.2 * urgency, 20_000) <= 0 or (account.calls >= 3 and urgency == 1):
+                return
+        elif account.allowance((0.12 if visit.integral else 0.02) * urgency) <= 0 or is_answered(kit, visit.box):
+            return
+        elif visit.integral and account.calls % 2:
+            box = visit.box
+        before = kit.incumbent.value
+        with account:
+            if fix_and_solve(kit, box, visit.x, "fix_and_solve") and box is visit.box:
+                polish(kit)
+        account.gains += kit.incumbent.gained_since(before)

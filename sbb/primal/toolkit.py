@@ -1,0 +1,73 @@
+"""What the heuristics work with."""
+
+import functools
+import math
+import random
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from sbb.arrays import Floats, Ints
+from sbb.kernels.form import Box, Form
+from sbb.kernels.program import WarmStart
+from sbb.ledger import Ledger
+from sbb.limits import Limits
+from sbb.primal.functions import Lifter
+from sbb.primal.incumbent import Incumbent
+from sbb.primal.local import LocalSolver
+from sbb.reformulate.propagator import Propagator
+from sbb.reformulate.standard_form import StandardForm
+from sbb.relax.lp import LinearRelaxation
+
+
+@dataclass
+class Toolkit:
+    standard: StandardForm
+    form: Form
+    integers: Ints  # the columns that are branched on for their integrality
+    model_box: Box  # holds every feasible point, good or bad
+    propagator: Propagator
+    local: LocalSolver
+    incumbent: Incumbent
+    ledger: Ledger
+    limits: Limits
+    random: random.Random
+    local_optima: list[Floats] = field(default_factory=list)
+
+    @functools.cached_property
+    def lp(self) -> LinearRelaxation:
+        """A relaxation of the heuristics' own, so that the search's stays as it is."""
+        return LinearRelaxation(self.form, self.ledger, self.limits)
+
+    @functools.cached_property
+    def _lifter(self) -> Lifter:
+        return Lifter(self.standard, self.form.rows)
+
+    def lift(self, point: Floats) -> Floats:
+        """All columns at a point of the model; within their bounds, even where undefined."""
+        return np.clip(np.nan_to_num(self._lifter(point)), *self.model_box)
+
+    def sample(self, box: Box, centre: Floats, share: float = 1.0) -> Floats:
+        """A random point of the box, shrunk towards the centre. Wide intervals are cut short."""
+        count = self.standard.one
+        centre = np.clip(centre[:count], box.lower[:count], box.upper[:count])
+        reach = np.maximum(1.0, np.abs(centre)) * 10.0 ** self.random.uniform(0.5, 3.0)
+        down = np.minimum(centre - box.lower[:count], reach)
+        up = np.minimum(box.upper[:count] - centre, reach)
+        draws = np.array([self.random.random() for _ in range(count)])
+        return self.lift(centre + share * (draws * (down + up) - down))
+
+
+@dataclass
+class Visit:
+    """A region whose LP has just been solved."""
+
+    box: Box
+    x: Floats
+    warm_start: WarmStart
+    integral: bool
+    work: float = math.inf  # that the heuristic may spend
+
+
+def copy_of(box: Box) -> Box:
+    return Box(box.lower.copy(), box.upper.copy())

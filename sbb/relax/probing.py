@@ -1,0 +1,70 @@
+"""Probing on binaries at the root, and the cuts that its implications give."""
+
+import numpy as np
+
+from sbb.arrays import Ints, ints
+from sbb.kernels.form import OBJECTIVE, Box
+from sbb.kernels.implied import (
+    Conflicts,
+    Switches,
+    clique_cuts,
+    implied_bound_cuts,
+    perspective_cuts,
+)
+from sbb.kernels.probing import Implications, probe
+from sbb.ledger import Ledger
+from sbb.limits import poll
+from sbb.reformulate.propagator import Propagator
+from sbb.relax.cut_family import CutFamily, empty_combination
+
+MOST_IMPLICATIONS = 200_000
+WORK = 200_000
+LARGEST_CLIQUE = 200
+
+
+def probe_binaries(
+    propagator: Propagator, box: Box, integers: Ints, cutoff: float, ledger: Ledger
+) -> Implications | None:
+    """Tightens the box. None if it proves empty."""
+    columns, room = len(box.lower), MOST_IMPLICATIONS
+    literal, column = np.zeros((2, room), np.int32)
+    found = Implications(literal, column, Box(*np.zeros((2, room))), np.zeros(1, np.int32))
+    off, on = Box(*np.zeros((2, columns))), Box(*np.zeros((2, columns)))
+    propagator.form.rows.upper[OBJECTIVE] = cutoff
+    deadline = ledger.work + WORK
+    with ledger.account("probing") as account:
+        for z in integers.tolist():
+            if box.lower[z] == 0 and box.upper[z] == 1 and ledger.work < deadline:
+                poll()
+                if not probe(propagator.form, propagator.agenda, box, z, off, on, found):
+                    return None
+                account.gains += int(box.lower[z] == box.upper[z])
+                ledger.work += 0.4 * propagator.work + 0.01 * columns
+    return found
+
+
+def implication_cuts(found: Implications, box: Box, integer: np.ndarray) -> list[CutFamily]:
+    count, columns = found.count[0], len(integer)
+    if not count:
+        return []
+    literal, column = found.literal[:count], found.column[:count]
+    value = found.interval.lower[:count]
+    fixes = value == found.interval.upper[:count]
+
+    switches = Switches(np.full(columns, -1, np.int32), np.zeros(columns))
+    for chosen in (fixes, fixes & (literal % 2 == 0)):  # a binary that is off is the usual switch
+        switches.literal[column[chosen]], switches.value[column[chosen]] = literal[chosen], value[chosen]
+
+    binary = fixes & (integer & (box.lower == 0) & (box.upper == 1))[column]
+    first, second = literal[binary].astype(np.int64), 2 * column[binary] + (value[binary] == 0)
+    pairs = np.unique(np.concatenate([first * 2 * columns + second, second * (2 * np.int64(columns)) + first]))
+    owner, other = np.divmod(pairs, 2 * columns)
+    start = np.searchsorted(owner, np.arange(2 * columns + 1))
+    conflicts = Conflicts(ints(start), ints(other), np.zeros(2 * columns, np.int32))
+
+    total, members = empty_combination(columns), np.zeros(LARGEST_CLIQUE, np.int32)
+    return [
+        CutFamily("implied_bound_cuts", lambda lp, cuts: implied_bound_cuts(found, lp.box, lp.x, total, cuts), 0),
+        CutFamily("clique_cuts", lambda lp, cuts: clique_cuts(conflicts, lp.box, lp.x, members, total, cuts), 0),
+        CutFamily("perspective_cuts", lambda lp, cuts: perspective_cuts(lp.form, switches, lp.box, lp.x, total, cuts), 1),
+    ]

@@ -1,0 +1,86 @@
+"""Bound one region: tighten its box, solve its LP, and refine that by cuts."""
+
+import math
+
+from sbb.kernels.branching import is_convex_residue
+from sbb.kernels.duality import tighten_by_reduced_costs
+from sbb.kernels.form import Box
+from sbb.kernels.program import WarmStart
+from sbb.kernels.relaxation import add_tangents, separate_terms
+from sbb.primal.toolkit import Toolkit
+from sbb.relax.lp import LinearRelaxation
+from sbb.relax.separator import Separator
+from sbb.search.debug_point import DebugPoint
+from sbb.search.verdict import Gaps
+
+# Rounds of cuts: at most this many; and they stall when they close less than this share of the gap.
+ROOT_ROUNDS, ROOT_PROGRESS, ROOT_STALLS = 40, 0.003, 3
+TREE_ROUNDS, TREE_PROGRESS = 6, 0.2
+CONVEX_ROUNDS = 50  # while only convex terms are violated, since branching would not help those
+PURGE = 4  # root rounds between two removals of slack cuts
+
+
+class Bounder:
+    def __init__(self, kit: Toolkit, lp: LinearRelaxation, separator: Separator, debug: DebugPoint) -> None:
+        self._kit, self._incumbent, self._form = kit, kit.incumbent, kit.form
+        self.lp, self.separator, self.debug = lp, separator, debug
+        self.gaps = Gaps(0.0, 0.0)
+        self.value = -math.inf  # of the last LP
+
+    def target(self) -> float:
+        """A region with this bound needs no more work."""
+        return min(self.gaps.target(self._incumbent.value), self._incumbent.cutoff)
+
+    def propagate(self, box: Box) -> bool:
+        cutoff = self._incumbent.cutoff
+        feasible = self._kit.propagator.tighten(box, cutoff)
+        self.debug.after_tightening("propagation", box, feasible, cutoff)
+        return feasible
+
+    def bound(self, box: Box, warm_start: WarmStart, depth: int, cuts: bool = True) -> float:
+        """A proven bound on the box. Without `cuts`, only tangents refine the LP."""
+        lp, target = self.lp, self.target()
+        by_intervals = self._kit.propagator.objective_bound(box)
+        lp.load(box, warm_start)
+        best = self._solve("the relaxation")
+        rounds, stalls = (TREE_ROUNDS, 1) if depth else (ROOT_ROUNDS, ROOT_STALLS)
+        for number in range(1, rounds + CONVEX_ROUNDS):
+            if max(best, by_intervals) >= target or not lp.solved:
+                break
+            stalled = number > rounds or stalls <= 0
+            if stalled and not is_convex_residue(self._form, self._kit.integers, lp.x):
+                break
+            if depth == 0 and number % PURGE == 0:
+                lp.load(box, lp.warm_start())
+                self._solve("the relaxation")
+            added = self.separator.separate(depth) if cuts and not stalled and lp.solved else 0
+            if not added + separate_terms(self._form, box, lp.x, lp.program, 1e-8):
+                break
+            value = self._solve("the cuts")
+            gap = min(target - best, abs(best) + 1.0) if depth == 0 or target == math.inf else target - best
+            stalls -= not value - best > (TREE_PROGRESS if depth else ROOT_PROGRESS) * gap
+            best = max(best, value)
+        return self._incumbent.grid.round_up(max(best, by_intervals))
+
+    def bound_by_nlp(self, box: Box) -> float:
+        """Solve the continuous relaxation, and prove its value by the LP of its tangents."""
+        solution = self._kit.local.solve(box, self.lp.x, 100) if self.lp.solved else None
+        if solution is not None and solution.converged:
+            self._incumbent.offer(solution.x, "NLP point")
+            add_tangents(self._form, box, self._kit.lift(solution.x), self.lp.program)
+            self._solve("the NLP's tangents")
+        return self._incumbent.grid.round_up(self.value)
+
+    def tighten_by_duals(self, box: Box) -> int:
+        cutoff = self._incumbent.cutoff
+        if not -math.inf < self.value < cutoff < math.inf:
+            return 0
+        room = math.nextafter(cutoff - self.value, math.inf)
+        gains = tighten_by_reduced_costs(self.lp.duals, self._form.integer, box, room)
+        self.debug.after_tightening("reduced-cost tightening", box, True, cutoff)
+        return gains
+
+    def _solve(self, step: str) -> float:
+        self.value = self.lp.solve()
+        self.debug.after_bounding(step, self.lp.program, self.value, self._incumbent.cutoff)
+        return self.value

@@ -1,0 +1,112 @@
+"""The root region, where every technique is worth more effort than further down."""
+
+import math
+
+import numpy as np
+
+from sbb.arrays import Floats, ints
+from sbb.kernels.program import WarmStart
+from sbb.primal.fix_and_solve import fix_and_solve
+from sbb.primal.schedule import Schedule
+from sbb.primal.toolkit import Toolkit, Visit
+from sbb.reformulate.reduction import known_products
+from sbb.relax.obbt import tighten_by_optimisation
+from sbb.relax.probing import implication_cuts, probe_binaries
+from sbb.relax.rlt_cuts import rlt_family
+from sbb.relax.rounding_cuts import rounding_cuts
+from sbb.relax.semidefinite_cuts import semidefinite_family
+from sbb.search.bounding import Bounder
+from sbb.search.tree import RegionTree
+
+OBBT_ROUNDS = 10
+OBBT_WORK = 400_000
+OBBT_PROGRESS = 0.1  # the share of the gap that a round must close to earn another
+
+
+class Root:
+    """Each step returns whether the region is still open."""
+
+    def __init__(self, kit: Toolkit, bounder: Bounder, schedule: Schedule, tree: RegionTree, disabled: tuple[str, ...]) -> None:
+        self._kit, self._bounder, self._schedule, self._tree = kit, bounder, schedule, tree
+        self._box, self._lp, self._disabled = tree.box, bounder.lp, disabled
+        self.warm_start: WarmStart = bounder.lp.cold_start
+        self.bound = -math.inf
+
+    def strengthen(self, quick: bool) -> bool:
+        self._try_start_point()
+        if not self._relax(cuts=False):
+            return False
+        return quick or (self._probe() and self._cut() and self._tighten())
+
+    def visit(self) -> Visit:
+        x = np.clip(self._lp.x, *self._box)
+        distance = np.abs(x[self._kit.integers] - np.rint(x[self._kit.integers]))
+        return Visit(self._box, x, self.warm_start, not (distance > 1e-6).any())
+
+    def _try_start_point(self) -> None:
+        kit, variables = self._kit, self._kit.standard.variables
+        self._start: Floats | None = None
+        if any(variable.start is not None for variable in variables):
+            given = np.array([variable.start or 0.0 for variable in variables] + [1.0])
+            self._start = kit.lift(np.clip(given, *(side[: len(given)] for side in kit.model_box)))
+            kit.incumbent.offer(self._start, "start point")
+
+    def _relax(self, cuts: bool = True) -> bool:
+        if not self._bounder.propagate(self._box):
+            return self._is_open(math.inf)
+        if not self._is_open(self._bounder.bound(self._box, self.warm_start, 0, cuts)):
+            return False
+        self.warm_start = self._lp.warm_start()
+        visit = self.visit()
+        self._schedule.try_lp_point(visit.x)
+        if self._is_open(self.bound):
+            self._schedule.visit(visit, at_root=True)
+        if self._start is not None and self._is_open(self.bound):
+            fix_and_solve(self._kit, self._kit.model_box, self._start, "start point")
+            self._start = None
+        self._bounder.tighten_by_duals(self._box)
+        return self._is_open(self.bound)
+
+    def _is_open(self, bound: float) -> bool:
+        self.bound = self._tree.raise_bound(bound)
+        return self.bound < self._bounder.target()
+
+    def _probe(self) -> bool:
+        kit, box, cutoff = self._kit, self._box, self._kit.incumbent.cutoff
+        if "probing" in self._disabled or not len(kit.integers):
+            return True
+        found = probe_binaries(kit.propagator, box, kit.integers, cutoff, kit.ledger)
+        self._bounder.debug.after_tightening("probing", box, found is not None, cutoff)
+        if found is None:
+            return self._is_open(math.inf)
+        self._bounder.separator.add_families(implication_cuts(found, box, kit.form.integer))
+        return True
+
+    def _cut(self) -> bool:
+        kit, separator, columns = self._kit, self._bounder.separator, len(self._box.lower)
+        if len(kit.integers):
+            separator.add_families(rounding_cuts(columns, len(self._lp.program.key), kit.ledger))
+        products = known_products(kit.standard)
+        separator.add_families(rlt_family(kit.standard, products))
+        separator.add_families(semidefinite_family(products, kit.standard.one, columns))
+        return self._relax()
+
+    def _tighten(self) -> bool:
+        """Rounds of OBBT on the arguments of nonconvex terms, each followed by a new LP."""
+        kit, terms = self._kit, self._kit.form.terms
+        chosen = np.flatnonzero(kit.form.nonconvex)
+        columns = ints(sorted({*terms.left[chosen].tolist(), *terms.right[chosen].tolist()}))
+        account = kit.ledger.account("obbt")
+        for number in range(OBBT_ROUNDS if len(columns) and "obbt" not in self._disabled else 0):
+            work, before, gains, cutoff = account.allowance(0.0, OBBT_WORK), self.bound, account.gains, kit.incumbent.cutoff
+            if work <= 0 or not self._lp.solved:
+                break
+            feasible = tighten_by_optimisation(self._lp, kit.propagator, self._box, columns, cutoff, kit.ledger, 0.7 * work)
+            self._bounder.debug.after_tightening("OBBT", self._box, feasible, cutoff)
+            if not (self._relax() if feasible else self._is_open(math.inf)):
+                return False
+            gap = min(kit.incumbent.value - before, abs(before) + 1e-3)
+            stalled = number > 0 and not self.bound - before > OBBT_PROGRESS * gap
+            if (stalled or account.gains == gains) and kit.incumbent.cutoff == cutoff:
+                break
+        return True
