@@ -38,6 +38,7 @@ def checked_solve(model, point=None, objective=None, **settings):
             value = Checker(model, options.feas_tol).objective_if_feasible(result.x)
             assert value is not None and value == result.objective, f"a false point: {result}"
         if result.status is Status.OPTIMAL:
+            assert result.bound is not None, f"optimal without a bound: {result}"
             gap = max(options.abs_gap, options.rel_gap * abs(result.objective))
             assert abs(result.objective - result.bound) <= gap * (1 + 1e-9), f"open gap: {result}"
         if objective is not None:

@@ -184,6 +184,13 @@ def test_big_m_in_a_nonlinear_row(m):
     assert row.upper == 9
 
 
+def test_a_big_m_row_does_not_leak(m):
+    x, on = m.variable(0.125, 1), m.binary()
+    m.row(x + 2**20 * on, upper=2**20)
+    result = presolve(to_core(m.model(-on)).model)
+    assert size(result) == (0, 0) and result.back(np.empty(0))[1] == 0
+
+
 def test_powers_of_binaries(m):
     a, b = m.binary(), m.binary()
     result = presolved(m.model(a**2 * b**3 - a**0.5 + 1 / (b + 1)))

@@ -51,7 +51,8 @@ def _is_acceptable(state: State, row: Row, violation: float) -> bool:
     """A row that is clearly violated stays in the model, for the search to report."""
     if violation <= state.allowance(row):
         return True
-    if violation <= DOUBTFUL_VIOLATION * (state.allowance(row) + ROUNDING_NOISE * row.moved):
+    magnified = DOUBTFUL_VIOLATION * (state.allowance(row) + ROUNDING_NOISE * row.moved)
+    if violation <= max(magnified, state.tolerance * row.scale):
         raise Abandoned
     return False
 

@@ -141,8 +141,11 @@ class State:
         return [row for row in self.rows if row.alive]
 
     def allowance(self, row: Row) -> float:
-        """The violation of a row that presolve may accept: half of what the final check does."""
-        return 0.5 * self.tolerance * row.scale
+        """The violation of a row that presolve may accept.
+
+        Unlike the final check, it hardly grows with the side: that would let a big-M row leak.
+        """
+        return 0.5 * self.tolerance + min(ROUNDING_NOISE, 0.5 * self.tolerance) * (row.scale - 1)
 
     def touch(self, row: Row) -> None:
         if row is not self.objective:
