@@ -145,6 +145,7 @@ class Options:
         ("auto", "lp_nlp", "oa", "nlp"),
     )
     disable: tuple[str, ...] = names("Techniques to switch off", TECHNIQUES)
+    enable: tuple[str, ...] = names("Techniques to use wherever they apply", TECHNIQUES)
 
     def __post_init__(self) -> None:
         for name in DECLARATIONS:
@@ -154,6 +155,11 @@ class Options:
     def parse(cls, settings: Mapping[str, Any]) -> "Options":
         """Options from names in any case; an unknown name gets a suggestion."""
         return cls(**{canonical_name(name): value for name, value in settings.items()})
+
+    def uses(self, technique: str, by_default: bool = True) -> bool:
+        """Whether a technique runs. `by_default` says if it pays on the structure at hand."""
+        assert technique in TECHNIQUES
+        return technique not in self.disable and (by_default or technique in self.enable)
 
     def changed(self) -> dict[str, Any]:
         """The options that differ from their defaults."""

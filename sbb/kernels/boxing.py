@@ -67,7 +67,9 @@ class Boxer:
             with cgutils.if_unlikely(builder, builder.icmp_unsigned("!=", value, expected)):
                 text = f"a kernel needs a contiguous vector of {dtype}"
                 message = self.context.insert_const_string(builder.module, text)
-                self._call("PyErr_SetString", ir.VoidType(), self._object("sbb_type_error"), message)
+                self._call(
+                    "PyErr_SetString", ir.VoidType(), self._object("sbb_type_error"), message
+                )
                 self._leave()
 
         require(self._load(source, TYPE, POINTER), self._object("sbb_ndarray"))
@@ -75,7 +77,10 @@ class Boxer:
         descriptor = self._load(source, DESCRIPTOR, POINTER)
         require(self._load(descriptor, KIND, BYTE), BYTE(ord(dtype.kind)))
         length = self._load(self._load(source, SHAPE, POINTER), 0, WORD)
-        stride, size = self._load(self._load(source, STRIDES, POINTER), 0, WORD), WORD(dtype.itemsize)
+        stride, size = (
+            self._load(self._load(source, STRIDES, POINTER), 0, WORD),
+            WORD(dtype.itemsize),
+        )
         require(builder.select(builder.icmp_signed("==", length, WORD(0)), size, stride), size)
         array = self.context.make_array(kind)(self.context, builder)
         data = builder.bitcast(self._load(source, DATA, POINTER), array.data.type)

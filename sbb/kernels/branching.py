@@ -24,7 +24,7 @@ class Pseudocosts(NamedTuple):
     """
 
     total: Floats
-    count: Floats
+    samples: Floats
 
 
 class Candidates(NamedTuple):
@@ -36,16 +36,20 @@ class Candidates(NamedTuple):
 
 @kernel
 def _pseudocost(pseudocosts: Pseudocosts, column: int, up: int) -> float:
-    k = 2 * column + up if pseudocosts.count[2 * column + up] else len(pseudocosts.count) - 2 + up
-    return pseudocosts.total[k] / pseudocosts.count[k] if pseudocosts.count[k] else 1.0
+    k = (
+        2 * column + up
+        if pseudocosts.samples[2 * column + up]
+        else len(pseudocosts.samples) - 2 + up
+    )
+    return pseudocosts.total[k] / pseudocosts.samples[k] if pseudocosts.samples[k] else 1.0
 
 
 @entry
 def observe(pseudocosts: Pseudocosts, column: int, up: int, gain: float) -> None:
     if isfinite(gain):
-        for k in (2 * column + up, len(pseudocosts.count) - 2 + up):
+        for k in (2 * column + up, len(pseudocosts.samples) - 2 + up):
             pseudocosts.total[k] += max(gain, 0.0)
-            pseudocosts.count[k] += 1.0
+            pseudocosts.samples[k] += 1.0
 
 
 @entry
@@ -54,7 +58,9 @@ def score_fractional(
 ) -> int:
     """List the fractional integers of the highest priority. Returns how many there are."""
     count, highest = 0, -(2**40)
-    floor = 1e-6 * (_pseudocost(pseudocosts, len(x), 0) + _pseudocost(pseudocosts, len(x), 1)) + 1e-12
+    floor = (
+        1e-6 * (_pseudocost(pseudocosts, len(x), 0) + _pseudocost(pseudocosts, len(x), 1)) + 1e-12
+    )
     for k in range(len(integers)):
         j = integers[k]
         fraction = x[j] - np.floor(x[j])
@@ -141,9 +147,12 @@ def score_violated(
         if violation[j] > 0.0:
             width = min(box.upper[j] - box.lower[j], 1e15)
             gain = width * (_pseudocost(pseudocosts, j, 0) * _pseudocost(pseudocosts, j, 1)) ** 0.5
-            known = pseudocosts.count[2 * j] and pseudocosts.count[2 * j + 1]
+            known = pseudocosts.samples[2 * j] and pseudocosts.samples[2 * j + 1]
             candidates.column[count], candidates.score[count] = j, gain if known else -1.0
-            most_violation, most_priced = max(most_violation, violation[j]), max(most_priced, priced[j])
+            most_violation, most_priced = (
+                max(most_violation, violation[j]),
+                max(most_priced, priced[j]),
+            )
             most_gain = max(most_gain, candidates.score[count])
             count += 1
     for k in range(count):
@@ -164,7 +173,9 @@ def is_convex_residue(form: Form, integers: Ints, x: Floats) -> bool:
         if form.needed[t]:
             gap = shortfall(form.terms, t, x)
             side = UNDER if gap > 0.0 else OVER
-            if form.needed[t] & side and abs(gap) > VIOLATION * max(abs(x[form.terms.result[t]]), 1e-3):
+            if form.needed[t] & side and abs(gap) > VIOLATION * max(
+                abs(x[form.terms.result[t]]), 1e-3
+            ):
                 if form.nonconvex[t] & side:
                     return False
                 violated = True

@@ -18,25 +18,25 @@ class Combination(NamedTuple):
     coefficients: Box
     listed: Flags
     members: Ints  # the listed columns
-    count: Ints  # one number, as is the side
+    used: Ints  # one number, as is the side
     side: Floats
 
 
 @kernel
 def clear(total: Combination) -> None:
-    for k in range(total.count[0]):
+    for k in range(total.used[0]):
         j = total.members[k]
         total.coefficients.lower[j] = total.coefficients.upper[j] = 0.0
         total.listed[j] = False
-    total.count[0], total.side[0] = 0, 0.0
+    total.used[0], total.side[0] = 0, 0.0
 
 
 @kernel
 def add_entry(total: Combination, column: int, weight: float, value: float) -> None:
     """Add weight * value * x[column] to the left."""
     if not total.listed[column]:
-        total.listed[column], total.members[total.count[0]] = True, column
-        total.count[0] += 1
+        total.listed[column], total.members[total.used[0]] = True, column
+        total.used[0] += 1
     lower, upper = total.coefficients
     lower[column] = add_down(lower[column], multiply_down(weight, value))
     upper[column] = add_up(upper[column], multiply_up(weight, value))
@@ -58,13 +58,13 @@ def add_multiple(total: Combination, rows: Rows, row: int, weight: float, side: 
 def emit(total: Combination, box: Box, cuts: Program) -> bool:
     """Store the sum as a cut with plain, well-scaled coefficients, relaxing it as that needs."""
     largest, side = 0.0, total.side[0]
-    for k in range(total.count[0]):
+    for k in range(total.used[0]):
         j = total.members[k]
         if box.lower[j] < box.upper[j]:
             largest = max(largest, abs(total.coefficients.lower[j]))
-    if not (0.0 < largest < inf and open_row(cuts, total.count[0])):
+    if not (0.0 < largest < inf and open_row(cuts, total.used[0])):
         return False
-    for k in range(total.count[0]):
+    for k in range(total.used[0]):
         j = total.members[k]
         least, most = total.coefficients.lower[j], total.coefficients.upper[j]
         bounds = box.lower[j], box.upper[j]
@@ -74,6 +74,8 @@ def emit(total: Combination, box: Box, cuts: Program) -> bool:
         elif abs(chosen) < SMALLEST * largest:
             droppable = least_product((least, most), bounds) > -1e-3 * largest
             chosen = 0.0 if droppable else SMALLEST * (-largest if bounds[0] > -inf else largest)
-        side = add_up(side, -least_product((add_down(least, -chosen), add_up(most, -chosen)), bounds))
+        side = add_up(
+            side, -least_product((add_down(least, -chosen), add_up(most, -chosen)), bounds)
+        )
         put(cuts, j, chosen)
     return close_row(cuts, box, -inf, side, NEW_CUT, BASIC)

@@ -62,7 +62,7 @@ def _cover(point: Point, work: Workspace, row: int, sign: float, cuts: Program) 
 @entry
 def cover_cuts(point: Point, work: Workspace, cuts: Program) -> None:
     rows = point.program.rows
-    for row in range(point.program.count[0]):
+    for row in range(point.program.used[0]):
         if point.program.key[row] >= 0 and 3 <= rows.start[row + 1] - rows.start[row] <= LONGEST:
             if rows.upper[row] < inf:
                 _cover(point, work, row, 1.0, cuts)

@@ -42,7 +42,7 @@ def _bound(program: Program, cost: Floats, box: Box, duals: Duals) -> tuple[floa
         reduced.lower[j] = reduced.upper[j] = cost[j]
         duals.magnitude[j] = abs(cost[j])
     bound, exact = 0.0, True
-    for row in range(program.count[0]):
+    for row in range(program.used[0]):
         y = duals.rows[row]
         if y == 0.0:
             continue
@@ -77,7 +77,7 @@ def safe_bound(
     """A lower bound on cost'x, and whether it is free of tolerances."""
     bound, exact = -inf, True
     for noise in (0.0, NOISE):
-        for row in range(program.count[0]):
+        for row in range(program.used[0]):
             y = factor * scaled_duals[row] * row_scale[row]
             side = program.rows.lower[row] if y > 0.0 else program.rows.upper[row]
             usable = abs(scaled_duals[row]) > noise and isfinite(y) and isfinite(side)

@@ -25,11 +25,28 @@ def _corner(box: Box, x: Floats, j: int, y: int, weight: float) -> tuple[float, 
     first = box.lower[j], box.lower[y] if weight > 0.0 else box.upper[y]
     second = box.upper[j], box.upper[y] if weight > 0.0 else box.lower[y]
     first_error = abs((x[j] - first[0]) * (x[y] - first[1]))
-    return first if first_error <= abs((x[j] - second[0]) * (x[y] - second[1])) or abs(second[0] + second[1]) == inf else second
+    return (
+        first
+        if first_error <= abs((x[j] - second[0]) * (x[y] - second[1]))
+        or abs(second[0] + second[1]) == inf
+        else second
+    )
 
 
 @kernel
-def _multiply(rows: Rows, row: int, side: float, y: int, bound: float, sign: float, product: Ints, box: Box, x: Floats, total: Combination, cuts: Program) -> None:
+def _multiply(
+    rows: Rows,
+    row: int,
+    side: float,
+    y: int,
+    bound: float,
+    sign: float,
+    product: Ints,
+    box: Box,
+    x: Floats,
+    total: Combination,
+    cuts: Program,
+) -> None:
     """Add the cut sign * (a'x - side) * (y - bound) <= 0, if the point violates it."""
     first, last = rows.start[row], rows.start[row + 1]
     violation, size = -sign * side * (x[y] - bound), 1e-3
@@ -60,7 +77,14 @@ def _multiply(rows: Rows, row: int, side: float, y: int, bound: float, sign: flo
 
 
 @entry
-def factor_cuts(rows: Rows, multiplications: Multiplications, box: Box, x: Floats, total: Combination, cuts: Program) -> None:
+def factor_cuts(
+    rows: Rows,
+    multiplications: Multiplications,
+    box: Box,
+    x: Floats,
+    total: Combination,
+    cuts: Program,
+) -> None:
     at = 0
     for k in range(len(multiplications.row)):
         row, y = multiplications.row[k], multiplications.column[k]
@@ -69,4 +93,6 @@ def factor_cuts(rows: Rows, multiplications: Multiplications, box: Box, x: Float
         for side, above in ((rows.upper[row], 1.0), (rows.lower[row], -1.0)):
             for bound, direction in ((box.lower[y], 1.0), (box.upper[y], -1.0)):
                 if abs(side) < inf and abs(bound) < 1e9 and x[y] != bound:
-                    _multiply(rows, row, side, y, bound, above * direction, product, box, x, total, cuts)
+                    _multiply(
+                        rows, row, side, y, bound, above * direction, product, box, x, total, cuts
+                    )

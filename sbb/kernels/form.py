@@ -1,4 +1,4 @@
-"""The standard form as kernels see it: linear rows, and terms that each tie one column to others."""
+"""The standard form for kernels: linear rows, and terms that each tie one column to others."""
 
 from typing import NamedTuple
 

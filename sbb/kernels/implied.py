@@ -3,17 +3,15 @@
 from math import inf
 from typing import NamedTuple
 
-import numpy as np
-
 from sbb.arrays import Floats, Ints
 from sbb.kernels.combination import Combination, add_entry, add_to_side, clear, emit
 from sbb.kernels.form import FLOOR, OVER, UNDER, Box, Form
-from sbb.kernels.functions import Function, enclose
+from sbb.kernels.functions import enclose
 from sbb.kernels.intervals import add_down, multiply_down
 from sbb.kernels.loader import entry, kernel
 from sbb.kernels.probing import Implications
 from sbb.kernels.program import Program
-from sbb.kernels.terms import interval_of
+from sbb.kernels.terms import function_of, interval_of
 from sbb.kernels.univariate import estimate_function
 
 VIOLATED = 1e-4
@@ -46,16 +44,20 @@ def _add_literal(total: Combination, literal: int, weight: float) -> None:
 
 
 @entry
-def implied_bound_cuts(found: Implications, box: Box, x: Floats, total: Combination, cuts: Program) -> None:
+def implied_bound_cuts(
+    found: Implications, box: Box, x: Floats, total: Combination, cuts: Program
+) -> None:
     """If a literal implies x <= b, then x <= upper - (upper - b) * literal; likewise from below."""
-    for k in range(found.count[0]):
+    for k in range(found.used[0]):
         literal, j = found.literal[k], found.column[k]
         truth = _truth(literal, x)
         if not 1e-6 < truth < 1.0 - 1e-6:
             continue
         for sign in (1.0, -1.0):
             outer = box.upper[j] if sign > 0.0 else -box.lower[j]
-            gain = add_down(outer, -found.interval.upper[k] if sign > 0.0 else found.interval.lower[k])
+            gain = add_down(
+                outer, -found.interval.upper[k] if sign > 0.0 else found.interval.lower[k]
+            )
             if 0.0 < gain < 1e9 and sign * x[j] - outer + gain * truth > 10.0 * VIOLATED * gain:
                 clear(total)
                 add_entry(total, j, sign, 1.0)
@@ -71,7 +73,9 @@ def _vote(conflicts: Conflicts, literal: int, step: int) -> None:
 
 
 @entry
-def clique_cuts(conflicts: Conflicts, box: Box, x: Floats, members: Ints, total: Combination, cuts: Program) -> None:
+def clique_cuts(
+    conflicts: Conflicts, box: Box, x: Floats, members: Ints, total: Combination, cuts: Program
+) -> None:
     """Of literals that pairwise conflict, at most one holds. Cliques grow greedily."""
     effort = 0
     for seed in range(2 * len(x)):
@@ -98,7 +102,9 @@ def clique_cuts(conflicts: Conflicts, box: Box, x: Floats, members: Ints, total:
 
 
 @entry
-def perspective_cuts(form: Form, switches: Switches, box: Box, x: Floats, total: Combination, cuts: Program) -> None:
+def perspective_cuts(
+    form: Form, switches: Switches, box: Box, x: Floats, total: Combination, cuts: Program
+) -> None:
     """Lift a tangent of w = f(x) to pass through the graph where a literal fixes x."""
     terms = form.terms
     for t in range(len(terms.kind)):
@@ -109,7 +115,7 @@ def perspective_cuts(form: Form, switches: Switches, box: Box, x: Floats, total:
         off = _truth(literal, x)
         if not 1e-6 < off < 1.0 - 1e-6:
             continue
-        f = Function(np.int64(terms.kind[t]), terms.parameter[t])
+        f = function_of(terms, t)
         at_rest = enclose(f, rest)
         for side in (UNDER, OVER):
             if not form.relaxed[t] & side:
@@ -117,7 +123,9 @@ def perspective_cuts(form: Form, switches: Switches, box: Box, x: Floats, total:
             sign = 1.0 if side == UNDER else -1.0
             when_on = rest + (x[left] - rest) / (1.0 - off)
             slope, intercept = estimate_function(f, sign, interval_of(box, left), when_on)
-            height = add_down(at_rest[0] if sign > 0.0 else -at_rest[1], multiply_down(-slope, rest))
+            height = add_down(
+                at_rest[0] if sign > 0.0 else -at_rest[1], multiply_down(-slope, rest)
+            )
             lift = add_down(height, -intercept)
             violation = slope * x[left] + intercept + lift * off - sign * x[result]
             if 0.0 < lift < inf and violation > VIOLATED * max(abs(x[result]), 1e-2):

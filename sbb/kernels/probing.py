@@ -15,22 +15,24 @@ class Implications(NamedTuple):
     literal: Ints
     column: Ints
     interval: Box
-    count: Ints  # one number
+    used: Ints  # one number
 
 
 @kernel
 def _record(found: Implications, literal: int, box: Box, trial: Box) -> None:
     for j in range(len(box.lower)):
         narrower = trial.upper[j] - trial.lower[j] < 0.9 * (box.upper[j] - box.lower[j])
-        if narrower and j != literal // 2 and found.count[0] < len(found.literal):
-            k = found.count[0]
+        if narrower and j != literal // 2 and found.used[0] < len(found.literal):
+            k = found.used[0]
             found.literal[k], found.column[k] = literal, j
             found.interval.lower[k], found.interval.upper[k] = trial.lower[j], trial.upper[j]
-            found.count[0] += 1
+            found.used[0] += 1
 
 
 @entry
-def probe(form: Form, agenda: Agenda, box: Box, z: int, off: Box, on: Box, found: Implications) -> bool:
+def probe(
+    form: Form, agenda: Agenda, box: Box, z: int, off: Box, on: Box, found: Implications
+) -> bool:
     """Shrink the box to the hull of both outcomes. False if neither is feasible."""
     copy_box(box, off)
     copy_box(box, on)

@@ -17,7 +17,7 @@ class Program(NamedTuple):
     """Rows that hold at every feasible point of the region, exactly as they are stored."""
 
     rows: Rows  # with room to spare
-    count: Ints  # one number: the rows in use
+    used: Ints  # one number: the rows in use
     key: Ints  # for a row that children build again, its place in a WarmStart's statuses
     row_status: Codes
     column_status: Codes
@@ -31,7 +31,7 @@ class WarmStart(NamedTuple):
 @kernel
 def open_row(program: Program, length: int) -> bool:
     """Begin a row of at most this length, if there is room for it."""
-    rows, row = program.rows, program.count[0]
+    rows, row = program.rows, program.used[0]
     if row >= len(rows.lower) or rows.start[row] + length > len(rows.value):
         return False
     rows.start[row + 1] = rows.start[row]
@@ -41,7 +41,7 @@ def open_row(program: Program, length: int) -> bool:
 @kernel
 def put(program: Program, column: int, value: float) -> None:
     if value != 0.0:
-        rows, end = program.rows, program.count[0] + 1
+        rows, end = program.rows, program.used[0] + 1
         rows.column[rows.start[end]], rows.value[rows.start[end]] = column, value
         rows.start[end] += 1
 
@@ -51,7 +51,7 @@ def close_row(
     program: Program, box: Box, lower: float, upper: float, key: int, status: int
 ) -> bool:
     """Keep the open row, unless it can't bind on the box and the basis does without it."""
-    rows, row = program.rows, program.count[0]
+    rows, row = program.rows, program.used[0]
     least, most, constant = 0.0, 0.0, True
     for k in range(rows.start[row], rows.start[row + 1]):
         column, value = rows.column[k], rows.value[k]
@@ -66,7 +66,7 @@ def close_row(
         return False
     rows.lower[row], rows.upper[row] = lower, upper
     program.key[row], program.row_status[row] = key, status
-    program.count[0] += 1
+    program.used[0] += 1
     return True
 
 
@@ -93,7 +93,7 @@ def save_warm_start(program: Program, warm: WarmStart) -> int:
     rows, columns, end = program.rows, len(program.column_status), 0
     for k in range(len(warm.statuses)):
         warm.statuses[k] = program.column_status[k] if k < columns else BASIC
-    for row in range(program.count[0]):
+    for row in range(program.used[0]):
         key, status = program.key[row], program.row_status[row]
         if key >= 0:
             warm.statuses[key] = status
@@ -119,7 +119,9 @@ def restore_cuts(program: Program, box: Box, cuts: Floats) -> None:
         if open_row(program, length):
             for k in range(length):
                 put(program, int(cuts[at + 5 + 2 * k]), cuts[at + 6 + 2 * k])
-            close_row(program, box, cuts[at + 3], cuts[at + 4], int(cuts[at + 1]), int(cuts[at + 2]))
+            close_row(
+                program, box, cuts[at + 3], cuts[at + 4], int(cuts[at + 1]), int(cuts[at + 2])
+            )
         at += 5 + 2 * length
 
 

@@ -28,6 +28,10 @@ INTEGER_MARGIN = 1e-6
 SIGNIFICANT = 0.01  # the share of its width that an interval must lose to wake its users
 PASSES = 12  # the work limit, in passes over the whole form
 
+# Propagation can chase the end of a ray out to overflow, where no LP can follow. So rows, and terms
+# going backward, push it no further out than this.
+FAR_FOR_ARGUMENTS, FAR_FOR_ROWS = 30.0, 1e15
+
 EVERYTHING = -1
 
 
@@ -56,9 +60,15 @@ def _wake(agenda: Agenda, column: int) -> None:
 
 
 @kernel
-def _tighten(integer: Flags, agenda: Agenda, box: Box, column: int, new: Interval) -> bool:
+def _tighten(
+    integer: Flags, agenda: Agenda, box: Box, column: int, new: Interval, far: float
+) -> bool:
     """Shrink a column towards `new`. False if that leaves no integer value."""
     lower, upper = interval_of(box, column)
+    if min(upper, new[1]) == inf:
+        new = min(new[0], far), inf
+    if max(lower, new[0]) == -inf:
+        new = -inf, max(new[1], -far)
     if not (new[0] > lower or new[1] < upper):
         return True
     least, most = min(max(new[0], lower), upper), max(min(new[1], upper), lower)
@@ -122,7 +132,7 @@ def _propagate_side(
         room = slack if unbounded else add_up(max(slack, 0.0), contribution)
         limit = divide_up(room, abs(coefficient))
         new = (-inf, limit) if coefficient > 0.0 else (-limit, inf)
-        if not _tighten(integer, agenda, box, column, new):
+        if not _tighten(integer, agenda, box, column, new, FAR_FOR_ROWS):
             return False
     return True
 
@@ -140,9 +150,9 @@ def _propagate_term(form: Form, agenda: Agenda, box: Box, t: int) -> bool:
         w, x, y = narrow_term(terms, t, box, (lower, upper))
         return not (is_empty(w) or is_empty(x) or is_empty(y))
     return (
-        _tighten(form.integer, agenda, box, terms.result[t], w)
-        and _tighten(form.integer, agenda, box, terms.left[t], x)
-        and _tighten(form.integer, agenda, box, terms.right[t], y)
+        _tighten(form.integer, agenda, box, terms.result[t], w, inf)
+        and _tighten(form.integer, agenda, box, terms.left[t], x, FAR_FOR_ARGUMENTS)
+        and _tighten(form.integer, agenda, box, terms.right[t], y, FAR_FOR_ARGUMENTS)
     )
 
 

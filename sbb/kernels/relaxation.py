@@ -57,7 +57,7 @@ def _spread(x: Interval, facet: int) -> float:
 def assemble(form: Form, box: Box, warm: WarmStart, program: Program) -> None:
     """Fill the program with the form's rows, estimators for this box, and the parent's cuts."""
     terms, columns, row_count = form.terms, len(box.lower), len(form.rows.lower)
-    program.count[0] = 0
+    program.used[0] = 0
     for column in range(columns):
         program.column_status[column] = warm.statuses[column]
     for row in range(1, row_count):
@@ -77,9 +77,9 @@ def assemble(form: Form, box: Box, warm: WarmStart, program: Program) -> None:
                 key = columns + row_count + SLOTS * t + FACETS * (side - 1) + facet
                 _add_plane(terms, t, plane, program, box, key, warm.statuses[key])
     restore_cuts(program, box, warm.cuts)
-    if program.count[0] == 0 and open_row(program, 0):  # HiGHS keeps no basis without a row
+    if program.used[0] == 0 and open_row(program, 0):  # HiGHS keeps no basis without a row
         program.rows.lower[0], program.rows.upper[0] = -inf, inf
-        program.key[0], program.row_status[0], program.count[0] = columns, BASIC, 1
+        program.key[0], program.row_status[0], program.used[0] = columns, BASIC, 1
 
 
 @entry

@@ -55,7 +55,7 @@ def survey(point: Point, work: Workspace) -> None:
     rows, links = program.rows, work.links
     for k in range(len(links)):
         links[k] = NONE
-    for row in range(program.count[0]):
+    for row in range(program.used[0]):
         work.activity[row] = activity(rows, row, x)
         slack = min(work.activity[row] - rows.lower[row], rows.upper[row] - work.activity[row])
         first, last = rows.start[row], rows.start[row + 1]
@@ -65,7 +65,9 @@ def survey(point: Point, work: Workspace) -> None:
                 continue
             if last - first == 2 and integer[rows.column[first + last - 1 - k]]:
                 nearest = min(x[j] - box.lower[j], box.upper[j] - x[j])
-                if slack <= abs(rows.value[k]) * nearest + 1e-9 and (links[3 * j] == NONE or slack < 1e-7):
+                if slack <= abs(rows.value[k]) * nearest + 1e-9 and (
+                    links[3 * j] == NONE or slack < 1e-7
+                ):
                     links[3 * j] = row
             elif slack < 1e-7:
                 best = links[3 * j + 1]
@@ -96,7 +98,7 @@ def _knapsack(point: Point, work: Workspace, count: int) -> tuple[int, float]:
     program, box, integer, x = point
     rows, total, items = program.rows, work.total, work.knapsack
     size, side = 0, total.side[0]
-    for k in range(total.count[0]):
+    for k in range(total.used[0]):
         j = total.members[k]
         least, most = total.coefficients.lower[j], total.coefficients.upper[j]
         if least == most == 0.0:
@@ -105,8 +107,15 @@ def _knapsack(point: Point, work: Workspace, count: int) -> tuple[int, float]:
         bound = box.upper[j] if from_upper else box.lower[j]
         side = add_up(side, max(multiply_up(-least, bound), multiply_up(-most, bound)))
         if box.lower[j] < box.upper[j]:
-            items.source[size], items.from_upper[size], items.integer[size] = j, from_upper, integer[j]
-            items.coefficient[size], items.distance[size] = -most if from_upper else least, abs(x[j] - bound)
+            items.source[size], items.from_upper[size], items.integer[size] = (
+                j,
+                from_upper,
+                integer[j],
+            )
+            items.coefficient[size], items.distance[size] = (
+                -most if from_upper else least,
+                abs(x[j] - bound),
+            )
             size += 1
     for k in range(count):
         row = work.used_rows[k]
@@ -115,8 +124,14 @@ def _knapsack(point: Point, work: Workspace, count: int) -> tuple[int, float]:
             bound = rows.upper[row] if from_upper else rows.lower[row]
             whole = bound == np.floor(bound)
             for p in range(rows.start[row], rows.start[row + 1]):
-                whole = whole and integer[rows.column[p]] and rows.value[p] == np.floor(rows.value[p])
-            items.source[size], items.from_upper[size], items.integer[size] = -1 - row, from_upper, whole
+                whole = (
+                    whole and integer[rows.column[p]] and rows.value[p] == np.floor(rows.value[p])
+                )
+            items.source[size], items.from_upper[size], items.integer[size] = (
+                -1 - row,
+                from_upper,
+                whole,
+            )
             items.coefficient[size] = work.weights[k] if from_upper else -work.weights[k]
             items.distance[size] = abs(work.activity[row] - bound)
             size += 1
@@ -147,7 +162,12 @@ def _round(point: Point, work: Workspace, count: int, cuts: Program) -> bool:
     size, side = _knapsack(point, work, count)
     items, best, scale, tried = work.knapsack, 1e-4, 0.0, 0
     for k in range(size):
-        if items.integer[k] and items.distance[k] > 1e-6 and abs(items.coefficient[k]) > 1e-6 and tried < 8:
+        if (
+            items.integer[k]
+            and items.distance[k] > 1e-6
+            and abs(items.coefficient[k]) > 1e-6
+            and tried < 8
+        ):
             tried += 1
             depth = _efficacy(items, size, side, 1.0 / abs(items.coefficient[k]))
             if depth > best:
@@ -179,13 +199,17 @@ def _round(point: Point, work: Workspace, count: int, cuts: Program) -> bool:
             add_to_side(total, weight, box.upper[source] if from_upper else box.lower[source])
         else:
             row = -1 - source
-            add_multiple(total, rows, row, weight, rows.upper[row] if from_upper else rows.lower[row])
+            add_multiple(
+                total, rows, row, weight, rows.upper[row] if from_upper else rows.lower[row]
+            )
     emit(total, box, cuts)
     return True
 
 
 @entry
-def gomory_cut(point: Point, multipliers: Floats, row_scale: Floats, work: Workspace, cuts: Program) -> bool:
+def gomory_cut(
+    point: Point, multipliers: Floats, row_scale: Floats, work: Workspace, cuts: Program
+) -> bool:
     """Round one row of the tableau, given as a row of HiGHS's basis inverse."""
     clear(work.total)
     count, largest = 0, 0.0
@@ -216,7 +240,7 @@ def _next_elimination(point: Point, work: Workspace, count: int) -> tuple[int, i
     """The continuous column furthest from its bounds that some unused tight row can cancel."""
     _, box, integer, x = point
     furthest, column, row = 1e-6, NONE, NONE
-    for k in range(work.total.count[0]):
+    for k in range(work.total.used[0]):
         j = work.total.members[k]
         distance = min(x[j] - box.lower[j], box.upper[j] - x[j])
         if integer[j] or work.links[3 * j] != NONE or abs(work.total.coefficients.lower[j]) < 1e-9:
@@ -234,21 +258,30 @@ def _next_elimination(point: Point, work: Workspace, count: int) -> tuple[int, i
 def aggregated_cuts(point: Point, work: Workspace, cuts: Program) -> int:
     """Start from each tight row, and eliminate continuous columns until rounding gives a cut."""
     rows, total = point.program.rows, work.total
-    effort, limit = 0, 30 * rows.start[point.program.count[0]] + 10_000
-    for attempt in range(2 * point.program.count[0]):
+    effort, limit = 0, 30 * rows.start[point.program.used[0]] + 10_000
+    for attempt in range(2 * point.program.used[0]):
         first, sign = attempt // 2, 1.0 if attempt % 2 else -1.0
-        slack = rows.upper[first] - work.activity[first] if sign > 0.0 else work.activity[first] - rows.lower[first]
-        if slack > 1e-4 or effort > limit or point.program.key[first] < 0 and rows.start[first + 1] - rows.start[first] > 3:
+        slack = (
+            rows.upper[first] - work.activity[first]
+            if sign > 0.0
+            else work.activity[first] - rows.lower[first]
+        )
+        if (
+            slack > 1e-4
+            or effort > limit
+            or point.program.key[first] < 0
+            and rows.start[first + 1] - rows.start[first] > 3
+        ):
             continue
         clear(total)
         count = _take_row(point, work, 0, first, sign)
         for _ in range(MOST_AGGREGATIONS + 1):
-            for k in range(total.count[0]):  # continuous columns go to their variable bounds
+            for k in range(total.used[0]):  # continuous columns go to their variable bounds
                 j = total.members[k]
                 if work.links[3 * j] != NONE and abs(total.coefficients.lower[j]) > 1e-9:
                     count = _eliminate(point, work, count, j, work.links[3 * j])
-            effort += total.count[0]
-            if total.count[0] > 500 or _round(point, work, count, cuts):
+            effort += total.used[0]
+            if total.used[0] > 500 or _round(point, work, count, cuts):
                 break
             column, row = _next_elimination(point, work, count)
             if row == NONE:

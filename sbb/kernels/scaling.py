@@ -71,7 +71,7 @@ def scale_columns(program: Program, box: Box, scaled: Scaled) -> tuple[int, bool
         surplus += status == BASIC
         count += 1
     scale_bounds(box, scaled, count)
-    for row in range(program.count[0]):
+    for row in range(program.used[0]):
         surplus -= program.row_status[row] != BASIC
     return count, surplus == 0
 
@@ -96,7 +96,7 @@ def scale_cost(cost: Floats, scaled: Scaled, count: int) -> float:
 def scale_rows(program: Program, first: int, scaled: Scaled) -> tuple[int, int]:
     """Copy the rows from `first` on to the front of scaled.rows. Returns rows and entries."""
     rows, target, end = program.rows, scaled.rows, 0
-    for row in range(first, program.count[0]):
+    for row in range(first, program.used[0]):
         shift, largest = 0.0, 0.0
         for k in range(rows.start[row], rows.start[row + 1]):
             j = rows.column[k]
@@ -115,8 +115,8 @@ def scale_rows(program: Program, first: int, scaled: Scaled) -> tuple[int, int]:
                 end += 1
         target.lower[row - first] = _finite_or_gone((rows.lower[row] - shift) * factor, -inf)
         target.upper[row - first] = _finite_or_gone((rows.upper[row] - shift) * factor, inf)
-    target.start[program.count[0] - first] = end
-    return program.count[0] - first, end
+    target.start[program.used[0] - first] = end
+    return program.used[0] - first, end
 
 
 @entry
@@ -129,7 +129,9 @@ def unscale_point(values: Floats, scaled: Scaled, box: Box, x: Floats) -> None:
 
 
 @entry
-def read_basis(basic: Ints, scaled: Scaled, box: Box, x: Floats, y: Floats, program: Program) -> None:
+def read_basis(
+    basic: Ints, scaled: Scaled, box: Box, x: Floats, y: Floats, program: Program
+) -> None:
     """Set the program's statuses from HiGHS's basic variables, where row i is -1 - i."""
     for j in range(len(x)):
         if box.lower[j] == -inf and box.upper[j] == inf:
@@ -137,8 +139,10 @@ def read_basis(basic: Ints, scaled: Scaled, box: Box, x: Floats, y: Floats, prog
         else:
             nearer_lower = x[j] - box.lower[j] <= box.upper[j] - x[j]
             program.column_status[j] = AT_LOWER if nearer_lower else AT_UPPER
-    for row in range(program.count[0]):
-        at_lower = program.rows.upper[row] == inf or (y[row] >= 0.0 and program.rows.lower[row] > -inf)
+    for row in range(program.used[0]):
+        at_lower = program.rows.upper[row] == inf or (
+            y[row] >= 0.0 and program.rows.lower[row] > -inf
+        )
         program.row_status[row] = AT_LOWER if at_lower else AT_UPPER
     for variable in basic:
         if variable >= 0:

@@ -27,13 +27,26 @@ def _violation(rows: Rows, row: int, x: Floats) -> float:
 
 
 @entry
-def select(cuts: Program, box: Box, x: Floats, limit: int, densest: int, scores: Floats, zeros: Floats, program: Program) -> int:
+def select(
+    cuts: Program,
+    box: Box,
+    x: Floats,
+    limit: int,
+    densest: int,
+    scores: Floats,
+    zeros: Floats,
+    program: Program,
+) -> int:
     """Move the deepest cuts to the program, passing over any nearly parallel to one moved."""
-    rows, count, taken = cuts.rows, cuts.count[0], 0
+    rows, count, taken = cuts.rows, cuts.used[0], 0
     for row in range(count):
         length = rows.start[row + 1] - rows.start[row]
         efficacy = _violation(rows, row, x) / _norm(rows, row)
-        scores[row] = efficacy / (1.0 + 0.02 * length) if efficacy > LEAST_EFFICACY and length <= densest else 0.0
+        scores[row] = (
+            efficacy / (1.0 + 0.02 * length)
+            if efficacy > LEAST_EFFICACY and length <= densest
+            else 0.0
+        )
     while taken < limit:
         best = 0
         for row in range(count):
@@ -51,13 +64,13 @@ def select(cuts: Program, box: Box, x: Floats, limit: int, densest: int, scores:
                     scores[row] = 0.0
         for k in range(rows.start[best], rows.start[best + 1]):
             zeros[rows.column[k]] = 0.0
-    cuts.count[0] = 0
+    cuts.used[0] = 0
     return taken
 
 
 @entry
 def keep_in_pool(program: Program, first: int, box: Box, pool: Program) -> None:
-    for row in range(first, program.count[0]):
+    for row in range(first, program.used[0]):
         copy_row(program.rows, row, pool, box, 0, BASIC)
 
 
@@ -65,14 +78,19 @@ def keep_in_pool(program: Program, first: int, box: Box, pool: Program) -> None:
 def search_pool(pool: Program, box: Box, x: Floats, cuts: Program) -> None:
     """Copy out the violated cuts. A cut's key is its age, and the oldest leave."""
     rows, kept, begin = pool.rows, 0, 0
-    for row in range(pool.count[0]):
+    for row in range(pool.used[0]):
         end, at = rows.start[row + 1], rows.start[kept]
         if kept < row:
             for k in range(begin, end):
-                rows.column[at + k - begin], rows.value[at + k - begin] = rows.column[k], rows.value[k]
+                rows.column[at + k - begin], rows.value[at + k - begin] = (
+                    rows.column[k],
+                    rows.value[k],
+                )
             rows.lower[kept], rows.upper[kept] = rows.lower[row], rows.upper[row]
         rows.start[kept + 1], begin = at + end - begin, end
-        violated = _violation(rows, kept, x) > 1e-5 and copy_row(rows, kept, cuts, box, NEW_CUT, BASIC)
+        violated = _violation(rows, kept, x) > 1e-5 and copy_row(
+            rows, kept, cuts, box, NEW_CUT, BASIC
+        )
         pool.key[kept] = 0 if violated else pool.key[row] + 1
         kept += pool.key[kept] < OLDEST
-    pool.count[0] = kept
+    pool.used[0] = kept

@@ -26,7 +26,10 @@ class Minors(NamedTuple):
 def _rotate(a: Floats, p: int, q: int, stride: int, size: int, cosine: float, sine: float) -> None:
     for k in range(size):
         first, second = a[p + k * stride], a[q + k * stride]
-        a[p + k * stride], a[q + k * stride] = cosine * first - sine * second, sine * first + cosine * second
+        a[p + k * stride], a[q + k * stride] = (
+            cosine * first - sine * second,
+            sine * first + cosine * second,
+        )
 
 
 @kernel
@@ -39,7 +42,9 @@ def _diagonalise(a: Floats, vectors: Floats, size: int) -> None:
             for q in range(p + 1, size):
                 if abs(a[p * size + q]) > 1e-9:
                     ratio = (a[q * size + q] - a[p * size + p]) / (2.0 * a[p * size + q])
-                    tangent = math.copysign(1.0, ratio) / (abs(ratio) + math.sqrt(1.0 + ratio * ratio))
+                    tangent = math.copysign(1.0, ratio) / (
+                        abs(ratio) + math.sqrt(1.0 + ratio * ratio)
+                    )
                     cosine = 1.0 / math.sqrt(1.0 + tangent * tangent)
                     _rotate(a, p, q, size, size, cosine, tangent * cosine)
                     _rotate(a, p * size, q * size, 1, size, cosine, tangent * cosine)
@@ -47,7 +52,9 @@ def _diagonalise(a: Floats, vectors: Floats, size: int) -> None:
 
 
 @entry
-def semidefinite_cuts(minors: Minors, box: Box, x: Floats, total: Combination, cuts: Program) -> None:
+def semidefinite_cuts(
+    minors: Minors, box: Box, x: Floats, total: Combination, cuts: Program
+) -> None:
     a, vectors, scale, at = minors.matrix, minors.vectors, minors.scale, 0
     for size in minors.size:
         column = minors.column[at : at + size * size]

@@ -34,6 +34,12 @@ FACETS = 3  # estimators for each side of a term
 SPACING_ERROR = 1e-6
 
 
+@kernel
+def function_of(terms: Terms, t: int) -> Function:
+    """The function in a term of one argument, or in a perspective."""
+    return Function(terms.kind[t] % PERSPECTIVE, terms.parameter[t])
+
+
 @entry
 def term_value(terms: Terms, t: int, x: float, y: float) -> float:
     kind, parameter = terms.kind[t], terms.parameter[t]
@@ -50,8 +56,8 @@ def term_value(terms: Terms, t: int, x: float, y: float) -> float:
     if kind >= PERSPECTIVE:
         if y == 0.0:
             return 0.0 if x == 0.0 or kind == PERSPECTIVE + LOG else inf
-        return y * derivatives(Function(kind - PERSPECTIVE, parameter), x / y)[0]
-    return derivatives(Function(np.int64(kind), parameter), x)[0]
+        return y * derivatives(function_of(terms, t), x / y)[0]
+    return derivatives(function_of(terms, t), x)[0]
 
 
 @kernel
@@ -68,7 +74,7 @@ def term_derivatives(
         return (1.0, 0.0, 0.0, 0.0, 0.0) if x >= y else (0.0, 1.0, 0.0, 0.0, 0.0)
     if kind == FLOOR or kind == STEP:
         return 0.0, 0.0, 0.0, 0.0, 0.0
-    _, slope, second = derivatives(Function(np.int64(kind), terms.parameter[t]), x)
+    _, slope, second = derivatives(function_of(terms, t), x)
     return slope, 0.0, second, 0.0, 0.0
 
 
@@ -94,9 +100,7 @@ def _perspective_plane(f: Function, sign: float, x: float, y: float) -> Plane:
 
 
 @entry
-def narrow_term(
-    terms: Terms, t: int, box: Box, w: Interval
-) -> tuple[Interval, Interval, Interval]:
+def narrow_term(terms: Terms, t: int, box: Box, w: Interval) -> tuple[Interval, Interval, Interval]:
     """The intervals of result, left and right, shrunk around the graph of the term."""
     kind, parameter = terms.kind[t], terms.parameter[t]
     x, y = interval_of(box, terms.left[t]), interval_of(box, terms.right[t])
@@ -128,12 +132,12 @@ def narrow_term(
             x = intersect(x, (after if w[0] > 0.0 else -inf, before if w[1] < 1.0 else inf))
         return w, x, x
     if kind >= PERSPECTIVE:  # it restates other terms, and those do the narrowing
-        f = Function(kind - PERSPECTIVE, parameter)
+        f = function_of(terms, t)
         sign = 1.0 * curvature(f, (-inf, inf))
         _, a, b, c = _perspective_plane(f, sign, 0.0 if parameter == 2.0 else x[1], y[1])
         least = add_down(c, add_down(least_product((-a, -a), x), least_product((-b, -b), y)))
         return intersect(w, (least, inf) if sign > 0.0 else (-inf, -least)), x, y
-    x, w = narrow_function(Function(np.int64(kind), parameter), x, w)
+    x, w = narrow_function(function_of(terms, t), x, w)
     return w, x, x
 
 
@@ -177,7 +181,12 @@ def _over_maximum(difference: Interval) -> Plane:
     if upper <= 0.0 or lower == -inf:
         return -1.0, 0.0, 1.0, -max(upper, 0.0)
     share = np.floor(2.0**40 * upper / (upper - lower)) / 2.0**40  # so that 1 - share is exact
-    return -1.0, share, 1.0 - share, min(multiply_down(share, lower), multiply_down(share - 1.0, upper))
+    return (
+        -1.0,
+        share,
+        1.0 - share,
+        min(multiply_down(share, lower), multiply_down(share - 1.0, upper)),
+    )
 
 
 @entry
@@ -208,11 +217,13 @@ def estimate_term(
         if facet > 0:
             return NO_PLANE
         if kind == FLOOR:
-            return (1.0, -1.0, 0.0, add_down(-1.0, -before)) if sign > 0.0 else (-1.0, 1.0, 0.0, after)
+            return (
+                (1.0, -1.0, 0.0, add_down(-1.0, -before)) if sign > 0.0 else (-1.0, 1.0, 0.0, after)
+            )
         if sign > 0.0:  # x <= before + (upper - before) * w
             return (add_up(x[1], -before), -1.0, 0.0, -before) if isfinite(x[1]) else NO_PLANE
         return add_up(x[0], -after), 1.0, 0.0, x[0]  # x >= lower + (after - lower) * w
     if kind >= PERSPECTIVE:
-        return _perspective_plane(Function(kind - PERSPECTIVE, parameter), sign, at[0], at[1])
-    slope, intercept = estimate_function(Function(np.int64(kind), parameter), sign, x, at[0])
+        return _perspective_plane(function_of(terms, t), sign, at[0], at[1])
+    slope, intercept = estimate_function(function_of(terms, t), sign, x, at[0])
     return sign, -slope, 0.0, intercept

@@ -152,7 +152,9 @@ def _clears(f: Function, sign: float, t: float, anchor: float, anchor_value: flo
 
 
 @kernel
-def _inflected(f: Function, sign: float, anchor: float, centre: float, end: float, at: float) -> Line:
+def _inflected(
+    f: Function, sign: float, anchor: float, centre: float, end: float, at: float
+) -> Line:
     """The envelope of a function that is concave from anchor to centre, and convex on to end.
 
     It runs straight from the anchor to the point where it touches the convex part, then follows

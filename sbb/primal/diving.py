@@ -16,21 +16,29 @@ def dive(kit: Toolkit, visit: Visit) -> None:
     deadline = kit.ledger.work + visit.work
     # The side that each integer leans to: the incumbent's, upward, or the nearer.
     style = kit.random.randrange(3)
-    guide = kit.lift(kit.incumbent.point)[integers] if style == 0 and kit.incumbent.point is not None else None
+    guide = (
+        kit.lift(kit.incumbent.point)[integers]
+        if style == 0 and kit.incumbent.point is not None
+        else None
+    )
     lp.load(box, visit.warm_start)
     for step in range(1, 5 * len(integers)):
         fraction = x[integers] - np.floor(x[integers])
         fractional = (fraction > 1e-6) & (fraction < 1 - 1e-6)
         if not fractional.any() or kit.ledger.work > deadline:
             break
-        upward = guide > x[integers] if guide is not None else fraction > (0.5 if style == 1 else 0.0)
+        upward = (
+            guide > x[integers] if guide is not None else fraction > (0.5 if style == 1 else 0.0)
+        )
         k = int(np.where(fractional, np.where(upward, 1 - fraction, fraction), 2.0).argmin())
         column, floor = int(integers[k]), np.floor(x[integers[k]])
         copy_box(box, saved)
         for up in (upward[k], not upward[k]):
             copy_box(saved, box)
             (box.lower if up else box.upper)[column] = floor + up
-            if box.lower[column] <= box.upper[column] and kit.propagator.tighten(box, cutoff, column):
+            if box.lower[column] <= box.upper[column] and kit.propagator.tighten(
+                box, cutoff, column
+            ):
                 lp.update_bounds(box)
                 if lp.solve() < cutoff and lp.solved:
                     break

@@ -25,7 +25,9 @@ def feasibility_pump(kit: Toolkit, visit: Visit) -> None:
     settings = QUICK | {"mip_max_improving_sols": 1, "mip_heuristic_run_feasibility_jump": True}
     for attempt in range(ROUNDS):
         task = MipTask(lp.program, _pull(kit, relaxed, attempt), box, kit.integers, math.inf)
-        points = solve_mip(task, 0.1, kit.ledger, kit.limits, deadline - kit.ledger.work, settings).points
+        points = solve_mip(
+            task, 0.1, kit.ledger, kit.limits, deadline - kit.ledger.work, settings
+        ).points
         if not points or fix_and_solve(kit, kit.model_box, points[0], "feasibility_pump"):
             return
         if kit.ledger.work > deadline:
@@ -44,7 +46,9 @@ def _pull(kit: Toolkit, x: Floats, noise: float) -> Floats:
     """Costs that draw the integers towards x: for binaries, the distance. Noise breaks cycles."""
     integers, cost = kit.integers, np.zeros(len(x))
     lower, upper = kit.model_box.lower[integers], kit.model_box.upper[integers]
-    cost[integers] = np.clip(np.minimum(upper - x[integers], 1.0) - np.minimum(x[integers] - lower, 1.0), -1, 1)
+    cost[integers] = np.clip(
+        np.minimum(upper - x[integers], 1.0) - np.minimum(x[integers] - lower, 1.0), -1, 1
+    )
     bounded = np.isfinite(upper - lower)
     cost[integers] += bounded * [0.3 * noise * kit.random.uniform(-1, 1) for _ in integers]
     return cost

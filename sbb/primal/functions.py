@@ -21,7 +21,11 @@ class Functions:
         self.variable_count = standard.one + 1
         self.first_row = len(standard.lower)
         self.row_numbers = ints(
-            [i for i, row in enumerate(standard.rows) if row.role in (Role.OBJECTIVE, Role.CONSTRAINT)]
+            [
+                i
+                for i, row in enumerate(standard.rows)
+                if row.role in (Role.OBJECTIVE, Role.CONSTRAINT)
+            ]
         )
         self.lower, self.upper = rows.lower[self.row_numbers], rows.upper[self.row_numbers]
         self.upper[0] = math.inf
@@ -37,7 +41,9 @@ class Functions:
         terms += [
             Term(LINEAR, self.first_row + k, i, 0) for k, i in enumerate(self.row_numbers.tolist())
         ]
-        self.tape = Tape(flatten_terms(terms), rows, np.zeros(self.first_row + len(self.row_numbers)))
+        self.tape = Tape(
+            flatten_terms(terms), rows, np.zeros(self.first_row + len(self.row_numbers))
+        )
 
     def screen(self, x: Floats) -> tuple[float, float]:
         """The objective and the largest violation, with integers rounded: a quick first look."""
@@ -62,7 +68,9 @@ class Functions:
         """The rows and columns of the lower triangle, and each contribution's slot among them."""
         assert self.gradients is not None
         positions = np.empty(MOST_DERIVATIVES)  # pages that are never touched cost nothing
-        count = hessian(self.tape, self.gradients, np.zeros(len(self.tape.value)), ints([]), positions)
+        count = hessian(
+            self.tape, self.gradients, np.zeros(len(self.tape.value)), ints([]), positions
+        )
         if count > MOST_DERIVATIVES:
             return None
         distinct, slots = np.unique(positions[:count].astype(np.int64), return_inverse=True)

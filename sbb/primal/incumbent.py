@@ -49,7 +49,12 @@ class ObjectiveGrid:
 
 class Incumbent:
     def __init__(
-        self, functions: Functions, grid: ObjectiveGrid, referee: Referee, tolerance: float, value: float
+        self,
+        functions: Functions,
+        grid: ObjectiveGrid,
+        referee: Referee,
+        tolerance: float,
+        value: float,
     ) -> None:
         """`value` is that of a point found before, or inf."""
         self.value = value
@@ -67,13 +72,17 @@ class Incumbent:
         if not (violation <= 10 * self._tolerance and value < self.value - 1e-9 * abs(value)):
             return False
         point = np.array(functions.tape.value[: functions.variable_count - 1])
-        checked = self.referee.value(point)
-        if checked is None or checked >= self.value:
-            return False
-        self.value, self.point, self.found_by = checked, point, finder
-        self.cutoff = self.grid.next_better(checked)
-        self.referee.improved(point, checked, finder)
-        return True
+        self.judge(point, finder)
+        return self.point is point
+
+    def judge(self, point: Floats, finder: str) -> float | None:
+        """The point's checked value, if it is feasible. It is kept if that is the best."""
+        value = self.referee.value(point)
+        if value is not None and value < self.value:
+            self.value, self.point, self.found_by = value, point, finder
+            self.cutoff = self.grid.next_better(value)
+            self.referee.improved(point, value, finder)
+        return value
 
     def gained_since(self, earlier_value: float) -> bool:
         """Whether there is a better point by more than a polish would make it."""

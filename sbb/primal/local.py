@@ -70,7 +70,9 @@ class LocalSolver:
         self.functions, self._columns = functions, columns
         self._tolerance, self._ledger, self._limits, self._warn = tolerance, ledger, limits, warn
 
-    def solve(self, box: Box, start: Floats, iterations: int, warm: bool = False) -> LocalSolution | None:
+    def solve(
+        self, box: Box, start: Floats, iterations: int, warm: bool = False
+    ) -> LocalSolution | None:
         """Minimise over the box, with steps and floors held as in `start`. None if Ipopt can't."""
         self._limits.check()
         cyipopt = _load_ipopt()
@@ -81,7 +83,9 @@ class LocalSolver:
             return None
         with self._ledger.account("Ipopt") as account, np.errstate(all="ignore"):
             self._ledger.work += 1500
-            task = _Subproblem(self.functions, self._columns, box, start, self._ledger, self._limits)
+            task = _Subproblem(
+                self.functions, self._columns, box, start, self._ledger, self._limits
+            )
             if not len(task.free):
                 return LocalSolution(task.point_at(task.lower), True)
             if task.size > LARGEST:
@@ -110,7 +114,13 @@ class _Subproblem:
     """The free variables, and the rows that can still bind, behind cyipopt's callbacks."""
 
     def __init__(
-        self, functions: Functions, columns: dict[int, int], box: Box, start: Floats, ledger: Ledger, limits: Limits
+        self,
+        functions: Functions,
+        columns: dict[int, int],
+        box: Box,
+        start: Floats,
+        ledger: Ledger,
+        limits: Limits,
     ) -> None:
         assert functions.gradients is not None
         self._functions, self._ledger, self._limits = functions, ledger, limits
@@ -142,7 +152,9 @@ class _Subproblem:
         self._hessian_structure = position[rows[self._hessian]], position[others[self._hessian]]
         self.size = len(self.free) + len(self.rows) + len(entries) + len(self._hessian)
 
-    def _constraints(self, columns: dict[int, int], box: Box, start: Floats, movable: np.ndarray) -> tuple[Ints, Box]:
+    def _constraints(
+        self, columns: dict[int, int], box: Box, start: Floats, movable: np.ndarray
+    ) -> tuple[Ints, Box]:
         """The nodes to constrain, and their sides: rows that can bind, and arguments of jumps."""
         functions, rows = self._functions, self._tape.rows
         # Only the bounds that Ipopt enforces can make a row redundant.

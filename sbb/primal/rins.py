@@ -12,7 +12,11 @@ def rins(kit: Toolkit, visit: Visit, root: Visit) -> None:
     assert kit.incumbent.point is not None
     box, integers = copy_of(root.box), kit.integers
     best = np.rint(kit.lift(kit.incumbent.point)[integers])
-    agree = (np.abs(best - visit.x[integers]) < 0.05) & (box.lower[integers] <= best) & (best <= box.upper[integers])
+    agree = (
+        (np.abs(best - visit.x[integers]) < 0.05)
+        & (box.lower[integers] <= best)
+        & (best <= box.upper[integers])
+    )
     keep = MOST_FIXED * len(integers) / max(agree.sum(), 1)
     agree &= [kit.random.random() < keep for _ in integers]
     box.lower[integers[agree]] = box.upper[integers[agree]] = best[agree]

@@ -1,4 +1,4 @@
-"""When each heuristic runs. Its budget is a share of all the work so far, and follows its success."""
+"""When each heuristic runs. Its budget is a share of all work so far, and follows its success."""
 
 import dataclasses
 import math
@@ -32,14 +32,16 @@ class Heuristic(NamedTuple):
 
 
 class Schedule:
-    def __init__(self, kit: Toolkit, disabled: tuple[str, ...]) -> None:
-        self._kit, self._disabled = kit, disabled
+    def __init__(self, kit: Toolkit) -> None:
+        self._kit = kit
         self.root: Visit | None = None
         self._tried: set[bytes] = set()  # assignments of the integers
         self._next_review = 0.0
         self._lp_point = kit.ledger.account("LP point")
         self._fixing = kit.ledger.account("fix_and_solve")
         nonconvex, integer = bool(kit.form.nonconvex.any()), len(kit.integers) > 0
+        self._fixes = kit.options.uses("fix_and_solve")
+        self._convex = not nonconvex
         table = [
             (integer, Heuristic("diving", dive, 0.06, 10_000, None, True)),
             (integer, Heuristic("rens", rens, 0.03, 150_000, None, True)),
@@ -47,9 +49,16 @@ class Schedule:
             (integer, Heuristic("feasibility_pump", feasibility_pump, 0.1, 200_000, False)),
             (integer and nonconvex, Heuristic("undercover", undercover, 0.04, 300_000)),
             (nonconvex, Heuristic("multistart", multistart, 0.02 if integer else 0.12, 10_000)),
-            (nonconvex, Heuristic("vns", variable_neighbourhood_search, 0.02 if integer else 0.08, 300_000, True)),
+            (
+                nonconvex,
+                Heuristic(
+                    "vns", variable_neighbourhood_search, 0.02 if integer else 0.08, 300_000, True
+                ),
+            ),
         ]
-        self._heuristics = [item for applies, item in table if applies and item.name not in disabled]
+        self._heuristics = [
+            item for applies, item in table if applies and kit.options.uses(item.name)
+        ]
 
     def try_lp_point(self, x: np.ndarray) -> None:
         self._lp_point.calls += 1
@@ -58,13 +67,17 @@ class Schedule:
     def visit(self, visit: Visit, at_root: bool = False) -> None:
         kit = self._kit
         urgency = URGENCY if kit.incumbent.value == math.inf else 1.0
-        if "fix_and_solve" not in self._disabled:
+        if self._fixes:
             self._fix_and_solve(visit, urgency, at_root)
         if kit.ledger.work < self._next_review:
             return
         for heuristic in self._heuristics:
             allowance = kit.ledger.account(heuristic.name).allowance(urgency * heuristic.share)
-            if allowance > 0 and kit.ledger.work >= heuristic.begins and self._suits(heuristic, visit):
+            if (
+                allowance > 0
+                and kit.ledger.work >= heuristic.begins
+                and self._suits(heuristic, visit)
+            ):
                 self._run(heuristic, dataclasses.replace(visit, work=max(allowance, LEAST_WORK)))
                 break
         self._next_review = kit.ledger.work + REVIEW
@@ -79,7 +92,9 @@ class Schedule:
 
     def _suits(self, heuristic: Heuristic, visit: Visit) -> bool:
         has_point = self._kit.incumbent.point is not None
-        return heuristic.needs_point in (None, has_point) and not (heuristic.needs_fraction and visit.integral)
+        return heuristic.needs_point in (None, has_point) and not (
+            heuristic.needs_fraction and visit.integral
+        )
 
     def _run(self, heuristic: Heuristic, visit: Visit) -> None:
         before = self._kit.incumbent.value
@@ -99,9 +114,15 @@ class Schedule:
                 return
             self._tried.add(assignment)
         elif at_root:
-            if account.allowance(0.2 * urgency, 20_000) <= 0 or (account.calls >= 3 and urgency == 1):
+            if account.allowance(0.2 * urgency, 20_000) <= 0 or (
+                account.calls >= 3 and urgency == 1
+            ):
                 return
-        elif account.allowance((0.12 if visit.integral else 0.02) * urgency) <= 0 or is_answered(kit, visit.box):
+        elif visit.integral and self._convex:
+            return
+        elif account.allowance((0.12 if visit.integral else 0.02) * urgency) <= 0 or is_answered(
+            kit, visit.box
+        ):
             return
         elif visit.integral and account.calls % 2:
             box = visit.box

@@ -17,7 +17,9 @@ def search_box(kit: Toolkit, visit: Visit, box: Box, finder: str) -> None:
     kit.lp.load(box, visit.warm_start)
     task = MipTask(kit.lp.program, kit.lp.objective, box, kit.integers, incumbent.cutoff)
     settings = QUICK | {"mip_max_nodes": MOST_NODES}
-    for x in solve_mip(task, 0.005, kit.ledger, kit.limits, visit.work, settings).points[:MOST_POINTS]:
+    for x in solve_mip(task, 0.005, kit.ledger, kit.limits, visit.work, settings).points[
+        :MOST_POINTS
+    ]:
         incumbent.offer(x, finder)
         if fix_and_solve(kit, kit.model_box, x, finder):
             break

@@ -12,6 +12,7 @@ from sbb.kernels.form import Box, Form
 from sbb.kernels.program import WarmStart
 from sbb.ledger import Ledger
 from sbb.limits import Limits
+from sbb.options import Options
 from sbb.primal.functions import Lifter
 from sbb.primal.incumbent import Incumbent
 from sbb.primal.local import LocalSolver
@@ -29,6 +30,7 @@ class Toolkit:
     propagator: Propagator
     local: LocalSolver
     incumbent: Incumbent
+    options: Options
     ledger: Ledger
     limits: Limits
     random: random.Random

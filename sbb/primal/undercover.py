@@ -17,7 +17,9 @@ def undercover(kit: Toolkit, visit: Visit) -> None:
         if box.lower[column] < box.upper[column]:
             copy_box(box, saved)
             value = np.rint(x[column]) if kit.form.integer[column] else x[column]
-            box.lower[column] = box.upper[column] = min(max(value, box.lower[column]), box.upper[column])
+            box.lower[column] = box.upper[column] = min(
+                max(value, box.lower[column]), box.upper[column]
+            )
             if not kit.propagator.tighten(box, kit.incumbent.cutoff, column):
                 copy_box(saved, box)  # its terms stay relaxed
     search_box(kit, visit, box, "undercover")

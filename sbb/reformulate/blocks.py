@@ -13,17 +13,20 @@ class Block(NamedTuple):
     variables: tuple[int, ...]  # the index in the whole model of each of its variables
 
 
-def independent_blocks(model: Model) -> list[Block]:
+def independent_blocks(model: Model, most: int | None = None) -> list[Block]:
     """The blocks in the order of their first variables; their objectives add up to the model's.
 
     There is always at least one. The first takes the objective's constant, the rows without
-    variables, and the variables that occur nowhere.
+    variables, and the variables that occur nowhere. Blocks beyond the `most` are merged.
     """
     graph = model.graph
     terms, constant = graph.linear_form(model.objective.body)
     sets = DisjointSets(len(model.variables))
     member = _join_operands(graph, [*terms, *(row.body for row in model.constraints)], sets)
     used = {sets.find(index) for index in member.values()}
+    if most is not None and len(used) > most:
+        leaders = sorted(used)
+        used = {sets.join(leaders[k::most]) for k in range(most)}
     if len(used) <= 1:
         return [Block(model, tuple(range(len(model.variables))))]
 

@@ -16,7 +16,9 @@ def compacted(standard: StandardForm) -> tuple[StandardForm, dict[int, int]]:
             linear, constant = standard.summands(old)
             number[old] = new.column_for_sum({number[j]: a for j, a in linear.items()}, constant)
         else:
-            parameter = float(number[int(term.parameter)]) if term.kind == MAXIMUM else term.parameter
+            parameter = (
+                float(number[int(term.parameter)]) if term.kind == MAXIMUM else term.parameter
+            )
             number[old] = new.term(term.kind, number[term.left], number[term.right], parameter)
     for old, column in number.items():
         new.lower[column] = max(new.lower[column], standard.lower[old])

@@ -56,7 +56,9 @@ class _Finder:
         sign, side = (1.0, row.upper) if row.upper < math.inf else (-1.0, row.lower)
         negative = [column for column, a in row.linear.items() if sign * a < 0]
         term = standard.definition.get(negative[0]) if len(negative) == 1 else None
-        if term is None or not (term.kind == PRODUCT or self._base_of_square(term.result) is not None):
+        if term is None or not (
+            term.kind == PRODUCT or self._base_of_square(term.result) is not None
+        ):
             return False
         rest = {j: sign * a for j, a in row.linear.items() if j != term.result}
         squares = self._squares(rest, -sign * side)
@@ -99,7 +101,9 @@ class _Finder:
             for coefficient, function, argument in filter(None, parts):
                 column = standard.column(argument)
                 if function is not None:
-                    column = standard.term(PERSPECTIVE + function.code, column, y, function.exponent)
+                    column = standard.term(
+                        PERSPECTIVE + function.code, column, y, function.exponent
+                    )
                 linear[column] = linear.get(column, 0.0) + coefficient
             standard.add_row(linear, -math.inf, 0.0, Role.CONSTRAINT)
             return True
@@ -116,7 +120,9 @@ class _Finder:
             return False
         exponents = [({part.left: 1.0}, a) for part, a in parts if part] + [({}, constant)]
         linear = {
-            standard.function(EXP, standard.column(x | {term.result: -1.0})): a for x, a in exponents if a
+            standard.function(EXP, standard.column(x | {term.result: -1.0})): a
+            for x, a in exponents
+            if a
         }
         standard.add_row(linear, -math.inf, 1.0, Role.CONSTRAINT)
         return True
@@ -133,12 +139,16 @@ class _Finder:
         weights = {j: sign * a for j, a in exponents.items()} | {term.result: -sign}
         surplus = -math.fsum(weights.values())
         if side == UNDER and not positive:
-            logarithm = standard.column({standard.function(LOG, j): a for j, a in exponents.items()})
+            logarithm = standard.column(
+                {standard.function(LOG, j): a for j, a in exponents.items()}
+            )
             linear = {standard.function(EXP, logarithm): -1.0, term.result: 1.0}
         elif len(positive) == (len(exponents) if side == OVER else 1) and surplus > -1e-15:
             pivot = term.result if side == OVER else positive[0]
             weights |= {pivot: 0.0, standard.one: surplus if surplus > 1e-15 else 0.0}
-            linear = {standard.term(PERSPECTIVE + LOG, j, pivot): a for j, a in weights.items() if a}
+            linear = {
+                standard.term(PERSPECTIVE + LOG, j, pivot): a for j, a in weights.items() if a
+            }
         else:
             return False
         standard.add_row(linear, 0.0, math.inf, Role.CONSTRAINT)
@@ -161,7 +171,10 @@ class _Finder:
             if term.kind == POWER:
                 pending.append((term.left, power * term.parameter))
             else:
-                pending += [(term.left, power), (term.right, power if term.kind == PRODUCT else -power)]
+                pending += [
+                    (term.left, power),
+                    (term.right, power if term.kind == PRODUCT else -power),
+                ]
         return {} if pending else {j: a for j, a in exponents.items() if a}
 
     def _part_of_perspective(
@@ -190,7 +203,11 @@ class _Finder:
         linear = {y: constant}
         for j, a in summands.items():
             term = standard.definition.get(j)
-            if term and term.right == y and (term.kind == QUOTIENT or (term.kind, term.parameter) == (POWER, -1)):
+            if (
+                term
+                and term.right == y
+                and (term.kind == QUOTIENT or (term.kind, term.parameter) == (POWER, -1))
+            ):
                 numerator = term.left if term.kind == QUOTIENT else standard.one
                 linear[numerator] = linear.get(numerator, 0.0) + a
             else:
@@ -220,5 +237,7 @@ class _Finder:
 
     def _negated(self, column: int) -> int:
         negated = self.standard.column({column: -1.0})
-        self.standard.lower[negated] = max(self.standard.lower[negated], -self.standard.upper[column])
+        self.standard.lower[negated] = max(
+            self.standard.lower[negated], -self.standard.upper[column]
+        )
         return negated

@@ -36,7 +36,11 @@ def relate_growth(standard: StandardForm, asked: list[int]) -> None:
     for base, found in exponents.items():
         for low, high in itertools.pairwise(sorted(found)):
             rest = high - low
-            if math.fsum([high, -low, -rest]) or not (rest.is_integer() or standard.lower[base] >= 0):
+            if math.fsum([high, -low, -rest]) or not (
+                rest.is_integer() or standard.lower[base] >= 0
+            ):
                 continue
             a, b, result = (standard.power(base, exponent) for exponent in (low, rest, high))
-            standard.imply(Term(POWER, result, a, a, 2.0) if a == b else Term(PRODUCT, result, a, b))
+            standard.imply(
+                Term(POWER, result, a, a, 2.0) if a == b else Term(PRODUCT, result, a, b)
+            )

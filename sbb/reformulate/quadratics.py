@@ -29,7 +29,9 @@ class Factored(NamedTuple):
     right: Linear
 
 
-def convexify_quadratics(standard: StandardForm, asked: list[int], tolerance_steps: Counter[str]) -> int:
+def convexify_quadratics(
+    standard: StandardForm, asked: list[int], tolerance_steps: Counter[str]
+) -> int:
     """Returns the number of forms that were proved convex or concave as their rows need it."""
     count = 0
     for number, sides in polling(list(enumerate(row_sides(standard, asked)))):
@@ -99,7 +101,9 @@ def _matrix(standard: StandardForm, group: list[Factored]) -> tuple[np.ndarray, 
     return 0.5 * (matrix + matrix.T), columns
 
 
-def _squares(matrix: np.ndarray, tolerance_steps: Counter[str]) -> list[tuple[float, np.ndarray]] | None:
+def _squares(
+    matrix: np.ndarray, tolerance_steps: Counter[str]
+) -> list[tuple[float, np.ndarray]] | None:
     """Pairs (d, v) with x'Qx >= sum of d (v'x)^2, and all but equal; None if Q is not convex."""
     size, diagonal = len(matrix), np.diag(matrix)
     if not (np.isfinite(matrix).all() and (diagonal > 0).all()):

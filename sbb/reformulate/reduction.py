@@ -57,7 +57,9 @@ def dilations(needs: dict[Multiplication, list[Pair]]) -> list[Multiplication]:
         visited = [start]
         for node in visited:
             free = next((pair for pair in needs[node] if pair not in assigned), None)
-            if free is not None:  # an augmenting path: each node on it takes over the next's product
+            if (
+                free is not None
+            ):  # an augmenting path: each node on it takes over the next's product
                 step: tuple[Multiplication, Pair] | None = node, free
                 while step is not None:
                     assigned[step[1]] = step[0]
@@ -89,7 +91,7 @@ class Multiplier:
         return dilations(self._graph(self._candidates(column)))
 
     def unified_dilations(self) -> list[Multiplication]:
-        """The useful multiplications by all columns together, which share products (section 3.6)."""
+        """The useful multiplications by all columns at once, which share products (section 3.6)."""
         room = 20 * len(self.standard.rows) + 20_000
         candidates: list[Multiplication] = []
         for column in polling(list(self._products)):

@@ -39,7 +39,9 @@ def with_sides(standard: StandardForm) -> Form:
     return form
 
 
-def asked_sides(standard: StandardForm, marks: Codes | None = None, implied: bool = False) -> list[int]:
+def asked_sides(
+    standard: StandardForm, marks: Codes | None = None, implied: bool = False
+) -> list[int]:
     """For each column, the sides that its users need. `marks` receives them for each term."""
     asked = [0] * len(standard.lower)
     for row in polling(standard.rows):
@@ -102,7 +104,11 @@ def _directions(standard: StandardForm, term: Term) -> list[tuple[int, float]]:
     if kind >= PERSPECTIVE:
         if kind == PERSPECTIVE + LOG:
             return [(left, 1), (right, 0)]
-        return [(left, _sign(standard, left)), (right, -1)] if parameter == 2 else [(left, 0), (right, 0)]
+        return (
+            [(left, _sign(standard, left)), (right, -1)]
+            if parameter == 2
+            else [(left, 0), (right, 0)]
+        )
     if kind >= FLOOR:  # floor, step and maximum all rise
         return [(left, 1), (right, 1)]
     interval = standard.lower[left], standard.upper[left]
@@ -115,7 +121,9 @@ def _convex_sides(standard: StandardForm, term: Term) -> int:
     lower, upper = standard.lower, standard.upper
     if kind == PRODUCT:
         for a, b in ((left, right), (right, left)):
-            two_valued = standard.integer[a] and upper[a] - lower[a] <= 1 and upper[b] - lower[b] < math.inf
+            two_valued = (
+                standard.integer[a] and upper[a] - lower[a] <= 1 and upper[b] - lower[b] < math.inf
+            )
             if two_valued or lower[a] == upper[a]:
                 return BOTH
         return 0

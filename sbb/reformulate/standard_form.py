@@ -60,7 +60,9 @@ class StandardForm:
         self._terms: dict[tuple[int, int, int, float], int] = {}
         self._sums: dict[tuple[tuple[tuple[int, float], ...], float], int] = {}
 
-    def add_row(self, linear: Linear, lower: float, upper: float, role: Role, name: str = "") -> None:
+    def add_row(
+        self, linear: Linear, lower: float, upper: float, role: Role, name: str = ""
+    ) -> None:
         self.rows.append(Row({j: a for j, a in linear.items() if a}, lower, upper, role, name))
 
     def find(self, kind: int, left: int, right: int, parameter: float = 0.0) -> int | None:

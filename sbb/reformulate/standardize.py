@@ -77,7 +77,10 @@ class _Translator:
     def _linear(self, node: Node) -> tuple[Linear, float]:
         graph = self.graph
         if graph.operator[node] is op.SUM or graph.operator[node] is op.CONSTANT:
-            summands, constant = zip(graph.operands[node], graph.data[node], strict=False), graph.data[node][-1]
+            summands, constant = (
+                zip(graph.operands[node], graph.data[node], strict=False),
+                graph.data[node][-1],
+            )
         else:
             summands, constant = zip([node], [1.0], strict=True), 0.0
         linear: Linear = {}

@@ -6,17 +6,17 @@ from typing import NamedTuple
 
 from sbb.kernels.form import Form
 from sbb.ledger import Ledger
+from sbb.model.model import Model
 from sbb.options import Options
 from sbb.reformulate.compaction import compacted
 from sbb.reformulate.cones import add_cones
 from sbb.reformulate.growth import relate_growth
+from sbb.reformulate.propagator import Propagator
 from sbb.reformulate.quadratics import convexify_quadratics
 from sbb.reformulate.reduction import add_reduction_constraints
 from sbb.reformulate.sides import asked_sides, with_sides
 from sbb.reformulate.standard_form import StandardForm
-from sbb.model.model import Model
 from sbb.reformulate.standardize import standardize
-from sbb.reformulate.propagator import Propagator
 
 
 class Strengthened(NamedTuple):
@@ -43,7 +43,9 @@ def analyse(model: Model, options: Options) -> Analysis:
     """What a search would know of a core model before its first LP."""
     strong = strengthen(standardize(model), options, Ledger())
     nonconvex_terms = int((strong.form.nonconvex != 0).sum())
-    return Analysis(strong.convex, dict(strong.structures), nonconvex_terms, unbounded_variables(strong))
+    return Analysis(
+        strong.convex, dict(strong.structures), nonconvex_terms, unbounded_variables(strong)
+    )
 
 
 def unbounded_variables(strong: Strengthened) -> list[str]:
@@ -52,7 +54,9 @@ def unbounded_variables(strong: Strengthened) -> list[str]:
     terms = zip(standard.terms, strong.form.nonconvex, strict=True)
     origins = standard.origins([term.result for term, sides in terms if sides])
     return [
-        standard.variables[j].name for j in origins if standard.upper[j] - standard.lower[j] == math.inf
+        standard.variables[j].name
+        for j in origins
+        if standard.upper[j] - standard.lower[j] == math.inf
     ]
 
 
@@ -63,7 +67,7 @@ def strengthen(standard: StandardForm, options: Options, ledger: Ledger) -> Stre
     if not propagate_bounds(standard, ledger):
         return Strengthened(standard, standard.flatten(), columns, structures, False)
     size = len(standard.rows), len(standard.terms)
-    if "convexity" not in options.disable:
+    if options.uses("convexity"):
         with ledger.account("convexity") as account:
             forms = convexify_quadratics(standard, asked_sides(standard), ledger.tolerance_steps)
             if forms:
@@ -74,7 +78,7 @@ def strengthen(standard: StandardForm, options: Options, ledger: Ledger) -> Stre
             account.gains += structures.total()
     form = with_sides(standard)
     if form.nonconvex.any():
-        if "reduction_constraints" not in options.disable:
+        if options.uses("reduction_constraints"):
             with ledger.account("reduction_constraints") as account:
                 account.gains += add_reduction_constraints(standard)
         relate_growth(standard, asked_sides(standard))
@@ -88,7 +92,9 @@ def strengthen(standard: StandardForm, options: Options, ledger: Ledger) -> Stre
 def propagate_bounds(standard: StandardForm, ledger: Ledger) -> bool:
     """Tighten the form's own bounds. False if it has no solution."""
     box = standard.box()
-    if (box.lower > box.upper).any() or not Propagator(standard.flatten(), ledger).tighten(box, math.inf):
+    if (box.lower > box.upper).any() or not Propagator(standard.flatten(), ledger).tighten(
+        box, math.inf
+    ):
         return False
     standard.narrow_to(box)
     return True

@@ -35,10 +35,8 @@ INTERRUPT = highspy.cb.HighsCallbackType.kCallbackSimplexInterrupt
 DUAL_SIMPLEX, PRIMAL_SIMPLEX = 1, 4
 
 SETTINGS = {
-    "output_flag": False,
     "presolve": "off",
     "solver": "simplex",
-    "parallel": "off",
     "simplex_scale_strategy": 0,  # scaling.py has done it
     "simplex_dual_edge_weight_strategy": 1,  # Devex: steepest edge would start anew in each region
     "small_matrix_value": 1e-12,
@@ -72,7 +70,9 @@ class LinearRelaxation:
             rows=_empty_rows(rows, entries),
             column_status=np.zeros(columns, np.int8),
         )
-        self.duals = Duals(np.zeros(rows), Box(np.zeros(columns), np.zeros(columns)), np.zeros(columns))
+        self.duals = Duals(
+            np.zeros(rows), Box(np.zeros(columns), np.zeros(columns)), np.zeros(columns)
+        )
         self.objective = np.zeros(columns)
         span = slice(*form.rows.start[OBJECTIVE : OBJECTIVE + 2])
         self.objective[form.rows.column[span]] = form.rows.value[span]
@@ -87,14 +87,12 @@ class LinearRelaxation:
         self._every_column = np.arange(columns, dtype=np.int32)
         self._packed_cuts = np.zeros(5 * rows + 2 * entries)
         self._basis = highspy.HighsBasis()
-        self._highs = highspy._core._Highs()
-        for name, value in SETTINGS.items():
-            self._highs.setOptionValue(name, value)
+        self._highs = new_highs(SETTINGS)
         self._iteration_limit = 0
 
     @property
     def row_count(self) -> int:
-        return int(self.program.count[0])
+        return int(self.program.used[0])
 
     def load(self, box: Box, warm: WarmStart) -> None:
         """Build the relaxation over a box, which later solves read again as it shrinks."""
@@ -150,22 +148,26 @@ class LinearRelaxation:
         if status != highspy.HighsStatus.kOk:
             return self.cold_start
         read_basis(basic, self.scaled, self.box, self.x, self.duals.rows, program)
-        program.row_status[self._rows : program.count[0]] = BASIC
+        program.row_status[self._rows : program.used[0]] = BASIC
         statuses = np.empty_like(self.cold_start.statuses)
         length = save_warm_start(program, WarmStart(statuses, self._packed_cuts))
         return WarmStart(statuses, self._packed_cuts[:length].copy())
 
     def tableau_rows(self, wanted: Floats, limit: int) -> Iterator[Floats]:
-        """Rows of the scaled basis inverse, for the basic columns with the highest positive want."""
-        status, basic = self._highs.getBasicVariables() if self._entries else (None, None)
+        """Rows of the scaled basis inverse, for the basic columns that are most wanted (> 0)."""
+        if not self._entries:
+            return
+        status, basic = self._highs.getBasicVariables()
         if status == highspy.HighsStatus.kOk:
             want = np.where(basic >= 0, wanted[self.scaled.source[np.maximum(basic, 0)]], 0.0)
-            for position in np.argsort(-want, kind="stable")[: min(limit, (want > 0).sum())].tolist():
+            for position in np.argsort(-want, kind="stable")[
+                : min(limit, (want > 0).sum())
+            ].tolist():
                 self._ledger.work += 10 + 0.1 * self._rows + 0.02 * self._entries
                 yield self._highs.getBasisInverseRow(position)[1]
 
     def _send_new_rows(self) -> None:
-        if self.program.count[0] > self._rows:
+        if self.program.used[0] > self._rows:
             rows, entries = scale_rows(self.program, self._rows, self.scaled)
             start, column, value, lower, upper = self.scaled.rows
             self._highs.addRows(rows, lower, upper, entries, start, column, value)
@@ -189,7 +191,7 @@ class LinearRelaxation:
             self._iteration_limit = iterations
         with self._in_highs:
             highs.run()
-        taken = max(0, int(highs.getInfoValue("simplex_iteration_count")[1]))
+        taken = min(max(0, int(highs.getInfoValue("simplex_iteration_count")[1])), iterations)
         self.iterations += taken
         size = self._rows + 0.1 * self._entries
         self._ledger.work += 40 + 0.5 * size + taken * (2 + 0.02 * size)
@@ -215,10 +217,12 @@ class LinearRelaxation:
         return self._bound(self._cost, floats(solution.row_dual), 1.0 / self._factor)
 
     def _bound(self, cost: Floats, multipliers: Floats, factor: float) -> float:
-        if len(multipliers) != self.program.count[0]:
+        if len(multipliers) != self.program.used[0]:
             return -math.inf
         row_scale = self.scaled.row_scale
-        bound, exact = safe_bound(self.program, cost, self.box, multipliers, row_scale, factor, self.duals)
+        bound, exact = safe_bound(
+            self.program, cost, self.box, multipliers, row_scale, factor, self.duals
+        )
         if not exact:
             self._ledger.tolerance_steps[FREE_COLUMN] += 1
         return bound
@@ -237,7 +241,10 @@ class LinearRelaxation:
         lower, upper = (side[: self._columns] for side in self.scaled.bounds)
         bound = None
         for fence in (FENCE, FENCE**2, FENCE**3):
-            fenced = np.where(lower == -math.inf, -fence, lower), np.where(upper == math.inf, fence, upper)
+            fenced = (
+                np.where(lower == -math.inf, -fence, lower),
+                np.where(upper == math.inf, fence, upper),
+            )
             self._highs.changeColsBounds(self._columns, self._every_column, *fenced)
             outcome = self._run(None)
             if outcome == Outcome.kOptimal:
@@ -258,6 +265,17 @@ class LinearRelaxation:
             self._highs.setOptionValue("simplex_scale_strategy", 0)
             account.gains += bound is not None
         return bound
+
+
+def new_highs(settings: dict[str, Any]) -> Any:
+    highs: Any = highspy._core._Highs()  # without highspy.Highs's modelling layer
+    # HiGHS has one pool of threads for the process, and refuses to run if asked for another size.
+    threads = highs.getThreadSchedulerNumThreads() or 1
+    for name, value in (
+        {"output_flag": False, "parallel": "off", "threads": threads} | settings
+    ).items():
+        highs.setOptionValue(name, value)
+    return highs
 
 
 @contextmanager

@@ -8,8 +8,8 @@ from sbb.arrays import Ints
 from sbb.kernels.form import OBJECTIVE, Box
 from sbb.kernels.program import add_row
 from sbb.ledger import Ledger
-from sbb.relax.lp import LinearRelaxation
 from sbb.reformulate.propagator import Propagator
+from sbb.relax.lp import LinearRelaxation
 
 REACHED = 1e-3  # a bound that an LP point comes this near, as a share of the width, can't move
 

@@ -37,4 +37,10 @@ def rlt_family(standard: StandardForm, products: dict[int, dict[int, int]]) -> l
         return []
     multiplications = Multiplications(ints(rows), ints(columns), ints(entries))
     total = empty_combination(len(standard.lower))
-    return [CutFamily("rlt_cuts", lambda lp, cuts: factor_cuts(lp.form.rows, multiplications, lp.box, lp.x, total, cuts), 1)]
+    return [
+        CutFamily(
+            "rlt_cuts",
+            lambda lp, cuts: factor_cuts(lp.form.rows, multiplications, lp.box, lp.x, total, cuts),
+            1,
+        )
+    ]

@@ -18,7 +18,9 @@ def semidefinite_family(products: Products, one: int, columns: int) -> list[CutF
     for clique in _cliques(products):
         members = [one, *clique]
         sizes.append(len(members))
-        entries += [j if i == one else i if j == one else products[i][j] for i in members for j in members]
+        entries += [
+            j if i == one else i if j == one else products[i][j] for i in members for j in members
+        ]
         work += len(members) ** 3
         if work > MOST_WORK:
             break
@@ -26,7 +28,13 @@ def semidefinite_family(products: Products, one: int, columns: int) -> list[CutF
         return []
     minors = Minors(ints(sizes), ints(entries), *np.zeros((3, max(sizes) ** 2)))
     total = empty_combination(columns)
-    return [CutFamily("semidefinite_cuts", lambda lp, cuts: semidefinite_cuts(minors, lp.box, lp.x, total, cuts), 1)]
+    return [
+        CutFamily(
+            "semidefinite_cuts",
+            lambda lp, cuts: semidefinite_cuts(minors, lp.box, lp.x, total, cuts),
+            1,
+        )
+    ]
 
 
 def _cliques(products: Products) -> list[list[int]]:

@@ -2,9 +2,13 @@
 
 import numpy as np
 
+from sbb.arrays import Floats
+from sbb.kernels.form import Box
 from sbb.kernels.program import Program
+from sbb.kernels.relaxation import add_tangents
 from sbb.kernels.selection import keep_in_pool, search_pool, select
 from sbb.ledger import Ledger
+from sbb.options import Options
 from sbb.relax.cut_family import CutFamily
 from sbb.relax.lp import LinearRelaxation, empty_program
 
@@ -13,22 +17,24 @@ ROOM = 5_000, 500_000  # rows and entries, of the pool and of one round's candid
 
 
 class Separator:
-    def __init__(self, lp: LinearRelaxation, disabled: tuple[str, ...], ledger: Ledger) -> None:
-        self._lp, self._disabled, self._ledger = lp, disabled, ledger
+    def __init__(self, lp: LinearRelaxation, options: Options, ledger: Ledger) -> None:
+        self._lp, self._options, self._ledger = lp, options, ledger
         self._families = [CutFamily("cut pool", self._from_pool, 1)]
         self._candidates, self._pool = empty_program(*ROOM), empty_program(*ROOM)
         self._scores, self._zeros = np.zeros(ROOM[0]), np.zeros(len(lp.x))
         self._densest = 100 + len(lp.x) // 10
 
     def add_families(self, families: list[CutFamily]) -> None:
-        self._families += [family for family in families if family.name not in self._disabled]
+        self._families += [family for family in families if self._options.uses(family.name)]
 
     def separate(self, depth: int) -> int:
         """Returns the number of cuts added. Those of the root also go to the pool."""
         lp, added = self._lp, 0
         for family in self._families:
             pooled = family is self._families[0]
-            if (pooled and not self._pool.count[0]) or (depth and not (family.every and depth % family.every == 0)):
+            if (pooled and not self._pool.used[0]) or (
+                depth and not (family.every and depth % family.every == 0)
+            ):
                 continue
             account = self._ledger.account(family.name)
             if depth and account.calls > 100 + 50 * account.gains:
@@ -36,13 +42,25 @@ class Separator:
             with account:
                 first, limit = lp.row_count, IN_TREE if depth else AT_ROOT
                 family.separate(lp, self._candidates)
-                count = select(self._candidates, lp.box, lp.x, limit, self._densest, self._scores, self._zeros, lp.program)
+                count = select(
+                    self._candidates,
+                    lp.box,
+                    lp.x,
+                    limit,
+                    self._densest,
+                    self._scores,
+                    self._zeros,
+                    lp.program,
+                )
                 if depth == 0 and not pooled:
                     keep_in_pool(lp.program, first, lp.box, self._pool)
                 self._ledger.work += 8 + 0.03 * first
             account.gains += count
             added += count
         return added
+
+    def pool_tangents(self, box: Box, x: Floats) -> None:
+        add_tangents(self._lp.form, box, x, self._pool)
 
     def _from_pool(self, lp: LinearRelaxation, cuts: Program) -> None:
         search_pool(self._pool, lp.box, lp.x, cuts)

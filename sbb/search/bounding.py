@@ -21,7 +21,9 @@ PURGE = 4  # root rounds between two removals of slack cuts
 
 
 class Bounder:
-    def __init__(self, kit: Toolkit, lp: LinearRelaxation, separator: Separator, debug: DebugPoint) -> None:
+    def __init__(
+        self, kit: Toolkit, lp: LinearRelaxation, separator: Separator, debug: DebugPoint
+    ) -> None:
         self._kit, self._incumbent, self._form = kit, kit.incumbent, kit.form
         self.lp, self.separator, self.debug = lp, separator, debug
         self.gaps = Gaps(0.0, 0.0)
@@ -57,7 +59,11 @@ class Bounder:
             if not added + separate_terms(self._form, box, lp.x, lp.program, 1e-8):
                 break
             value = self._solve("the cuts")
-            gap = min(target - best, abs(best) + 1.0) if depth == 0 or target == math.inf else target - best
+            gap = (
+                min(target - best, abs(best) + 1.0)
+                if depth == 0 or target == math.inf
+                else target - best
+            )
             stalls -= not value - best > (TREE_PROGRESS if depth else ROOT_PROGRESS) * gap
             best = max(best, value)
         return self._incumbent.grid.round_up(max(best, by_intervals))

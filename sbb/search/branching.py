@@ -27,6 +27,7 @@ RELIABLE = 2  # observations in each direction, after which a pseudocost is trus
 LOOKAHEAD = 6  # strong branching stops after this many candidates without a better one
 STRONG_ITERATIONS = 60
 STRONG_SHARE, STRONG_GRANT = 0.25, 300_000
+BEYOND_REACH = 1e80  # a region this far out, and still without a bound, will get none
 MOST_BLIND_SPLITS = 12  # of continuous columns, in a row
 
 
@@ -45,18 +46,28 @@ def integer_columns(standard: StandardForm) -> Ints:
 
 
 class Brancher:
-    def __init__(self, kit: Toolkit, lp: LinearRelaxation, root_box: Box, disabled: tuple[str, ...]) -> None:
-        self._lp, self._propagator, self._root_box, self._form = lp, kit.propagator, root_box, lp.form
+    def __init__(self, kit: Toolkit, lp: LinearRelaxation, root_box: Box, spatial: bool) -> None:
+        self._lp, self._propagator, self._root_box, self._form = (
+            lp,
+            kit.propagator,
+            root_box,
+            lp.form,
+        )
+        self._spatial = spatial
         self._strong = kit.ledger.account("strong_branching")
-        self._reliable = 0 if "strong_branching" in disabled else RELIABLE
+        self._reliable = RELIABLE if kit.options.uses("strong_branching") else 0
         standard, columns, self.integers = kit.standard, len(root_box.lower), kit.integers
-        priorities = [standard.variables[j].priority if j < standard.one else 0 for j in kit.integers]
+        priorities = [
+            standard.variables[j].priority if j < standard.one else 0 for j in kit.integers
+        ]
         self._priority = ints(np.clip(priorities, -(2**30), 2**30))
         self._arguments = ints(
             sorted({j for term in standard.terms if term.kind != LINEAR for j in term[2:4]})
         )
         self._kinked, self._tangent_arguments = _special_arguments(standard)
-        self._candidates = Candidates(np.zeros(columns, np.int32), *(np.zeros(columns) for _ in range(3)))
+        self._candidates = Candidates(
+            np.zeros(columns, np.int32), *(np.zeros(columns) for _ in range(3))
+        )
         self._pseudocosts = {
             spatial: Pseudocosts(np.zeros(2 * columns + 2), np.zeros(2 * columns + 2))
             for spatial in (False, True)
@@ -70,15 +81,23 @@ class Brancher:
             observe(self._pseudocosts[branch.spatial], branch.column, branch.up, gain)
 
     def fractional_count(self, x: Floats) -> int:
-        return score_fractional(self.integers, self._priority, x, self._pseudocosts[False], self._candidates)
+        return score_fractional(
+            self.integers, self._priority, x, self._pseudocosts[False], self._candidates
+        )
 
     def choose(self, box: Box, value: float, cutoff: float, blind_splits: int) -> Split | None:
         """Split the box that the LP was just solved over. None if no split can help."""
         lp, candidates = self._lp, self._candidates
+        if value == -math.inf and max(box.lower.max(), -box.upper.min()) > BEYOND_REACH:
+            return None
         if lp.solved:
             if count := self.fractional_count(lp.x):
                 return self._on_fractional(box, count, value, cutoff)
-            for sides in (self._form.nonconvex, self._form.needed, self._form.relaxed):
+            for sides in (
+                (self._form.nonconvex, self._form.needed, self._form.relaxed)
+                if self._spatial
+                else ()
+            ):
                 if count := score_violated(
                     self._form, sides, box, self._root_box, lp.x, lp.duals.magnitude,
                     self._pseudocosts[True], candidates,
@@ -90,7 +109,7 @@ class Brancher:
     def _on_fractional(self, box: Box, count: int, value: float, cutoff: float) -> Split:
         """Reliability branching: try the candidates whose pseudocosts can't yet be trusted."""
         columns, scores = self._candidates.column, self._candidates.score
-        observations, x = self._pseudocosts[False].count, self._lp.x.copy()
+        observations, x = self._pseudocosts[False].samples, self._lp.x.copy()
         best, best_score, since_best = None, -1.0, 0
         for k in np.argsort(-scores[:count], kind="stable").tolist():
             column = int(columns[k])
@@ -106,7 +125,9 @@ class Brancher:
                 score = math.prod(max(bound - value, floor) for bound in split.bounds)
             elif best is not None and score <= best_score and not affordable:
                 break
-            best, best_score, since_best = (split, score, 0) if score > best_score else (best, best_score, since_best + 1)
+            best, best_score, since_best = (
+                (split, score, 0) if score > best_score else (best, best_score, since_best + 1)
+            )
             if since_best >= LOOKAHEAD:
                 break
         assert best is not None
@@ -128,7 +149,11 @@ class Brancher:
         return Split(split.branches, (bounds[0], bounds[1]))
 
     def _spatial_branches(self, box: Box, column: int, value: float) -> tuple[Branch, Branch]:
-        lower, upper, x = float(box.lower[column]), float(box.upper[column]), float(self._lp.x[column])
+        lower, upper, x = (
+            float(box.lower[column]),
+            float(box.upper[column]),
+            float(self._lp.x[column]),
+        )
         special = 0.0 if column in self._kinked else None
         if column in self._tangent_arguments and 1e-9 < upper - lower < 1e9:
             special = math.pi * (math.floor(0.5 * (lower + upper) / math.pi) + 0.5)
@@ -144,12 +169,16 @@ class Brancher:
     def _blindly(self, box: Box, value: float, blind_splits: int) -> Split | None:
         """The LP failed, or its point passes within tolerances and yet doesn't close the region."""
         x, integers = self._lp.x, self.integers
-        free = [j for j in integers[box.lower[integers] < box.upper[integers]].tolist() if splittable(box, j)]
+        free = [
+            j
+            for j in integers[box.lower[integers] < box.upper[integers]].tolist()
+            if splittable(box, j)
+        ]
         if free:
             column = max(free, key=lambda j: abs(x[j] - np.rint(x[j])))
             return Split(self._spatial_branches(box, column, value))
         free = [j for j in self._arguments.tolist() if splittable(box, j)]
-        if not free or blind_splits >= MOST_BLIND_SPLITS:
+        if not (free and self._spatial) or blind_splits >= MOST_BLIND_SPLITS:
             return None
         extent = np.minimum(self._root_box.upper - self._root_box.lower, 1e6)
         column = max(free, key=lambda j: (box.upper[j] - box.lower[j]) / extent[j])

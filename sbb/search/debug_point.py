@@ -32,6 +32,9 @@ class DebugPoint:
     def enter(self, box: Box) -> None:
         self._inside = self.point is not None and not self._outside(box, INSIDE).any()
 
+    def followed_point(self) -> Floats | None:
+        return self.point if self._inside else None
+
     def after_tightening(self, step: str, box: Box, feasible: bool, cutoff: float) -> None:
         if not self._inside:
             return
@@ -40,19 +43,16 @@ class DebugPoint:
                 raise DebugPointLost(f"{step} called a region empty that holds the debug point")
             for j in np.flatnonzero(self._outside(box, OUTSIDE))[:1].tolist():
                 raise DebugPointLost(
-                    f"{step} confined {self._name(j)} to [{box.lower[j]:.17g}, {box.upper[j]:.17g}],"
-                    f" but at the debug point it is {self._x[j]:.17g}"
+                    f"{step} confined {self._name(j)} to [{box.lower[j]:.17g},"
+                    f" {box.upper[j]:.17g}], but at the debug point it is {self._x[j]:.17g}"
                 )
         self.enter(box)
 
     def after_bounding(self, step: str, program: Program, bound: float, cutoff: float) -> None:
         if not self._inside or self._value >= cutoff - self._margin:
             return
-        self._check_rows(step, program.rows, int(program.count[0]))
-        self.check_bound(step, bound)
-
-    def check_bound(self, step: str, bound: float) -> None:
-        if self.point is not None and bound > self._value + self._margin:
+        self._check_rows(step, program.rows, int(program.used[0]))
+        if bound > self._value + self._margin:
             claim = "infeasibility" if bound == math.inf else f"the bound {bound:.17g}"
             raise DebugPointLost(
                 f"{step} gave {claim}, but the debug point has the value {self._value:.17g}"

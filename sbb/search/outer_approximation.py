@@ -11,7 +11,7 @@ import numpy as np
 from sbb.arrays import Floats
 from sbb.kernels.form import Box
 from sbb.kernels.program import WarmStart, add_row
-from sbb.kernels.relaxation import add_tangents, separate_terms
+from sbb.kernels.relaxation import separate_terms
 from sbb.kernels.selection import keep_in_pool
 from sbb.primal.fix_and_solve import fix_and_solve
 from sbb.primal.toolkit import Toolkit, copy_of
@@ -22,14 +22,19 @@ from sbb.search.bounding import Bounder
 MIP_BOUND = "a bound from HiGHS's MIP solver"
 MOST_POINTS = 6  # of one master solve
 SUBPROBLEM_ROUNDS = 30
-SETTINGS = {}
+SETTINGS: dict[str, object] = {}
 # HiGHS's MIP solver is trusted for a bound only on numbers of these sizes.
 SMALLEST, LARGEST = 1e-9, 1e9
 
 
 class OuterApproximation:
     def __init__(self, kit: Toolkit, bounder: Bounder, box: Box, warm_start: WarmStart) -> None:
-        self._kit, self._bounder, self._box, self._warm_start = kit, bounder, copy_of(box), warm_start
+        self._kit, self._bounder, self._box, self._warm_start = (
+            kit,
+            bounder,
+            copy_of(box),
+            warm_start,
+        )
         kit.lp.load(self._box, warm_start)
         rows = kit.lp.program.rows
         self._master = empty_program(len(rows.lower) + 50_000, len(rows.value) + 150_000)
@@ -41,8 +46,12 @@ class OuterApproximation:
         """Solve the master once, and the subproblems of its points. Returns a bound."""
         kit, master, incumbent = self._kit, self._master, self._kit.incumbent
         cutoff = self._bounder.target()
-        cutoff = min(incumbent.cutoff, cutoff + 0.01 * (incumbent.value - cutoff)) if cutoff < math.inf else cutoff
-        rows_before, value_before = int(master.count[0]), incumbent.value
+        cutoff = (
+            min(incumbent.cutoff, cutoff + 0.01 * (incumbent.value - cutoff))
+            if cutoff < math.inf
+            else cutoff
+        )
+        rows_before, value_before = int(master.used[0]), incumbent.value
         task = MipTask(master, kit.lp.objective, self._box, kit.integers, cutoff)
         with kit.ledger.account("outer approximation") as account:
             result = solve_mip(task, self._gap, kit.ledger, kit.limits, work, SETTINGS)
@@ -55,7 +64,9 @@ class OuterApproximation:
             for x in result.points[:MOST_POINTS]:
                 self._refine(x)
             account.gains += incumbent.gained_since(value_before)
-        self.stalled = not result.finished or (master.count[0] == rows_before and incumbent.value == value_before)
+        self.stalled = not result.finished or (
+            master.used[0] == rows_before and incumbent.value == value_before
+        )
         return result.bound
 
     def _refine(self, x: Floats) -> None:

@@ -32,7 +32,9 @@ def has_linear_ray(standard: StandardForm, ledger: Ledger, limits: Limits) -> bo
         tuple(
             Variable("", 0.0, 0.0)
             if j in nonlinear
-            else Variable("", -float(variable.lower == -math.inf), float(variable.upper == math.inf))
+            else Variable(
+                "", -float(variable.lower == -math.inf), float(variable.upper == math.inf)
+            )
             for j, variable in enumerate(standard.variables)
         )
     )
@@ -82,13 +84,13 @@ def _paths(box: Box, start: Floats, towards: Floats) -> Iterator[Path]:
     def along(j: int, position: Callable[[float], float]) -> Path:
         return lambda t: np.where(np.arange(len(start)) == j, position(t), start)
 
-    for j in np.flatnonzero(upper == math.inf):
+    for j in np.flatnonzero(upper == math.inf).tolist():
         yield along(j, lambda t: t)
-    for j in np.flatnonzero(lower == -math.inf):
+    for j in np.flatnonzero(lower == -math.inf).tolist():
         yield along(j, lambda t: -t)
-    for j in np.flatnonzero((lower <= 0) & (upper > 0)):
+    for j in np.flatnonzero((lower <= 0) & (upper > 0)).tolist():
         yield along(j, lambda t: 1 / t)
-    for j in np.flatnonzero((lower < 0) & (upper >= 0)):
+    for j in np.flatnonzero((lower < 0) & (upper >= 0)).tolist():
         yield along(j, lambda t: -1 / t)
 
 

@@ -9,12 +9,9 @@ from sbb.kernels.program import WarmStart
 from sbb.primal.fix_and_solve import fix_and_solve
 from sbb.primal.schedule import Schedule
 from sbb.primal.toolkit import Toolkit, Visit
-from sbb.reformulate.reduction import known_products
+from sbb.relax.families import cut_families
 from sbb.relax.obbt import tighten_by_optimisation
 from sbb.relax.probing import implication_cuts, probe_binaries
-from sbb.relax.rlt_cuts import rlt_family
-from sbb.relax.rounding_cuts import rounding_cuts
-from sbb.relax.semidefinite_cuts import semidefinite_family
 from sbb.search.bounding import Bounder
 from sbb.search.tree import RegionTree
 
@@ -26,9 +23,11 @@ OBBT_PROGRESS = 0.1  # the share of the gap that a round must close to earn anot
 class Root:
     """Each step returns whether the region is still open."""
 
-    def __init__(self, kit: Toolkit, bounder: Bounder, schedule: Schedule, tree: RegionTree, disabled: tuple[str, ...]) -> None:
+    def __init__(
+        self, kit: Toolkit, bounder: Bounder, schedule: Schedule, tree: RegionTree
+    ) -> None:
         self._kit, self._bounder, self._schedule, self._tree = kit, bounder, schedule, tree
-        self._box, self._lp, self._disabled = tree.box, bounder.lp, disabled
+        self._box, self._lp = tree.box, bounder.lp
         self.warm_start: WarmStart = bounder.lp.cold_start
         self.bound = -math.inf
 
@@ -73,7 +72,7 @@ class Root:
 
     def _probe(self) -> bool:
         kit, box, cutoff = self._kit, self._box, self._kit.incumbent.cutoff
-        if "probing" in self._disabled or not len(kit.integers):
+        if not (kit.options.uses("probing") and len(kit.integers)):
             return True
         found = probe_binaries(kit.propagator, box, kit.integers, cutoff, kit.ledger)
         self._bounder.debug.after_tightening("probing", box, found is not None, cutoff)
@@ -83,12 +82,9 @@ class Root:
         return True
 
     def _cut(self) -> bool:
-        kit, separator, columns = self._kit, self._bounder.separator, len(self._box.lower)
-        if len(kit.integers):
-            separator.add_families(rounding_cuts(columns, len(self._lp.program.key), kit.ledger))
-        products = known_products(kit.standard)
-        separator.add_families(rlt_family(kit.standard, products))
-        separator.add_families(semidefinite_family(products, kit.standard.one, columns))
+        kit = self._kit
+        families = cut_families(kit.standard, self._lp, kit.integers, kit.options, kit.ledger)
+        self._bounder.separator.add_families(families)
         return self._relax()
 
     def _tighten(self) -> bool:
@@ -97,11 +93,18 @@ class Root:
         chosen = np.flatnonzero(kit.form.nonconvex)
         columns = ints(sorted({*terms.left[chosen].tolist(), *terms.right[chosen].tolist()}))
         account = kit.ledger.account("obbt")
-        for number in range(OBBT_ROUNDS if len(columns) and "obbt" not in self._disabled else 0):
-            work, before, gains, cutoff = account.allowance(0.0, OBBT_WORK), self.bound, account.gains, kit.incumbent.cutoff
+        for number in range(OBBT_ROUNDS if len(columns) and kit.options.uses("obbt") else 0):
+            work, before, gains, cutoff = (
+                account.allowance(0.0, OBBT_WORK),
+                self.bound,
+                account.gains,
+                kit.incumbent.cutoff,
+            )
             if work <= 0 or not self._lp.solved:
                 break
-            feasible = tighten_by_optimisation(self._lp, kit.propagator, self._box, columns, cutoff, kit.ledger, 0.7 * work)
+            feasible = tighten_by_optimisation(
+                self._lp, kit.propagator, self._box, columns, cutoff, kit.ledger, 0.7 * work
+            )
             self._bounder.debug.after_tightening("OBBT", self._box, feasible, cutoff)
             if not (self._relax() if feasible else self._is_open(math.inf)):
                 return False

@@ -1,6 +1,7 @@
 """The one place where bounds become a status. Values are as minimised."""
 
 import math
+import sys
 from typing import NamedTuple
 
 from sbb.result import Status
@@ -17,17 +18,21 @@ class Gaps(NamedTuple):
         """The bound that proves this objective value optimal."""
         if objective == math.inf:
             return math.inf
-        return objective - max(self.absolute, self.relative * abs(objective))
+        allowed = max(self.absolute, self.relative * abs(objective))
+        return max(objective - allowed, -sys.float_info.max)
 
 
-def verdict(objective: float, bound: float, gaps: Gaps, ray: bool, stop: Status | None) -> Status:
+def verdict(
+    objective: float, bound: float, gaps: Gaps, ray: bool, stop: Status | None, ended: bool
+) -> Status:
     """`objective` is that of a checked point, or inf. `ray` says that a descent without end was
-    found from it. `stop` is the limit that ended the search, if one did.
+    found from it. `stop` is the limit that ended the search, if one did; `ended` says that
+    the search ran its course.
     """
     if objective == math.inf:
         return Status.INFEASIBLE if bound == math.inf else stop or Status.UNPROVEN
     if bound >= gaps.target(objective):
         return Status.OPTIMAL
-    if bound == -math.inf and (ray or (stop is None and objective < DIVERGED)):
+    if bound == -math.inf and (ray or (ended and objective < DIVERGED)):
         return Status.UNBOUNDED
     return stop or Status.UNPROVEN

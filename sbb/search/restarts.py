@@ -1,0 +1,82 @@
+"""The search of one block, begun again on a smaller model when its root fixes many integers."""
+
+import math
+from collections.abc import Callable
+
+from sbb.arrays import Floats
+from sbb.model.model import Model
+from sbb.reformulate.presolve import presolve
+from sbb.reformulate.reformulation import Reformulation
+from sbb.search.loop import Search, Setting
+
+FIXED_SHARE = 0.2
+MOST_RESTARTS = 3
+
+
+class BlockSearch:
+    """It is the referee of its searches, and maps their points back to the block."""
+
+    def __init__(
+        self,
+        model: Model,
+        setting: Setting,
+        judge: Callable[[Floats], float | None],
+        announce: Callable[[str], None],
+        known_point: Floats | None,
+    ) -> None:
+        self._setting, self._judge, self._announce = setting, judge, announce
+        self._reformulation = Reformulation(model)
+        self._restarts, self._earlier_bound = 0, -math.inf
+        self.objective = math.inf
+        self.point: Floats | None = None
+        self.search = Search(model, self, setting, known_point)
+
+    def value(self, point: Floats) -> float | None:
+        return self._judge(self._reformulation.back(point))
+
+    def improved(self, point: Floats, value: float, finder: str) -> None:
+        self.objective, self.point = value, self._reformulation.back(point)
+        self._announce(finder)
+
+    @property
+    def bound(self) -> float:
+        return min(max(self.search.bound, self._earlier_bound), self.objective)
+
+    @property
+    def nodes(self) -> int:
+        return self.search.nodes
+
+    def step(self) -> None:
+        if not self.search.nodes and self.search.prepare_root() and self._is_worth_restarting():
+            self._restart()
+        else:
+            self.search.step()
+
+    def _is_worth_restarting(self) -> bool:
+        search, options = self.search, self._setting.options
+        if not (options.presolve and options.uses("restarts")) or self._restarts >= MOST_RESTARTS:
+            return False
+        integers = search.kit.integers[search.kit.integers < search.kit.standard.one]
+        fixed = search.tree.root_box.lower[integers] == search.tree.root_box.upper[integers]
+        return len(integers) >= 20 and fixed.mean() >= FIXED_SHARE
+
+    def _restart(self) -> None:
+        old, model = self.search, self.search.model
+        self._restarts, self._earlier_bound = self._restarts + 1, self.bound
+        lower, upper = (side.tolist() for side in old.tree.root_box)
+        variables = tuple(
+            variable._replace(lower=least, upper=most, start=None)
+            for variable, least, most in zip(model.variables, lower, upper, strict=False)
+        )
+        with self._setting.ledger.account("restarts"):
+            narrowed = Model(model.graph, variables, model.constraints, model.objective)
+            smaller = presolve(narrowed, self._setting.options.feas_tol)
+        old.debug.enter(old.tree.root_box)
+        known_point = old.debug.followed_point()
+        if known_point is not None:
+            known_point = smaller.forward(known_point)
+        search = Search(smaller.model, self, self._setting, known_point, self.objective)
+        search.bounder.gaps = old.bounder.gaps
+        if old.incumbent.point is not None:
+            search.incumbent.point = smaller.forward(old.incumbent.point)
+        self.search, self._reformulation = search, self._reformulation.then(lambda _: smaller)
