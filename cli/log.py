@@ -32,11 +32,11 @@ class Log(Observer):
         self.note(f"sbb {__version__}: {path}")
         if changed := self.options.changed():
             settings = (f"{name}={format_value(value)}" for name, value in changed.items())
-            self.note(_field("Options", " ".join(settings)))
+            self.note(field("Options", " ".join(settings)))
 
     def summary(self, model: Model, has_objective: bool) -> None:
         if self.options.verbose:
-            say(*_summary(model, has_objective))
+            say(*summary_lines(model, has_objective))
 
     def progress(self, progress: Progress) -> None:
         if not self.options.verbose:
@@ -75,7 +75,7 @@ class Log(Observer):
         say("", *_verdict(result), *_solution(result, model, None))
 
 
-def _summary(model: Model, has_objective: bool) -> list[str]:
+def summary_lines(model: Model, has_objective: bool) -> list[str]:
     graph = model.graph
     linear: list[bool] = []
     for operator, operands in zip(graph.operator, graph.operands, strict=True):
@@ -94,30 +94,30 @@ def _summary(model: Model, has_objective: bool) -> list[str]:
     sense = "maximize" if objective.maximize else "minimize"
     goal = f"{sense} {objective.name} ({'linear' if linear[objective.body] else 'nonlinear'})"
     return [
-        _field("Goal", goal if has_objective else "any feasible point"),
-        _field(
-            "Variables", _count(len(model.variables), {"binary": binaries, "integer": integers})
+        field("Goal", goal if has_objective else "any feasible point"),
+        field(
+            "Variables", counted(len(model.variables), {"binary": binaries, "integer": integers})
         ),
-        _field("Constraints", _count(constraints, kinds)),
+        field("Constraints", counted(constraints, kinds)),
     ]
 
 
 def _verdict(result: Result) -> list[str]:
-    lines = [_field("Status", result.status.value)]
+    lines = [field("Status", result.status.value)]
     if result.message:
-        lines.append(_field("Reason", result.message))
+        lines.append(field("Reason", result.message))
     if result.objective is not None:
-        lines.append(_field("Objective", _number(result.objective, 12)))
+        lines.append(field("Objective", _number(result.objective, 12)))
     if result.bound is not None:
-        lines.append(_field("Bound", _number(result.bound, 12)))
+        lines.append(field("Bound", _number(result.bound, 12)))
     if result.gap is not None:
-        lines.append(_field("Gap", _percentage(result.gap)))
+        lines.append(field("Gap", _percentage(result.gap)))
     if steps := sum(result.tolerance_steps.values()):
-        counted = _count(steps, result.tolerance_steps)
-        lines.append(_field("Proof", f"steps that rest on a tolerance: {counted}"))
+        kinds = counted(steps, result.tolerance_steps)
+        lines.append(field("Proof", f"steps that rest on a tolerance: {kinds}"))
     elif result.bound is not None or result.status is Status.INFEASIBLE:
-        lines.append(_field("Proof", "every bound was checked with directed rounding"))
-    return [*lines, _field("Nodes", result.nodes), _field("Seconds", f"{result.seconds:.2f}")]
+        lines.append(field("Proof", "every bound was checked with directed rounding"))
+    return [*lines, field("Nodes", result.nodes), field("Seconds", f"{result.seconds:.2f}")]
 
 
 def _solution(result: Result, model: Model | None, most: int | None) -> list[str]:
@@ -153,11 +153,11 @@ def _statistics(result: Result) -> list[str]:
     return lines
 
 
-def _field(label: str, value: object) -> str:
+def field(label: str, value: object) -> str:
     return f"{label:<12} {value}"
 
 
-def _count(total: int, parts: dict[str, int]) -> str:
+def counted(total: int, parts: dict[str, int]) -> str:
     details = ", ".join(f"{count} {kind}" for kind, count in parts.items() if count)
     return f"{total} ({details})" if details else str(total)
 

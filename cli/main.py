@@ -14,6 +14,8 @@ STARTED = time.perf_counter()  # time_limit counts from here
 # Each is a module of this package that defines a click command named `command`.
 SUBCOMMANDS = {
     "solve": "Solve a model; the word `solve` may be left out.",
+    "inspect": "Describe a model: class, terms, scaling, presolve, convexity.",
+    "reformulate": "Apply named reformulations, and write a .nl file.",
     "warmup": "Compile the kernels now, so that no solve has to.",
 }
 THREAD_VARIABLES = ("OPENBLAS_NUM_THREADS", "OMP_NUM_THREADS", "MKL_NUM_THREADS")

@@ -29,13 +29,13 @@ class Outputs:
     def clear(self) -> None:
         """Remove the answers of earlier runs, and make sure that this run's can be written."""
         files = {name: path for name, path in self.paths.items() if not is_special(path)}
-        if len(files) == 2 and _same_file(files["sol"], files["json"]):
+        if len(files) == 2 and same_file(files["sol"], files["json"]):
             raise OptionError("sol and json name the same file")
         for name, path in files.items():
-            if _same_file(path, self.model_path):
+            if same_file(path, self.model_path):
                 raise OptionError(f"{name}={path} would overwrite the model")
         for name, path in files.items():
-            if _same_file(path, self.debug_point):
+            if same_file(path, self.debug_point):
                 continue
             try:
                 write_atomically(path, "")
@@ -54,7 +54,7 @@ class Outputs:
         """Write all that can be written. False, after a message, if something could not."""
         written = True
         for name, path in self.paths.items():
-            if result.x is None and _same_file(path, self.debug_point):
+            if result.x is None and same_file(path, self.debug_point):
                 continue  # the known solution is worth more than the news that there is none
             try:
                 if name == "sol":
@@ -72,7 +72,7 @@ def remove_default_sol(model_path: str) -> None:
         os.remove(stub_of(model_path) + ".sol")
 
 
-def _same_file(path: str, other: str | None) -> bool:
+def same_file(path: str, other: str | None) -> bool:
     if other is None:
         return False
     try:

@@ -1,0 +1,49 @@
+"""Proven bounds on expressions: the only source of a big-M."""
+
+import dataclasses
+from collections.abc import Iterable
+
+from sbb.catalogue.draft import Draft, NotApplicable, listed
+from sbb.ledger import Ledger
+from sbb.model.graph import Node
+from sbb.model.model import Constraint, Model, Variable
+from sbb.reformulate.core import to_core
+from sbb.reformulate.ranges import Range
+from sbb.reformulate.standardize import standardize
+from sbb.reformulate.strengthen import propagate_bounds
+
+# As a coefficient of a binary, a larger bound defeats the tolerances of any solver.
+LARGEST_BOUND = 1e9
+
+
+def proven_ranges(model: Model, nodes: Iterable[Node]) -> dict[Node, Range]:
+    """Intervals that hold at every feasible point, for variables or nodes of a core model.
+
+    Each node is given a variable of its own, for propagation over the rows to narrow.
+    """
+    scratch = Draft(model)
+    variables, rows = list(model.variables), list(model.constraints)
+    columns: dict[Node, int] = {}
+    for node in dict.fromkeys(nodes):
+        if (index := model.graph.index(node)) is None:
+            index = len(variables)
+            variables.append(Variable("", *scratch.ranges[node][:2]))
+            difference = scratch.sum((1.0, node), (-1.0, model.graph.variable(index)))
+            rows.append(Constraint("", difference, 0.0, 0.0))
+        columns[node] = index
+    probe = dataclasses.replace(model, variables=tuple(variables), constraints=tuple(rows))
+    standard = standardize(to_core(probe).model)
+    propagate_bounds(standard, Ledger())  # an infeasible model keeps the bounds that it has
+    return {node: Range(standard.lower[j], standard.upper[j]) for node, j in columns.items()}
+
+
+def big_m(model: Model, node: Node, bound: float) -> float:
+    """A proven bound on the node, if it is fit to be a coefficient."""
+    if abs(bound) <= LARGEST_BOUND:
+        return bound
+    names = listed(model, model.graph.variables([node]))
+    subject = names if model.graph.index(node) is not None else f"an expression in {names}"
+    side = "upper" if bound > 0 else "lower"
+    raise NotApplicable(
+        f"{subject} has no proven {side} bound within {LARGEST_BOUND:g}, and sbb invents none"
+    )

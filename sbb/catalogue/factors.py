@@ -1,0 +1,69 @@
+"""Nested products, read as lists of factors."""
+
+import heapq
+from collections.abc import Callable, Iterator
+
+from sbb.model import operators as op
+from sbb.model.graph import Graph, Node
+from sbb.model.model import Model
+
+Factors = dict[Node, float]  # exponents, which are positive whole numbers
+
+
+def products(model: Model, wanted: Callable[[Node], bool]) -> Iterator[tuple[Node, Factors, Node]]:
+    """The outermost products of a core model that have two or more wanted factors.
+
+    Each comes with those factors, and with the product of the others.
+    """
+    graph = model.graph
+    in_use = set(model.roots())
+    for node in reversed(graph.reachable(model.roots())):
+        if node not in in_use:
+            continue
+        if not _parts(graph, node):
+            in_use.update(graph.operands[node])
+            continue
+        factors = _factors(graph, node)
+        in_use.update(factors)
+        chosen = {factor: exponent for factor, exponent in factors.items() if wanted(factor)}
+        if sum(chosen.values()) >= 2:
+            others = {factor: p for factor, p in factors.items() if factor not in chosen}
+            yield node, chosen, _product(graph, others)
+
+
+def times(graph: Graph, a: Node, b: Node) -> Node:
+    return (
+        b if graph.value(a) == 1 else a if graph.value(b) == 1 else graph.apply(op.MULTIPLY, a, b)
+    )
+
+
+def _parts(graph: Graph, node: Node) -> list[tuple[Node, float]]:
+    operator, operands = graph.operator[node], graph.operands[node]
+    if operator is op.MULTIPLY:
+        return [(operand, 1.0) for operand in operands]
+    if operator is op.POWER and not graph.restricts_domain(node):
+        return [(operands[0], graph.data[operands[1]][0])]
+    return []
+
+
+def _factors(graph: Graph, root: Node) -> Factors:
+    # Users come before operands, so a shared product is opened once, with its whole exponent.
+    exponents, pending, factors = {root: 1.0}, [-root], {}
+    while pending:
+        node = -heapq.heappop(pending)
+        parts = _parts(graph, node)
+        if not parts:
+            factors[node] = exponents[node]
+        for part, exponent in parts:
+            if part not in exponents:
+                heapq.heappush(pending, -part)
+            exponents[part] = exponents.get(part, 0.0) + exponent * exponents[node]
+    return factors
+
+
+def _product(graph: Graph, factors: Factors) -> Node:
+    product = graph.constant(1.0)
+    for base, exponent in sorted(factors.items()):
+        power = base if exponent == 1 else graph.apply(op.POWER, base, graph.constant(exponent))
+        product = times(graph, product, power)
+    return product

@@ -1,0 +1,174 @@
+"""Smith's standard form as a model of its own, and the relaxations that are built on it."""
+
+import math
+from collections.abc import Iterable, Iterator, Sequence
+
+import numpy as np
+
+from sbb.arrays import Floats
+from sbb.catalogue.draft import on_core
+from sbb.kernels import functions
+from sbb.kernels.form import FLOOR, LINEAR, MAXIMUM, OVER, PRODUCT, QUOTIENT, STEP, UNDER
+from sbb.kernels.terms import FACETS, estimate_term
+from sbb.ledger import Ledger
+from sbb.limits import Limits
+from sbb.model import operators as op
+from sbb.model.graph import Graph, Node
+from sbb.model.model import Constraint, Model, Variable
+from sbb.primal.functions import Lifter
+from sbb.reformulate.core import to_core
+from sbb.reformulate.reduction import add_reduction_constraints
+from sbb.reformulate.reformulation import Reformulation
+from sbb.reformulate.sides import with_sides
+from sbb.reformulate.standard_form import Role, StandardForm, Term, flatten_rows
+from sbb.reformulate.standardize import FUNCTIONS, standardize
+from sbb.reformulate.strengthen import propagate_bounds
+from sbb.relax.lp import LinearRelaxation
+
+_OF_TWO = {PRODUCT: op.MULTIPLY, QUOTIENT: op.DIVIDE, MAXIMUM: op.MAX}
+_WITH_EXPONENT = {functions.POWER: op.POWER, functions.SIGNED_POWER: op.SIGNED_POWER}
+_OF_ONE = {code: operator for operator, code in FUNCTIONS.items()} | {functions.ABS: op.ABS}
+
+
+@on_core
+def standard_form(model: Model) -> Reformulation:
+    """Linear rows, and one equation w = f(x) or w = f(x, y) for each distinct term."""
+    columns = _Columns(model, standardize(model))
+    return columns.result([*columns.linear_rows(), *columns.definitions()])
+
+
+@on_core
+def reduction_constraints(model: Model) -> Reformulation:
+    """The standard form, with the products of equations and variables that tighten it."""
+    standard = standardize(model)
+    add_reduction_constraints(standard)
+    columns = _Columns(model, standard)
+    return columns.result([*columns.linear_rows(), *columns.definitions()])
+
+
+@on_core
+def linear_relaxation(model: Model) -> Reformulation:
+    """The LP of the standard form after propagation, before any cut or branching."""
+    columns = _Columns(model, standard := standardize(model))
+    if not propagate_bounds(standard, Ledger()):
+        return columns.result([columns.contradiction()], integers=False)
+    lp = LinearRelaxation(with_sides(standard), Ledger(), Limits())
+    lp.load(standard.box(), lp.cold_start)
+    start, column, value, lower, upper = (array.tolist() for array in lp.program.rows)
+    rows = []
+    for i in range(lp.row_count):
+        entries = [(column[k], value[k]) for k in range(start[i], start[i + 1])]
+        if entries:
+            rows.append(Constraint(f"_row[{i + 1}]", columns.sum(entries), lower[i], upper[i]))
+    return columns.result(rows, integers=False)
+
+
+def outer_approximation(model: Model, points: Sequence[Floats]) -> Reformulation:
+    """Each term gives way to its estimators at the points, and the integers stay.
+
+    On a convex side these are tangents. On any other they hold within the proven bounds, so the
+    result is a relaxation of every model.
+    """
+    core = to_core(model)
+    return core.then(lambda model: _outer_approximation(model, map(core.forward, points)))
+
+
+def _outer_approximation(model: Model, points: Iterable[Floats]) -> Reformulation:
+    columns = _Columns(model, standard := standardize(model))
+    if not propagate_bounds(standard, Ledger()):
+        return columns.result([columns.contradiction()])
+    form, box = with_sides(standard), standard.box()
+    lower, upper = box.lower[: standard.one], box.upper[: standard.one]
+    cuts: dict[tuple[Node, float], None] = {}
+    lift = Lifter(standard, form.rows)
+    for point in points:
+        values = lift(np.clip(point, lower, upper))
+        values = np.clip(np.where(np.isfinite(values), values, 0.0), *box)
+        for t, term in enumerate(standard.terms):
+            at = values[term.left], values[term.right]
+            for side, sign in (UNDER, 1.0), (OVER, -1.0):
+                for facet in range(FACETS if form.relaxed[t] & side else 0):
+                    *slopes, least = plane = estimate_term(form.terms, t, box, sign, facet, at)
+                    if all(map(math.isfinite, plane)):
+                        entries = zip((term.result, term.left, term.right), slopes, strict=True)
+                        cuts[columns.sum(entries), least] = None
+    rows = [Constraint(f"_cut[{count}]", *cut) for count, cut in enumerate(cuts, 1)]
+    return columns.result([*columns.linear_rows(), *rows])
+
+
+class _Columns:
+    """A standard form's columns as the variables of a new model; the column of 1 is a constant."""
+
+    def __init__(self, model: Model, standard: StandardForm) -> None:
+        self._model, self._standard, self._graph = model, standard, Graph()
+        self._nodes = [self._graph.variable(index) for index in range(len(standard.lower) - 1)]
+        self._nodes.insert(standard.one, self._graph.constant(1.0))
+        self._prefix = "_w"
+        while any(variable.name.startswith(f"{self._prefix}[") for variable in model.variables):
+            self._prefix += "w"
+
+    def sum(self, entries: Iterable[tuple[int, float]]) -> Node:
+        terms: dict[Node, float] = {}
+        for column, weight in entries:
+            terms[self._nodes[column]] = terms.get(self._nodes[column], 0.0) + weight
+        constant = terms.pop(self._nodes[self._standard.one], 0.0)
+        return self._graph.sum(terms, constant)
+
+    def contradiction(self) -> Constraint:
+        return Constraint("_infeasible", self._graph.constant(0.0), lower=1.0)
+
+    def linear_rows(self) -> Iterator[Constraint]:
+        standard = self._standard
+        defined = {term.left: term.result for term in standard.terms if term.kind == LINEAR}
+        for number, (linear, lower, upper, role, name) in enumerate(standard.rows):
+            if role is not Role.OBJECTIVE:
+                generic = self._name(defined[number]) if number in defined else None
+                name = name or generic or f"_{role.value}[{number}]"
+                yield Constraint(name, self.sum(linear.items()), lower, upper)
+
+    def definitions(self) -> Iterator[Constraint]:
+        for term in self._standard.terms:
+            if term.kind != LINEAR:
+                operands = self._nodes[term.result], self._expression(term)
+                body = self._graph.add(op.SUM, operands, (1.0, -1.0, 0.0))
+                yield Constraint(self._name(term.result) + ".implied" * term.implied, body, 0, 0)
+
+    def result(self, rows: list[Constraint], integers: bool = True) -> Reformulation:
+        standard, objective = self._standard, self._model.objective
+        one = standard.one
+        variables = [
+            variable._replace(lower=lower, upper=upper, integer=integers and variable.integer)
+            for variable, lower, upper in zip(
+                self._model.variables, standard.lower, standard.upper, strict=False
+            )
+        ]
+        variables += [
+            Variable(self._name(column), standard.lower[column], standard.upper[column])
+            for column in range(one + 1, len(standard.lower))
+        ]
+        sign = -1.0 if objective.maximize else 1.0
+        body = self.sum((column, sign * cost) for column, cost in standard.rows[0].linear.items())
+        lift = Lifter(standard, flatten_rows(standard.rows))
+        return Reformulation(
+            Model(self._graph, tuple(variables), tuple(rows), objective._replace(body=body)),
+            back=lambda point: point[:one],
+            forward=lambda point: np.delete(lift(point), one),
+        )
+
+    def _name(self, column: int) -> str:
+        return f"{self._prefix}[{column - self._standard.one}]"
+
+    def _expression(self, term: Term) -> Node:
+        graph, x = self._graph, self._nodes[term.left]
+        if term.kind in _OF_TWO:
+            return graph.apply(_OF_TWO[term.kind], x, self._nodes[term.right])
+        if term.kind in _WITH_EXPONENT:
+            return graph.apply(_WITH_EXPONENT[term.kind], x, graph.constant(term.parameter))
+        if term.kind == functions.X_LOG_X:
+            return graph.apply(op.MULTIPLY, x, graph.apply(op.LOG, x))
+        # Half the spacing of the argument's values changes no result, and keeps it off the jumps.
+        if term.kind == FLOOR:
+            return graph.apply(op.FLOOR, graph.sum({x: 1.0}, term.parameter / 2))
+        if term.kind == STEP:
+            return graph.apply(op.GREATER_EQUAL, x, graph.constant(-term.parameter / 2))
+        return graph.apply(_OF_ONE[term.kind], x)
