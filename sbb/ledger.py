@@ -29,7 +29,7 @@ class Account:
 
     def allowance(self, share: float, grant: float = 0.0) -> float:
         """The work still open to it: a grant, and a share of all work that follows its success."""
-        success = (1 + 2 * self.gains) / (1 + self.calls) ** 0.5
+        success = (1 + 2 * self.gains) / (1 + self.calls) ** 0.7
         return grant + share * min(success, 2.0) * self._ledger.work - self.work
 
 

@@ -106,6 +106,7 @@ def names(help: str, choices: tuple[str, ...]) -> Any:
 
 TECHNIQUES = (
     *("blocks", "convexity", "reduction_constraints", "probing", "obbt", "restarts"),
+    *("obbt_in_tree", "learned_bounds", "shaving", "lazy_rows"),
     *("gomory_cuts", "mir_cuts", "cover_cuts", "implied_bound_cuts", "clique_cuts"),
     *("perspective_cuts", "rlt_cuts", "semidefinite_cuts", "strong_branching"),
     *("fix_and_solve", "multistart", "diving", "feasibility_pump", "rens", "rins", "undercover"),

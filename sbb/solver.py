@@ -18,8 +18,8 @@ from sbb.reformulate.core import to_core
 from sbb.reformulate.presolve import presolve
 from sbb.reformulate.rewrites import NoCoreForm
 from sbb.result import DebugPointLost, Observer, Progress, Result, Status
-from sbb.search.loop import Setting
 from sbb.search.restarts import BlockSearch
+from sbb.search.setting import Setting
 from sbb.search.verdict import Gaps, verdict
 
 REPORT_INTERVAL = 1.0  # seconds
@@ -84,7 +84,7 @@ class _Run:
             self._prepare(slack=0.5 * self.options.feas_tol)
             self._search()
         for search in self.searches if self.x is not None else ():
-            search.search.polish()
+            search.polish()
 
     def _prepare(self, slack: float) -> None:
         options = self.options
@@ -198,7 +198,7 @@ class _Run:
         status = self._status(stop, ended=stop is None and self.options.mode == "global")
         message = ""
         if status is Status.UNPROVEN:
-            reasons = [block.search.why_unproven() for block in self.searches]
+            reasons = [block.why_unproven() for block in self.searches]
             message = " ".join(dict.fromkeys(filter(None, reasons)))
         elif status is Status.UNBOUNDED and not any(block.search.ray for block in self.searches):
             self.ledger.tolerance_steps["unboundedness inferred from an objective beyond 1e20"] += 1

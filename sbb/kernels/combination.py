@@ -55,15 +55,15 @@ def add_multiple(total: Combination, rows: Rows, row: int, weight: float, side: 
 
 
 @kernel
-def emit(total: Combination, box: Box, cuts: Program) -> bool:
-    """Store the sum as a cut with plain, well-scaled coefficients, relaxing it as that needs."""
+def settle(total: Combination, box: Box, cuts: Program) -> float:
+    """Open a row with plain, well-scaled coefficients. Returns the side that makes it valid."""
     largest, side = 0.0, total.side[0]
     for k in range(total.used[0]):
         j = total.members[k]
         if box.lower[j] < box.upper[j]:
             largest = max(largest, abs(total.coefficients.lower[j]))
     if not (0.0 < largest < inf and open_row(cuts, total.used[0])):
-        return False
+        return inf
     for k in range(total.used[0]):
         j = total.members[k]
         least, most = total.coefficients.lower[j], total.coefficients.upper[j]
@@ -78,4 +78,11 @@ def emit(total: Combination, box: Box, cuts: Program) -> bool:
             side, -least_product((add_down(least, -chosen), add_up(most, -chosen)), bounds)
         )
         put(cuts, j, chosen)
-    return close_row(cuts, box, -inf, side, NEW_CUT, BASIC)
+    return side
+
+
+@kernel
+def emit(total: Combination, box: Box, cuts: Program) -> bool:
+    """Store the sum as a cut."""
+    side = settle(total, box, cuts)
+    return side < inf and close_row(cuts, box, -inf, side, NEW_CUT, BASIC)

@@ -9,6 +9,10 @@ from sbb.kernels.loader import entry, kernel
 
 AT_LOWER, BASIC, AT_UPPER, AT_ZERO = 0, 1, 2, 3  # HiGHS's basis statuses
 
+# In a warm start, a slack row's status counts up from IDLE. A DORMANT row may be left out of the LP
+# until a solution violates it.
+IDLE, DORMANT = 4, 8
+
 NEW_CUT = -1  # a cut's key counts down from here for each region in which it is slack
 OLDEST_CUT = -3
 
@@ -88,15 +92,19 @@ def activity(rows: Rows, row: int, x: Floats) -> float:
 
 
 @entry
-def save_warm_start(program: Program, warm: WarmStart) -> int:
+def save_warm_start(program: Program, loaded: int, previous: Codes, warm: WarmStart) -> int:
     """Record the basis and the cuts that are still of use. Returns the length of `warm.cuts`."""
     rows, columns, end = program.rows, len(program.column_status), 0
     for k in range(len(warm.statuses)):
-        warm.statuses[k] = program.column_status[k] if k < columns else BASIC
+        idle = min(max(previous[k] + 1, IDLE), DORMANT)
+        warm.statuses[k] = program.column_status[k] if k < columns else idle
     for row in range(program.used[0]):
         key, status = program.key[row], program.row_status[row]
         if key >= 0:
-            warm.statuses[key] = status
+            if status != BASIC or rows.lower[row] == rows.upper[row]:
+                warm.statuses[key] = status
+            elif previous[key] == DORMANT and row >= loaded:  # it was woken
+                warm.statuses[key] = BASIC
             continue
         key = key - 1 if status == BASIC else NEW_CUT
         if key < OLDEST_CUT:
@@ -123,6 +131,18 @@ def restore_cuts(program: Program, box: Box, cuts: Floats) -> None:
                 program, box, cuts[at + 3], cuts[at + 4], int(cuts[at + 1]), int(cuts[at + 2])
             )
         at += 5 + 2 * length
+
+
+@entry
+def wake_rows(dormant: Program, box: Box, x: Floats, program: Program) -> int:
+    """Move the dormant rows that x violates into the program."""
+    rows, woken = dormant.rows, 0
+    for row in range(dormant.used[0]):
+        value = activity(rows, row, x)
+        if max(value - rows.upper[row], rows.lower[row] - value) > 1e-9:
+            woken += copy_row(rows, row, program, box, dormant.key[row], BASIC)
+            rows.lower[row], rows.upper[row] = -inf, inf
+    return woken
 
 
 @entry

@@ -95,7 +95,7 @@ def _least_contribution(box: Box, column: int, coefficient: float) -> float:
 
 
 @kernel
-def _propagate_side(
+def propagate_side(
     rows: Rows, integer: Flags, agenda: Agenda, box: Box, row: int, sign: float
 ) -> bool:
     """Propagate sign * (row's activity) <= side."""
@@ -182,9 +182,9 @@ def propagate(form: Form, agenda: Agenda, box: Box, changed: int) -> bool:
             continue
         work -= 4 + rows.start[item + 1] - rows.start[item]
         if rows.upper[item] < inf:
-            feasible = _propagate_side(rows, form.integer, agenda, box, item, 1.0)
+            feasible = propagate_side(rows, form.integer, agenda, box, item, 1.0)
         if feasible and rows.lower[item] > -inf:
-            feasible = _propagate_side(rows, form.integer, agenda, box, item, -1.0)
+            feasible = propagate_side(rows, form.integer, agenda, box, item, -1.0)
     return feasible
 
 

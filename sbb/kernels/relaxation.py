@@ -10,6 +10,8 @@ from sbb.kernels.intervals import Interval, clip
 from sbb.kernels.loader import entry, kernel
 from sbb.kernels.program import (
     BASIC,
+    DORMANT,
+    IDLE,
     NEW_CUT,
     Program,
     WarmStart,
@@ -54,14 +56,23 @@ def _spread(x: Interval, facet: int) -> float:
 
 
 @entry
-def assemble(form: Form, box: Box, warm: WarmStart, program: Program) -> None:
-    """Fill the program with the form's rows, estimators for this box, and the parent's cuts."""
+def assemble(form: Form, box: Box, warm: WarmStart, program: Program, dormant: Program) -> None:
+    """Fill the program with the form's rows, estimators for this box, and the parent's cuts.
+
+    Dormant rows go to the second program, which may be the same one.
+    """
     terms, columns, row_count = form.terms, len(box.lower), len(form.rows.lower)
-    program.used[0] = 0
+    program.used[0] = dormant.used[0] = 0
     for column in range(columns):
         program.column_status[column] = warm.statuses[column]
     for row in range(1, row_count):
-        copy_row(form.rows, row, program, box, columns + row, warm.statuses[columns + row])
+        status = warm.statuses[columns + row]
+        if status == DORMANT:
+            copy_row(form.rows, row, dormant, box, columns + row, BASIC)
+        else:
+            copy_row(
+                form.rows, row, program, box, columns + row, status if status < IDLE else BASIC
+            )
     for t in range(len(terms.kind)):
         x, y = interval_of(box, terms.left[t]), interval_of(box, terms.right[t])
         for side in (UNDER, OVER):
@@ -75,7 +86,13 @@ def assemble(form: Form, box: Box, warm: WarmStart, program: Program) -> None:
                     break  # the same line at both ends: a secant
                 first_slope = plane[1] if facet == 0 and plane[3] > -inf else first_slope
                 key = columns + row_count + SLOTS * t + FACETS * (side - 1) + facet
-                _add_plane(terms, t, plane, program, box, key, warm.statuses[key])
+                status = warm.statuses[key]
+                if status == DORMANT:
+                    _add_plane(terms, t, plane, dormant, box, key, BASIC)
+                else:
+                    _add_plane(
+                        terms, t, plane, program, box, key, status if status < IDLE else BASIC
+                    )
     restore_cuts(program, box, warm.cuts)
     if program.used[0] == 0 and open_row(program, 0):  # HiGHS keeps no basis without a row
         program.rows.lower[0], program.rows.upper[0] = -inf, inf

@@ -4,8 +4,6 @@ It alternates between the nearest whole point of the outer approximation, and th
 the continuous relaxation, whose tangents then refine the outer approximation.
 """
 
-import math
-
 import numpy as np
 
 from sbb.arrays import Floats
@@ -24,9 +22,9 @@ def feasibility_pump(kit: Toolkit, visit: Visit) -> None:
     lp.load(box, visit.warm_start)
     settings = QUICK | {"mip_max_improving_sols": 1, "mip_heuristic_run_feasibility_jump": True}
     for attempt in range(ROUNDS):
-        task = MipTask(lp.program, _pull(kit, relaxed, attempt), box, kit.integers, math.inf)
+        task = MipTask(lp.program, _pull(kit, relaxed, attempt), box, kit.integers)
         points = solve_mip(
-            task, 0.1, kit.ledger, kit.limits, deadline - kit.ledger.work, settings
+            task, settings, kit.ledger, kit.limits, deadline - kit.ledger.work
         ).points
         if not points or fix_and_solve(kit, kit.model_box, points[0], "feasibility_pump"):
             return

@@ -7,6 +7,8 @@ from typing import NamedTuple
 
 import numpy as np
 
+from sbb.arrays import Floats
+from sbb.kernels.form import Box
 from sbb.primal.diving import dive
 from sbb.primal.feasibility_pump import feasibility_pump
 from sbb.primal.fix_and_solve import fix_and_solve, is_answered, polish
@@ -47,7 +49,7 @@ class Schedule:
             (integer, Heuristic("rens", rens, 0.03, 150_000, None, True)),
             (integer, Heuristic("rins", self._rins, 0.08, 300_000, True)),
             (integer, Heuristic("feasibility_pump", feasibility_pump, 0.1, 200_000, False)),
-            (integer and nonconvex, Heuristic("undercover", undercover, 0.04, 300_000)),
+            (nonconvex, Heuristic("undercover", undercover, 0.03, 300_000 if integer else 30_000)),
             (nonconvex, Heuristic("multistart", multistart, 0.02 if integer else 0.12, 10_000)),
             (
                 nonconvex,
@@ -60,7 +62,7 @@ class Schedule:
             item for applies, item in table if applies and kit.options.uses(item.name)
         ]
 
-    def try_lp_point(self, x: np.ndarray) -> None:
+    def try_lp_point(self, x: Floats) -> None:
         self._lp_point.calls += 1
         self._lp_point.gains += self._kit.incumbent.offer(x, "LP point")
 
@@ -89,6 +91,19 @@ class Schedule:
             if self._suits(heuristic, visit):
                 self._run(heuristic, dataclasses.replace(visit, work=3 * LEAST_WORK))
         return self._kit.incumbent.gained_since(before)
+
+    def settles(self, box: Box, x: Floats) -> bool:
+        """A last try on a region that can't be split. True if it is one point, now judged."""
+        kit = self._kit
+        point, upper = (side[: kit.standard.one] for side in box)
+        if (point == upper).all():
+            value = kit.incumbent.judge(point.copy(), "last resort")
+            return value is None or value >= kit.incumbent.cutoff
+        account = kit.ledger.account("last resort")
+        if account.allowance(0.3, 200_000) > 0:
+            with account:
+                account.gains += fix_and_solve(kit, box, np.clip(x, *box), "last resort")
+        return False
 
     def _suits(self, heuristic: Heuristic, visit: Visit) -> bool:
         has_point = self._kit.incumbent.point is not None

@@ -1,11 +1,10 @@
 """Search a small box for points, with HiGHS's MIP solver on its linear relaxation."""
 
 from sbb.kernels.form import Box
-from sbb.primal.fix_and_solve import fix_and_solve
+from sbb.primal.fix_and_solve import fix_and_solve, polish
 from sbb.primal.toolkit import Toolkit, Visit
 from sbb.relax.mip import QUICK, MipTask, solve_mip
 
-MOST_NODES = 500
 MOST_POINTS = 3
 
 
@@ -15,11 +14,18 @@ def search_box(kit: Toolkit, visit: Visit, box: Box, finder: str) -> None:
     if not kit.propagator.tighten(box, incumbent.cutoff):
         return
     kit.lp.load(box, visit.warm_start)
-    task = MipTask(kit.lp.program, kit.lp.objective, box, kit.integers, incumbent.cutoff)
-    settings = QUICK | {"mip_max_nodes": MOST_NODES}
-    for x in solve_mip(task, 0.005, kit.ledger, kit.limits, visit.work, settings).points[
-        :MOST_POINTS
-    ]:
+    if not len(kit.integers):
+        if (
+            kit.lp.solve() < incumbent.cutoff
+            and kit.lp.solved
+            and incumbent.offer(kit.lp.x, finder)
+        ):
+            polish(kit)
+        return
+    start = None if incumbent.point is None else kit.lift(incumbent.point)
+    task = MipTask(kit.lp.program, kit.lp.objective, box, kit.integers, incumbent.cutoff, start)
+    result = solve_mip(task, QUICK | {"mip_rel_gap": 0.002}, kit.ledger, kit.limits, visit.work)
+    for x in result.points[:MOST_POINTS]:
         incumbent.offer(x, finder)
         if fix_and_solve(kit, kit.model_box, x, finder):
             break

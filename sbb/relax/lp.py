@@ -14,7 +14,7 @@ import numpy as np
 from sbb.arrays import Floats, floats
 from sbb.kernels.duality import Duals, safe_bound
 from sbb.kernels.form import OBJECTIVE, Box, Form, Rows
-from sbb.kernels.program import AT_LOWER, BASIC, Program, WarmStart, save_warm_start
+from sbb.kernels.program import AT_LOWER, BASIC, Program, WarmStart, save_warm_start, wake_rows
 from sbb.kernels.relaxation import SLOTS, assemble
 from sbb.kernels.scaling import (
     Scaled,
@@ -59,6 +59,7 @@ class LinearRelaxation:
         rows = 2 * standing + 2 * columns + 500
         entries = 4 * len(form.rows.value) + 4 * rows + 20 * columns + 20_000
         self.program = empty_program(rows, entries, columns)
+        self._dormant = empty_program(standing, len(form.rows.value) + 3 * standing)
         self.scaled = Scaled(
             position=np.zeros(columns, np.int32),
             origin=np.zeros(columns),
@@ -94,10 +95,15 @@ class LinearRelaxation:
     def row_count(self) -> int:
         return int(self.program.used[0])
 
-    def load(self, box: Box, warm: WarmStart) -> None:
-        """Build the relaxation over a box, which later solves read again as it shrinks."""
+    def load(self, box: Box, warm: WarmStart, lazy: bool = False) -> None:
+        """Build the relaxation over a box, which later solves read again as it shrinks.
+
+        If `lazy`, rows that have long been slack stay out until a solution violates them.
+        """
         self.box, self._cost, program, scaled = box, self.objective, self.program, self.scaled
-        assemble(self.form, box, warm, program)
+        self._dormant.used[0] = 0
+        assemble(self.form, box, warm, program, self._dormant if lazy else program)
+        self._loaded = int(program.used[0]), warm.statuses
         columns, is_basis = scale_columns(program, box, scaled)
         self._factor = scale_cost(self._cost, scaled, columns)
         rows, entries = scale_rows(program, 0, scaled)
@@ -114,7 +120,7 @@ class LinearRelaxation:
             basis.row_status = STATUSES.take(program.row_status[:rows]).tolist()
             basis.alien = not is_basis  # which asks HiGHS to make one of it
             self._highs.setBasis(basis)
-        self._ledger.work += 30 + 0.4 * rows + 0.05 * entries
+        self._ledger.work += 120 + 0.05 * int(self._dormant.used[0]) + 0.5 * rows + 0.05 * entries
 
     def update_bounds(self, box: Box) -> None:
         """Go on with the same rows and basis over another box, within the one that was loaded."""
@@ -129,15 +135,23 @@ class LinearRelaxation:
         strategy = DUAL_SIMPLEX if cost is self.objective else PRIMAL_SIMPLEX
         self._highs.setOptionValue("simplex_strategy", strategy)
 
-    def solve(self, iterations: int | None = None) -> float:
-        """A proven lower bound: inf if the LP is infeasible, and -inf if nothing is proved."""
+    def solve(self, iterations: int | None = None, enough: float = math.inf) -> float:
+        """A proven lower bound: inf if the LP is infeasible, and -inf if nothing is proved.
+
+        Once the bound is `enough`, the solution may be left violating dormant rows.
+        """
         with self._account:
-            self.solved = False
-            self._send_new_rows()
-            bound = self._conclude(self._run(iterations), iterations)
-            if bound is None and iterations is None:
-                bound = self._solve_afresh()
-            return -math.inf if bound is None else bound
+            while True:
+                self.solved = False
+                self._send_new_rows()
+                bound = self._conclude(self._run(iterations), iterations)
+                if bound is None and iterations is None:
+                    bound = self._solve_afresh()
+                if bound is None:
+                    return -math.inf
+                asleep = self._dormant.used[0] and self.solved and bound < enough
+                if not (asleep and wake_rows(self._dormant, self.box, self.x, self.program)):
+                    return bound
 
     def warm_start(self) -> WarmStart:
         """The basis and the cuts of the last solve, for the region's children."""
@@ -150,8 +164,15 @@ class LinearRelaxation:
         read_basis(basic, self.scaled, self.box, self.x, self.duals.rows, program)
         program.row_status[self._rows : program.used[0]] = BASIC
         statuses = np.empty_like(self.cold_start.statuses)
-        length = save_warm_start(program, WarmStart(statuses, self._packed_cuts))
+        length = save_warm_start(program, *self._loaded, WarmStart(statuses, self._packed_cuts))
         return WarmStart(statuses, self._packed_cuts[:length].copy())
+
+    def basis(self) -> object:
+        return self._highs.getBasis()
+
+    def return_to(self, basis: object) -> None:
+        """Go back to an earlier basis. HiGHS ignores it if rows have been added since."""
+        self._highs.setBasis(basis)
 
     def tableau_rows(self, wanted: Floats, limit: int) -> Iterator[Floats]:
         """Rows of the scaled basis inverse, for the basic columns that are most wanted (> 0)."""
@@ -194,7 +215,7 @@ class LinearRelaxation:
         taken = min(max(0, int(highs.getInfoValue("simplex_iteration_count")[1])), iterations)
         self.iterations += taken
         size = self._rows + 0.1 * self._entries
-        self._ledger.work += 40 + 0.5 * size + taken * (2 + 0.02 * size)
+        self._ledger.work += 80 + 0.6 * size + taken * (5 + 0.012 * size)
         return highs.getModelStatus()
 
     def _conclude(self, outcome: Outcome, iterations: int | None) -> float | None:

@@ -17,10 +17,10 @@ from sbb.limits import Limits
 from sbb.relax.lp import MINIMISE, ROW_WISE, Outcome, new_highs
 
 INTERRUPT = highspy.cb.HighsCallbackType.kCallbackMipInterrupt
+WITH_BOUND = (Outcome.kOptimal, Outcome.kTimeLimit, Outcome.kInterrupt, Outcome.kSolutionLimit)
 SETTINGS = {
     "small_matrix_value": 1e-12,
     "mip_improving_solution_save": True,
-    "mip_abs_gap": 0.0,
 }
 QUICK = {
     "mip_heuristic_run_rins": False,
@@ -39,42 +39,32 @@ class MipTask(NamedTuple):
     cost: Floats
     box: Box
     integers: Ints
-    cutoff: float
+    cutoff: float = math.inf  # the search may stop once its bound is here
+    start: Floats | None = None
 
 
 class MipResult(NamedTuple):
-    bound: float  # at most the cutoff
-    points: list[Floats]  # best first
+    bound: float
+    points: list[Floats]  # under the cutoff, best first
     finished: bool
 
 
 def solve_mip(
-    task: MipTask,
-    gap: float,
-    ledger: Ledger,
-    limits: Limits,
-    work: float = math.inf,
-    settings: dict[str, Any] | None = None,
+    task: MipTask, settings: dict[str, Any], ledger: Ledger, limits: Limits, work: float = math.inf
 ) -> MipResult:
-    program, cost, box, integers, cutoff = task
+    """HiGHS always completes its root, so that may exceed the work allowed."""
+    program, cost, box, integers, cutoff, start = task
     rows, count = program.rows, int(program.used[0])
     entries = int(rows.start[count])
     integrality = np.zeros(len(cost), np.int32)
     integrality[integers] = int(highspy.HighsVarType.kInteger)
-    per_iteration = 10 + 0.02 * count + 0.002 * entries
-    highs = new_highs(
-        SETTINGS
-        | (settings or {})
-        | {
-            "mip_rel_gap": gap,
-            "objective_bound": cutoff,
-            "time_limit": max(limits.remaining(), 1e-3),
-        }
-    )
+    per_iteration = 15 + 0.02 * count
+    nodes = min(1 + work / (25 * per_iteration), 1e9)
+    limit = {"time_limit": max(limits.remaining(), 1e-3), "mip_max_nodes": int(nodes)}
+    highs = new_highs(SETTINGS | settings | limit)
 
     def poll(_event: Any, _message: str, state: Any, reply: Any, _data: Any) -> None:
-        spent = state.mip_total_lp_iterations * per_iteration
-        reply.user_interrupt = spent > work or limits.reached() is not None
+        reply.user_interrupt = state.mip_dual_bound >= cutoff or limits.reached() is not None
 
     highs.setCallback(poll, None)
     highs.startCallback(INTERRUPT)
@@ -83,21 +73,22 @@ def solve_mip(
             len(cost), count, entries, ROW_WISE, MINIMISE, 0.0, cost, box.lower, box.upper,
             rows.lower, rows.upper, rows.start, rows.column, rows.value, integrality,
         )  # fmt: skip
+        if (
+            start is not None
+            and (box.lower <= start)[integers].all()
+            and (start <= box.upper)[integers].all()
+        ):
+            highs.setSolution(len(integers), integers, start[integers])
         highs.run()
         outcome, report = highs.getModelStatus(), highs.getInfo()
         ledger.work += (
-            3000 + 15 * entries + 3 * max(report.simplex_iteration_count, 0) * per_iteration
+            2000 + 5 * entries + 2 * max(report.simplex_iteration_count, 0) * per_iteration
         )
+    if outcome == Outcome.kInfeasible:
+        return MipResult(math.inf, [], True)
     points = [floats(saved.col_value) for saved in reversed(highs.getSavedMipSolutions())]
     if not points and highs.getSolution().value_valid:
         points = [floats(highs.getSolution().col_value)]
-    if outcome in (Outcome.kInfeasible, Outcome.kObjectiveBound):
-        return MipResult(cutoff, [], True)
-    usable = outcome in (
-        Outcome.kOptimal,
-        Outcome.kTimeLimit,
-        Outcome.kInterrupt,
-        Outcome.kSolutionLimit,
-    )
-    bound = min(report.mip_dual_bound, cutoff) if usable else -math.inf
-    return MipResult(bound, points, outcome == Outcome.kOptimal)
+    bound = report.mip_dual_bound if outcome in WITH_BOUND else -math.inf
+    finished = outcome == Outcome.kOptimal or bound >= cutoff
+    return MipResult(bound, [x for x in points if cost @ x < cutoff], finished)

@@ -7,8 +7,9 @@ import numpy as np
 from sbb.arrays import Ints
 from sbb.kernels.form import OBJECTIVE, Box
 from sbb.kernels.program import add_row
-from sbb.ledger import Ledger
+from sbb.ledger import Account, Ledger
 from sbb.reformulate.propagator import Propagator
+from sbb.relax.lessons import LearnedBounds
 from sbb.relax.lp import LinearRelaxation
 
 REACHED = 1e-3  # a bound that an LP point comes this near, as a share of the width, can't move
@@ -22,13 +23,15 @@ def tighten_by_optimisation(
     cutoff: float,
     ledger: Ledger,
     work: float,
+    account: Account,
+    learned: LearnedBounds | None = None,
 ) -> bool:
     """Tighten the columns for as long as the work lasts. False if the box proves empty.
 
     The LP must be solved over this box, and has to be loaded again afterwards.
     """
     lp.form.rows.upper[OBJECTIVE] = cutoff
-    add_row(lp.form.rows, OBJECTIVE, lp.program, box)
+    cutoff_row = lp.row_count - 1 if add_row(lp.form.rows, OBJECTIVE, lp.program, box) else -1
     # Entry k is the lower bound of a column, and entry k + len(columns) its negated upper bound.
     signs = np.repeat([1.0, -1.0], len(columns))
     both = np.tile(columns, 2)
@@ -36,7 +39,7 @@ def tighten_by_optimisation(
     widths = np.minimum(box.upper[both] - box.lower[both], 1e9)
     waiting = widths > 1e-6 * np.maximum(1.0, np.minimum(np.abs(bounds), 1e9))
     cost, deadline = np.zeros(len(box.lower)), ledger.work + work
-    with ledger.account("obbt") as account:
+    with account:
         try:
             while ledger.work < deadline:
                 distance = (signs * lp.x[both] - bounds) / np.maximum(widths, 1e-9)
@@ -53,6 +56,8 @@ def tighten_by_optimisation(
                 cost[column] = 0.0
                 if bound == math.inf:
                     return False
+                if learned is not None and bound > -math.inf:
+                    learned.learn(lp, cutoff_row)
                 if lp.form.integer[column] and bound > -math.inf:
                     bound = math.ceil(bound - 1e-6)
                 if bound > bounds[k] + REACHED * widths[k]:

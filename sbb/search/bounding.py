@@ -2,21 +2,29 @@
 
 import math
 
+import numpy as np
+
+from sbb.arrays import ints
 from sbb.kernels.branching import is_convex_residue
 from sbb.kernels.duality import tighten_by_reduced_costs
 from sbb.kernels.form import Box
 from sbb.kernels.program import WarmStart
 from sbb.kernels.relaxation import add_tangents, separate_terms
 from sbb.primal.toolkit import Toolkit
+from sbb.relax.lessons import LearnedBounds
 from sbb.relax.lp import LinearRelaxation
+from sbb.relax.obbt import tighten_by_optimisation
 from sbb.relax.separator import Separator
 from sbb.search.debug_point import DebugPoint
+from sbb.search.tree import Region
 from sbb.search.verdict import Gaps
 
 # Rounds of cuts: at most this many; and they stall when they close less than this share of the gap.
 ROOT_ROUNDS, ROOT_PROGRESS, ROOT_STALLS = 40, 0.003, 3
 TREE_ROUNDS, TREE_PROGRESS = 6, 0.2
 CONVEX_ROUNDS = 50  # while only convex terms are violated, since branching would not help those
+LAZY_ROWS, LAZY_RATIO = 200, 3.0  # rows, and rows for each column, from which slack ones sleep
+OBBT_SHARE = 0.6  # of all work, for OBBT in the tree if it always gains
 PURGE = 4  # root rounds between two removals of slack cuts
 
 
@@ -28,6 +36,17 @@ class Bounder:
         self.lp, self.separator, self.debug = lp, separator, debug
         self.gaps = Gaps(0.0, 0.0)
         self.value = -math.inf  # of the last LP
+        self.learned = LearnedBounds(kit.propagator, kit.ledger)
+        terms, nonconvex = kit.form.terms, np.flatnonzero(kit.form.nonconvex)
+        self.nonconvex_arguments = ints(
+            sorted({*terms.left[nonconvex].tolist(), *terms.right[nonconvex].tolist()})
+        )
+        self.nonconvex_arguments = ints(
+            [j for j in self.nonconvex_arguments if not kit.standard.is_binary(j)]
+        )
+        self._lazy = False
+        self._in_tree = kit.ledger.account("obbt_in_tree")
+        self._tightens_in_tree = len(nonconvex) > 0 and kit.options.uses("obbt_in_tree")
 
     def target(self) -> float:
         """A region with this bound needs no more work."""
@@ -35,15 +54,27 @@ class Bounder:
 
     def propagate(self, box: Box) -> bool:
         cutoff = self._incumbent.cutoff
-        feasible = self._kit.propagator.tighten(box, cutoff)
+        feasible = self.learned.tighten(box, cutoff) and self._kit.propagator.tighten(box, cutoff)
         self.debug.after_tightening("propagation", box, feasible, cutoff)
         return feasible
+
+    def bound_region(self, box: Box, warm_start: WarmStart, depth: int) -> float:
+        if not self.propagate(box):
+            self.value = math.inf
+            return math.inf
+        bound = self.bound(box, warm_start, max(depth, 1))
+        if self._kit.options.algorithm == "nlp" and bound < self.target():
+            return max(bound, self._bound_by_nlp(box))
+        return bound
 
     def bound(self, box: Box, warm_start: WarmStart, depth: int, cuts: bool = True) -> float:
         """A proven bound on the box. Without `cuts`, only tangents refine the LP."""
         lp, target = self.lp, self.target()
         by_intervals = self._kit.propagator.objective_bound(box)
-        lp.load(box, warm_start)
+        lp.load(box, warm_start, self._lazy)
+        if warm_start is lp.cold_start:
+            many_rows = lp.row_count > max(LAZY_ROWS, LAZY_RATIO * len(box.lower))
+            self._lazy = self._kit.options.uses("lazy_rows", many_rows)
         best = self._solve("the relaxation")
         rounds, stalls = (TREE_ROUNDS, 1) if depth else (ROOT_ROUNDS, ROOT_STALLS)
         for number in range(1, rounds + CONVEX_ROUNDS):
@@ -53,7 +84,7 @@ class Bounder:
             if stalled and not is_convex_residue(self._form, self._kit.integers, lp.x):
                 break
             if depth == 0 and number % PURGE == 0:
-                lp.load(box, lp.warm_start())
+                lp.load(box, lp.warm_start(), self._lazy)
                 self._solve("the relaxation")
             added = self.separator.separate(depth) if cuts and not stalled and lp.solved else 0
             if not added + separate_terms(self._form, box, lp.x, lp.program, 1e-8):
@@ -68,7 +99,7 @@ class Bounder:
             best = max(best, value)
         return self._incumbent.grid.round_up(max(best, by_intervals))
 
-    def bound_by_nlp(self, box: Box) -> float:
+    def _bound_by_nlp(self, box: Box) -> float:
         """Solve the continuous relaxation, and prove its value by the LP of its tangents."""
         solution = self._kit.local.solve(box, self.lp.x, 100) if self.lp.solved else None
         if solution is not None and solution.converged:
@@ -76,6 +107,42 @@ class Bounder:
             add_tangents(self._form, box, self._kit.lift(solution.x), self.lp.program)
             self._solve("the NLP's tangents")
         return self._incumbent.grid.round_up(self.value)
+
+    def optimise_bounds(self, box: Box, work: float, at_root: bool) -> bool:
+        """OBBT on the arguments of nonconvex terms. The LP has to be loaded again afterwards."""
+        kit, cutoff = self._kit, self._incumbent.cutoff
+        account = kit.ledger.account("obbt" if at_root else "obbt LPs in the tree")
+        learned = self.learned if at_root and kit.options.uses("learned_bounds") else None
+        feasible = tighten_by_optimisation(
+            self.lp,
+            kit.propagator,
+            box,
+            self.nonconvex_arguments,
+            cutoff,
+            kit.ledger,
+            work,
+            account,
+            learned,
+        )
+        self.debug.after_tightening("OBBT", box, feasible, cutoff)
+        return feasible
+
+    def obbt_pays(self, region: Region) -> bool:
+        if not (region.branch and region.branch.spatial):
+            return False
+        if not (self._tightens_in_tree and self.lp.solved and self._incumbent.value < math.inf):
+            return False
+        success = (0.5 + self._in_tree.gains) / (2 + self._in_tree.calls)
+        return self._in_tree.work < OBBT_SHARE * success * self._kit.ledger.work
+
+    def bound_after_obbt(self, box: Box, warm_start: WarmStart, depth: int, before: float) -> float:
+        """It counts as a gain if it closes half of the region's gap."""
+        with self._in_tree as account:
+            work = max(20_000, 0.05 * self._kit.ledger.work)
+            feasible = self.optimise_bounds(box, work, at_root=False) and self.propagate(box)
+            bound = self.bound(box, warm_start, depth) if feasible else math.inf
+        account.gains += bound - before > 0.5 * (self.target() - before)
+        return bound
 
     def tighten_by_duals(self, box: Box) -> int:
         cutoff = self._incumbent.cutoff
@@ -87,6 +154,6 @@ class Bounder:
         return gains
 
     def _solve(self, step: str) -> float:
-        self.value = self.lp.solve()
+        self.value = self.lp.solve(enough=self._incumbent.cutoff)
         self.debug.after_bounding(step, self.lp.program, self.value, self._incumbent.cutoff)
         return self.value

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from sbb.arrays import Floats, Ints, ints
+from sbb.arrays import Floats, ints
 from sbb.kernels import functions
 from sbb.kernels.branching import (
     Candidates,
@@ -15,7 +15,7 @@ from sbb.kernels.branching import (
     score_violated,
     splittable,
 )
-from sbb.kernels.form import FLOOR, LINEAR, MAXIMUM, QUOTIENT, STEP, Box
+from sbb.kernels.form import LINEAR, MAXIMUM, QUOTIENT, Box
 from sbb.kernels.regions import copy_box
 from sbb.primal.toolkit import Toolkit
 from sbb.reformulate.standard_form import StandardForm
@@ -23,8 +23,9 @@ from sbb.relax.lp import LinearRelaxation
 from sbb.search.split_point import split_point
 from sbb.search.tree import Branch, apply_branch
 
-RELIABLE = 2  # observations in each direction, after which a pseudocost is trusted
+RELIABLE = 4  # observations in each direction, after which a pseudocost is trusted
 LOOKAHEAD = 6  # strong branching stops after this many candidates without a better one
+INFEASIBLE = 0.3  # the gain that an infeasible child counts as, over the size of the bound
 STRONG_ITERATIONS = 60
 STRONG_SHARE, STRONG_GRANT = 0.25, 300_000
 BEYOND_REACH = 1e80  # a region this far out, and still without a bound, will get none
@@ -39,21 +40,17 @@ class Split(NamedTuple):
     blind: bool = False
 
 
-def integer_columns(standard: StandardForm) -> Ints:
-    """The columns whose integrality has to be enforced: integer variables, steps and floors."""
-    integers = [j for j, variable in enumerate(standard.variables) if variable.integer]
-    return ints(integers + [term.result for term in standard.terms if term.kind in (FLOOR, STEP)])
-
-
 class Brancher:
-    def __init__(self, kit: Toolkit, lp: LinearRelaxation, root_box: Box, spatial: bool) -> None:
+    def __init__(self, kit: Toolkit, lp: LinearRelaxation, root_box: Box) -> None:
         self._lp, self._propagator, self._root_box, self._form = (
             lp,
             kit.propagator,
             root_box,
             lp.form,
         )
-        self._spatial = spatial
+        # The classic methods for convex models never split a nonconvex term.
+        self._spatial = kit.options.algorithm == "auto" or not kit.form.nonconvex.any()
+        self._incumbent, self._ledger = kit.incumbent, kit.ledger
         self._strong = kit.ledger.account("strong_branching")
         self._reliable = RELIABLE if kit.options.uses("strong_branching") else 0
         standard, columns, self.integers = kit.standard, len(root_box.lower), kit.integers
@@ -74,11 +71,16 @@ class Brancher:
         }
         self._trial = Box(np.zeros(columns), np.zeros(columns))
 
-    def learn(self, branch: Branch, value: float) -> None:
-        """Take note of the bound that a branch led to."""
-        if branch.distance:
-            gain = (value - branch.parent_value) / branch.distance
-            observe(self._pseudocosts[branch.spatial], branch.column, branch.up, gain)
+    def learn(self, branch: Branch | None, value: float) -> None:
+        """Take note of the bound that a branch led to. Infeasibility counts as closing the gap."""
+        if branch is not None and branch.distance:
+            parent = branch.parent_value
+            gain = min(value, self._incumbent.cutoff) - parent
+            if value == math.inf:
+                gain = min(gain, INFEASIBLE * max(abs(parent), 1e-3))
+            observe(
+                self._pseudocosts[branch.spatial], branch.column, branch.up, gain / branch.distance
+            )
 
     def fractional_count(self, x: Floats) -> int:
         return score_fractional(
@@ -110,14 +112,15 @@ class Brancher:
         """Reliability branching: try the candidates whose pseudocosts can't yet be trusted."""
         columns, scores = self._candidates.column, self._candidates.score
         observations, x = self._pseudocosts[False].samples, self._lp.x.copy()
+        basis = self._lp.basis()
         best, best_score, since_best = None, -1.0, 0
         for k in np.argsort(-scores[:count], kind="stable").tolist():
             column = int(columns[k])
             split, score = Split(_integer_branches(column, float(x[column]), value)), scores[k]
             trusted = min(observations[2 * column], observations[2 * column + 1]) >= self._reliable
-            affordable = self._strong.allowance(STRONG_SHARE, STRONG_GRANT) > 0
+            affordable = self._strong.work < STRONG_GRANT + STRONG_SHARE * self._ledger.work
             if count > 1 and not trusted and affordable and value > -math.inf:
-                split = self._try(box, split, cutoff)
+                split = self._try(box, split, cutoff, basis)
                 if max(split.bounds) >= cutoff:
                     self._strong.gains += 1
                     return split
@@ -133,7 +136,7 @@ class Brancher:
         assert best is not None
         return best
 
-    def _try(self, box: Box, split: Split, cutoff: float) -> Split:
+    def _try(self, box: Box, split: Split, cutoff: float, basis: object) -> Split:
         """Bound both children by a few pivots."""
         bounds = []
         with self._strong:
@@ -143,8 +146,9 @@ class Brancher:
                 bound = math.inf
                 if self._propagator.tighten(self._trial, cutoff, branch.column):
                     self._lp.update_bounds(self._trial)
-                    bound = self._lp.solve(STRONG_ITERATIONS)
-                self.learn(branch, min(bound, cutoff))
+                    self._lp.return_to(basis)
+                    bound = self._lp.solve(STRONG_ITERATIONS, cutoff)
+                self.learn(branch, bound)
                 bounds.append(bound)
         return Split(split.branches, (bounds[0], bounds[1]))
 

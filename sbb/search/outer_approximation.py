@@ -1,7 +1,7 @@
 """Outer approximation (Duran and Grossmann), with HiGHS's MIP solver as the master.
 
 Each assignment of the integers that the master proposes is solved as a continuous problem, and the
-tangents that its solution rests on join the master.
+tangents that its solution rests on join the master. For a linear model that is one MIP solve.
 """
 
 import math
@@ -9,69 +9,91 @@ import math
 import numpy as np
 
 from sbb.arrays import Floats
-from sbb.kernels.form import Box
+from sbb.kernels.form import FLOOR, PERSPECTIVE
 from sbb.kernels.program import WarmStart, add_row
 from sbb.kernels.relaxation import separate_terms
-from sbb.kernels.selection import keep_in_pool
 from sbb.primal.fix_and_solve import fix_and_solve
 from sbb.primal.toolkit import Toolkit, copy_of
 from sbb.relax.lp import empty_program
 from sbb.relax.mip import MipTask, solve_mip
 from sbb.search.bounding import Bounder
+from sbb.search.tree import RegionTree
 
 MIP_BOUND = "a bound from HiGHS's MIP solver"
+HEAD_START = 500_000  # work for the tree on a linear model: its proofs rest on no tolerance
 MOST_POINTS = 6  # of one master solve
 SUBPROBLEM_ROUNDS = 30
-SETTINGS: dict[str, object] = {}
-# HiGHS's MIP solver is trusted for a bound only on numbers of these sizes.
-SMALLEST, LARGEST = 1e-9, 1e9
+SMALLEST, LARGEST = 1e-7, 1e7  # HiGHS is asked for a bound only on coefficients of these sizes
+
+
+def starts_after(kit: Toolkit) -> float:
+    """The work after which outer approximation takes over from the tree; inf for never."""
+    algorithm, form = kit.options.algorithm, kit.form
+    if not len(kit.integers) or kit.options.mode == "local" or algorithm in ("lp_nlp", "nlp"):
+        return math.inf
+    if algorithm == "oa":
+        return 0.0
+    curved = (form.terms.kind < FLOOR) | (form.terms.kind >= PERSPECTIVE)
+    linear = not (form.nonconvex.any() or form.needed[curved].any())
+    return kit.ledger.work + HEAD_START if linear else math.inf
 
 
 class OuterApproximation:
-    def __init__(self, kit: Toolkit, bounder: Bounder, box: Box, warm_start: WarmStart) -> None:
-        self._kit, self._bounder, self._box, self._warm_start = (
-            kit,
-            bounder,
-            copy_of(box),
-            warm_start,
-        )
+    def __init__(
+        self, kit: Toolkit, bounder: Bounder, tree: RegionTree, warm_start: WarmStart
+    ) -> None:
+        self._kit, self._bounder, self._tree, self._warm_start = kit, bounder, tree, warm_start
+        self._box = copy_of(tree.root_box)
         kit.lp.load(self._box, warm_start)
-        rows = kit.lp.program.rows
-        self._master = empty_program(len(rows.lower) + 50_000, len(rows.value) + 150_000)
-        keep_in_pool(kit.lp.program, 0, self._box, self._master)
-        self._gap = 0.1 * bounder.gaps.relative
-        self.stalled = False
+        program = kit.lp.program
+        self._master = empty_program(len(program.key) + 50_000, len(program.rows.value) + 150_000)
+        lengths = np.diff(program.rows.start[: kit.lp.row_count + 1])
+        # HiGHS makes its own cuts, so of ours it gets only the short ones, such as tangents.
+        for row in np.flatnonzero((program.key[: len(lengths)] >= 0) | (lengths <= 3)).tolist():
+            add_row(program.rows, row, self._master, self._box)
 
-    def iterate(self, work: float = math.inf) -> float:
-        """Solve the master once, and the subproblems of its points. Returns a bound."""
+    def run(self) -> None:
+        """Raise the tree's overall bound, until that is enough or stops rising."""
+        with self._kit.ledger.account("outer approximation") as account:
+            while self._tree.overall_bound < self._bounder.target() and self._iterate():
+                account.gains += 1
+
+    def _iterate(self) -> bool:
+        """Solve the master once, and the subproblems of its points. True if that led anywhere."""
         kit, master, incumbent = self._kit, self._master, self._kit.incumbent
-        cutoff = self._bounder.target()
-        cutoff = (
-            min(incumbent.cutoff, cutoff + 0.01 * (incumbent.value - cutoff))
-            if cutoff < math.inf
-            else cutoff
+        before, target = (int(master.used[0]), incumbent.value), self._bounder.target()
+        start = None if incumbent.point is None else kit.lift(incumbent.point)
+        task = MipTask(master, kit.lp.objective, self._box, kit.integers, target, start)
+        gaps = self._bounder.gaps
+        settings = {"mip_rel_gap": 0.5 * gaps.relative, "mip_abs_gap": 0.5 * gaps.absolute}
+        result = solve_mip(task, settings, kit.ledger, kit.limits)
+        for x in result.points[:MOST_POINTS]:
+            incumbent.offer(x, "outer approximation")
+        trusted = (
+            self._is_well_scaled() and result.bound < math.inf
+        )  # the tree proves infeasibility
+        if trusted and result.bound > self._tree.overall_bound:
+            kit.ledger.tolerance_steps[MIP_BOUND] += 1
+            self._bounder.debug.enter(self._box)
+            self._bounder.debug.after_bounding("the master", master, result.bound, incumbent.cutoff)
+            self._tree.overall_bound = result.bound
+        kit.limits.check()
+        for x in result.points[:MOST_POINTS]:
+            self._refine(x)
+        return trusted and result.finished and before != (int(master.used[0]), incumbent.value)
+
+    def _is_well_scaled(self) -> bool:
+        rows = self._master.rows
+        sizes = np.abs(
+            np.append(rows.value[: rows.start[self._master.used[0]]], self._kit.lp.objective)
         )
-        rows_before, value_before = int(master.used[0]), incumbent.value
-        task = MipTask(master, kit.lp.objective, self._box, kit.integers, cutoff)
-        with kit.ledger.account("outer approximation") as account:
-            result = solve_mip(task, self._gap, kit.ledger, kit.limits, work, SETTINGS)
-            kit.ledger.tolerance_steps[MIP_BOUND] += result.bound > -math.inf
-            self._bounder.debug.after_bounding("outer approximation", master, result.bound, cutoff)
-            if kit.limits.reached():
-                for x in result.points[:1]:
-                    incumbent.offer(x, "outer approximation")
-                return result.bound
-            for x in result.points[:MOST_POINTS]:
-                self._refine(x)
-            account.gains += incumbent.gained_since(value_before)
-        self.stalled = not result.finished or (
-            master.used[0] == rows_before and incumbent.value == value_before
-        )
-        return result.bound
+        bounds = np.abs(np.concatenate(self._box))
+        widest = bounds[np.isfinite(bounds)].max(initial=1.0)
+        small = sizes[sizes > 0].min(initial=1.0)
+        return sizes.max(initial=1.0) <= LARGEST and (small >= SMALLEST or widest <= 1e4)
 
     def _refine(self, x: Floats) -> None:
         kit, lp, box = self._kit, self._kit.lp, self._box
-        kit.incumbent.offer(x, "outer approximation")
         if not separate_terms(kit.form, box, x, self._master, 1e-6):
             return
         fixed = copy_of(box)

@@ -13,6 +13,7 @@ from sbb.limits import Limits
 from sbb.model.model import Variable
 from sbb.primal.functions import Functions
 from sbb.primal.incumbent import Referee
+from sbb.primal.toolkit import Toolkit
 from sbb.reformulate.standard_form import Role, StandardForm
 from sbb.relax.lp import LinearRelaxation
 from sbb.search.verdict import DIVERGED
@@ -25,7 +26,21 @@ LINEAR_RAY = "a ray of the linear variables, checked to 1e-12"
 MARCH = "unboundedness inferred from feasible points out to the end of floating point"
 
 
-def has_linear_ray(standard: StandardForm, ledger: Ledger, limits: Limits) -> bool:
+def falls_without_end(kit: Toolkit, far_point: Floats) -> bool:
+    """From the incumbent. `far_point` is an LP's, and hints at a direction."""
+    start, referee, ledger = kit.incumbent.point, kit.incumbent.referee, kit.ledger
+    if start is None:
+        return False
+    if _has_linear_ray(kit.standard, ledger, kit.limits):
+        return True
+    paths = itertools.islice(_paths(kit.model_box, start, far_point), MOST_PATHS)
+    if any(_keeps_falling(kit.local.functions, referee, path) for path in paths):
+        ledger.tolerance_steps[MARCH] += 1
+        return True
+    return False
+
+
+def _has_linear_ray(standard: StandardForm, ledger: Ledger, limits: Limits) -> bool:
     """Whether variables outside all terms can move without end, gaining, and break no row."""
     nonlinear = set(standard.origins([term.result for term in standard.terms]))
     cone = StandardForm(
@@ -61,17 +76,6 @@ def has_linear_ray(standard: StandardForm, ledger: Ledger, limits: Limits) -> bo
     return True
 
 
-def has_endless_path(
-    functions: Functions, referee: Referee, box: Box, start: Floats, towards: Floats, ledger: Ledger
-) -> bool:
-    """Whether some straight path stays feasible, and keeps falling, as far as numbers reach."""
-    for path in itertools.islice(_paths(box, start, towards), MOST_PATHS):
-        if _falls_without_end(functions, referee, path):
-            ledger.tolerance_steps[MARCH] += 1
-            return True
-    return False
-
-
 def _paths(box: Box, start: Floats, towards: Floats) -> Iterator[Path]:
     """Rays along unbounded variables, together and alone; then approaches to zero, for poles."""
     lower, upper = box.lower[: len(start)], box.upper[: len(start)]
@@ -94,7 +98,7 @@ def _paths(box: Box, start: Floats, towards: Floats) -> Iterator[Path]:
         yield along(j, lambda t: -1 / t)
 
 
-def _falls_without_end(functions: Functions, referee: Referee, path: Path) -> bool:
+def _keeps_falling(functions: Functions, referee: Referee, path: Path) -> bool:
     """Each step must gain no less than the one before, as even a logarithm's do."""
     last, last_gain = math.inf, 0.0
     for station in STATIONS:

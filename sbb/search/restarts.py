@@ -5,9 +5,12 @@ from collections.abc import Callable
 
 from sbb.arrays import Floats
 from sbb.model.model import Model
+from sbb.primal.fix_and_solve import polish
 from sbb.reformulate.presolve import presolve
 from sbb.reformulate.reformulation import Reformulation
-from sbb.search.loop import Search, Setting
+from sbb.search.diagnosis import why_unproven
+from sbb.search.loop import Search
+from sbb.search.setting import Setting
 
 FIXED_SHARE = 0.2
 MOST_RESTARTS = 3
@@ -51,6 +54,17 @@ class BlockSearch:
             self._restart()
         else:
             self.search.step()
+
+    def polish(self) -> None:
+        """An LP's point meets curved terms only roughly, so move it to the local optimum."""
+        search = self.search
+        rough = search.incumbent.found_by == "LP point" and search.kit.form.needed.any()
+        if rough and -math.inf < self.bound < self.objective - 1e-9 * abs(self.objective):
+            polish(search.kit)
+
+    def why_unproven(self) -> str:
+        closed = self.bound >= self.search.bounder.target()
+        return "" if closed else why_unproven(self.search.strong, self._setting.options)
 
     def _is_worth_restarting(self) -> bool:
         search, options = self.search, self._setting.options

@@ -1,20 +1,24 @@
 """The root region, where every technique is worth more effort than further down."""
 
+import dataclasses
 import math
 
 import numpy as np
 
-from sbb.arrays import Floats, ints
+from sbb.arrays import Floats
 from sbb.kernels.program import WarmStart
+from sbb.kernels.regions import copy_box
 from sbb.primal.fix_and_solve import fix_and_solve
 from sbb.primal.schedule import Schedule
 from sbb.primal.toolkit import Toolkit, Visit
 from sbb.relax.families import cut_families
-from sbb.relax.obbt import tighten_by_optimisation
 from sbb.relax.probing import implication_cuts, probe_binaries
+from sbb.relax.shaving import shave
 from sbb.search.bounding import Bounder
 from sbb.search.tree import RegionTree
 
+LOCAL_ROUNDS = 10  # of all heuristics, in local mode
+SHAVING_WORK = 20_000
 OBBT_ROUNDS = 10
 OBBT_WORK = 400_000
 OBBT_PROGRESS = 0.1  # the share of the gap that a round must close to earn another
@@ -31,11 +35,22 @@ class Root:
         self.warm_start: WarmStart = bounder.lp.cold_start
         self.bound = -math.inf
 
-    def strengthen(self, quick: bool) -> bool:
+    def strengthen(self) -> bool:
         self._try_start_point()
-        if not self._relax(cuts=False):
-            return False
-        return quick or (self._probe() and self._cut() and self._tighten())
+        if self._kit.options.mode == "local":
+            is_open = self._relax(cuts=False) and self._run_all_heuristics()
+        else:
+            steps = self._probe, self._cut, self._shave, self._tighten
+            is_open = self._relax(cuts=False) and all(step() for step in steps)
+        copy_box(self._box, self._tree.root_box)
+        self._schedule.root = dataclasses.replace(self.visit(), box=self._tree.root_box)
+        return is_open
+
+    def _run_all_heuristics(self) -> bool:
+        for _ in range(LOCAL_ROUNDS):
+            if not (self._schedule.run_all(self.visit()) and self._is_open(self.bound)):
+                break
+        return self._is_open(self.bound)
 
     def visit(self) -> Visit:
         x = np.clip(self._lp.x, *self._box)
@@ -64,6 +79,8 @@ class Root:
             fix_and_solve(self._kit, self._kit.model_box, self._start, "start point")
             self._start = None
         self._bounder.tighten_by_duals(self._box)
+        if cuts and self._bounder.value > -math.inf and self._kit.options.uses("learned_bounds"):
+            self._bounder.learned.learn(self._lp)
         return self._is_open(self.bound)
 
     def _is_open(self, bound: float) -> bool:
@@ -87,11 +104,21 @@ class Root:
         self._bounder.separator.add_families(families)
         return self._relax()
 
+    def _shave(self) -> bool:
+        kit, columns, cutoff = (
+            self._kit,
+            self._bounder.nonconvex_arguments,
+            self._kit.incumbent.cutoff,
+        )
+        if not (len(columns) and kit.options.uses("shaving")):
+            return True
+        feasible = shave(kit.propagator, self._box, columns, cutoff, kit.ledger, SHAVING_WORK)
+        self._bounder.debug.after_tightening("shaving", self._box, feasible, cutoff)
+        return feasible or self._is_open(math.inf)
+
     def _tighten(self) -> bool:
         """Rounds of OBBT on the arguments of nonconvex terms, each followed by a new LP."""
-        kit, terms = self._kit, self._kit.form.terms
-        chosen = np.flatnonzero(kit.form.nonconvex)
-        columns = ints(sorted({*terms.left[chosen].tolist(), *terms.right[chosen].tolist()}))
+        kit, columns = self._kit, self._bounder.nonconvex_arguments
         account = kit.ledger.account("obbt")
         for number in range(OBBT_ROUNDS if len(columns) and kit.options.uses("obbt") else 0):
             work, before, gains, cutoff = (
@@ -102,10 +129,7 @@ class Root:
             )
             if work <= 0 or not self._lp.solved:
                 break
-            feasible = tighten_by_optimisation(
-                self._lp, kit.propagator, self._box, columns, cutoff, kit.ledger, 0.7 * work
-            )
-            self._bounder.debug.after_tightening("OBBT", self._box, feasible, cutoff)
+            feasible = self._bounder.optimise_bounds(self._box, 0.7 * work, at_root=True)
             if not (self._relax() if feasible else self._is_open(math.inf)):
                 return False
             gap = min(kit.incumbent.value - before, abs(before) + 1e-3)

@@ -46,6 +46,7 @@ class RegionTree:
         self.next: Region | None = None  # to be taken out of turn
         self.abandoned: list[Region] = []  # can't be split, so their bounds stand
         self.abandoned_bound = math.inf
+        self.overall_bound = -math.inf  # proved for all regions at once, outside the tree
         self._open = [Region(-math.inf)]
         self._inherited = Box(root_box.lower.copy(), root_box.upper.copy())
         self._packed = np.zeros(3 * len(root_box.lower))

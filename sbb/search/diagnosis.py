@@ -1,0 +1,20 @@
+"""Tell the user why a search ended with its gap open."""
+
+from sbb.options import Options
+from sbb.reformulate.strengthen import Strengthened, unbounded_variables
+
+MOST_NAMES = 10
+
+
+def why_unproven(strong: Strengthened, options: Options) -> str:
+    if options.mode == "local":
+        return "mode=local seeks no proof."
+    if options.algorithm != "auto" and not strong.convex:
+        return "The model is not proved convex, so only algorithm=auto can prove its optimum."
+    if names := unbounded_variables(strong):
+        more = f" and {len(names) - MOST_NAMES} more" if len(names) > MOST_NAMES else ""
+        return f"Give finite bounds to {', '.join(names[:MOST_NAMES])}{more}."
+    return (
+        "Some region can't be split or bounded any further: look for a pole, a jump, the edge of"
+        " a function's domain, or bad scaling."
+    )

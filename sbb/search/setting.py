@@ -1,0 +1,56 @@
+"""Set up what a search works with, from a core model."""
+
+import random
+from collections.abc import Callable
+from typing import NamedTuple
+
+from sbb.arrays import ints
+from sbb.kernels.form import FLOOR, STEP
+from sbb.ledger import Ledger
+from sbb.limits import Limits
+from sbb.model.model import Model
+from sbb.options import Options
+from sbb.primal.functions import Functions
+from sbb.primal.incumbent import Incumbent, ObjectiveGrid, Referee
+from sbb.primal.local import LocalSolver
+from sbb.primal.toolkit import Toolkit
+from sbb.reformulate.propagator import Propagator
+from sbb.reformulate.standardize import standardize
+from sbb.reformulate.strengthen import Strengthened, strengthen
+
+
+class Setting(NamedTuple):
+    """What all the searches of one solve share."""
+
+    options: Options
+    ledger: Ledger
+    limits: Limits
+    warn: Callable[[str], None]
+
+
+def set_up(
+    model: Model, referee: Referee, setting: Setting, best_value: float
+) -> tuple[Strengthened, Toolkit]:
+    options, ledger, limits, warn = setting
+    with ledger.account("standard form"):
+        plain = standardize(model)
+        functions = Functions(plain)  # Ipopt does best on the model as it was written
+        strong = strengthen(plain, options, ledger)
+    standard, form = strong.standard, strong.form
+    integers = [j for j, variable in enumerate(standard.variables) if variable.integer]
+    integers += [term.result for term in standard.terms if term.kind in (FLOOR, STEP)]
+    return strong, Toolkit(
+        standard=standard,
+        form=form,
+        integers=ints(integers),
+        model_box=standard.box(),
+        propagator=Propagator(form, ledger),
+        local=LocalSolver(functions, strong.columns, options.feas_tol, ledger, limits, warn),
+        incumbent=Incumbent(
+            functions, ObjectiveGrid(standard), referee, options.feas_tol, best_value
+        ),
+        options=options,
+        ledger=ledger,
+        limits=limits,
+        random=random.Random(options.seed),
+    )
