@@ -1,31 +1,30 @@
 """After rewriting: drop the columns that nothing uses, and put the terms back in order."""
 
-from sbb.kernels.form import FLOOR, LINEAR, MAXIMUM, STEP
+from sbb.kernels.form import FLOOR, LINEAR, MAXIMUM, PRODUCT, QUOTIENT, STEP, Box
 from sbb.limits import polling
 from sbb.reformulate.sides import may_leave_domain
-from sbb.reformulate.standard_form import Role, StandardForm
+from sbb.reformulate.standard_form import Linear, Role, StandardForm, Term
 
 
 def compacted(standard: StandardForm) -> tuple[StandardForm, dict[int, int]]:
-    """A form with the same solutions, and the new number of each column that is kept."""
+    """A form with the same solutions, and the new number of each column that is kept.
+
+    Only the variables keep their bounds. A sum that was rewritten with a safety margin may fall
+    just outside its old ones, and so may every column that depends on it.
+    """
     new = StandardForm(standard.variables)
     number = {j: j for j in range(standard.one + 1)}
+    new.narrow_to(Box(*(side[: standard.one] for side in standard.box())))
     for old in polling(_used_in_order(standard)):
         term = standard.definition[old]
         if term.kind == LINEAR:
             linear, constant = standard.summands(old)
-            number[old] = new.column_for_sum({number[j]: a for j, a in linear.items()}, constant)
+            number[old] = new.column_for_sum(_renumbered(linear, number), constant)
         else:
-            parameter = (
-                float(number[int(term.parameter)]) if term.kind == MAXIMUM else term.parameter
-            )
-            number[old] = new.term(term.kind, number[term.left], number[term.right], parameter)
-    for old, column in number.items():
-        new.lower[column] = max(new.lower[column], standard.lower[old])
-        new.upper[column] = min(new.upper[column], standard.upper[old])
+            number[old] = _copy_term(term, number, new)
     for row in polling(standard.rows):
         if row.role is not Role.DEFINITION:
-            new.rows.append(row._replace(linear={number[j]: a for j, a in row.linear.items()}))
+            new.rows.append(row._replace(linear=_renumbered(row.linear, number)))
             if row.role is Role.OBJECTIVE:
                 new.rows[0] = new.rows.pop()
     for term in standard.terms:
@@ -34,6 +33,27 @@ def compacted(standard: StandardForm) -> tuple[StandardForm, dict[int, int]]:
             new.imply(term._replace(result=result, left=left, right=right))
     new.spared = {number[j]: sides for j, sides in standard.spared.items() if j in number}
     return new, number
+
+
+def _renumbered(linear: Linear, number: dict[int, int]) -> Linear:
+    """Rewriting can make two columns equal. They then share a number, and add their weights."""
+    merged = Linear()
+    for j, a in linear.items():
+        merged[number[j]] = merged.get(number[j], 0.0) + a
+    return {j: a for j, a in merged.items() if a}
+
+
+def _copy_term(term: Term, number: dict[int, int], new: StandardForm) -> int:
+    """A term of two arguments never gets the same column for both."""
+    left, right = number[term.left], number[term.right]
+    if term.kind == PRODUCT:
+        return new.product(left, right)
+    if term.kind == QUOTIENT and left == right:
+        return new.product(left, new.power(right, -1.0))
+    if term.kind == MAXIMUM:
+        difference = float(number[int(term.parameter)])
+        return left if left == right else new.term(MAXIMUM, left, right, difference)
+    return new.term(term.kind, left, right, term.parameter)
 
 
 def _used_in_order(standard: StandardForm) -> list[int]:

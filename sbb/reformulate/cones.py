@@ -232,7 +232,10 @@ class _Finder:
 
     def _divide_squares(self, squares: Linear, y: int, z: int, weight: float) -> None:
         """Add the row: the sum of a x^2 / y <= weight * z."""
-        linear = {self.standard.term(PERSPECTIVE + POWER, x, y, 2.0): a for x, a in squares.items()}
+        linear = {
+            y if x == y else self.standard.term(PERSPECTIVE + POWER, x, y, 2.0): a
+            for x, a in squares.items()
+        }
         self.standard.add_row(linear | {z: -weight}, -math.inf, 0.0, Role.CONSTRAINT)
 
     def _negated(self, column: int) -> int:
