@@ -58,6 +58,8 @@ def _bound(program: Program, cost: Floats, box: Box, duals: Duals) -> tuple[floa
         if (least < 0.0 and upper == inf) or (most > 0.0 and lower == -inf):
             if not max(-least, most) <= CANCELLATION * duals.magnitude[j] < inf:
                 return -inf, True
+            if cost[j] != 0.0 and max(-least, most) > 0.5 * abs(cost[j]):
+                return -inf, True  # large multipliers that cancel must not hide the cost itself
             reduced.lower[j] = reduced.upper[j] = 0.0
             lower, upper, exact = min(max(0.0, lower), upper), min(max(0.0, lower), upper), False
         bound = add_down(bound, least_product((least, most), (lower, upper)))
