@@ -32,7 +32,7 @@ def planted_model(seed, family=None, *, size=6, boxed=None, integer_share=None, 
     rng = random.Random(seed)
     family = family or rng.choice(FAMILIES)
     while True:
-        planter = _Planter(
+        planter = Planter(
             rng,
             reach,
             rng.random() < 0.6 if boxed is None else boxed,
@@ -43,7 +43,7 @@ def planted_model(seed, family=None, *, size=6, boxed=None, integer_share=None, 
             return Planted(model, np.array(planter.point), objective)
 
 
-class _Planter:
+class Planter:
     def __init__(self, rng, reach, boxed, integer_share):
         self.rng, self.reach, self.boxed, self.integer_share = rng, reach, boxed, integer_share
         self.sketch, self.point = Sketch(), []
