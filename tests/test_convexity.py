@@ -167,3 +167,13 @@ def test_the_safety_margin_of_a_form_loses_no_point_on_the_edge_of_its_range():
     corner.upper[:2] = 1e5
     assert strong.convex
     assert Propagator(strong.form, Ledger()).tighten(corner, np.inf)
+
+
+def test_two_spellings_of_one_form_both_count():
+    m = Sketch()
+    x, y = m.variable(-1, 1), m.variable(-1, 1)
+    first, second = x * x + x * y + y * y, x * (x + y) + y * y
+    model = m.model(0.1 * x + 0.05 * y - log(10 - first) - log(10 - second))
+    point = np.array([-0.25, 0.0])
+    value = Checker(model, 0.0).objective_if_feasible(point)
+    assert checked_solve(model, point, value).status is Status.OPTIMAL
