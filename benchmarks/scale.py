@@ -3,6 +3,7 @@
 Each model is written and measured in a process of its own, so that peak memory is its own too.
 """
 
+import gc
 import multiprocessing
 import resource
 import sys
@@ -12,11 +13,17 @@ from collections.abc import Callable, Iterator
 from pathlib import Path
 from typing import Any
 
+from sbb.kernels.loader import load_kernels
+from sbb.ledger import Ledger
 from sbb.model import operators as op
 from sbb.model.graph import Graph
 from sbb.model.model import Constraint, Model, Objective, Variable
 from sbb.nl.reader import read_nl
 from sbb.nl.writer import write_nl
+from sbb.reformulate.core import to_core
+from sbb.reformulate.standardize import standardize
+from sbb.reformulate.strengthen import propagate_bounds
+from sbb_cli.main import OBJECTS_BETWEEN_COLLECTIONS
 
 
 def ring(size: int) -> Model:
@@ -52,8 +59,14 @@ CASES: dict[str, tuple[Callable[[int], Model], int]] = {
 
 def phases(path: Path) -> Iterator[str]:
     """Run the phases on a file, and yield the name of each as it ends."""
-    read_nl(path)
+    model = read_nl(path).model
     yield "reading"
+    core = to_core(model).model
+    yield "core form"
+    standard = standardize(core)
+    yield "standard form"
+    propagate_bounds(standard, Ledger())
+    yield "propagation"
 
 
 def write(case: str, path: Path) -> None:
@@ -62,6 +75,8 @@ def write(case: str, path: Path) -> None:
 
 
 def measure(case: str, path: Path) -> None:
+    load_kernels(print)
+    gc.set_threshold(OBJECTS_BETWEEN_COLLECTIONS, 20, 20)  # as the command does
     cells = []
     started = previous = time.perf_counter()
     for phase in phases(path):

@@ -26,6 +26,7 @@ from sbb.kernels.program import Program
 # On a column without the bound that it needs, a reduced cost counts as zero if it is this small
 # next to the numbers that cancelled in it. It is the one step that rests on a tolerance.
 CANCELLATION = 1e-11
+RAY_CANCELLATION = 1e-13  # stricter, since a false ray loses a whole region
 NOISE = 1e-10  # in HiGHS's scaled duals
 
 
@@ -36,7 +37,9 @@ class Duals(NamedTuple):
 
 
 @kernel
-def _bound(program: Program, cost: Floats, box: Box, duals: Duals) -> tuple[float, bool]:
+def _bound(
+    program: Program, cost: Floats, box: Box, duals: Duals, cancellation: float
+) -> tuple[float, bool]:
     rows, reduced = program.rows, duals.reduced
     for j in range(len(cost)):
         reduced.lower[j] = reduced.upper[j] = cost[j]
@@ -56,7 +59,7 @@ def _bound(program: Program, cost: Floats, box: Box, duals: Duals) -> tuple[floa
         least, most = reduced.lower[j], reduced.upper[j]
         lower, upper = box.lower[j], box.upper[j]
         if (least < 0.0 and upper == inf) or (most > 0.0 and lower == -inf):
-            if not max(-least, most) <= CANCELLATION * duals.magnitude[j] < inf:
+            if not max(-least, most) <= cancellation * duals.magnitude[j] < inf:
                 return -inf, True
             if cost[j] != 0.0 and max(-least, most) > 0.5 * abs(cost[j]):
                 return -inf, True  # large multipliers that cancel must not hide the cost itself
@@ -77,14 +80,16 @@ def safe_bound(
     duals: Duals,
 ) -> tuple[float, bool]:
     """A lower bound on cost'x, and whether it is free of tolerances."""
-    bound, exact = -inf, True
+    bound, exact, cancellation = -inf, True, RAY_CANCELLATION
+    for value in cost:
+        cancellation = CANCELLATION if value != 0.0 else cancellation
     for noise in (0.0, NOISE):
         for row in range(program.used[0]):
             y = factor * scaled_duals[row] * row_scale[row]
             side = program.rows.lower[row] if y > 0.0 else program.rows.upper[row]
             usable = abs(scaled_duals[row]) > noise and isfinite(y) and isfinite(side)
             duals.rows[row] = y if usable else 0.0
-        bound, exact = _bound(program, cost, box, duals)
+        bound, exact = _bound(program, cost, box, duals, cancellation)
         if bound > -inf:
             break
     return bound, exact

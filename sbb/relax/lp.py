@@ -110,11 +110,13 @@ class LinearRelaxation:
         self._columns, self._rows, self._entries = columns, rows, entries
         (start, column, value, lower, upper), bounds = scaled.rows, scaled.bounds
         with self._in_highs:
-            self._highs.passModel(
+            status = self._highs.passModel(
                 columns, rows, entries, ROW_WISE, MINIMISE, 0.0, scaled.cost, bounds.lower,
                 bounds.upper, lower, upper, start, column, value, self._continuous,
             )  # fmt: skip
-        if warm is not self.cold_start:
+        if status == highspy.HighsStatus.kError:
+            self._highs.clearModel()  # or it would answer for the region before
+        elif warm is not self.cold_start:
             basis = self._basis
             basis.col_status = STATUSES.take(scaled.column_status[:columns]).tolist()
             basis.row_status = STATUSES.take(program.row_status[:rows]).tolist()
