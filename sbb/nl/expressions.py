@@ -40,6 +40,14 @@ def _difference(graph: Graph, operands: list[Node]) -> Node:
     return graph.add(op.SUM, (left, right), (1.0, -1.0, 0.0))
 
 
+def _product(graph: Graph, operands: list[Node]) -> Node:
+    """A constant factor makes a sum of one term, which has the same value and is found sooner."""
+    for factor, other in (operands, operands[::-1]):
+        if graph.operator[factor] is op.CONSTANT and 0 < abs(graph.data[factor][0]) < math.inf:
+            return graph.add(op.SUM, (other,), (graph.data[factor][0], 0.0))
+    return graph.add(op.MULTIPLY, tuple(operands))
+
+
 def _square(graph: Graph, operands: list[Node]) -> Node:
     return graph.apply(op.POWER, operands[0], graph.constant(2))
 
@@ -51,6 +59,7 @@ def _some_equal(graph: Graph, operands: list[Node]) -> Node:
 RULES = {operator.code: _plain(operator) for operator in op.OPERATORS} | {
     0: Rule(2, _sum),
     1: Rule(2, _difference),
+    2: Rule(2, _product),
     16: Rule(1, _plain(op.SUM, (-1.0, 0.0)).build),
     54: Rule(LIST, _sum),
     20: Rule(2, _plain(op.ANY).build),

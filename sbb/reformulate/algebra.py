@@ -115,6 +115,8 @@ class Algebra:
         kinds = map(self.graph.operator.__getitem__, operands)
         if len(terms) == len(operands) and _NESTED.isdisjoint(kinds) and all(terms.values()):
             return terms, data[-1]
+        if (shallow := self._open_shallow(root)) is not None:
+            return shallow
         shares, constants = self._open(root, math.inf)
         # In 1e20*(1 - z) + 7*z, rounding would lose the 7, which is all there is at z = 1.
         if max(map(abs, constants)) > HUGE_CONSTANT and any(
@@ -124,6 +126,23 @@ class Algebra:
             shares, constants = self._open(root, HUGE_CONSTANT)
         totals = {node: total for node, parts in shares.items() if (total := math.fsum(parts))}
         return totals, math.fsum(constants)
+
+    def _open_shallow(self, root: Node) -> tuple[dict[Node, float], float] | None:
+        """The usual row: a few short sums without constants, in which no term occurs twice."""
+        graph, terms, pending = self.graph, dict[Node, float](), [(root, 1.0)]
+        for node, weight in pending:
+            operands, data = graph.operands[node], graph.data[node]
+            if node != root and (data[-1] or len(operands) > SHORT_SUM or len(pending) > SHORT_SUM):
+                return None
+            for operand, coefficient in zip(operands, data, strict=False):
+                share = weight * coefficient
+                if operand in terms or not SMALLEST < abs(share) < LARGEST:
+                    return None
+                if graph.operator[operand] in _NESTED:
+                    pending.append((operand, share))
+                else:
+                    terms[operand] = share
+        return terms, graph.data[root][-1]
 
     def _open(
         self, root: Node, largest_constant: float

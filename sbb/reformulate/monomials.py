@@ -39,6 +39,12 @@ class Monomials:
         return Monomial(1.0 / a.coefficient, {j: -p for j, p in a.powers.items()})
 
     def column(self, powers: Powers) -> int:
+        if len(powers) == 1:
+            ((base, exponent),) = powers.items()
+            column = self.form.power(base, exponent)
+            if column != base:
+                self.form.monomial_powers.setdefault(column, powers)
+            return column
         key = frozenset(powers.items())
         if key not in self._columns:
             column = self._columns[key] = self._build(powers)
@@ -72,8 +78,8 @@ class Monomials:
 
     def _build(self, powers: Powers) -> int:
         form = self.form
-        if len(powers) < 2:
-            return form.power(*next(iter(powers.items()))) if powers else form.one
+        if not powers:
+            return form.one
         for base, exponent in powers.items():
             logarithm = form.find(LOG, base, base)
             if exponent == 1 and logarithm is not None and powers.get(logarithm) == 1:
@@ -87,6 +93,9 @@ class Monomials:
             if numerator == denominator:
                 return form.product(numerator, form.power(denominator, -1.0))
             return form.term(QUOTIENT, numerator, denominator)
+
+        if len(powers) == 2:
+            return form.product(*(self.column({j: p}) for j, p in powers.items()))
 
         def without(base: int) -> Powers:
             return {j: p for j, p in powers.items() if j != base}

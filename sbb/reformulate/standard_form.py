@@ -63,21 +63,23 @@ class StandardForm:
     def add_row(
         self, linear: Linear, lower: float, upper: float, role: Role, name: str = ""
     ) -> None:
-        self.rows.append(Row({j: a for j, a in linear.items() if a}, lower, upper, role, name))
+        entries = linear if all(linear.values()) else {j: a for j, a in linear.items() if a}
+        self.rows.append(Row(entries, lower, upper, role, name))
 
     def find(self, kind: int, left: int, right: int, parameter: float = 0.0) -> int | None:
         return self._terms.get((kind, left, right, parameter))
 
     def term(self, kind: int, left: int, right: int, parameter: float = 0.0) -> int:
         """The column that holds kind(left, right)."""
-        column = self.find(kind, left, right, parameter)
+        key = kind, left, right, parameter
+        column = self._terms.get(key)
         if column is None:
             keeps_integers = kind in (PRODUCT, MAXIMUM, ABS) or (
                 kind == POWER and parameter > 0 and parameter.is_integer()
             )
             integer = keeps_integers and self.integer[left] and self.integer[right]
             column = self._define(kind, left, right, parameter, integer or kind in (FLOOR, STEP))
-            self._terms[kind, left, right, parameter] = column
+            self._terms[key] = column
         return column
 
     def imply(self, term: Term) -> None:
@@ -146,8 +148,8 @@ class StandardForm:
         self.lower.append(0.0 if kind == STEP else -math.inf)
         self.upper.append(1.0 if kind == STEP else math.inf)
         self.integer.append(integer)
-        self.definition[column] = Term(kind, column, left, right, parameter)
-        self.terms.append(self.definition[column])
+        term = self.definition[column] = Term(kind, column, left, right, parameter)
+        self.terms.append(term)
         return column
 
     def arguments(self, term: Term) -> list[int]:

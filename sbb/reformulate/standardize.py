@@ -57,8 +57,15 @@ class _Translator:
         self.form = form = StandardForm(model.variables)
         self.monomials = Monomials(form)
         self.monomial: dict[Node, Monomial] = {}
+        self.plain: dict[Node, int] = {}  # the nodes that are one column and no more
         for node in polling(graph.reachable(model.roots())):
-            if graph.operator[node] is not op.SUM and graph.operator[node] is not op.CONSTANT:
+            operator = graph.operator[node]
+            if operator is op.VARIABLE:
+                self.plain[node] = int(graph.data[node][0])
+            elif operator in FUNCTIONS:
+                argument = self._column(graph.operands[node][0])
+                self.plain[node] = form.function(FUNCTIONS[operator], argument)
+            elif operator is not op.SUM and operator is not op.CONSTANT:
                 self.monomial[node] = self._translate(node)
         for constraint in polling(model.constraints):
             linear, constant = self._linear(constraint.body)
@@ -90,15 +97,15 @@ class _Translator:
         return linear, constant + linear.pop(self.form.one, 0.0)
 
     def _scaled_column(self, node: Node) -> tuple[int, float]:
-        if self.graph.operator[node] is op.VARIABLE:
-            return int(self.graph.data[node][0]), 1.0
+        if node in self.plain:
+            return self.plain[node], 1.0
         if node not in self.monomial:
             return self.form.scaled_column(*self._linear(node))
         coefficient, powers = self.monomial[node]
         return self.monomials.column(powers), coefficient
 
     def _column(self, node: Node) -> int:
-        return self.form.column(*self._linear(node))
+        return self.plain[node] if node in self.plain else self.form.column(*self._linear(node))
 
     def _factor(self, node: Node) -> Monomial:
         if node in self.monomial:
@@ -111,8 +118,6 @@ class _Translator:
     def _translate(self, node: Node) -> Monomial:
         graph, form = self.graph, self.form
         operator, operands = graph.operator[node], graph.operands[node]
-        if operator is op.VARIABLE:
-            return Monomial(1.0, {int(graph.data[node][0]): 1.0})
         if operator is op.MULTIPLY or operator is op.DIVIDE:
             left, right = map(self._factor, operands)
             if operator is op.DIVIDE:
@@ -128,10 +133,8 @@ class _Translator:
             column = form.function(functions.SIGNED_POWER, argument, graph.data[operands[1]][0])
         elif operator is op.MAX:
             column = self._maximum(argument, self._column(operands[1]))
-        elif operator in JUMPS:
-            column = form.function(JUMPS[operator], argument, self._spacing(argument))
         else:
-            column = form.function(FUNCTIONS[operator], argument)
+            column = form.function(JUMPS[operator], argument, self._spacing(argument))
         return Monomial(1.0, {column: 1.0})
 
     def _tamed(self, monomial: Monomial) -> Monomial:

@@ -13,6 +13,8 @@ from sbb.reformulate.rewrites import COMPARISONS, NoCoreForm, Rewriter
 Walk = Generator[tuple[Node, Node], Node, Node]
 
 _BRANCHING = frozenset((op.IF, op.ALL, op.ANY))
+_NESTING = frozenset((op.SUM, op.CONSTANT))
+_SMOOTH = frozenset((op.EXP, op.SIN, op.COS))
 _TAKING_TRUTH = frozenset((op.NOT, op.IFF, op.COUNT))
 _GIVING_TRUTH = frozenset((*COMPARISONS, op.NOT, op.IFF, op.ALL_DIFFERENT, op.ALL, op.ANY))
 
@@ -34,11 +36,23 @@ class Translation:
                 self._run(node)
                 continue
             operands = list(map(images.__getitem__, given))
-            kinds = map(self.graph.operator.__getitem__, given)
-            if operator is op.SUM and given == tuple(operands) and op.CONSTANT not in kinds:
+            if given and given == tuple(operands) and self._is_core(operator, given):
                 images[node] = node  # the bulk of most models
             else:
                 images[node] = self._rewrite(node, operands, self._true)
+
+    def _is_core(self, operator: op.Operator, operands: tuple[Node, ...]) -> bool:
+        """Whether a node over core operands needs no rewriting, in the most common cases."""
+        kinds = self.graph.operator
+        if operator is op.SUM:
+            return op.CONSTANT not in map(kinds.__getitem__, operands)
+        if kinds[operands[0]] in _NESTING:
+            return False
+        if operator is op.MULTIPLY:
+            return operands[0] < operands[1] and kinds[operands[1]] not in _NESTING
+        if operator is op.POWER:
+            return self.graph.value(operands[1]) == 2
+        return operator in _SMOOTH
 
     def __getitem__(self, root: Node) -> Node:
         image = self._images[root]
