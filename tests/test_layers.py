@@ -1,0 +1,33 @@
+"""Imports point one way, and each outside solver is driven from one place."""
+
+import re
+from pathlib import Path
+
+import sbb
+
+SOURCE = Path(sbb.__file__).parent
+LAYERS = ["kernels", "model", "nl", "reformulate", "relax", "primal", "catalogue", "search"]
+
+
+def imports(path):
+    return re.findall(r"^\s*(?:from|import) ([\w.]+)", path.read_text(), re.MULTILINE)
+
+
+def test_imports_point_one_way():
+    for rank, layer in enumerate(LAYERS):
+        forbidden = {f"sbb.{name}" for name in (*LAYERS[rank + 1 :], "solver")}
+        for path in (SOURCE / layer).rglob("*.py"):
+            used = {".".join(name.split(".")[:2]) for name in imports(path)}
+            assert not used & forbidden, path
+
+
+def test_who_drives_what():
+    def users(package):
+        found = (
+            p for p in SOURCE.rglob("*.py") if package in (n.split(".")[0] for n in imports(p))
+        )
+        return sorted(path.relative_to(SOURCE).as_posix() for path in found)
+
+    assert users("highspy") == ["relax/lp.py", "relax/mip.py"]
+    assert users("cyipopt") == ["primal/local.py"]
+    assert users("numba") == ["kernels/boxing.py", "kernels/compiler.py"]
