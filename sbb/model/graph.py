@@ -27,6 +27,12 @@ class Graph:
     def __len__(self) -> int:
         return len(self.operator)
 
+    def copy(self) -> "Graph":
+        """A graph with the same nodes, which grows apart from this one."""
+        twin = Graph()
+        vars(twin).update({name: part.copy() for name, part in vars(self).items()})
+        return twin
+
     def add(
         self, operator: Operator, operands: tuple[Node, ...], data: tuple[float, ...] = ()
     ) -> Node:

@@ -32,7 +32,7 @@ def read_nl(path: FilePath, objno: int = 1) -> NlFile:
     and ReadingStopped if an enforced limit is reached.
     """
     path = os.fspath(path)
-    with closing(read_chunks(path)) as chunks, _collector_paused():
+    with closing(read_chunks(path)) as chunks, collector_paused():
         pieces = [next(chunks)]
         # Old Macintosh line ends. A binary file always has line feeds in its header.
         line_end = b"\n" if b"\n" in pieces[0] else b"\r"
@@ -51,7 +51,7 @@ def read_nl(path: FilePath, objno: int = 1) -> NlFile:
 
 
 @contextmanager
-def _collector_paused() -> Iterator[None]:
+def collector_paused() -> Iterator[None]:
     """Reading makes millions of objects and no garbage, so collecting would only cost time."""
     enabled = gc.isenabled()
     gc.disable()

@@ -1,0 +1,1 @@
+"""What `import sbb` offers: models as named arrays, and solving them in this process."""

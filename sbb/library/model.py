@@ -1,0 +1,275 @@
+"""The model that users build and change, and its way to and from the solver's own."""
+
+import math
+import operator
+import os
+import warnings
+from collections.abc import Sequence
+from typing import TypeVar
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from sbb.library.components import Constants, Constraints, Variables
+from sbb.library.expressions import Expression, Operand, Operation, Step, as_expression
+from sbb.library.lowering import Lowering
+from sbb.library.result import Result
+from sbb.library.store import ModelError, Shape, Store, checked
+from sbb.model import model as flat
+from sbb.model import operators as op
+from sbb.model.graph import Node
+from sbb.nl.files import FilePath, find_model
+from sbb.nl.reader import collector_paused, read_nl
+from sbb.nl.writer import write_nl
+from sbb.options import parse_value
+
+Part = TypeVar("Part", Expression, Constraints, Result)
+
+
+class Model:
+    """Named arrays of variables, constants and constraints, and an objective."""
+
+    def __init__(self) -> None:
+        self._store = Store()
+        self._bodies: dict[int, tuple[str, Expression]] = {}  # by the position of the first row
+        self._objective, self._objective_name, self._maximize = as_expression(0), "objective", False
+        self._logical_constraints: tuple[flat.LogicalConstraint, ...] = ()
+        self._ordered_sets: tuple[flat.OrderedSet, ...] = ()
+
+    def __repr__(self) -> str:
+        variables, rows = len(self._store.variables), len(self._store.active_rows())
+        return f"<sbb.Model of {variables} variables and {rows} constraints>"
+
+    def add_variables(
+        self,
+        name: str,
+        shape: int | Sequence[int] = (),
+        *,
+        lower: ArrayLike | None = None,
+        upper: ArrayLike | None = None,
+        integer: ArrayLike = False,
+        start: ArrayLike | None = None,
+    ) -> Variables:
+        """An array of variables, or without a shape a single one. They are free by default."""
+        shape = _as_shape(shape)
+        given = {"lower": lower, "upper": upper, "integer": integer, "start": start, "priority": 0}
+        columns = {column: checked(column, values, shape) for column, values in given.items()}
+        return Variables(self._store, self._store.variables.add_array(name, shape, **columns))
+
+    def add_constants(self, name: str, value: ArrayLike) -> Constants:
+        """An array of numbers that can be changed after they are used in expressions."""
+        value = checked("value", value, None)
+        return Constants(
+            self._store, self._store.constants.add_array(name, value.shape, value=value)
+        )
+
+    def add_constraints(
+        self,
+        name: str,
+        condition: Expression,
+        *,
+        lower: ArrayLike | None = None,
+        upper: ArrayLike | None = None,
+    ) -> Constraints:
+        """A row for each element of a condition, or of an expression that is given sides."""
+        if not isinstance(condition, Expression):
+            kind = type(condition).__name__
+            raise TypeError(f"{name}: a constraint needs an expression of the model, not {kind}")
+        body = self._own(condition)
+        if lower is None and upper is None:
+            body, lower, upper = _as_row(name, body)
+        elif body._action in _COMPARISONS:
+            raise ModelError(f"{name}: give a comparison or sides, not both")
+        sides = checked("lower", lower, body.shape), checked("upper", upper, body.shape)
+        positions = self._store.rows.add_array(
+            name, body.shape, lower=sides[0], upper=sides[1], complements=-1, active=1
+        )
+        if positions.size:
+            self._bodies[int(positions.flat[0])] = name, body
+        return Constraints(self._store, positions)
+
+    def remove_constraints(self, constraints: Constraints | str) -> None:
+        """Take out an array of constraints, a slice of one, or those of a name."""
+        if isinstance(constraints, str):
+            constraints = self.constraint(constraints)
+        if not isinstance(constraints, Constraints):
+            raise TypeError(f"expected constraints or a name, not {type(constraints).__name__}")
+        positions, rows = self._own(constraints)._data.ravel(), self._store.rows
+        rows["active"][positions] = 0
+        rows.release_names(positions.tolist())
+
+    def minimize(self, objective: Operand, name: str = "objective") -> None:
+        self._set_objective(objective, name, maximize=False)
+
+    def maximize(self, objective: Operand, name: str = "objective") -> None:
+        self._set_objective(objective, name, maximize=True)
+
+    @property
+    def objective(self) -> Expression:
+        return self._objective
+
+    @property
+    def sense(self) -> str:
+        return "maximize" if self._maximize else "minimize"
+
+    @property
+    def variables(self) -> Variables:
+        """All variables, in the order of a flat point."""
+        return Variables(self._store, np.arange(len(self._store.variables)))
+
+    @property
+    def constraints(self) -> Constraints:
+        """All constraints, in the order of the flat rows."""
+        return Constraints(self._store, self._store.active_rows())
+
+    def variable(self, name: str) -> Variables:
+        """An array by its name, such as "x", or an element, such as "x[2,0]"."""
+        return Variables(self._store, self._store.variables.find(name))
+
+    def constant(self, name: str) -> Constants:
+        return Constants(self._store, self._store.constants.find(name))
+
+    def constraint(self, name: str) -> Constraints:
+        return Constraints(self._store, self._store.rows.find(name))
+
+    def start_from(self, result: Result) -> None:
+        """Make an earlier result's point the start values. Variables added since keep theirs."""
+        point = self._own(result)._point()
+        self.variables[: len(point)].start = point
+
+    def _set_objective(self, objective: Operand, name: str, maximize: bool) -> None:
+        body = self._own(as_expression(objective))
+        if body.size != 1:
+            raise ModelError(f"the objective has shape {body.shape}; .sum() makes it one number")
+        self._objective, self._objective_name, self._maximize = body, name, maximize
+
+    def _own(self, part: Part) -> Part:
+        if part._store not in (None, self._store):
+            raise ModelError(f"{part!r} belongs to another model")
+        return part
+
+
+_COMPARISONS = (op.LESS_EQUAL, op.EQUAL, op.GREATER_EQUAL)
+
+
+def _as_row(name: str, condition: Expression) -> tuple[Expression, ArrayLike | None, ArrayLike | None]:
+    """The body and the sides of a condition."""
+    action = condition._action
+    if action in (op.ALL, op.ANY, op.NOT, op.NOT_EQUAL):
+        return condition, 1.0, None
+    if action in (op.LESS, op.GREATER):
+        raise ModelError(f"{name}: a constraint cannot be strict; use <= or >=")
+    if action not in _COMPARISONS:
+        raise ModelError(f"{name}: compare the expression with <=, == or >=, or give it sides")
+    left, right = condition._operands
+    if right._action is Step.NUMBERS:
+        body = left if left.shape == condition.shape else left + np.zeros(condition.shape)
+        side = right._data
+    else:
+        body, side = left - right, 0.0
+    lower = None if action is op.LESS_EQUAL else side
+    return body, lower, None if action is op.GREATER_EQUAL else side
+
+
+def _as_shape(given: int | Sequence[int]) -> Shape:
+    try:
+        shape = tuple(map(operator.index, given if isinstance(given, Sequence) else [given]))
+    except TypeError:
+        raise TypeError(f"a shape is an integer or a tuple of them, not {given!r}") from None
+    if min(shape, default=0) < 0:
+        raise ModelError(f"the shape {shape} has a negative length")
+    return shape
+
+
+def flatten(model: Model) -> flat.Model:
+    """The model as it stands, in the solver's form. Later changes to either leave the other."""
+    if not isinstance(model, Model):
+        advice = "; sbb.read gives one" if isinstance(model, str | os.PathLike) else ""
+        raise TypeError(f"expected an sbb.Model, not {type(model).__name__}{advice}")
+    store = model._store
+    lowering = Lowering(store, store.constants["value"])
+
+    def lower(name: str, body: Expression) -> list[Node]:
+        try:
+            return lowering.nodes(body)
+        except ModelError as error:
+            raise ModelError(f"{name}: {error}") from None
+
+    with collector_paused():
+        bodies = np.zeros(len(store.rows), np.intp)
+        for first, (name, body) in model._bodies.items():
+            if store.rows["active"][first : first + body.size].any():
+                bodies[first : first + body.size] = lower(name, body)
+        (goal,) = lower(model._objective_name, model._objective)
+        return flat.Model(
+            lowering.graph,
+            _flat_variables(model.variables),
+            _flat_rows(model.constraints, bodies),
+            flat.Objective(model._objective_name, goal, model._maximize),
+            model._logical_constraints,
+            model._ordered_sets,
+        )
+
+
+def _flat_variables(x: Variables) -> tuple[flat.Variable, ...]:
+    starts = [None if math.isnan(start) else start for start in x.start.tolist()]
+    bounds, integer = (x.lower.tolist(), x.upper.tolist()), x.integer.tolist()
+    return tuple(map(flat.Variable, x.names, *bounds, integer, starts, x.priority.tolist()))
+
+
+def _flat_rows(rows: Constraints, bodies: np.ndarray) -> tuple[flat.Constraint, ...]:
+    partners = rows._table["complements"][rows._data]
+    for row in np.flatnonzero(partners >= 0):
+        if math.isfinite(rows[row].lower) or math.isfinite(rows[row].upper):
+            raise ModelError(f"{rows[row].names[0]} is a complementarity, which takes no sides")
+    complements = [None if index < 0 else int(index) for index in partners.tolist()]
+    sides = rows.lower.tolist(), rows.upper.tolist()
+    return tuple(map(flat.Constraint, rows.names, bodies[rows._data].tolist(), *sides, complements))
+
+
+def unflatten(source: flat.Model) -> Model:
+    """A model that can be changed like one that was built. Each name is that of one element."""
+    model = Model()
+    store, variables, rows = model._store, source.variables, source.constraints
+    store.graph = source.graph
+    store.variables.add(
+        [variable.name for variable in variables],
+        **{
+            column: np.array([getattr(variable, column) for variable in variables], float)
+            for column in ("lower", "upper", "integer", "start", "priority")
+        },
+    )
+    store.rows.add(
+        [row.name for row in rows],
+        lower=[row.lower for row in rows],
+        upper=[row.upper for row in rows],
+        complements=[-1 if row.complements is None else row.complements for row in rows],
+        active=1,
+    )
+    bodies, goal = np.array([row.body for row in rows], np.intp), source.objective
+    if rows:
+        model._bodies[0] = "constraints", Operation(store, bodies.shape, Step.NODES, data=bodies)
+    objective = Operation(store, (), Step.NODES, data=np.array(goal.body))
+    model._set_objective(objective, goal.name, goal.maximize)
+    model._logical_constraints = source.logical_constraints
+    model._ordered_sets = source.ordered_sets
+    return model
+
+
+def read(path: FilePath, objno: int = 1) -> Model:
+    """The model in a .nl file, with names from the .col and .row beside it. Raises FileError.
+
+    `objno` chooses among its objectives, counted from 1; 0 takes none.
+    """
+    file = read_nl(find_model(os.fspath(path)), parse_value("objno", objno))
+    for warning in file.warnings:
+        warnings.warn(warning, stacklevel=2)
+    return unflatten(file.model)
+
+
+def write(model: Model, path: FilePath) -> list[int]:
+    """Save a model as a text .nl file, with a .col and a .row beside it. Raises FileError.
+
+    The format dictates an order: the file's variable k is the model's variable `returned[k]`.
+    """
+    return write_nl(flatten(model), path)

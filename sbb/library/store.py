@@ -1,0 +1,133 @@
+"""The numbers and names of one model, in flat tables. The arrays that users hold point here."""
+
+import itertools
+import math
+from collections.abc import Iterable
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from sbb.arrays import Floats
+from sbb.model.graph import Graph
+from sbb.options import suggestion
+
+Shape = tuple[int, ...]
+Positions = NDArray[np.intp]
+
+NAMES_COMPARED = 2000  # in looking for one that is like a misspelt name
+
+
+class ModelError(ValueError):
+    """A model cannot be built, changed, solved or asked in this way."""
+
+
+class Table:
+    """Named entries with a number in each column. An entry keeps its position for good."""
+
+    def __init__(self, noun: str, *columns: str) -> None:
+        self.noun = noun
+        self.names: list[str] = []
+        self._columns = {column: np.zeros(0) for column in columns}
+        self._arrays: dict[str, Positions] = {}
+        self._entries: dict[str, int] = {}
+
+    def __len__(self) -> int:
+        return len(self.names)
+
+    def __getitem__(self, column: str) -> Floats:
+        return self._columns[column][: len(self)]
+
+    def add_array(self, name: str, shape: Shape, **values: ArrayLike) -> Positions:
+        """Add the entries name[0,0], name[0,1] and so on."""
+        if not isinstance(name, str) or not name or not name.isprintable():
+            raise ModelError(f"a {self.noun}'s name must be a line of text, not {name!r}")
+        indices = itertools.product(*(map(str, range(length)) for length in shape))
+        names = [f"{name}[{','.join(index)}]" for index in indices] if shape else [name]
+        for new in name, *names:
+            if new in self._entries or new in self._arrays:
+                raise ModelError(f"the model already has a {self.noun} named {new!r}")
+        columns = {column: np.broadcast_to(value, shape).ravel() for column, value in values.items()}
+        self._arrays[name] = positions = self.add(names, **columns).reshape(shape)
+        return positions
+
+    def add(self, names: list[str], **values: ArrayLike) -> Positions:
+        first, end = len(self), len(self) + len(names)
+        for column, numbers in self._columns.items():
+            if end > len(numbers):
+                self._columns[column] = numbers = np.concatenate([numbers, np.zeros(end)])
+            numbers[first:end] = values[column]
+        self.names += names
+        self._entries.update(zip(names, range(first, end), strict=True))
+        return np.arange(first, end)
+
+    def find(self, name: str) -> Positions:
+        """The array or the single entry of this name. Raises KeyError."""
+        if name in self._arrays:
+            return self._arrays[name]
+        if name in self._entries:
+            return np.array(self._entries[name])
+        known = itertools.islice(itertools.chain(self._arrays, self._entries), NAMES_COMPARED)
+        raise KeyError(f"the model has no {self.noun} named {name!r}.{suggestion(str(name), known)}")
+
+    def release_names(self, positions: Iterable[int]) -> None:
+        """Free these entries' names for use again, and that of an array with no entry left."""
+        arrays = set()
+        for position in positions:
+            name = self.names[position]
+            if self._entries.get(name) == position:
+                del self._entries[name]
+                arrays |= {name, name.rpartition("[")[0]}
+        for name in arrays & self._arrays.keys():
+            if not any(self.names[k] in self._entries for k in self._arrays[name].flat):
+                del self._arrays[name]
+
+
+class Store:
+    def __init__(self) -> None:
+        self.graph = Graph()  # the expressions that came from a file or a pass
+        # A start of NaN is no start, and a row that complements no variable has -1.
+        self.variables = Table("variable", "lower", "upper", "integer", "start", "priority")
+        self.constants = Table("constant", "value")
+        self.rows = Table("constraint", "lower", "upper", "complements", "active")
+
+    def active_rows(self) -> Positions:
+        return np.flatnonzero(self.rows["active"])
+
+
+def numbers(values: Any, what: str, shape: Shape | None = None) -> Floats:
+    """A copy of real numbers, broadcast to the shape. None becomes NaN."""
+    try:
+        given = np.asarray(values)
+        if given.dtype.kind not in "biufO":
+            raise TypeError
+        array = given.astype(float)
+    except (TypeError, ValueError):
+        raise TypeError(f"{what} must be real numbers, not {type(values).__name__}") from None
+    try:
+        return array if shape is None else np.broadcast_to(array, shape)
+    except ValueError:
+        raise ModelError(f"{what} has shape {array.shape}, which does not fit {shape}") from None
+
+
+def checked(column: str, values: Any, shape: Shape | None) -> Floats:
+    """The values as numbers for a column of a table."""
+    if values is None and column in ("lower", "upper"):
+        values = -math.inf if column == "lower" else math.inf
+    array = numbers(values, column, shape)
+    match column:
+        case "lower":
+            valid, wanted = array < math.inf, "a number or -inf"
+        case "upper":
+            valid, wanted = array > -math.inf, "a number or inf"
+        case "start":
+            valid, wanted = ~np.isinf(array), "finite, or None"
+        case "integer":
+            valid, wanted = (array == 0) | (array == 1), "True or False"
+        case "priority":
+            valid, wanted = (abs(array) < 2**31) & (array == array.round()), "a 32-bit integer"
+        case _:
+            valid, wanted = np.isfinite(array), "finite"
+    if not valid.all():
+        raise ModelError(f"{column} must be {wanted}, not {array[~valid].flat[0]}")
+    return array
