@@ -46,6 +46,7 @@ class Progress(NamedTuple):
     objective: float | None
     bound: float | None
     found_by: str = ""  # the heuristic, if this report announces a better point
+    x: Floats | None = None  # that point, in the model as read
 
 
 @dataclass(frozen=True)
@@ -64,6 +65,11 @@ class Result:
     tolerance_steps: dict[str, int] = field(default_factory=dict)
     # For each technique its "calls", "seconds" and "gains".
     statistics: dict[str, dict[str, float]] = field(default_factory=dict)
+    # At x with its integers fixed: the objective's change for a unit increase of the active side
+    # of each row, and of the active bound of each variable. None where they can't be had.
+    duals: Floats | None = None
+    reduced_costs: Floats | None = None
+    solutions: tuple[tuple[float, Floats], ...] = ()  # objective and point, best first
 
     @property
     def gap(self) -> float | None:
@@ -73,6 +79,8 @@ class Result:
 class Observer:
     """Receives news of a solve. This base class ignores all of it."""
 
+    wants_regions = False  # True turns off what would change the variables' meaning
+
     def note(self, text: str) -> None:
         """A line for the log, such as what presolve did."""
 
@@ -81,3 +89,10 @@ class Observer:
 
     def progress(self, progress: Progress) -> None:
         """Called for each better point, and about once a second."""
+
+    def region(self, lower: Floats, upper: Floats, bound: float) -> None:
+        """Called for each processed region, if `wants_regions`.
+
+        The box is on the model's own variables. The bound is in the model's own sense; it is
+        infinite if nothing is known, and the other way if the region holds no better point.
+        """

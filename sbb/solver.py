@@ -7,12 +7,13 @@ import math
 import numpy as np
 
 from sbb.arrays import Floats
+from sbb.kernels.form import Box
 from sbb.kernels.loader import load_kernels
 from sbb.ledger import Ledger
 from sbb.limits import LimitReached, Limits
 from sbb.model.check import Checker
 from sbb.model.model import Model
-from sbb.options import Options
+from sbb.options import TECHNIQUES, Options
 from sbb.reformulate.blocks import Block, independent_blocks
 from sbb.reformulate.core import to_core
 from sbb.reformulate.presolve import presolve
@@ -39,6 +40,8 @@ def solve(
         from sbb.nl.sol import read_point
 
         known_point = read_point(options.debug_point, len(model.variables))
+    if observer.wants_regions:
+        options = _keeping_variables(options)
     run, stop = _Run(model, options, limits, observer, known_point), None
     try:
         with limits.enforced(), np.errstate(all="ignore"):
@@ -50,6 +53,13 @@ def solve(
     except NoCoreForm as refusal:
         return Result(Status.ERROR, seconds=limits.elapsed(), message=str(refusal))
     return run.result(stop)
+
+
+def _keeping_variables(options: Options) -> Options:
+    """Options under which the regions are boxes of the model's own variables, and cover it."""
+    unwanted = {"blocks", "restarts", "symmetry", *options.disable}
+    disable = tuple(name for name in TECHNIQUES if name in unwanted)
+    return dataclasses.replace(options, presolve=False, disable=disable)
 
 
 class _Run:
@@ -105,6 +115,8 @@ class _Run:
             self.observer.note(f"It falls into {len(self.blocks)} independent blocks")
         known = None if self.known_point is None else reformulation.forward(self.known_point)
         setting = Setting(options, self.ledger, self.limits, functools.cache(self.observer.warning))
+        if self.observer.wants_regions:
+            setting = setting._replace(watch_region=self._report_region)
         self.searches = [self._search_of(block, setting, known) for block in self.blocks]
         self._share_gap()
 
@@ -189,9 +201,14 @@ class _Run:
         open_regions = sum(len(block.search.tree) for block in self.searches)
         objective, bound = self._in_own_sense(self.objective), self._in_own_sense(self.bound)
         seconds = self.limits.elapsed()
+        x = self.x.copy() if finder and self.x is not None else None
         self.observer.progress(
-            Progress(seconds, self.nodes, open_regions, objective, bound, finder)
+            Progress(seconds, self.nodes, open_regions, objective, bound, finder, x)
         )
+
+    def _report_region(self, box: Box, bound: float) -> None:
+        count = len(self.model.variables)
+        self.observer.region(box.lower[:count], box.upper[:count], self.sign * bound)
 
     def result(self, stop: Status | None) -> Result:
         self._check_known_point()
@@ -212,6 +229,7 @@ class _Run:
             message,
             dict(+self.ledger.tolerance_steps),
             self.ledger.statistics(),
+            solutions=() if self.x is None else ((self.sign * self.objective + 0.0, self.x),),
         )
 
     def _check_known_point(self) -> None:

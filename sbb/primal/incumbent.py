@@ -55,10 +55,12 @@ class Incumbent:
         referee: Referee,
         tolerance: float,
         value: float,
+        ceiling: float = math.inf,
     ) -> None:
-        """`value` is that of a point found before, or inf."""
+        """`value` is that of a point found before, or inf. The cutoff is never over `ceiling`."""
         self.value = value
-        self.cutoff = grid.next_better(value)  # points with a higher objective are of no interest
+        # Points with a higher objective are of no interest.
+        self.cutoff = min(grid.next_better(value), ceiling)
         self.point: Floats | None = None
         self.found_by = ""
         self.grid, self._functions = grid, functions
@@ -80,7 +82,7 @@ class Incumbent:
         value = self.referee.value(point)
         if value is not None and value < self.value:
             self.value, self.point, self.found_by = value, point, finder
-            self.cutoff = self.grid.next_better(value)
+            self.cutoff = min(self.grid.next_better(value), self.cutoff)
             self.referee.improved(point, value, finder)
         return value
 

@@ -10,7 +10,7 @@ from sbb.kernels.program import WarmStart
 from sbb.model.model import Model
 from sbb.primal.incumbent import Referee
 from sbb.primal.schedule import Schedule
-from sbb.primal.toolkit import Visit
+from sbb.primal.toolkit import Visit, copy_of
 from sbb.relax.lp import LinearRelaxation
 from sbb.relax.separator import Separator
 from sbb.search.bounding import Bounder
@@ -49,6 +49,7 @@ class Search:
         self.schedule = Schedule(kit)
         self.brancher = Brancher(kit, self.lp, self.tree.root_box)
         self.root = Root(kit, self.bounder, self.schedule, self.tree)
+        self._watch_region = setting.watch_region
         self.nodes = 0
         self.ray = False  # whether the objective was found to fall without end
         self._approximate_at = starts_after(kit)
@@ -93,6 +94,7 @@ class Search:
 
     def _process(self, region: Region) -> None:
         box, bounder, tree, bound = self.tree.box, self.bounder, self.tree, region.bound
+        entered = copy_of(box) if self._watch_region else box
         if bound < bounder.target():
             warm_start = region.warm_start or self.root.warm_start
             bound = tree.raise_bound(bounder.bound_region(box, warm_start, region.depth))
@@ -103,6 +105,8 @@ class Search:
         if bound < bounder.target() and bounder.obbt_pays(region):
             bound = tree.raise_bound(bounder.bound_after_obbt(box, warm_start, region.depth, bound))
             warm_start = self.lp.warm_start()
+        if self._watch_region:
+            self._watch_region(entered, bound)
         if bound < bounder.target():
             bounder.tighten_by_duals(box)
             self._branch(region, bound, warm_start)

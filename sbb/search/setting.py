@@ -1,11 +1,12 @@
 """Set up what a search works with, from a core model."""
 
+import math
 import random
 from collections.abc import Callable
 from typing import NamedTuple
 
 from sbb.arrays import ints
-from sbb.kernels.form import FLOOR, STEP
+from sbb.kernels.form import FLOOR, STEP, Box
 from sbb.ledger import Ledger
 from sbb.limits import Limits
 from sbb.model.model import Model
@@ -26,12 +27,14 @@ class Setting(NamedTuple):
     ledger: Ledger
     limits: Limits
     warn: Callable[[str], None]
+    ceiling: float = math.inf  # regions with this bound are dropped even before there is a point
+    watch_region: Callable[[Box, float], None] | None = None
 
 
 def set_up(
     model: Model, referee: Referee, setting: Setting, best_value: float
 ) -> tuple[Strengthened, Toolkit]:
-    options, ledger, limits, warn = setting
+    options, ledger, limits, warn, ceiling, _ = setting
     with ledger.account("standard form"):
         plain = standardize(model)
         functions = Functions(plain)  # Ipopt does best on the model as it was written
@@ -47,7 +50,7 @@ def set_up(
         propagator=Propagator(form, ledger),
         local=LocalSolver(functions, strong.columns, options.feas_tol, ledger, limits, warn),
         incumbent=Incumbent(
-            functions, ObjectiveGrid(standard), referee, options.feas_tol, best_value
+            functions, ObjectiveGrid(standard), referee, options.feas_tol, best_value, ceiling
         ),
         options=options,
         ledger=ledger,
