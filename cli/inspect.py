@@ -8,6 +8,7 @@ import numpy as np
 from sbb.catalogue.standard import standard_form
 from sbb.kernels.loader import load_kernels
 from sbb.ledger import Ledger
+from sbb.log import counted, field, summary_lines
 from sbb.model.census import Census
 from sbb.model.model import Model
 from sbb.model.printing import algebra
@@ -19,7 +20,6 @@ from sbb.reformulate.standardize import standardize
 from sbb.reformulate.strengthen import analyse, propagate_bounds
 
 from . import console
-from .log import counted, field, summary_lines
 from .reading import HELP_FLAGS, objective_flag, read_model
 
 NAMES_SHOWN = 20

@@ -6,15 +6,15 @@ import signal
 from collections.abc import Mapping, Sequence
 
 from sbb.limits import Limits
+from sbb.log import Log
 from sbb.nl.errors import FileError, ReadingStopped, UnsupportedModel
 from sbb.nl.files import find_model
 from sbb.nl.reader import NlFile, read_nl
 from sbb.options import OptionError, Options, suggestion
-from sbb.result import DebugPointLost, Result, Status
+from sbb.result import DebugPointLost, Observer, Result, Status
 
 from . import console
 from .keywords import gather_options
-from .log import Log
 from .main import EXIT_FAULT, EXIT_INTERRUPTED, STARTED, SUBCOMMANDS
 from .outputs import Outputs, remove_default_sol
 
@@ -35,8 +35,14 @@ def solve_file(name: str, words: Sequence[str], flags: Mapping[str, object], amp
         raise
     limits = Limits(options.time_limit, options.memory_limit, STARTED)
     _stop_on_signals(limits)
-    outputs, log = Outputs(path, options), Log(options)
+    outputs, log = Outputs(path, options), Log(options, console.say, console.warning)
     outputs.clear()
+    plot = None
+    if options.plot:
+        with limits.paused():
+            from sbb.plot import Plot
+
+            plot = Plot(options.plot, log)
 
     model, objective_index, status = None, None, 0
     try:
@@ -58,16 +64,18 @@ def solve_file(name: str, words: Sequence[str], flags: Mapping[str, object], amp
         for warning in warnings:
             log.warning(warning)
         log.summary(model, has_objective=objective_index is not None)
-        result, status = _solve(file, options, limits, log)
+        result, status = _solve(file, options, limits, plot.watching(model) if plot else log)
 
     if not outputs.write(header, result, model, objective_index):
         log.whole_answer(result, model)
         return EXIT_FAULT
     log.outcome(result, model, ampl)
+    if plot and model:
+        plot.save(result)
     return status
 
 
-def _solve(file: NlFile, options: Options, limits: Limits, log: Log) -> tuple[Result, int]:
+def _solve(file: NlFile, options: Options, limits: Limits, log: Observer) -> tuple[Result, int]:
     """The result and the exit status. Even a fault of sbb's own gets its .sol."""
     try:
         from sbb.solver import solve

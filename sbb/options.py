@@ -132,6 +132,7 @@ class Options:
 
     sol: str | None = path("Write the .sol here instead of beside the model")
     json: str | None = path("Write the result to this file as JSON")
+    plot: str | None = path("Draw the search to this .png, .svg or .pdf; needs matplotlib")
     verbose: bool = switch(True, "Print the model summary, the progress table and the solution")
     statistics: bool = switch(False, "Print the calls, time and gains of each technique")
     debug_point: str | None = path("A .sol with a known solution: name the step that cuts it off")

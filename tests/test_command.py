@@ -12,6 +12,7 @@ import numpy as np
 import pytest
 
 from sbb import __version__
+from sbb.log import Log
 from sbb.model import operators as op
 from sbb.model.graph import Graph
 from sbb.model.model import Model, Objective, Variable
@@ -21,7 +22,7 @@ from sbb.nl.writer import write_nl
 from sbb.options import DECLARATIONS, Options
 from sbb.result import DebugPointLost, Result, Status
 from sbb_cli import main, solving
-from sbb_cli.log import Log
+from sbb_cli.console import say
 from tests.command import SBB, sbb, solved
 from tests.nl_samples import EXAMPLES, objective_only, to_binary
 
@@ -226,6 +227,6 @@ def test_tolerance_steps_are_reported(run_with_solver, capsys):
 def test_names_cannot_forge_log_lines(capsys):
     model = read_nl("m.nl").model
     model = Model(**vars(model) | {"variables": (Variable("1st"), Variable("a\n2\x1b[0m"))})
-    Log(Options()).outcome(Result(Status.OPTIMAL, 0.0, 0.0, np.ones(2)), model, ampl=False)
+    Log(Options(), say, print).outcome(Result(Status.OPTIMAL, 0.0, 0.0, np.ones(2)), model, ampl=False)
     printed = capsys.readouterr().out
     assert "1st" in printed and "\x1b" not in printed and not re.search(r"(?m)^\s*\d", printed)

@@ -60,7 +60,9 @@ class Affine(NamedTuple):
         if self.is_constant:
             return Affine.of_numbers(constant)
         width = int(self.node.max()) + 1
-        keys, slots = np.unique(targets.repeat(self.lengths) * width + self.node, return_inverse=True)
+        keys, slots = np.unique(
+            targets.repeat(self.lengths) * width + self.node, return_inverse=True
+        )
         start = np.searchsorted(keys, np.arange(count + 1) * width)
         return Affine(start, keys % width, np.bincount(slots, self.weight), constant)
 

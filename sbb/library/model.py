@@ -152,7 +152,9 @@ class Model:
 _COMPARISONS = (op.LESS_EQUAL, op.EQUAL, op.GREATER_EQUAL)
 
 
-def _as_row(name: str, condition: Expression) -> tuple[Expression, ArrayLike | None, ArrayLike | None]:
+def _as_row(
+    name: str, condition: Expression
+) -> tuple[Expression, ArrayLike | None, ArrayLike | None]:
     """The body and the sides of a condition."""
     action = condition._action
     if action in (op.ALL, op.ANY, op.NOT, op.NOT_EQUAL):

@@ -57,10 +57,10 @@ def solve_with_log(
     log = _CallingLog(options, say, callback, limits)
     observer: Observer = log
     if options.plot:
-        from sbb.plot import Plot
-
         with limits.paused():
-            observer = plot = Plot(options.plot, flat, log)
+            from sbb.plot import Plot
+
+            observer = plot = Plot(options.plot, log).watching(flat)
     log.summary(flat, has_objective=flat.graph.value(flat.objective.body) != 0)
     with _stopping_on_ctrl_c(limits) as pressed:
         answer = solver.solve(flat, options, limits, observer)
@@ -78,7 +78,9 @@ def solve_with_log(
 def _options(settings: Mapping[str, Any]) -> Options:
     for name in map(canonical_name, settings):
         if name in NOT_FOR_SOLVE:
-            raise OptionError(f"{name} is not an option of a solve in Python: {NOT_FOR_SOLVE[name]}")
+            raise OptionError(
+                f"{name} is not an option of a solve in Python: {NOT_FOR_SOLVE[name]}"
+            )
     return Options.parse({"verbose": False, **settings})
 
 

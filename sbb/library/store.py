@@ -47,7 +47,9 @@ class Table:
         for new in name, *names:
             if new in self._entries or new in self._arrays:
                 raise ModelError(f"the model already has a {self.noun} named {new!r}")
-        columns = {column: np.broadcast_to(value, shape).ravel() for column, value in values.items()}
+        columns = {
+            column: np.broadcast_to(value, shape).ravel() for column, value in values.items()
+        }
         self._arrays[name] = positions = self.add(names, **columns).reshape(shape)
         return positions
 
@@ -68,7 +70,9 @@ class Table:
         if name in self._entries:
             return np.array(self._entries[name])
         known = itertools.islice(itertools.chain(self._arrays, self._entries), NAMES_COMPARED)
-        raise KeyError(f"the model has no {self.noun} named {name!r}.{suggestion(str(name), known)}")
+        raise KeyError(
+            f"the model has no {self.noun} named {name!r}.{suggestion(str(name), known)}"
+        )
 
     def release_names(self, positions: Iterable[int]) -> None:
         """Free these entries' names for use again, and that of an array with no entry left."""

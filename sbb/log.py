@@ -3,13 +3,13 @@
 No line starts with a digit, even after blanks: Pyomo would take it for an iteration of Ipopt.
 """
 
+from collections.abc import Callable
+
 from sbb import __version__
 from sbb.model import operators as op
 from sbb.model.model import Model
 from sbb.options import Options, format_value
 from sbb.result import Observer, Progress, Result, Status, relative_gap
-
-from .console import say, warning
 
 VALUES_SHOWN = 50
 ROWS_BETWEEN_HEADINGS = 40
@@ -17,16 +17,20 @@ TABLE_ROW = "{:1} {:>8} {:>10} {:>9} {:>16} {:>16} {:>9}  {}"
 
 
 class Log(Observer):
-    def __init__(self, options: Options) -> None:
-        self.options = options
+    """`say` takes lines of the log, and `warn` the text of a warning."""
+
+    def __init__(
+        self, options: Options, say: Callable[..., None], warn: Callable[[str], None]
+    ) -> None:
+        self.options, self._say, self._warn = options, say, warn
         self._rows = 0
 
     def note(self, text: str) -> None:
         if self.options.verbose:
-            say(f"- {text}" if text.lstrip()[:1].isdigit() else text)
+            self._say(f"- {text}" if text.lstrip()[:1].isdigit() else text)
 
     def warning(self, text: str) -> None:
-        warning(text)
+        self._warn(text)
 
     def opening(self, path: str) -> None:
         self.note(f"sbb {__version__}: {path}")
@@ -36,14 +40,14 @@ class Log(Observer):
 
     def summary(self, model: Model, has_objective: bool) -> None:
         if self.options.verbose:
-            say(*summary_lines(model, has_objective))
+            self._say(*summary_lines(model, has_objective))
 
     def progress(self, progress: Progress) -> None:
         if not self.options.verbose:
             return
         if self._rows % ROWS_BETWEEN_HEADINGS == 0:
             headings = ("seconds", "nodes", "open", "incumbent", "bound", "gap", "found by")
-            say("", TABLE_ROW.format("", *headings))
+            self._say("", TABLE_ROW.format("", *headings))
         self._rows += 1
         row = TABLE_ROW.format(
             "*" if progress.found_by else "|",
@@ -55,24 +59,24 @@ class Log(Observer):
             _percentage(relative_gap(progress.objective, progress.bound)),
             progress.found_by,
         )
-        say(row.rstrip())
+        self._say(row.rstrip())
 
     def outcome(self, result: Result, model: Model | None, ampl: bool) -> None:
         """A modelling system shows the solution itself, and says how the solve ended."""
         if self.options.statistics:
-            say("", *_statistics(result))
+            self._say("", *_statistics(result))
         if self.options.verbose:
-            say("", *_verdict(result))
+            self._say("", *_verdict(result))
             if not ampl:
-                say(*_solution(result, model, VALUES_SHOWN))
+                self._say(*_solution(result, model, VALUES_SHOWN))
         elif not ampl:
             from sbb.nl.sol import outcome
 
-            say(outcome(result))
+            self._say(outcome(result))
 
     def whole_answer(self, result: Result, model: Model | None) -> None:
         """For an answer that could not be written to its file."""
-        say("", *_verdict(result), *_solution(result, model, None))
+        self._say("", *_verdict(result), *_solution(result, model, None))
 
 
 def summary_lines(model: Model, has_objective: bool) -> list[str]:
