@@ -112,6 +112,9 @@ def _verdict(result: Result) -> list[str]:
         lines.append(field("Bound", _number(result.bound, 12)))
     if result.gap is not None:
         lines.append(field("Gap", _percentage(result.gap)))
+    if len(result.solutions) > 1:
+        objectives = ", ".join(_number(value, 9) for value, _ in result.solutions)
+        lines.append(field("Solutions", objectives))
     if steps := sum(result.tolerance_steps.values()):
         kinds = counted(steps, result.tolerance_steps)
         lines.append(field("Proof", f"steps that rest on a tolerance: {kinds}"))

@@ -16,6 +16,8 @@ SUBCOMMANDS = {
     "solve": "Solve a model; the word `solve` may be left out.",
     "inspect": "Describe a model: class, terms, scaling, presolve, convexity.",
     "reformulate": "Apply named reformulations, and write a .nl file.",
+    "explain": "Say why a model is infeasible: rows and bounds that conflict.",
+    "check": "Check any solver's .sol against a model.",
     "warmup": "Compile the kernels now, so that no solve has to.",
 }
 THREAD_VARIABLES = ("OPENBLAS_NUM_THREADS", "OMP_NUM_THREADS", "MKL_NUM_THREADS")

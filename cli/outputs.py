@@ -21,7 +21,7 @@ from . import console
 class Outputs:
     def __init__(self, model_path: str, options: Options) -> None:
         self.model_path = model_path
-        self.debug_point = options.debug_point
+        self.inputs = (options.debug_point, options.start)
         self.paths = {"sol": options.sol or stub_of(model_path) + ".sol"}
         if options.json:
             self.paths["json"] = options.json
@@ -35,7 +35,7 @@ class Outputs:
             if same_file(path, self.model_path):
                 raise OptionError(f"{name}={path} would overwrite the model")
         for name, path in files.items():
-            if same_file(path, self.debug_point):
+            if self._is_input(path):
                 continue
             try:
                 write_atomically(path, "")
@@ -54,7 +54,7 @@ class Outputs:
         """Write all that can be written. False, after a message, if something could not."""
         written = True
         for name, path in self.paths.items():
-            if result.x is None and same_file(path, self.debug_point):
+            if result.x is None and self._is_input(path):
                 continue  # the known solution is worth more than the news that there is none
             try:
                 if name == "sol":
@@ -65,6 +65,9 @@ class Outputs:
                 console.error(f"{path}: cannot be written ({error.strerror})")
                 written = False
         return written
+
+    def _is_input(self, path: str) -> bool:
+        return any(same_file(path, other) for other in self.inputs)
 
 
 def remove_default_sol(model_path: str) -> None:
@@ -96,13 +99,22 @@ def _json_text(result: Result, model: Model | None) -> str:
         "fully_checked": result.status is not Status.ERROR
         and not any(result.tolerance_steps.values()),
         "tolerance_steps": result.tolerance_steps,
-        "x": None if result.x is None else result.x.tolist(),
+        "x": _listed(result.x),
         "names": model and [variable.name for variable in model.variables],
+        "duals": _listed(result.duals),
+        "reduced_costs": _listed(result.reduced_costs),
+        "row_names": model and [row.name for row in model.constraints],
+        "solutions": [{"objective": value, "x": x.tolist()} for value, x in result.solutions],
+        "solutions_proved": result.solutions_proved,
         "statistics": result.statistics,
         "version": __version__,
     }
     fields = (f'  "{key}": {json.dumps(_plain(value))}' for key, value in report.items())
     return "{\n" + ",\n".join(fields) + "\n}\n"
+
+
+def _listed(array: Any) -> list[float] | None:
+    return None if array is None else list(array.tolist())
 
 
 def _plain(value: Any) -> Any:

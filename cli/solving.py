@@ -34,7 +34,7 @@ def solve_file(name: str, words: Sequence[str], flags: Mapping[str, object], amp
             remove_default_sol(path)
         raise
     limits = Limits(options.time_limit, options.memory_limit, STARTED)
-    _stop_on_signals(limits)
+    stop_on_signals(limits)
     outputs, log = Outputs(path, options), Log(options)
     outputs.clear()
 
@@ -87,7 +87,7 @@ def _solve(file: NlFile, options: Options, limits: Limits, log: Log) -> tuple[Re
     return Result(Status.ERROR, seconds=limits.elapsed(), message=reason), EXIT_FAULT
 
 
-def _stop_on_signals(limits: Limits) -> None:
+def stop_on_signals(limits: Limits) -> None:
     first_signal: float | None = None
 
     def stop(number: int, frame: object) -> None:

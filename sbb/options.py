@@ -41,6 +41,8 @@ class Declaration:
         if self.kind == "names":
             return "a comma-separated list from " + ", ".join(self.choices)
         noun = "an integer" if self.kind == "int" else "a number"
+        if self.minimum == -math.inf:
+            return noun
         if self.maximum == math.inf:
             return f"{noun} >= {format_value(self.minimum)}"
         return f"{noun} from {format_value(self.minimum)} to {format_value(self.maximum)}"
@@ -129,6 +131,14 @@ class Options:
     threads: int = integer(1, "Cores to use; any value is accepted, and one is used", minimum=1)
     seed: int = integer(0, "Seed of the random choices", maximum=2**31 - 1)
     objno: int = integer(1, "The objective to optimise, counted from 1; 0 asks for any point")
+
+    start: str | None = path("A .sol whose point replaces the model's start values")
+    cutoff: float | None = number(None, "Seek no point with a worse objective", minimum=-math.inf)
+    solutions: int = integer(1, "How many of the best distinct points to return", minimum=1)
+    separation: float = number(
+        0.1, "Without integers, distinct points differ by this, times max(1, size)", minimum=1e-6
+    )
+    duals: bool = switch(True, "Return duals and reduced costs")
 
     sol: str | None = path("Write the .sol here instead of beside the model")
     json: str | None = path("Write the result to this file as JSON")

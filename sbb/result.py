@@ -15,6 +15,7 @@ class Status(StrEnum):
     OPTIMAL = "optimal"
     INFEASIBLE = "infeasible"
     UNBOUNDED = "unbounded"
+    CUTOFF = "cutoff"
     TIME_LIMIT = "time_limit"
     NODE_LIMIT = "node_limit"
     MEMORY_LIMIT = "memory_limit"
@@ -70,6 +71,7 @@ class Result:
     duals: Floats | None = None
     reduced_costs: Floats | None = None
     solutions: tuple[tuple[float, Floats], ...] = ()  # objective and point, best first
+    solutions_proved: int = 0  # how many of them, from the first on, are proved to be the best
 
     @property
     def gap(self) -> float | None:

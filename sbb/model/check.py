@@ -22,9 +22,12 @@ class Checker:
 
     def violations(self, point: Sequence[float]) -> list[tuple[str, float]]:
         """What the point violates beyond the tolerance, by name, worst first."""
-        values = evaluate(self.model.graph, self._nodes, point)
-        found = [item for item in self._violations(point, values) if item[1] > self.tolerance]
+        found = [item for item in self.amounts(point) if item[1] > self.tolerance]
         return sorted(found, key=lambda item: -item[1])
+
+    def amounts(self, point: Sequence[float]) -> Iterator[tuple[str, float]]:
+        """The violation of the objective's domain, each variable, each row, and then the rest."""
+        return self._violations(point, evaluate(self.model.graph, self._nodes, point))
 
     def _violations(
         self, point: Sequence[float], values: dict[Node, float]

@@ -25,11 +25,12 @@ RESULT_CODES = {
     Status.INTERRUPTED: (401, 471),
     Status.TIME_LIMIT: (402, 472),
     Status.NODE_LIMIT: (404, 474),
+    Status.CUTOFF: (475, 475),
     Status.MEMORY_LIMIT: (410, 480),
     Status.ERROR: (500, 500),
 }
 USUAL_OPTIONS = (1, 1, 0)  # for a header with fewer than the three that every reader needs
-REAL_OBJECTIVE_SUFFIX, REAL_PROBLEM_SUFFIX = 6, 7
+REAL_VARIABLE_SUFFIX, REAL_OBJECTIVE_SUFFIX, REAL_PROBLEM_SUFFIX = 4, 6, 7
 MAX_MESSAGE_LINE = 500  # the AMPL Solver Library reads lines into a buffer of 512 bytes
 
 
@@ -45,19 +46,26 @@ def outcome(result: Result) -> str:
 
 
 def write_sol(path: FilePath, header: Header, result: Result, objective_index: int | None) -> None:
-    """Write a text .sol atomically. It holds no duals: a global optimum need not have any."""
+    """Write a text .sol atomically."""
     options = header.options if len(header.options) >= 3 else USUAL_OPTIONS
     tolerance = [header.bound_tolerance] if options[1] == 3 else []
-    point = [] if result.x is None else [float(value) + 0.0 for value in result.x]
+    point = _listed(result.x)
+    duals = _listed(result.duals)
     lines: list[object] = [*_message(result), ""]
     lines += ["Options", len(options) + 2 * len(tolerance), *options]
-    lines += [header.rows, 0, header.variables, len(point), *tolerance, *point]
+    lines += [header.rows, len(duals), header.variables, len(point), *tolerance, *duals, *point]
     lines.append(f"objno {objective_index or 0} {RESULT_CODES[result.status][result.x is None]}")
     if header.wants_suffixes and objective_index is not None:
         for name, value in _suffixes(result).items():
             for kind, index in (REAL_OBJECTIVE_SUFFIX, objective_index), (REAL_PROBLEM_SUFFIX, 0):
                 lines += [f"suffix {kind} 1 {len(name) + 1} 0 0", name, f"{index} {value}"]
+        if costs := [f"{j} {cost}" for j, cost in enumerate(_listed(result.reduced_costs))]:
+            lines += [f"suffix {REAL_VARIABLE_SUFFIX} {len(costs)} 3 0 0", "rc", *costs]
     write_atomically(path, "\n".join(map(str, lines)) + "\n")
+
+
+def _listed(values: Floats | None) -> list[float]:
+    return [] if values is None else (values + 0.0).tolist()
 
 
 def _message(result: Result) -> list[str]:

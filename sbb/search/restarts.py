@@ -3,6 +3,8 @@
 import math
 from collections.abc import Callable
 
+import numpy as np
+
 from sbb.arrays import Floats
 from sbb.model.model import Model
 from sbb.primal.fix_and_solve import polish
@@ -14,6 +16,7 @@ from sbb.search.setting import Setting
 
 FIXED_SHARE = 0.2
 MOST_RESTARTS = 3
+ROUGH_FINDERS = ("LP point", "start point")
 
 
 class BlockSearch:
@@ -43,11 +46,16 @@ class BlockSearch:
 
     @property
     def bound(self) -> float:
-        return min(max(self.search.bound, self._earlier_bound), self.objective)
+        searched = max(self.search.bound, self._earlier_bound)
+        return min(searched, self.objective, self._setting.ceiling)
 
     @property
     def nodes(self) -> int:
         return self.search.nodes
+
+    def offer(self, point: Floats, finder: str) -> None:
+        """Give the search a point of the block that was found elsewhere."""
+        self.search.incumbent.offer(np.append(self._reformulation.forward(point), 1.0), finder)
 
     def step(self) -> None:
         if not self.search.nodes and self.search.prepare_root() and self._is_worth_restarting():
@@ -58,7 +66,7 @@ class BlockSearch:
     def polish(self) -> None:
         """An LP's point meets curved terms only roughly, so move it to the local optimum."""
         search = self.search
-        rough = search.incumbent.found_by == "LP point" and search.kit.form.needed.any()
+        rough = search.incumbent.found_by in ROUGH_FINDERS and search.kit.form.needed.any()
         if rough and -math.inf < self.bound < self.objective - 1e-9 * abs(self.objective):
             polish(search.kit)
 

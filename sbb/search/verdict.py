@@ -22,15 +22,28 @@ class Gaps(NamedTuple):
         return max(objective - allowed, -sys.float_info.max)
 
 
+def ceiling_for(cutoff: float) -> float:
+    """The bound that rules out a point as good as the user's cutoff, whatever the rounding."""
+    return min(cutoff + 1e-6 * max(1.0, abs(cutoff)), sys.float_info.max)
+
+
 def verdict(
-    objective: float, bound: float, gaps: Gaps, ray: bool, stop: Status | None, ended: bool
+    objective: float,
+    bound: float,
+    gaps: Gaps,
+    ray: bool,
+    stop: Status | None,
+    ended: bool,
+    ceiling: float = math.inf,
 ) -> Status:
     """`objective` is that of a checked point, or inf. `ray` says that a descent without end was
     found from it. `stop` is the limit that ended the search, if one did; `ended` says that
-    the search ran its course.
+    the search ran its course. Nothing was sought above `ceiling`.
     """
     if objective == math.inf:
-        return Status.INFEASIBLE if bound == math.inf else stop or Status.UNPROVEN
+        if bound < ceiling:
+            return stop or Status.UNPROVEN
+        return Status.INFEASIBLE if ceiling == math.inf else Status.CUTOFF
     if bound >= gaps.target(objective):
         return Status.OPTIMAL
     if bound == -math.inf and (ray or (ended and objective < DIVERGED)):
