@@ -40,7 +40,8 @@ def _sensitivities(model: Model, x: Floats, limits: Limits) -> tuple[Floats | No
     gradient[list(of_objective)] = sign * floats(list(of_objective.values()))
 
     movable = np.isfinite(bound_signs.lower) | np.isfinite(bound_signs.upper)
-    needed = Columns(*(part[movable[columns.variable]] for part in columns))
+    kept = movable[columns.variable]
+    needed = Columns(columns.multiplier[kept], columns.variable[kept], columns.value[kept])
     if not (np.isfinite(gradient[movable]).all() and np.isfinite(needed.value).all()):
         return None, None
     signs = Box(row_signs.lower[active], row_signs.upper[active])
