@@ -189,7 +189,7 @@ def run_with_solver(monkeypatch):
 
     def run(solve, *arguments):
         monkeypatch.setattr("sbb.solver.solve", solve)
-        monkeypatch.setattr(solving, "_stop_on_signals", lambda limits: None)
+        monkeypatch.setattr(solving, "stop_on_signals", lambda limits: None)
         return main.run(list(arguments))
 
     return run
