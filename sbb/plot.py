@@ -24,6 +24,8 @@ INCUMBENT, BOUND, FUNCTION, INFEASIBLE = "#d1495b", "#00798c", "#222222", "#e4e4
 class Plot(Observer):
     """Records a solve, and passes its news on. All that can be refused is, on construction."""
 
+    interval = 0.005
+
     def __init__(self, path: str, log: Observer) -> None:
         if os.path.splitext(path)[1][1:].lower() not in FORMATS:
             raise OptionError(f"plot={path} must end in .png, .svg or .pdf")
@@ -35,6 +37,7 @@ class Plot(Observer):
         if os.path.isdir(path) or not (os.path.isdir(folder) and os.access(folder, os.W_OK)):
             raise FileError(path, "cannot be written; plot=PATH names another place")
         self._path, self._log, self._figure = path, log, Figure(layout="constrained")
+        self._last_passed_on = 0.0
         self._history: list[tuple[float, float | None, float | None]] = []
         self._regions: list[tuple[Floats, Floats, float]] = []
 
@@ -51,7 +54,10 @@ class Plot(Observer):
 
     def progress(self, progress: Progress) -> None:
         self._history.append((progress.seconds, progress.objective, progress.bound))
-        self._log.progress(progress)
+        self.interval = max(self.interval, progress.seconds / 200)
+        if progress.found_by or progress.seconds >= self._last_passed_on + self._log.interval:
+            self._last_passed_on = progress.seconds
+            self._log.progress(progress)
 
     def region(self, lower: Floats, upper: Floats, bound: float) -> None:
         if len(self._regions) < MOST_REGIONS:
@@ -74,12 +80,12 @@ class Plot(Observer):
         last = result.seconds, result.objective, result.bound
         seconds, incumbents, bounds = np.array([*self._history, last], float).T
         for values, label, color in (incumbents, "incumbent", INCUMBENT), (bounds, "bound", BOUND):
-            axes.step(seconds, values, ".-", where="post", label=label, color=color)
+            axes.step(seconds, values, where="post", label=label, color=color)
+            axes.plot(seconds[-1], values[-1], ".", color=color)
         title = result.status.replace("_", " ")
         if result.objective is not None:
             title += f": {result.objective:.7g}"
         axes.set(title=title, xlabel="seconds", ylabel=_literal(self._model.objective.name))
-        axes.set_xlim(left=0)
         axes.legend()
 
     def _draw_regions(self, axes: Any, result: Result) -> None:

@@ -36,6 +36,7 @@ TERMINATION = {
     Status.OPTIMAL: TerminationCondition.convergenceCriteriaSatisfied,
     Status.INFEASIBLE: TerminationCondition.provenInfeasible,
     Status.UNBOUNDED: TerminationCondition.unbounded,
+    Status.CUTOFF: TerminationCondition.objectiveLimit,
     Status.TIME_LIMIT: TerminationCondition.maxTimeLimit,
     Status.NODE_LIMIT: TerminationCondition.iterationLimit,
     Status.MEMORY_LIMIT: TerminationCondition.interrupted,

@@ -15,6 +15,7 @@ class Status(StrEnum):
     OPTIMAL = "optimal"
     INFEASIBLE = "infeasible"
     UNBOUNDED = "unbounded"
+    CUTOFF = "cutoff"
     TIME_LIMIT = "time_limit"
     NODE_LIMIT = "node_limit"
     MEMORY_LIMIT = "memory_limit"
@@ -70,6 +71,7 @@ class Result:
     duals: Floats | None = None
     reduced_costs: Floats | None = None
     solutions: tuple[tuple[float, Floats], ...] = ()  # objective and point, best first
+    solutions_proved: int = 0  # how many of them, from the first on, are proved to be the best
 
     @property
     def gap(self) -> float | None:
@@ -79,6 +81,7 @@ class Result:
 class Observer:
     """Receives news of a solve. This base class ignores all of it."""
 
+    interval = 1.0  # seconds between two reports of progress
     wants_regions = False  # True turns off what would change the variables' meaning
 
     def note(self, text: str) -> None:
@@ -88,7 +91,7 @@ class Observer:
         """Something the user should know even when the log is off."""
 
     def progress(self, progress: Progress) -> None:
-        """Called for each better point, and about once a second."""
+        """Called for each better point, and about once an interval."""
 
     def region(self, lower: Floats, upper: Floats, bound: float) -> None:
         """Called for each processed region, if `wants_regions`.

@@ -190,7 +190,7 @@ def run_with_solver(monkeypatch):
 
     def run(solve, *arguments):
         monkeypatch.setattr("sbb.solver.solve", solve)
-        monkeypatch.setattr(solving, "_stop_on_signals", lambda limits: None)
+        monkeypatch.setattr(solving, "stop_on_signals", lambda limits: None)
         return main.run(list(arguments))
 
     return run
@@ -227,6 +227,8 @@ def test_tolerance_steps_are_reported(run_with_solver, capsys):
 def test_names_cannot_forge_log_lines(capsys):
     model = read_nl("m.nl").model
     model = Model(**vars(model) | {"variables": (Variable("1st"), Variable("a\n2\x1b[0m"))})
-    Log(Options(), say, print).outcome(Result(Status.OPTIMAL, 0.0, 0.0, np.ones(2)), model, ampl=False)
+    Log(Options(), say, print).outcome(
+        Result(Status.OPTIMAL, 0.0, 0.0, np.ones(2)), model, ampl=False
+    )
     printed = capsys.readouterr().out
     assert "1st" in printed and "\x1b" not in printed and not re.search(r"(?m)^\s*\d", printed)

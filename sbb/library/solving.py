@@ -1,5 +1,6 @@
 """`sbb.solve`: the solver as a function that leaves the process as it found it."""
 
+import gc
 import logging
 import signal
 import threading
@@ -62,7 +63,7 @@ def solve_with_log(
 
             observer = plot = Plot(options.plot, log).watching(flat)
     log.summary(flat, has_objective=flat.graph.value(flat.objective.body) != 0)
-    with _stopping_on_ctrl_c(limits) as pressed:
+    with _stopping_on_ctrl_c(limits) as pressed, _collecting_afterwards():
         answer = solver.solve(flat, options, limits, observer)
     if answer.status is Status.ERROR:
         raise ModelError(f"sbb cannot solve this model: {answer.message}")
@@ -105,6 +106,20 @@ class _CallingLog(Log):
             progress = progress._replace(x=progress.x.copy())  # the caller may write to it
         if self._callback is not None and self._callback(progress):
             self._limits.interrupt()
+
+
+@contextmanager
+def _collecting_afterwards() -> Iterator[None]:
+    """A search leaves cycles of few objects with large arrays, which Python is slow to notice."""
+
+    def promotions() -> int:
+        return sum(generation["collections"] for generation in gc.get_stats()[1:])
+
+    before = promotions()
+    yield
+    if gc.isenabled():
+        # Unless they have aged, the young generations hold them all, and are quick to search.
+        gc.collect(1 if promotions() == before else 2)
 
 
 @contextmanager
