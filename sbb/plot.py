@@ -103,7 +103,7 @@ class Plot(Observer):
 
     def _draw_line(self, axes: Any, window: Floats, boxes: list[Any]) -> None:
         """The function, and a bar for each region at the height of its bound."""
-        x = np.linspace(*window[0], self._samples(600))
+        x = np.linspace(window[0, 0], window[0, 1], self._samples(600))
         values, feasible = self._sample(x[:, None])
         across = axes.get_xaxis_transform()
         axes.fill_between(x, 0, 1, where=~feasible, color=INFEASIBLE, transform=across)
@@ -118,11 +118,11 @@ class Plot(Observer):
         from matplotlib.collections import LineCollection
 
         side = math.isqrt(self._samples(120**2))
-        x, y = np.meshgrid(*(np.linspace(*ends, side) for ends in window))
-        samples = self._sample(np.column_stack([x.ravel(), y.ravel()]))
-        values, feasible = (part.reshape(x.shape) for part in samples)
+        x, y = np.meshgrid(*(np.linspace(first, last, side) for first, last in window))
+        values, feasible = self._sample(np.column_stack([x.ravel(), y.ravel()]))
+        values, feasible = values.reshape(x.shape), feasible.reshape(x.shape)
         defined = values[np.isfinite(values)]
-        levels = np.unique(np.quantile(defined, np.linspace(0, 1, 15))) if defined.size else []
+        levels = np.unique(np.quantile(defined, np.linspace(0, 1, 15))) if defined.size else defined
         if len(levels) > 1:
             ranks = np.interp(values, levels, np.arange(len(levels)))
             axes.contourf(x, y, ranks, len(levels), cmap="YlGnBu_r", alpha=0.7)

@@ -68,13 +68,15 @@ class SbbDirect(SolverBase):
         timer = config.timer or HierarchicalTimer()
         objective = util.get_objective(model)
         StaleFlagManager.mark_all_as_stale()
-        with timer.context("translate"):
-            translated, variables, rows = _translate(model, config.symbolic_solver_labels)
+        timer.start("translate")
+        translated, variables, rows = _translate(model, config.symbolic_solver_labels)
+        timer.stop("translate")
         if not config.warmstart:
             translated.variables.start = None
         log = io.StringIO()
-        with timer.context("solve"):
-            result = _solve(translated, config, log, time.perf_counter() - started)
+        timer.start("solve")
+        result = _solve(translated, config, log, time.perf_counter() - started)
+        timer.stop("solve")
 
         results = Results()
         results.solver_name, results.solver_version = self.name, self.version()

@@ -64,7 +64,7 @@ class Affine(NamedTuple):
             targets.repeat(self.lengths) * width + self.node, return_inverse=True
         )
         start = np.searchsorted(keys, np.arange(count + 1) * width)
-        return Affine(start, keys % width, np.bincount(slots, self.weight), constant)
+        return Affine(start, keys % width, np.bincount(slots, self.weight).astype(float), constant)
 
     def nodes(self, graph: Graph) -> list[Node]:
         """A node of the graph for each element."""
