@@ -8,14 +8,12 @@ from sbb.arrays import Floats
 from sbb.kernels.form import Box
 from sbb.primal.toolkit import Toolkit, copy_of
 
-ITERATIONS = 150
-
 
 def fix_and_solve(kit: Toolkit, box: Box, x: Floats, finder: str, warm: bool = False) -> bool:
     """True if it improved the incumbent."""
     start = x.copy()
     fixed = round_and_propagate(kit, box, start)
-    solution = fixed and kit.local.solve(fixed, start, ITERATIONS, warm)
+    solution = fixed and kit.local.solve(fixed, start, kit.incumbent.value, warm)
     if not solution:
         return False
     if solution.converged:

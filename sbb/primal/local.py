@@ -10,22 +10,17 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from sbb.arrays import Floats, Ints, floats, ints
-from sbb.kernels.form import FLOOR, Box
-from sbb.kernels.tape import differentiate, evaluate, hessian
+from sbb.arrays import Floats
+from sbb.kernels.form import Box
 from sbb.ledger import Ledger
 from sbb.limits import Limits
 from sbb.primal.functions import Functions
+from sbb.primal.subproblem import Subproblem
 
-SETTINGS = {
+SETTINGS: dict[str, Any] = {
     "sb": "yes",  # no banner
     "print_level": 0,
     "option_file_name": "",
-    "mu_strategy": "adaptive",
-    # On small models, each call into the linear solver costs far more than its arithmetic.
-    "mu_oracle": "probing",
-    "fast_step_computation": "yes",
-    "min_refinement_steps": 0,
     "tol": 1e-8,
     "acceptable_iter": 5,
     "bound_relax_factor": 1e-9,
@@ -36,7 +31,18 @@ SETTINGS = {
     "mumps_mem_percent": 200,
 }
 CONVERGED = (0, 1, 6)  # Ipopt's codes for solved, acceptable, and feasible with no freedom left
-JUMP_CLEARANCE = 1e-8  # keeps an argument on its own side of a step
+# Solves take turns between these, as each finds points where the other fails. The first saves calls
+# into the linear solver, which on small models cost far more than their arithmetic.
+STRATEGIES: tuple[dict[str, Any], ...] = (
+    {
+        "bound_mult_init_method": "mu-based",
+        "fast_step_computation": "yes",
+        "min_refinement_steps": 0,
+    },
+    {"mu_strategy": "adaptive", "perturb_always_cd": "yes"},
+)
+FROM_NEAR_AN_OPTIMUM = {"bound_push": 1e-6, "bound_frac": 1e-6, "mu_init": 1e-4}
+FEWEST_ITERATIONS, USUAL_ITERATIONS, MOST_ITERATIONS = 50, 120, 300
 # Ipopt can't be stopped within an iteration, and above this many nonzeros one may take seconds.
 LARGEST = 150_000
 
@@ -69,11 +75,19 @@ class LocalSolver:
         """`columns` maps the nodes of `functions` to the columns of boxes and start points."""
         self.functions, self._columns = functions, columns
         self._tolerance, self._ledger, self._limits, self._warn = tolerance, ledger, limits, warn
+        self._account = ledger.account("Ipopt")
+        self._iterations_to_converge = 0  # summed over the solves that did
+
+    def usual_work(self) -> float:
+        return self._account.work / max(self._account.calls, 1)
 
     def solve(
-        self, box: Box, start: Floats, iterations: int, warm: bool = False
+        self, box: Box, start: Floats, cutoff: float = math.inf, warm: bool = False
     ) -> LocalSolution | None:
-        """Minimise over the box, with steps and floors held as in `start`. None if Ipopt can't."""
+        """Minimise over the box, with steps and floors held as in `start`. None if Ipopt can't.
+
+        The solve ends early if it is closing in on a point that is clearly above the cutoff.
+        """
         self._limits.check()
         cyipopt = _load_ipopt()
         if isinstance(cyipopt, str):
@@ -81,164 +95,76 @@ class LocalSolver:
             return None
         if self.functions.gradients is None:
             return None
-        with self._ledger.account("Ipopt") as account, np.errstate(all="ignore"):
+        with self._account, np.errstate(all="ignore"):
             self._ledger.work += 1500
-            task = _Subproblem(
-                self.functions, self._columns, box, start, self._ledger, self._limits
-            )
+            task = Subproblem(self.functions, self._columns, box, start)
             if not len(task.free):
                 return LocalSolution(task.point_at(task.lower), True)
             if task.size > LARGEST:
                 return None
+            task.intermediate = watch = _Watch(
+                task, cutoff, self._tolerance, self._ledger, self._limits
+            )
             problem = cyipopt.Problem(
                 len(task.free), len(task.rows), task, task.lower, task.upper, *task.sides
             )
-            settings = SETTINGS | {"max_iter": iterations, "constr_viol_tol": 0.1 * self._tolerance}
-            settings["acceptable_constr_viol_tol"] = 0.5 * self._tolerance
-            if self.functions.hessian_layout is None:
-                settings["hessian_approximation"] = "limited-memory"
-            if warm:
-                settings |= {"bound_push": 1e-6, "bound_frac": 1e-6, "mu_init": 1e-4}
-                settings["mu_strategy"] = "monotone"
-            for name, value in settings.items():
+            for name, value in self._settings(warm).items():
                 problem.add_option(name, value)
             try:
-                x, report = problem.solve(np.clip(start[task.free], task.lower, task.upper))
+                x, report = problem.solve(task.iterate)
             except (RuntimeError, ValueError, MemoryError):
                 return None
-            account.gains += report["status"] in CONVERGED
-            return LocalSolution(task.point_at(x), report["status"] in CONVERGED)
+            finally:
+                del task.intermediate  # the cycle would hold on to the arrays
+            if report["status"] in CONVERGED or watch.hopeless:
+                self._account.gains += 1
+                self._iterations_to_converge += watch.iterations
+                return LocalSolution(task.point_at(x), True)
+            return LocalSolution(task.point_at(x if watch.best is None else watch.best), False)
+
+    def _settings(self, warm: bool) -> dict[str, Any]:
+        converged, iterations = self._account.gains, USUAL_ITERATIONS
+        if converged >= 2:
+            iterations = 3 * self._iterations_to_converge // converged
+        settings = SETTINGS | (
+            FROM_NEAR_AN_OPTIMUM if warm else STRATEGIES[(self._account.calls - 1) % 2]
+        )
+        settings["max_iter"] = min(max(iterations, FEWEST_ITERATIONS), MOST_ITERATIONS)
+        settings["constr_viol_tol"] = 0.1 * self._tolerance
+        settings["acceptable_constr_viol_tol"] = 0.5 * self._tolerance
+        if self.functions.hessian_layout is None:
+            settings["hessian_approximation"] = "limited-memory"
+        return settings
 
 
-class _Subproblem:
-    """The free variables, and the rows that can still bind, behind cyipopt's callbacks."""
+class _Watch:
+    """Sees each of Ipopt's iterations: counts its work, keeps its best point, and may stop it."""
 
     def __init__(
-        self,
-        functions: Functions,
-        columns: dict[int, int],
-        box: Box,
-        start: Floats,
-        ledger: Ledger,
-        limits: Limits,
+        self, task: Subproblem, cutoff: float, tolerance: float, ledger: Ledger, limits: Limits
     ) -> None:
-        assert functions.gradients is not None
-        self._functions, self._ledger, self._limits = functions, ledger, limits
-        self._tape, self._gradients = functions.tape, functions.gradients
-        count = functions.variable_count
-        lower, upper = box.lower[:count], box.upper[:count]
-        movable = upper - lower > 1e-9 * np.maximum(1.0, np.minimum(np.abs(lower), 1e20))
-        self.free = np.flatnonzero(movable)
-        self.lower, self.upper = lower[self.free], upper[self.free]
-        self._tape.value[:count] = np.clip(start[:count], lower, upper)
-        position = np.cumsum(movable) - 1
+        self._task, self._tolerance, self._ledger, self._limits = task, tolerance, ledger, limits
+        self._too_high = cutoff + 0.01 * abs(cutoff) + 1e-3
+        self._best_value = math.inf
+        self.best: Floats | None = None
+        self.iterations, self.hopeless = 0, False
 
-        nodes, sides = self._constraints(columns, box, start, movable)
-        row, entries = self._entries(nodes, movable)
-        kept, row = np.unique(row, return_inverse=True)
-        self.rows, self.sides = nodes[kept], (sides[0][kept], sides[1][kept])
-        equations = self.sides[0] == self.sides[1]
-        if equations.sum() >= len(self.free):  # Ipopt refuses more equations than variables
-            self.sides[0][equations] -= 1e-9
-            self.sides[1][equations] += 1e-9
-        self._jacobian = entries
-        self._jacobian_structure = row, position[self._gradients.variable[entries]]
-        self._gradient = self._entries(ints([functions.first_row]), movable)[1]
-        self._gradient_columns = position[self._gradients.variable[self._gradient]]
-
-        rows, others, self._slots = functions.hessian_layout or (ints([]),) * 3
-        self._hessian_size = len(rows)
-        self._hessian = np.flatnonzero(movable[rows] & movable[others])
-        self._hessian_structure = position[rows[self._hessian]], position[others[self._hessian]]
-        self.size = len(self.free) + len(self.rows) + len(entries) + len(self._hessian)
-
-    def _constraints(
-        self, columns: dict[int, int], box: Box, start: Floats, movable: np.ndarray
-    ) -> tuple[Ints, Box]:
-        """The nodes to constrain, and their sides: rows that can bind, and arguments of jumps."""
-        functions, rows = self._functions, self._tape.rows
-        # Only the bounds that Ipopt enforces can make a row redundant.
-        loose = np.full(functions.first_row - len(movable), math.inf)
-        lower = np.concatenate([box.lower[: len(movable)], -loose])[rows.column] * rows.value
-        upper = np.concatenate([box.upper[: len(movable)], loose])[rows.column] * rows.value
-        owner = np.repeat(np.arange(len(rows.lower)), np.diff(rows.start))
-        least, most = (
-            np.bincount(owner, pick(lower, upper), len(rows.lower))[functions.row_numbers]
-            for pick in (np.minimum, np.maximum)
-        )
-        binding = np.flatnonzero(~((least >= functions.lower) & (most <= functions.upper)))
-        binding = binding[binding > 0]
-        ranges: dict[int, tuple[float, float]] = {}
-        for term in functions.jumps:
-            level = self._tape.value[term.result] = np.rint(start[columns[term.result]])
-            if term.kind == FLOOR:
-                first, last = level, level + 1.0
-            else:
-                first, last = (0.0, math.inf) if level else (-math.inf, 0.0)
-            first, last = first + JUMP_CLEARANCE, last - JUMP_CLEARANCE
-            argument = columns[term.left]
-            first, last = np.clip([first, last], box.lower[argument], box.upper[argument])
-            known = ranges.get(term.left, (first, last))
-            ranges[term.left] = max(first, known[0]), max(first, known[0], min(last, known[1]))
-        return ints([*(functions.first_row + binding), *ranges]), Box(
-            floats([*functions.lower[binding], *(first for first, _ in ranges.values())]),
-            floats([*functions.upper[binding], *(last for _, last in ranges.values())]),
-        )
-
-    def _entries(self, nodes: Ints, movable: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-        """For each derivative of these nodes by a free variable: which node, and where it is."""
-        start, lengths = self._gradients.start[nodes], self._gradients.end[nodes]
-        lengths = lengths - start
-        row = np.repeat(np.arange(len(nodes)), lengths)
-        entries = np.arange(len(row)) + (start - (np.cumsum(lengths) - lengths))[row]
-        kept = movable[self._gradients.variable[entries]]
-        return row[kept], entries[kept]
-
-    def _evaluate(self, x: Floats) -> None:
-        # Ipopt strays a hair beyond the bounds, where a root or a logarithm may be undefined.
-        self._tape.value[self.free] = np.minimum(np.maximum(x, self.lower), self.upper)
-        evaluate(self._tape, True)
-
-    def _differentiate(self, x: Floats) -> None:
-        self._evaluate(x)
-        differentiate(self._tape, self._gradients)
-
-    def point_at(self, x: Floats) -> Floats:
-        self._evaluate(x)
-        return self._tape.value[: self._functions.variable_count].copy()
-
-    def objective(self, x: Floats) -> float:
-        self._evaluate(x)
-        return self._tape.value[self._functions.first_row]
-
-    def constraints(self, x: Floats) -> Floats:
-        self._evaluate(x)
-        return self._tape.value[self.rows]
-
-    def gradient(self, x: Floats) -> Floats:
-        self._differentiate(x)
-        gradient = np.zeros(len(x))
-        gradient[self._gradient_columns] = self._gradients.value[self._gradient]
-        return gradient
-
-    def jacobianstructure(self) -> tuple[np.ndarray, np.ndarray]:
-        return self._jacobian_structure
-
-    def jacobian(self, x: Floats) -> Floats:
-        self._differentiate(x)
-        return self._gradients.value[self._jacobian]
-
-    def hessianstructure(self) -> tuple[np.ndarray, np.ndarray]:
-        return self._hessian_structure
-
-    def hessian(self, x: Floats, multipliers: Floats, objective_weight: float) -> Floats:
-        self._differentiate(x)
-        weights, entries = np.zeros(len(self._tape.value)), np.zeros(self._hessian_size)
-        weights[self.rows] = multipliers
-        weights[self._functions.first_row] = objective_weight
-        hessian(self._tape, self._gradients, weights, self._slots, entries)
-        return entries[self._hessian]
-
-    def intermediate(self, *_: object) -> bool:
-        self._ledger.work += 500 + 0.8 * self.size
-        return self._limits.reached() is None
+    def __call__(
+        self,
+        restoring: int,
+        iteration: int,
+        value: float,
+        violation: float,
+        slope: float,
+        barrier: float,
+        *_: object,
+    ) -> bool:
+        self._ledger.work += 500 + self._task.size
+        self.iterations = iteration
+        if not restoring:
+            if violation <= self._tolerance and value < self._best_value:
+                self._best_value, self.best = value, self._task.iterate.copy()
+            self.hopeless = (
+                value > self._too_high and max(violation, 0.1 * slope, 10 * barrier) < 1e-4
+            )
+        return not self.hopeless and self._limits.reached() is None

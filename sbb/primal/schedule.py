@@ -75,8 +75,10 @@ class Schedule:
             return
         for heuristic in self._heuristics:
             allowance = kit.ledger.account(heuristic.name).allowance(urgency * heuristic.share)
+            # One that only improves a point waits until it can pay for its local solves.
+            price = 0.5 * kit.local.usual_work() if heuristic.needs_point else 0.0
             if (
-                allowance > 0
+                allowance > price
                 and kit.ledger.work >= heuristic.begins
                 and self._suits(heuristic, visit)
             ):

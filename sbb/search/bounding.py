@@ -101,7 +101,7 @@ class Bounder:
 
     def _bound_by_nlp(self, box: Box) -> float:
         """Solve the continuous relaxation, and prove its value by the LP of its tangents."""
-        solution = self._kit.local.solve(box, self.lp.x, 100) if self.lp.solved else None
+        solution = self._kit.local.solve(box, self.lp.x) if self.lp.solved else None
         if solution is not None and solution.converged:
             self._incumbent.offer(solution.x, "NLP point")
             add_tangents(self._form, box, self._kit.lift(solution.x), self.lp.program)
