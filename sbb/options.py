@@ -109,6 +109,9 @@ TECHNIQUES = (
     *("obbt_in_tree", "learned_bounds", "shaving", "lazy_rows"),
     *("gomory_cuts", "mir_cuts", "cover_cuts", "implied_bound_cuts", "clique_cuts"),
     *("perspective_cuts", "rlt_cuts", "semidefinite_cuts", "strong_branching"),
+    *("symmetry", "rlt_products", "bound_factor_cuts", "constraint_factor_cuts", "cycle_cuts"),
+    *("dense_minors", "eigenvalue_split", "quadratic_propagation"),
+    *("envelope_cuts", "signomial_cuts"),
     *("fix_and_solve", "multistart", "diving", "feasibility_pump", "rens", "rins", "undercover"),
     "vns",
 )
@@ -144,6 +147,9 @@ class Options:
         "auto",
         "For convex models: LP/NLP-based search, outer approximation, or NLP-based search",
         ("auto", "lp_nlp", "oa", "nlp"),
+    )
+    rlt_level: int | None = integer(
+        None, "Degree of the products that RLT may add; unset, the model's", minimum=1, maximum=12
     )
     disable: tuple[str, ...] = names("Techniques to switch off", TECHNIQUES)
     enable: tuple[str, ...] = names("Techniques to use wherever they apply", TECHNIQUES)

@@ -14,6 +14,7 @@ from sbb.search.setting import Setting
 
 FIXED_SHARE = 0.2
 MOST_RESTARTS = 3
+SYMMETRY_SHARE, SYMMETRY_DELAY = 0.25, 50_000
 
 
 class BlockSearch:
@@ -33,6 +34,10 @@ class BlockSearch:
         self.objective = math.inf
         self.point: Floats | None = None
         self.search = Search(model, self, setting, known_point)
+        self._earlier_nodes = 0
+        # The work after which symmetry is looked for; set once the root's cost is known.
+        self._symmetry_due = 0.0 if setting.options.uses("symmetry", False) else math.inf
+        self._may_seek_symmetry = setting.options.uses("symmetry")
 
     def value(self, point: Floats) -> float | None:
         return self._judge(self._reformulation.back(point))
@@ -47,9 +52,11 @@ class BlockSearch:
 
     @property
     def nodes(self) -> int:
-        return self.search.nodes
+        return self._earlier_nodes + self.search.nodes
 
     def step(self) -> None:
+        if self._may_seek_symmetry:
+            self._seek_symmetry()
         if not self.search.nodes and self.search.prepare_root() and self._is_worth_restarting():
             self._restart()
         else:
@@ -65,6 +72,19 @@ class BlockSearch:
     def why_unproven(self) -> str:
         closed = self.bound >= self.search.bounder.target()
         return "" if closed else why_unproven(self.search.strong, self._setting.options)
+
+    def _seek_symmetry(self) -> None:
+        """Ordering rows cost a second root, so wait until the tree has cost a share of one."""
+        ledger, known_point = self._setting.ledger, self.search.debug.point
+        if self.search.nodes and self._symmetry_due == math.inf:
+            self._symmetry_due = (1 + SYMMETRY_SHARE) * ledger.work + SYMMETRY_DELAY
+        if ledger.work >= self._symmetry_due:
+            from sbb.reformulate.symmetry import break_symmetry
+
+            self._may_seek_symmetry = False
+            if ordered := break_symmetry(self.search.model, ledger):
+                self._earlier_bound = self.bound
+                self._search_instead(ordered, known_point)
 
     def _is_worth_restarting(self) -> bool:
         search, options = self.search, self._setting.options
@@ -86,11 +106,15 @@ class BlockSearch:
             narrowed = Model(model.graph, variables, model.constraints, model.objective)
             smaller = presolve(narrowed, self._setting.options.feas_tol)
         old.debug.enter(old.tree.root_box)
-        known_point = old.debug.followed_point()
+        self._search_instead(smaller, old.debug.followed_point())
+
+    def _search_instead(self, smaller: Reformulation, known_point: Floats | None) -> None:
+        old = self.search
         if known_point is not None:
             known_point = smaller.forward(known_point)
         search = Search(smaller.model, self, self._setting, known_point, self.objective)
         search.bounder.gaps = old.bounder.gaps
         if old.incumbent.point is not None:
             search.incumbent.point = smaller.forward(old.incumbent.point)
+        self._earlier_nodes += old.nodes
         self.search, self._reformulation = search, self._reformulation.then(lambda _: smaller)
