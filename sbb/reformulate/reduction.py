@@ -79,12 +79,18 @@ class Multiplier:
     def __init__(self, standard: StandardForm) -> None:
         self.standard, self._monomials = standard, Monomials(standard)
         self._done: set[Multiplication] = set()
+        self._products = known_products(standard)
+        # Multiplying out a sum that is only squared takes many rows. One expansion says as much.
+        squared = {
+            term.left
+            for term in standard.terms
+            if term.kind == LINEAR and self._products.get(term.result, {}).keys() == {term.result}
+        }
         self._equations: dict[int, list[int]] = defaultdict(list)  # by column
         for number, row in enumerate(standard.rows):
-            if row.lower == row.upper:
+            if row.lower == row.upper and number not in squared:
                 for column in row.linear:
                     self._equations[column].append(number)
-        self._products = known_products(standard)
 
     def dilations_for(self, column: int) -> list[Multiplication]:
         """The useful multiplications by one column (section 3.3)."""

@@ -10,10 +10,12 @@ from sbb.model.model import Model
 from sbb.options import Options
 from sbb.reformulate.compaction import compacted
 from sbb.reformulate.cones import add_cones
+from sbb.reformulate.eigenvalue_split import split_by_eigenvalues
 from sbb.reformulate.growth import relate_growth
 from sbb.reformulate.propagator import Propagator
 from sbb.reformulate.quadratics import convexify_quadratics
 from sbb.reformulate.reduction import add_reduction_constraints
+from sbb.reformulate.rlt_products import add_products
 from sbb.reformulate.sides import asked_sides, with_sides
 from sbb.reformulate.standard_form import StandardForm
 from sbb.reformulate.standardize import standardize
@@ -81,6 +83,10 @@ def strengthen(standard: StandardForm, options: Options, ledger: Ledger) -> Stre
         if options.uses("reduction_constraints"):
             with ledger.account("reduction_constraints") as account:
                 account.gains += add_reduction_constraints(standard)
+        add_products(standard, form, options, ledger)
+        if options.uses("eigenvalue_split", False):
+            with ledger.account("eigenvalue_split") as account:
+                account.gains += split_by_eigenvalues(standard, True)
         relate_growth(standard, asked_sides(standard))
     feasible = True
     if size != (len(standard.rows), len(standard.terms)):

@@ -16,6 +16,7 @@ class CutFamily(NamedTuple):
     # Appends to the program cuts that hold on the LP's box, and that its point may violate.
     separate: Callable[[LinearRelaxation, Program], None]
     every: int  # it runs in regions whose depth is a multiple of this; if 0, at the root only
+    work: float = 0.0  # of one call, in the ledger's units
 
 
 def empty_combination(columns: int) -> Combination:

@@ -27,7 +27,7 @@ def rlt_family(standard: StandardForm, products: dict[int, dict[int, int]]) -> l
         for number, count in shared.items():
             row = standard.rows[number]
             missing = len(row.linear) - count
-            if missing <= min(MOST_MISSING, count) and (missing or row.lower < row.upper):
+            if missing <= min(MOST_MISSING, count):
                 rows.append(number)
                 columns.append(column)
                 entries += [known.get(j, MISSING) for j in row.linear]
@@ -42,5 +42,6 @@ def rlt_family(standard: StandardForm, products: dict[int, dict[int, int]]) -> l
             "rlt_cuts",
             lambda lp, cuts: factor_cuts(lp.form.rows, multiplications, lp.box, lp.x, total, cuts),
             1,
+            0.02 * len(entries),
         )
     ]

@@ -54,7 +54,7 @@ class Separator:
                 )
                 if depth == 0 and not pooled:
                     keep_in_pool(lp.program, first, lp.box, self._pool)
-                self._ledger.work += 8 + 0.03 * first
+                self._ledger.work += 8 + 0.03 * first + family.work
             account.gains += count
             added += count
         return added

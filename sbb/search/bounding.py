@@ -14,6 +14,7 @@ from sbb.primal.toolkit import Toolkit
 from sbb.relax.lessons import LearnedBounds
 from sbb.relax.lp import LinearRelaxation
 from sbb.relax.obbt import tighten_by_optimisation
+from sbb.relax.quadratic_propagation import QuadraticPropagator
 from sbb.relax.separator import Separator
 from sbb.search.debug_point import DebugPoint
 from sbb.search.tree import Region
@@ -47,6 +48,9 @@ class Bounder:
         self._lazy = False
         self._in_tree = kit.ledger.account("obbt_in_tree")
         self._tightens_in_tree = len(nonconvex) > 0 and kit.options.uses("obbt_in_tree")
+        self._quadratics = None
+        if kit.options.uses("quadratic_propagation", False):
+            self._quadratics = QuadraticPropagator(kit.standard, kit.form, kit.ledger)
 
     def target(self) -> float:
         """A region with this bound needs no more work."""
@@ -56,6 +60,9 @@ class Bounder:
         cutoff = self._incumbent.cutoff
         feasible = self.learned.tighten(box, cutoff) and self._kit.propagator.tighten(box, cutoff)
         self.debug.after_tightening("propagation", box, feasible, cutoff)
+        if feasible and self._quadratics and (gains := self._quadratics.tighten(box)):
+            feasible = gains > 0 and self._kit.propagator.tighten(box, cutoff)
+            self.debug.after_tightening("quadratic propagation", box, feasible, cutoff)
         return feasible
 
     def bound_region(self, box: Box, warm_start: WarmStart, depth: int) -> float:

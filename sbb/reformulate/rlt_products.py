@@ -1,0 +1,101 @@
+"""Add the products that the model lacks, and that RLT and semidefinite cuts can be written in.
+
+No row holds most of these columns, so they cost the LP little until a cut uses them.
+"""
+
+import itertools
+import math
+
+from sbb.kernels.form import Form
+from sbb.ledger import Ledger
+from sbb.limits import polling
+from sbb.options import Options
+from sbb.reformulate.blocks import DisjointSets
+from sbb.reformulate.product_table import Factors, ProductTable, divisors
+from sbb.reformulate.rounding import product_error
+from sbb.reformulate.standard_form import Linear, Role, StandardForm
+
+MOST_NEW_COLUMNS = 600  # in each step
+LONGEST_EXPANDED = 4  # summands
+LARGEST_DENSE = 60  # variables
+DENSE = 0.5  # the share of all products that makes a set of variables dense
+
+
+def add_products(standard: StandardForm, form: Form, options: Options, ledger: Ledger) -> None:
+    """`form` tells which terms are nonconvex; terms that were added since don't count."""
+    table, level = ProductTable(standard), options.rlt_level
+    results = form.terms.result[form.nonconvex != 0].tolist()
+    monomials = [table.monomials[j] for j in results if j in table.monomials]
+    monomials = [factors for factors in monomials if _is_bounded(standard, factors)]
+    if not monomials or level == 1:
+        return
+    if options.uses("rlt_products"):
+        with ledger.account("rlt_products") as account:
+            columns = len(standard.lower)
+            expand_squares(table, monomials)
+            if level or options.uses("rlt_products", False):
+                add_all_up_to(table, monomials, level or max(map(len, monomials)))
+            _add(table, [d for m in monomials for d in divisors(m) if len(d) <= (level or len(d))])
+            account.gains += len(standard.lower) - columns
+    if options.uses("dense_minors", False):
+        with ledger.account("dense_minors"):
+            complete_dense_sets(table, monomials)
+
+
+def expand_squares(table: ProductTable, monomials: list[Factors]) -> None:
+    """(x - y)^2 = x^2 - 2 x y + y^2, where the form has those squares already."""
+    standard, room = table.standard, len(table.standard.lower) + MOST_NEW_COLUMNS
+    for factors in polling(monomials):
+        summands, constant = standard.summands(factors[0])
+        if factors != (factors[0],) * 2 or factors[0] in summands or len(standard.lower) > room:
+            continue
+        known = all(standard.find_product(j, j) is not None for j in summands)
+        if not (known and 1 < len(summands) <= LONGEST_EXPANDED and _is_bounded(standard, (*summands,))):
+            continue
+        entries = [*summands.items(), *([(standard.one, constant)] if constant else [])]
+        pairs = list(itertools.combinations_with_replacement(entries, 2))
+        if any(product_error(a, b) for (_, a), (_, b) in pairs):
+            continue
+        parts = [
+            (i if j == standard.one else standard.product(i, j), a * b * (1 if i == j else 2))
+            for (i, a), (j, b) in pairs
+        ]
+        linear: Linear = dict([*parts, (table.column(factors), -1.0)])
+        if len(linear) > len(parts):  # else two weights would have to be added, and rounded
+            standard.add_row(linear, 0.0, 0.0, Role.IMPLIED)
+
+
+def add_all_up_to(table: ProductTable, monomials: list[Factors], degree: int) -> None:
+    """Every monomial in the polynomials' variables, up to the highest degree that fits."""
+    bases = sorted({j for factors in monomials for j in factors})
+    for size in range(2, degree + 1):
+        if math.comb(len(bases) + size, size) > len(table.monomials) + MOST_NEW_COLUMNS:
+            break
+        _add(table, list(itertools.combinations_with_replacement(bases, size)))
+
+
+def complete_dense_sets(table: ProductTable, monomials: list[Factors]) -> None:
+    """All products within each connected set of variables that has most of them."""
+    pairs = [factors for factors in monomials if len(factors) == 2]
+    sets, groups = DisjointSets(len(table.standard.lower)), dict[int, list[Factors]]()
+    for pair in pairs:
+        sets.join(list(pair))
+    for pair in pairs:
+        groups.setdefault(sets.find(pair[0]), []).append(pair)
+    room = len(table.standard.lower) + MOST_NEW_COLUMNS
+    for group in groups.values():
+        bases = sorted({j for pair in group for j in pair})
+        dense = 2 < len(bases) <= LARGEST_DENSE and len(group) >= DENSE * math.comb(len(bases), 2)
+        if dense and len(table.standard.lower) < room:
+            _add(table, list(itertools.combinations_with_replacement(bases, 2)))
+
+
+def _add(table: ProductTable, monomials: list[Factors]) -> None:
+    room = len(table.standard.lower) + MOST_NEW_COLUMNS
+    for factors in polling(monomials):
+        if len(table.standard.lower) < room:
+            table.column(table.reduced(factors))
+
+
+def _is_bounded(standard: StandardForm, factors: Factors) -> bool:
+    return math.prod(max(-standard.lower[j], standard.upper[j], 1.0) for j in factors) < 1e15

@@ -1,0 +1,55 @@
+"""Triangle and odd-cycle cuts, on the graph whose edges are the form's products."""
+
+import itertools
+
+import numpy as np
+
+from sbb.arrays import ints
+from sbb.kernels.cycles import ProductGraph, cycle_cuts
+from sbb.kernels.program import Program
+from sbb.reformulate.product_table import Products
+from sbb.relax.cut_family import CutFamily, empty_combination
+from sbb.relax.lp import LinearRelaxation
+
+STEPS = 3_000_000  # of the searches in one round
+
+
+def cycle_family(products: Products, columns: int) -> list[CutFamily]:
+    neighbours = _core(products)
+    if not neighbours:
+        return []
+    vertex, size = {j: k for k, j in enumerate(neighbours)}, len(neighbours)
+    edges = [(i, j) for i, others in neighbours.items() for j in sorted(others)]
+    graph = ProductGraph(
+        column=ints(list(neighbours)),
+        start=ints([0, *itertools.accumulate(map(len, neighbours.values()))]),
+        neighbour=ints([vertex[j] for _, j in edges]),
+        product=ints([products[i][j] for i, j in edges]),
+        turn=ints([0]),
+        centre=np.zeros(size),
+        scale=np.zeros(size),
+        length=np.zeros(len(edges)),
+        distance=np.zeros(2 * size),
+        parent=np.zeros(2 * size, np.int32),
+        edge=np.zeros(2 * size, np.int32),
+        frontier=np.zeros(2 * size, np.int32),
+    )
+    total = empty_combination(columns)
+
+    def separate(lp: LinearRelaxation, cuts: Program) -> None:
+        cycle_cuts(graph, STEPS, lp.box, lp.x, total, cuts)
+
+    return [CutFamily("cycle_cuts", separate, 1, 0.003 * min(STEPS, 2 * size * len(edges)))]
+
+
+def _core(products: Products) -> dict[int, set[int]]:
+    """The graph without its loops, and without the trees that hang from its cycles."""
+    neighbours = {j: others.keys() - {j} for j, others in products.items()}
+    leaves = [j for j, others in neighbours.items() if len(others) == 1]
+    for leaf in leaves:
+        for j in neighbours[leaf]:
+            neighbours[j].remove(leaf)
+            if len(neighbours[j]) == 1:
+                leaves.append(j)
+        neighbours[leaf] = set()
+    return {j: others for j, others in neighbours.items() if others}

@@ -1,0 +1,35 @@
+"""Which families of cuts the products of a model get."""
+
+from sbb.kernels.form import Form
+from sbb.options import Options
+from sbb.reformulate.product_table import ProductTable
+from sbb.reformulate.standard_form import StandardForm
+from sbb.relax.cut_family import CutFamily
+from sbb.relax.cycle_cuts import cycle_family
+from sbb.relax.factor_product_cuts import bound_factor_family, constraint_factor_family
+from sbb.relax.rlt_cuts import rlt_family
+from sbb.relax.semidefinite_cuts import dense_minor_family, semidefinite_family
+from sbb.relax.vertex_cuts import Signomials, envelope_family, signomial_family
+
+
+def product_families(standard: StandardForm, form: Form, options: Options) -> list[CutFamily]:
+    table, columns = ProductTable(standard), len(standard.lower)
+    products, families = table.products(), []
+    if options.uses("rlt_cuts"):
+        families += rlt_family(standard, products)
+    if options.uses("bound_factor_cuts"):
+        families += bound_factor_family(table, form, options.rlt_level)
+    if options.uses("constraint_factor_cuts"):
+        families += constraint_factor_family(standard, products)
+    if options.uses("semidefinite_cuts"):
+        families += semidefinite_family(products, standard.one, columns)
+    if options.uses("dense_minors", False):
+        families += dense_minor_family(standard, products)
+    if options.uses("cycle_cuts"):
+        families += cycle_family(products, columns)
+    terms = Signomials(standard, form)
+    if terms.sides and options.uses("envelope_cuts"):
+        families += envelope_family(standard, terms)
+    if terms.sides and options.uses("signomial_cuts"):
+        families += signomial_family(standard, terms)
+    return families
