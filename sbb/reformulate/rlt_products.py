@@ -3,8 +3,11 @@
 No row holds most of these columns, so they cost the LP little until a cut uses them.
 """
 
+import functools
 import itertools
 import math
+import operator
+from collections import Counter
 
 from sbb.kernels.form import Form
 from sbb.ledger import Ledger
@@ -26,6 +29,9 @@ def add_products(standard: StandardForm, form: Form, options: Options, ledger: L
     table, level = ProductTable(standard), options.rlt_level
     results = form.terms.result[form.nonconvex != 0].tolist()
     monomials = [table.monomials[j] for j in results if j in table.monomials]
+    if level != 1 and options.uses("rlt_products"):
+        with ledger.account("rlt_products") as account:
+            account.gains += square_two_valued_rows(table) + divide_rows(table)
     monomials = [factors for factors in monomials if _is_bounded(standard, factors)]
     if not monomials or level == 1:
         return
@@ -63,6 +69,51 @@ def expand_squares(table: ProductTable, monomials: list[Factors]) -> None:
         linear: Linear = dict([*parts, (table.column(factors), -1.0)])
         if len(linear) > len(parts):  # else two weights would have to be added, and rounded
             standard.add_row(linear, 0.0, 0.0, Role.IMPLIED)
+
+
+def square_two_valued_rows(table: ProductTable) -> int:
+    """A sum s of binaries that can only be k or k + 1 has (s - k) (s - k - 1) = 0."""
+    standard, count = table.standard, 0
+    for linear, lower, upper, role, _ in polling(standard.rows[:]):
+        if role is Role.CONSTRAINT and upper - lower == 1 and 2 < len(linear) <= LONGEST_EXPANDED:
+            if not (lower in range(-9, 9) and all(abs(a) == 1 for a in linear.values())):
+                continue
+            pairs = list(itertools.combinations(sorted(linear), 2))
+            if all(map(standard.is_binary, linear)) and sum(not table.find(p) for p in pairs) <= 1:
+                squared = {j: 1 - (lower + upper) * a for j, a in linear.items()}
+                for i, j in pairs:
+                    column = table.column((i, j))
+                    squared[column] = squared.get(column, 0.0) + 2 * linear[i] * linear[j]
+                standard.add_row(squared, -lower * upper, -lower * upper, Role.IMPLIED)
+                count += 1
+    return count
+
+
+def divide_rows(table: ProductTable) -> int:
+    """Divide a row by a positive monomial if no product is left: x y >= x + y is 1 >= 1/y + 1/x."""
+    standard, count = table.standard, 0
+    for linear, lower, upper, role, _ in polling(standard.rows[:]):
+        sides = {side for side in (lower, upper) if math.isfinite(side)}
+        if role is not Role.CONSTRAINT or len(sides) != 1 or len(linear) > LONGEST_EXPANDED + 1:
+            continue
+        side = sides.pop()
+        if linear.keys().isdisjoint(table.monomials):
+            continue
+        terms = [(Counter(table.factors(j)), a) for j, a in (*linear.items(), (standard.one, -side)) if a]
+        divisor = functools.reduce(operator.or_, (powers for powers, _ in terms))
+        rests = [divisor - powers for powers, _ in terms]
+        positive = all(standard.lower[j] > 1e-4 for j in divisor)
+        if positive and max(map(len, rests)) == 1 and max(len(powers) for powers, _ in terms) > 1:
+            columns = [
+                standard.power(j, -float(p)) if p else standard.one
+                for rest in rests
+                for j, p in rest.items() or [(standard.one, 0)]
+            ]
+            if len(set(columns)) == len(columns):
+                quotient = {j: a for j, (_, a) in zip(columns, terms, strict=True)}
+                standard.add_row(quotient, lower - side, upper - side, Role.IMPLIED)
+                count += 1
+    return count
 
 
 def add_all_up_to(table: ProductTable, monomials: list[Factors], degree: int) -> None:

@@ -83,11 +83,12 @@ def strengthen(standard: StandardForm, options: Options, ledger: Ledger) -> Stre
         if options.uses("reduction_constraints"):
             with ledger.account("reduction_constraints") as account:
                 account.gains += add_reduction_constraints(standard)
-        add_products(standard, form, options, ledger)
         if options.uses("eigenvalue_split", False):
             with ledger.account("eigenvalue_split") as account:
                 account.gains += split_by_eigenvalues(standard, True)
         relate_growth(standard, asked_sides(standard))
+    if standard.terms:
+        add_products(standard, form, options, ledger)
     feasible = True
     if size != (len(standard.rows), len(standard.terms)):
         feasible = propagate_bounds(standard, ledger)
