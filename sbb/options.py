@@ -111,7 +111,7 @@ TECHNIQUES = (
     *("perspective_cuts", "rlt_cuts", "semidefinite_cuts", "strong_branching"),
     *("symmetry", "rlt_products", "bound_factor_cuts", "constraint_factor_cuts", "cycle_cuts"),
     *("dense_minors", "eigenvalue_split", "quadratic_propagation"),
-    *("envelope_cuts", "signomial_cuts"),
+    *("envelope_cuts", "signomial_cuts", "split_fractions"),
     *("fix_and_solve", "multistart", "diving", "feasibility_pump", "rens", "rins", "undercover"),
     "vns",
 )

@@ -6,7 +6,9 @@ Tangents relax the convex squares exactly, so only the concave directions are le
 import numpy as np
 
 from sbb.kernels.form import OVER, UNDER
+from sbb.ledger import Ledger
 from sbb.limits import poll, polling
+from sbb.options import Options
 from sbb.reformulate.blocks import DisjointSets
 from sbb.reformulate.product_table import quadratic_terms
 from sbb.reformulate.sides import asked_sides, row_sides
@@ -14,12 +16,23 @@ from sbb.reformulate.standard_form import Linear, Role, StandardForm
 
 MOST_ENTRIES = 20_000  # of all eigenvectors together
 LARGEST_ERROR = 1e-8  # of a split, anywhere on the box
-FEW_CONCAVE = 0.5  # as a share of the variables
+# Concave directions, as a share of the variables. With few, the squares are branched on instead of
+# the products. If they are rare, the products leave the LP too.
+FEW_CONCAVE, RARELY_CONCAVE = 0.5, 0.3
 EPSILON = 2.0**-53
 
 
-def split_by_eigenvalues(standard: StandardForm, everywhere: bool) -> int:
+def split_by_eigenvalues(standard: StandardForm, options: Options, ledger: Ledger) -> int:
     """Returns the number of forms split: those with few concave directions, or else all."""
+    if not options.uses("eigenvalue_split"):
+        return 0
+    with ledger.account("eigenvalue_split") as account:
+        count = _split_all(standard, everywhere=options.uses("eigenvalue_split", False))
+        account.gains += count
+    return count
+
+
+def _split_all(standard: StandardForm, everywhere: bool) -> int:
     count, room = 0, MOST_ENTRIES
     for number, sides in polling(list(enumerate(row_sides(standard, asked_sides(standard))))):
         if standard.rows[number].role not in (Role.OBJECTIVE, Role.CONSTRAINT):
@@ -77,8 +90,9 @@ def _split(
         squares[standard.power(base, 2.0)] = weight
     if len(squares) < len(weights) or not squares.keys().isdisjoint(row.linear):
         return False
-    link = squares | {column: -row.linear[column] for column in group}
-    standard.add_row(link, -error, error, Role.IMPLIED)
+    if not (few and concave <= RARELY_CONCAVE * len(columns)):
+        link = squares | {column: -row.linear[column] for column in group}
+        standard.add_row(link, -error, error, Role.IMPLIED)
     if few:  # the squares take the products' place, and so they are what is branched on
         linear = {j: a for j, a in row.linear.items() if j not in group} | squares
         outward = -1.0 if sides == UNDER else 1.0

@@ -79,6 +79,11 @@ def divisors(factors: Factors) -> list[Factors]:
     return [sum(reversed(choice), ()) for choice in itertools.product(*powers)]
 
 
+def with_binary_squares(standard: StandardForm, products: Products) -> Products:
+    """A binary is its own square."""
+    return {j: row | {j: j} if standard.is_binary(j) else row for j, row in products.items()}
+
+
 def quadratic_terms(standard: StandardForm, linear: Linear) -> dict[int, tuple[int, int]]:
     """The two factors of each column of the sum that is a product or a square."""
     return {

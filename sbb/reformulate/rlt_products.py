@@ -16,9 +16,11 @@ from sbb.options import Options
 from sbb.reformulate.blocks import DisjointSets
 from sbb.reformulate.product_table import Factors, ProductTable, divisors
 from sbb.reformulate.rounding import product_error
+from sbb.reformulate.split_fractions import add_split_fractions
 from sbb.reformulate.standard_form import Linear, Role, StandardForm
 
 MOST_NEW_COLUMNS = 600  # in each step
+FEW_MONOMIALS = 30  # so few that all of them are added unasked
 LONGEST_EXPANDED = 4  # summands
 LARGEST_DENSE = 60  # variables
 DENSE = 0.5  # the share of all products that makes a set of variables dense
@@ -35,12 +37,17 @@ def add_products(standard: StandardForm, form: Form, options: Options, ledger: L
     monomials = [factors for factors in monomials if _is_bounded(standard, factors)]
     if not monomials or level == 1:
         return
+    if options.uses("split_fractions"):
+        with ledger.account("split_fractions") as account:
+            account.gains += add_split_fractions(standard)
     if options.uses("rlt_products"):
         with ledger.account("rlt_products") as account:
             columns = len(standard.lower)
             expand_squares(table, monomials)
-            if level or options.uses("rlt_products", False):
-                add_all_up_to(table, monomials, level or max(map(len, monomials)))
+            bases, degree = sorted({j for m in monomials for j in m}), max(map(len, monomials))
+            few = degree > 2 and math.comb(len(bases) + degree, degree) <= FEW_MONOMIALS
+            if level or options.uses("rlt_products", few):
+                add_all_up_to(table, bases, level or degree)
             _add(table, [d for m in monomials for d in divisors(m) if len(d) <= (level or len(d))])
             account.gains += len(standard.lower) - columns
     if options.uses("dense_minors", False):
@@ -116,9 +123,8 @@ def divide_rows(table: ProductTable) -> int:
     return count
 
 
-def add_all_up_to(table: ProductTable, monomials: list[Factors], degree: int) -> None:
-    """Every monomial in the polynomials' variables, up to the highest degree that fits."""
-    bases = sorted({j for factors in monomials for j in factors})
+def add_all_up_to(table: ProductTable, bases: list[int], degree: int) -> None:
+    """Every monomial in these columns, up to the highest degree that fits."""
     for size in range(2, degree + 1):
         if math.comb(len(bases) + size, size) > len(table.monomials) + MOST_NEW_COLUMNS:
             break

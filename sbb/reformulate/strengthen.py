@@ -72,7 +72,7 @@ def strengthen(standard: StandardForm, options: Options, ledger: Ledger) -> Stre
     if options.uses("convexity"):
         with ledger.account("convexity") as account:
             forms = convexify_quadratics(standard, asked_sides(standard), ledger.tolerance_steps)
-            if forms:
+            if forms | split_by_eigenvalues(standard, options, ledger):
                 standard, columns = compacted(standard)
                 propagate_bounds(standard, ledger)
             structures = add_cones(standard, asked_sides(standard))
@@ -83,9 +83,6 @@ def strengthen(standard: StandardForm, options: Options, ledger: Ledger) -> Stre
         if options.uses("reduction_constraints"):
             with ledger.account("reduction_constraints") as account:
                 account.gains += add_reduction_constraints(standard)
-        if options.uses("eigenvalue_split", False):
-            with ledger.account("eigenvalue_split") as account:
-                account.gains += split_by_eigenvalues(standard, True)
         relate_growth(standard, asked_sides(standard))
     if standard.terms:
         add_products(standard, form, options, ledger)

@@ -1,17 +1,32 @@
 """Triangle and odd-cycle cuts, on the graph whose edges are the form's products."""
 
 import itertools
+from collections import defaultdict
 
 import numpy as np
 
 from sbb.arrays import ints
 from sbb.kernels.cycles import ProductGraph, cycle_cuts
 from sbb.kernels.program import Program
-from sbb.reformulate.product_table import Products
+from sbb.limits import polling
+from sbb.reformulate.product_table import Products, quadratic_terms
+from sbb.reformulate.standard_form import Role, StandardForm
 from sbb.relax.cut_family import CutFamily, empty_combination
 from sbb.relax.lp import LinearRelaxation
 
 STEPS = 3_000_000  # of the searches in one round
+
+
+def has_cyclic_row(standard: StandardForm) -> bool:
+    """Whether one row's products form a cycle. Otherwise McCormick's planes are its envelope."""
+    for row in polling(standard.rows):
+        graph: Products = defaultdict(dict)
+        if row.role is not Role.IMPLIED and len(row.linear) > 2:
+            for column, (a, b) in quadratic_terms(standard, row.linear).items():
+                graph[a][b] = graph[b][a] = column
+        if len(graph) > 2 and _core(graph):
+            return True
+    return False
 
 
 def cycle_family(products: Products, columns: int) -> list[CutFamily]:

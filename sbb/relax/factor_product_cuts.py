@@ -9,7 +9,7 @@ from sbb.arrays import ints
 from sbb.kernels.bound_factors import STRIDE, Divisors, bound_factor_cuts, constraint_factor_cuts
 from sbb.kernels.form import Box, Form
 from sbb.limits import polling
-from sbb.reformulate.product_table import MOST_DIVISORS, Products, ProductTable, divisors, rows_of
+from sbb.reformulate.product_table import MOST_DIVISORS, Products, ProductTable, divisors, rows_of, with_binary_squares
 from sbb.reformulate.standard_form import Linear, Role, StandardForm
 from sbb.relax.cut_family import CutFamily, empty_combination
 
@@ -50,6 +50,7 @@ def bound_factor_family(table: ProductTable, form: Form, level: int | None) -> l
 def constraint_factor_family(standard: StandardForm, products: Products) -> list[CutFamily]:
     """For the pairs of inequalities whose every product has a column."""
     one, factors = standard.one, list[Linear]()
+    products = with_binary_squares(standard, products)
     for row in polling(standard.rows):
         if row.role is Role.CONSTRAINT and row.lower < row.upper and row.linear:
             for sign, side in ((1.0, row.lower), (-1.0, row.upper)):

@@ -5,7 +5,7 @@ from sbb.options import Options
 from sbb.reformulate.product_table import ProductTable
 from sbb.reformulate.standard_form import StandardForm
 from sbb.relax.cut_family import CutFamily
-from sbb.relax.cycle_cuts import cycle_family
+from sbb.relax.cycle_cuts import cycle_family, has_cyclic_row
 from sbb.relax.factor_product_cuts import bound_factor_family, constraint_factor_family
 from sbb.relax.rlt_cuts import rlt_family
 from sbb.relax.semidefinite_cuts import dense_minor_family, semidefinite_family
@@ -25,7 +25,7 @@ def product_families(standard: StandardForm, form: Form, options: Options) -> li
         families += semidefinite_family(products, standard.one, columns)
     if options.uses("dense_minors", False):
         families += dense_minor_family(standard, products)
-    if options.uses("cycle_cuts"):
+    if options.uses("cycle_cuts", has_cyclic_row(standard)):
         families += cycle_family(products, columns)
     terms = Signomials(standard, form)
     if terms.sides and options.uses("envelope_cuts"):

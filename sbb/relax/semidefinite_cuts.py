@@ -9,7 +9,7 @@ from sbb.arrays import Floats, Ints, ints
 from sbb.kernels.program import Program
 from sbb.kernels.semidefinite import Minors, semidefinite_cuts
 from sbb.limits import polling
-from sbb.reformulate.product_table import Products
+from sbb.reformulate.product_table import Products, with_binary_squares
 from sbb.reformulate.standard_form import StandardForm
 from sbb.relax.cut_family import CutFamily, empty_combination
 from sbb.relax.lp import LinearRelaxation
@@ -41,9 +41,9 @@ def semidefinite_family(products: Products, one: int, columns: int) -> list[CutF
 
 def dense_minor_family(standard: StandardForm, products: Products) -> list[CutFamily]:
     """A large matrix's own cuts are too dense for the LP. So cut on its small minors in which a
-    negative eigenvector is largest. A binary counts as its own square.
+    negative eigenvector is largest.
     """
-    products = {j: row | {j: j} if standard.is_binary(j) else row for j, row in products.items()}
+    products = with_binary_squares(standard, products)
     cliques = itertools.islice(_cliques(products, LARGEST_DENSE), 100)
     largest = sorted((c for c in cliques if len(c) > 3), key=len)[-MOST_DENSE:]
     matrices = [_matrix(products, standard.one, clique) for clique in largest]
