@@ -49,7 +49,7 @@ def _hashes(labels: list[int] | np.ndarray) -> Colours:
 
 
 def _matching(left: Colours, right: Colours) -> Ints | None:
-    """A permutation that takes the left colours to the right ones, and moves as little as it can."""
+    """A permutation that takes the left colours to the right ones, moving as little as it can."""
     moved = np.flatnonzero(left != right)
     sources, targets = (moved[np.argsort(side[moved], kind="stable")] for side in (left, right))
     if (left[sources] != right[targets]).any():
@@ -112,7 +112,7 @@ class Automorphisms:
         _, cell, sizes = np.unique(
             path[-1][: self._movers], return_inverse=True, return_counts=True
         )
-        score = np.where(sizes[cell] > 1, sizes[cell], 0)[::2]
+        score: np.ndarray = np.where(sizes[cell] > 1, sizes[cell], 0)[::2]
         if leaders:
             stays = path[-2][: self._movers : 2] == path[-2][leaders[-1]]
             one_sided = cell[::2] != cell[1::2]

@@ -17,8 +17,9 @@ from sbb.reformulate.standard_form import Linear, Role, StandardForm
 MOST_ENTRIES = 20_000  # of all eigenvectors together
 LARGEST_ERROR = 1e-8  # of a split, anywhere on the box
 # Concave directions, as a share of the variables. With few, the squares are branched on instead of
-# the products. If they are rare, the products leave the LP too.
+# the products. If they are rare in a large form, the products leave the LP too.
 FEW_CONCAVE, RARELY_CONCAVE = 0.5, 0.3
+LARGE = 10  # variables
 EPSILON = 2.0**-53
 
 
@@ -82,7 +83,9 @@ def _split(
     error = float(1.01 * reach @ (residual + (len(columns) + 3) * EPSILON * rounding) @ reach)
     concave = (weights < 0 if sides == UNDER else weights > 0).sum()
     few = sides in (UNDER, OVER) and concave <= FEW_CONCAVE * len(columns)
-    if not (error <= LARGEST_ERROR and (few or everywhere)):
+    rare = few and len(columns) >= LARGE and concave <= RARELY_CONCAVE * len(columns)
+    pays = rare or (few and concave == len(weights) and columns[-1] < standard.one)
+    if not (error <= LARGEST_ERROR and (pays or everywhere)):
         return False
     squares: Linear = {}
     for weight, vector in zip(weights.tolist(), vectors.tolist(), strict=True):
@@ -90,7 +93,7 @@ def _split(
         squares[standard.power(base, 2.0)] = weight
     if len(squares) < len(weights) or not squares.keys().isdisjoint(row.linear):
         return False
-    if not (few and concave <= RARELY_CONCAVE * len(columns)):
+    if not rare:
         link = squares | {column: -row.linear[column] for column in group}
         standard.add_row(link, -error, error, Role.IMPLIED)
     if few:  # the squares take the products' place, and so they are what is branched on
@@ -103,7 +106,7 @@ def _split(
 
 
 def _signed_squares(matrix: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-    """Weights d and rows v, each with 1 as its largest entry, so that x'Qx is near sum d (v'x)^2."""
+    """Weights d and rows v, each of largest entry 1, so that x'Qx is near the sum d (v'x)^2."""
     values, vectors = np.linalg.eigh(matrix)
     kept = np.abs(values) > 1e-13 * np.abs(values).max()
     values, vectors = values[kept], vectors.T[kept]

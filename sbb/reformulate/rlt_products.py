@@ -63,7 +63,9 @@ def expand_squares(table: ProductTable, monomials: list[Factors]) -> None:
         if factors != (factors[0],) * 2 or factors[0] in summands or len(standard.lower) > room:
             continue
         known = all(standard.find_product(j, j) is not None for j in summands)
-        if not (known and 1 < len(summands) <= LONGEST_EXPANDED and _is_bounded(standard, (*summands,))):
+        if not (
+            known and 1 < len(summands) <= LONGEST_EXPANDED and _is_bounded(standard, (*summands,))
+        ):
             continue
         entries = [*summands.items(), *([(standard.one, constant)] if constant else [])]
         pairs = list(itertools.combinations_with_replacement(entries, 2))
@@ -106,7 +108,9 @@ def divide_rows(table: ProductTable) -> int:
         side = sides.pop()
         if linear.keys().isdisjoint(table.monomials):
             continue
-        terms = [(Counter(table.factors(j)), a) for j, a in (*linear.items(), (standard.one, -side)) if a]
+        terms = [
+            (Counter(table.factors(j)), a) for j, a in (*linear.items(), (standard.one, -side)) if a
+        ]
         divisor = functools.reduce(operator.or_, (powers for powers, _ in terms))
         rests = [divisor - powers for powers, _ in terms]
         positive = all(standard.lower[j] > 1e-4 for j in divisor)

@@ -26,6 +26,7 @@ from sbb.reformulate.standard_form import Role, Row, StandardForm, Term
 from sbb.reformulate.standardize import standardize
 
 WORK = 400_000
+LARGEST_FORM = 60_000  # entries
 MOST_ROWS = 2000
 MOST_SIGNED_FACTORS = 4  # a longer product is taken to change under every reflection
 
@@ -39,7 +40,12 @@ ODD = {
 def break_symmetry(model: Model, ledger: Ledger, work: float = WORK) -> Reformulation | None:
     """The core model with ordering rows, which keep its optimal value. None if it gets none."""
     with ledger.account("symmetry") as account:
-        structure = _Structure(standardize(model))
+        standard = standardize(model)
+        size = sum(len(row.linear) for row in standard.rows) + 4 * len(standard.terms)
+        if size > LARGEST_FORM:
+            return None
+        ledger.work += 8 * size
+        structure = _Structure(standard)
         count = len(model.variables)
         search = Automorphisms(structure.domains, structure.relations, 2 * count, ledger)
         levels = search.chain(work)
@@ -198,7 +204,9 @@ class _Structure:
                 numerator, denominator = self.centres[j].as_integer_ratio()
                 members.append(((role, sign * numerator, denominator), j, sign))
                 result_sign *= effect if effect and sign < 0 else 1
-            self._add((kind, parameter, len(arguments)), [*members, ("result", result, result_sign)])
+            self._add(
+                (kind, parameter, len(arguments)), [*members, ("result", result, result_sign)]
+            )
         return list(arguments)
 
 

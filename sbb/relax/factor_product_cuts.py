@@ -9,7 +9,14 @@ from sbb.arrays import ints
 from sbb.kernels.bound_factors import STRIDE, Divisors, bound_factor_cuts, constraint_factor_cuts
 from sbb.kernels.form import Box, Form
 from sbb.limits import polling
-from sbb.reformulate.product_table import MOST_DIVISORS, Products, ProductTable, divisors, rows_of, with_binary_squares
+from sbb.reformulate.product_table import (
+    MOST_DIVISORS,
+    Products,
+    ProductTable,
+    divisors,
+    rows_of,
+    with_binary_squares,
+)
 from sbb.reformulate.standard_form import Linear, Role, StandardForm
 from sbb.relax.cut_family import CutFamily, empty_combination
 
@@ -24,7 +31,9 @@ def bound_factor_family(table: ProductTable, form: Form, level: int | None) -> l
     convex = set(results[(form.relaxed == form.needed) & (form.nonconvex == 0)].tolist())
     monomials, columns = list[Linear](), list[int]()
     for column, factors in polling(table.monomials.items()):
-        if column in estimated and (len(factors) == 2 or column in convex and factors[0] == factors[-1]):
+        if column in estimated and (
+            len(factors) == 2 or column in convex and factors[0] == factors[-1]
+        ):
             continue
         found = [j for part in divisors(factors) if (j := table.find(part)) is not None]
         exponents = Counter(factors)
