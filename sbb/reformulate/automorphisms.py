@@ -122,7 +122,7 @@ class Automorphisms:
     def _refined(self, colours: Colours) -> Colours:
         """Mix each literal's colour with those of its relations, until no cell splits."""
         cells = 0
-        while cells < (cells := np.count_nonzero(np.diff(np.sort(colours))) + 1):
+        while cells < (cells := int(np.count_nonzero(np.diff(np.sort(colours)))) + 1):
             poll()
             self._ledger.work += 40 + 0.025 * (len(self._owner) + len(colours))
             relations = self._relation_hashes.copy()

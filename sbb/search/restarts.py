@@ -37,7 +37,7 @@ class BlockSearch:
         self._earlier_nodes = 0
         # The work after which symmetry is looked for; set once the root's cost is known.
         self._symmetry_due = 0.0 if setting.options.uses("symmetry", False) else math.inf
-        self._may_seek_symmetry = setting.options.uses("symmetry")
+        self._may_seek_symmetry = setting.options.uses("symmetry", not self.search.strong.convex)
 
     def value(self, point: Floats) -> float | None:
         return self._judge(self._reformulation.back(point))
