@@ -14,7 +14,6 @@ from sbb.primal.toolkit import Toolkit
 from sbb.relax.lessons import LearnedBounds
 from sbb.relax.lp import LinearRelaxation
 from sbb.relax.obbt import tighten_by_optimisation
-from sbb.relax.quadratic_propagation import QuadraticPropagator
 from sbb.relax.separator import Separator
 from sbb.search.debug_point import DebugPoint
 from sbb.search.tree import Region
@@ -50,6 +49,8 @@ class Bounder:
         self._tightens_in_tree = len(nonconvex) > 0 and kit.options.uses("obbt_in_tree")
         self._quadratics = None
         if kit.options.uses("quadratic_propagation", False):
+            from sbb.relax.quadratic_propagation import QuadraticPropagator
+
             self._quadratics = QuadraticPropagator(kit.standard, kit.form, kit.ledger)
 
     def target(self) -> float:
