@@ -10,10 +10,12 @@ from sbb.model.model import Model
 from sbb.options import Options
 from sbb.reformulate.compaction import compacted
 from sbb.reformulate.cones import add_cones
+from sbb.reformulate.eigenvalue_split import split_by_eigenvalues
 from sbb.reformulate.growth import relate_growth
 from sbb.reformulate.propagator import Propagator
 from sbb.reformulate.quadratics import convexify_quadratics
 from sbb.reformulate.reduction import add_reduction_constraints
+from sbb.reformulate.rlt_products import add_products
 from sbb.reformulate.sides import asked_sides, with_sides
 from sbb.reformulate.standard_form import StandardForm
 from sbb.reformulate.standardize import standardize
@@ -70,7 +72,7 @@ def strengthen(standard: StandardForm, options: Options, ledger: Ledger) -> Stre
     if options.uses("convexity"):
         with ledger.account("convexity") as account:
             forms = convexify_quadratics(standard, asked_sides(standard), ledger.tolerance_steps)
-            if forms:
+            if forms | split_by_eigenvalues(standard, options, ledger):
                 standard, columns = compacted(standard)
                 propagate_bounds(standard, ledger)
             structures = add_cones(standard, asked_sides(standard))
@@ -82,6 +84,8 @@ def strengthen(standard: StandardForm, options: Options, ledger: Ledger) -> Stre
             with ledger.account("reduction_constraints") as account:
                 account.gains += add_reduction_constraints(standard)
         relate_growth(standard, asked_sides(standard))
+    if standard.terms:
+        add_products(standard, form, options, ledger)
     feasible = True
     if size != (len(standard.rows), len(standard.terms)):
         feasible = propagate_bounds(standard, ledger)
