@@ -93,13 +93,20 @@ def test_a_kink_in_an_integer_costs_only_the_reduced_costs():
     assert result.duals.tolist() == [2] and result.reduced_costs is None
 
 
-@pytest.mark.parametrize("at, dual", [(1.0, 2.0), (1.5, None), (3.0, None)])
+@pytest.mark.parametrize("at, dual", [(1.0, 2.0), (1.00005, None), (1.5, None), (3.0, None)])
 def test_only_a_stationary_point_has_them(at, dual):
     m = Sketch()
     x = m.variable()
     m.row(x, 1, 3)
     duals, _ = sensitivities(m.model(x * x), np.array([at]), Limits())
     assert duals is None if dual is None else duals.tolist() == [dual]
+
+
+def test_a_side_that_matters_little_may_be_a_little_slack():
+    m = Sketch()
+    x = m.variable()
+    m.row(x, lower=1)
+    assert sensitivities(m.model(0.001 * x), np.array([1.00005]), Limits())[0].tolist() == [0.001]
 
 
 def test_choices_are_fixed():

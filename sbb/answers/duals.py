@@ -4,18 +4,22 @@ They are fitted to the gradients of the model as read, so no reformulation has t
 """
 
 import math
+from collections.abc import Sequence
 
 import numpy as np
 
 from sbb.answers.slopes import Slopes
-from sbb.arrays import Flags, Floats, flags, floats, ints
+from sbb.arrays import Floats, flags, floats, ints
 from sbb.kernels.form import Box
 from sbb.limits import LimitReached, Limits, poll
 from sbb.model.graph import Node
-from sbb.model.model import Model
+from sbb.model.model import Constraint, Model, Variable
 from sbb.relax.multipliers import Columns, fit_multipliers
 
 ACTIVE = 1e-6  # the slack of an active side, times max(1, size of the side)
+# An interior-point method keeps further away from a side that matters little. Such sides get a
+# second try, in which each multiplier times its slack must be negligible to the objective.
+NEARLY_ACTIVE, NEGLIGIBLE = 1e-4, 1e-6
 # What a variable's terms in the Lagrangian's gradient may fail to cancel by.
 RELATIVE_RESIDUAL, ABSOLUTE_RESIDUAL = 1e-4, 1e-5
 
@@ -25,15 +29,23 @@ def sensitivities(model: Model, x: Floats, limits: Limits) -> tuple[Floats | Non
     try:
         with limits.enforced(), np.errstate(all="ignore"):
             limits.check()
-            return _sensitivities(model, x, limits)
+            slopes = Slopes(model.graph, model.roots(), x.tolist())
+            found = _sensitivities(model, x, slopes, ACTIVE, limits)
+            if found[0] is None:
+                found = _sensitivities(model, x, slopes, NEARLY_ACTIVE, limits)
+            return found
     except LimitReached:
         return None, None
 
 
-def _sensitivities(model: Model, x: Floats, limits: Limits) -> tuple[Floats | None, Floats | None]:
+def _sensitivities(
+    model: Model, x: Floats, slopes: Slopes, reach: float, limits: Limits
+) -> tuple[Floats | None, Floats | None]:
     sign, bodies = -1.0 if model.objective.maximize else 1.0, [r.body for r in model.constraints]
-    slopes = Slopes(model.graph, [model.objective.body, *bodies], x.tolist())
-    row_signs, bound_signs = _allowed_signs(model, x, floats([slopes.values[b] for b in bodies]))
+    values = floats([slopes.values[body] for body in bodies])
+    row_slacks, bound_slacks = _Slacks(model.constraints, values), _Slacks(model.variables, x)
+    row_signs, bound_signs = row_slacks.signs(reach), bound_slacks.signs(reach)
+    _fix_choices(model, x, values, row_signs, bound_signs)
     active = np.flatnonzero(row_signs.lower < row_signs.upper)
     columns = _gradients(slopes, [bodies[i] for i in active.tolist()])
     gradient, of_objective = np.zeros(len(x)), slopes.gradient(model.objective.body)
@@ -61,6 +73,10 @@ def _sensitivities(model: Model, x: Floats, limits: Limits) -> tuple[Floats | No
         return None, None
     duals = np.zeros(len(bodies))
     duals[active] = multipliers
+    if reach > ACTIVE:
+        worth = row_slacks.worth(duals) + bound_slacks.worth(np.where(movable, reduced_costs, 0.0))
+        if worth > NEGLIGIBLE * max(1.0, abs(slopes.values[model.objective.body])):
+            return None, None
     known = np.isfinite(reduced_costs).all()  # a fixed variable may sit on a kink
     return sign * duals + 0.0, sign * reduced_costs + 0.0 if known else None
 
@@ -78,13 +94,10 @@ def _gradients(slopes: Slopes, bodies: list[Node]) -> Columns:
     return Columns(ints(multiplier), ints(variable), floats(value))
 
 
-def _allowed_signs(model: Model, x: Floats, bodies: Floats) -> tuple[Box, Box]:
-    """The range of each row's and each variable's multiplier, as when minimising."""
-    rows, variables = model.constraints, model.variables
-    row_signs = _signs(bodies, floats([r.lower for r in rows]), floats([r.upper for r in rows]))
-    signs = _signs(x, floats([v.lower for v in variables]), floats([v.upper for v in variables]))
-    fixed = flags([variable.integer for variable in variables])
-    for i, row in enumerate(rows):
+def _fix_choices(model: Model, x: Floats, bodies: Floats, row_signs: Box, signs: Box) -> None:
+    """Free the multipliers of what integers, complementarity and ordered sets hold in place."""
+    fixed = flags([variable.integer for variable in model.variables])
+    for i, row in enumerate(model.constraints):
         if (j := row.complements) is not None:
             if abs(bodies[i]) > ACTIVE:
                 fixed[j] = True
@@ -96,15 +109,25 @@ def _allowed_signs(model: Model, x: Floats, bodies: Floats) -> tuple[Box, Box]:
         if len(members) - len(zeros) == width:
             fixed[zeros] = True
     signs.lower[fixed], signs.upper[fixed] = -math.inf, math.inf
-    return row_signs, signs
 
 
-def _signs(values: Floats, lower: Floats, upper: Floats) -> Box:
-    def is_active(slack: Floats, side: Floats) -> Flags:
-        return np.isfinite(side) & ((slack <= ACTIVE * np.maximum(1.0, np.abs(side))) | equal)
+class _Slacks:
+    """How far rows or variables are from their sides. Multipliers are as when minimising."""
 
-    equal = lower == upper
-    return Box(
-        np.where(is_active(upper - values, upper), -math.inf, 0.0),
-        np.where(is_active(values - lower, lower), math.inf, 0.0),
-    )
+    def __init__(self, items: Sequence[Constraint | Variable], values: Floats) -> None:
+        self._lower = floats([item.lower for item in items])
+        self._upper = floats([item.upper for item in items])
+        self._below, self._above = values - self._lower, self._upper - values
+
+    def signs(self, reach: float) -> Box:
+        """The range of each multiplier, if the sides within this reach are active."""
+        at_lower, at_upper = (
+            (slack / np.maximum(1.0, np.abs(side)) <= reach) | (self._lower == self._upper)
+            for slack, side in ((self._below, self._lower), (self._above, self._upper))
+        )
+        return Box(np.where(at_upper, -math.inf, 0.0), np.where(at_lower, math.inf, 0.0))
+
+    def worth(self, multipliers: Floats) -> float:
+        """What the objective would gain by taking up the slacks."""
+        slack = np.where(multipliers > 0, self._below, self._above)
+        return float((np.abs(multipliers) * slack)[(slack > 0) & (slack < math.inf)].sum())
