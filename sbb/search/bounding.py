@@ -47,6 +47,11 @@ class Bounder:
         self._lazy = False
         self._in_tree = kit.ledger.account("obbt_in_tree")
         self._tightens_in_tree = len(nonconvex) > 0 and kit.options.uses("obbt_in_tree")
+        self._quadratics = None
+        if kit.options.uses("quadratic_propagation", False):
+            from sbb.relax.quadratic_propagation import QuadraticPropagator
+
+            self._quadratics = QuadraticPropagator(kit.standard, kit.form, kit.ledger)
 
     def target(self) -> float:
         """A region with this bound needs no more work."""
@@ -56,6 +61,9 @@ class Bounder:
         cutoff = self._incumbent.cutoff
         feasible = self.learned.tighten(box, cutoff) and self._kit.propagator.tighten(box, cutoff)
         self.debug.after_tightening("propagation", box, feasible, cutoff)
+        if feasible and self._quadratics and (gains := self._quadratics.tighten(box)):
+            feasible = gains > 0 and self._kit.propagator.tighten(box, cutoff)
+            self.debug.after_tightening("quadratic propagation", box, feasible, cutoff)
         return feasible
 
     def bound_region(self, box: Box, warm_start: WarmStart, depth: int) -> float:
@@ -101,7 +109,7 @@ class Bounder:
 
     def _bound_by_nlp(self, box: Box) -> float:
         """Solve the continuous relaxation, and prove its value by the LP of its tangents."""
-        solution = self._kit.local.solve(box, self.lp.x, 100) if self.lp.solved else None
+        solution = self._kit.local.solve(box, self.lp.x) if self.lp.solved else None
         if solution is not None and solution.converged:
             self._incumbent.offer(solution.x, "NLP point")
             add_tangents(self._form, box, self._kit.lift(solution.x), self.lp.program)
