@@ -81,7 +81,7 @@ def test_continuous_solutions_keep_their_distance():
 
 def test_the_node_limit_covers_all_solutions():
     model = example("six_hump_camel")
-    nodes = run(model).nodes + 1
+    nodes = run(model).nodes
     result = run(model, solutions=3, node_limit=nodes)
     assert result.nodes == nodes and result.solutions_proved == 1
     assert "node_limit" in result.message

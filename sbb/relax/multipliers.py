@@ -12,8 +12,14 @@ from sbb.limits import Limits
 from sbb.relax.lp import INTERRUPT, MINIMISE, Outcome, new_highs
 
 COLUMN_WISE = int(highspy.MatrixFormat.kColwise)
-SETTINGS = {"solver": "simplex", "small_matrix_value": 1e-12, "primal_feasibility_tolerance": 1e-9}
-LARGE = 2000  # entries from which HiGHS's presolve pays, and the limits need watching
+SETTINGS = {
+    "presolve": "off",  # it can't be interrupted
+    "solver": "simplex",
+    "small_matrix_value": 1e-12,
+    "primal_feasibility_tolerance": 1e-9,
+}
+LARGE = 2000  # entries from which the limits need watching
+PATIENCE = 10.0  # seconds for which an answer that is ready may wait for its duals
 
 
 class Columns(NamedTuple):
@@ -38,10 +44,9 @@ def fit_multipliers(
     # After the multipliers come two columns a row, for its error in either direction.
     errors, each_row = np.ones(2 * rows), np.arange(rows)
     start = np.searchsorted(columns.multiplier, np.arange(count))
-    highs = new_highs(SETTINGS | {"time_limit": max(limits.remaining(), 1e-3)})
-    if entries < LARGE:
-        highs.setOptionValue("presolve", "off")
-    else:
+    # HiGHS looks at no clock while it factorises, so it does not get all the time that is left.
+    highs = new_highs(SETTINGS | {"time_limit": min(max(limits.remaining() / 2, 1e-3), PATIENCE)})
+    if entries >= LARGE:
 
         def poll(_event: Any, _message: str, _state: Any, reply: Any, _data: Any) -> None:
             reply.user_interrupt = limits.reached() is not None
