@@ -52,6 +52,7 @@ if __name__ == "__main__":
     path = Path(sys.argv[1]) if sys.argv[1:] else POOLING
     seconds, megabytes = repeated_solves(path, 100)
     print(f"Reading and solving {path.name} 100 times: {seconds:.2f} s")
+    print(f"  processor time of the process so far: {time.process_time():.2f} s")
     print("  MB after 10, 50, 100:", ", ".join(f"{megabytes[k - 1]:.1f}" for k in (10, 50, 100)))
     stating, flattening = building(500, 100)
     print(f"Building 100,000 variables: {stating:.2f} s, and {flattening:.2f} s to flatten them")

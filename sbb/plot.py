@@ -82,6 +82,11 @@ class Plot(Observer):
         for values, label, color in (incumbents, "incumbent", INCUMBENT), (bounds, "bound", BOUND):
             axes.step(seconds, values, where="post", label=label, color=color)
             axes.plot(seconds[-1], values[-1], ".", color=color)
+        # The first bounds are often so weak that they would flatten all the rest.
+        later = np.array([incumbents, bounds])[:, len(seconds) // 3 :]
+        if len(seconds) >= 9 and (later := later[np.isfinite(later)]).size and np.ptp(later):
+            margin = 0.3 * np.ptp(later)
+            axes.set_ylim(later.min() - margin, later.max() + margin)
         title = result.status.replace("_", " ")
         if result.objective is not None:
             title += f": {result.objective:.7g}"

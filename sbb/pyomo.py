@@ -1,8 +1,10 @@
 """Importing this module registers the in-process solver `sbb_direct` with both Pyomo factories."""
 
+import contextlib
 import datetime
 import io
 import math
+import re
 import tempfile
 import time
 from collections.abc import Iterable, Sequence
@@ -136,6 +138,11 @@ class Loader(SolutionLoader):
             raise util.NoSolutionError()
         return _by_component(self._variables, self._points[self._chosen or 0], vars_to_load)
 
+    def load_import_suffixes(self) -> None:
+        """An optimum need not have duals. Their suffixes are then left empty."""
+        with contextlib.suppress(util.NoDualsError, util.NoReducedCostsError):
+            super().load_import_suffixes()
+
     def get_duals(self, cons_to_load: Sequence[Any] | None = None) -> dict[Any, float]:
         if self._result.duals is None or self._chosen:
             raise util.NoDualsError()
@@ -174,7 +181,9 @@ def _translate(model: Any, labels: bool) -> tuple[Model, list[Any], list[Any]]:
             symbolic_solver_labels=labels,
         )
         for ending, text in texts.items():
-            path.with_suffix(ending).write_text(text.getvalue(), "utf-8")
+            # Without variables, Pyomo announces a table of -1 columns.
+            content = re.sub(r"(?m)^k-1\b.*\n", "", text.getvalue())
+            path.with_suffix(ending).write_text(content, "utf-8")
         try:
             translated = read(path)
         except UnsupportedModel as refusal:

@@ -15,7 +15,7 @@ def imports(path):
 
 def test_imports_point_one_way():
     for rank, layer in enumerate(LAYERS):
-        forbidden = {f"sbb.{name}" for name in (*LAYERS[rank + 1 :], "solver")}
+        forbidden = {f"sbb.{name}" for name in (*LAYERS[rank + 1 :], "solver", "library", "inside")}
         for path in (SOURCE / layer).rglob("*.py"):
             used = {".".join(name.split(".")[:2]) for name in imports(path)}
             assert not used & forbidden, path

@@ -1,6 +1,8 @@
 """Building and changing models. NumPy, on the same formulas, is the reference."""
 
+import copy
 import math
+import pickle
 from pathlib import Path
 
 import numpy as np
@@ -23,6 +25,7 @@ FORMULAS = [
     lambda x, y, f: A @ x + x.T @ x + (y @ A) @ x + (x @ y).sum(),
     lambda x, y, f: X * x - X / y + (X - x) * (X + y),
     lambda x, y, f: sum(x) + sum(element * element for element in y),
+    lambda x, y, f: np.sum(np.square(x), axis=0),
     lambda x, y, f: x[:, :0].sum(1) + x[:, 0] - x[:, 0],
     lambda x, y, f: np.exp(x) + np.arctan2(x, y) + np.maximum(x, 0.45) + abs(y - x),
     lambda x, y, f: f.where((x >= y) & ~(X < x * 2 - 0.6) | (y == 0.1), f.log(x), -1),
@@ -116,6 +119,17 @@ def test_a_disjunction_survives_writing(tmp_path):
     sbb.write(model, tmp_path / "m.nl")
     for version in model, sbb.read(tmp_path / "m.nl"):
         assert sbb.solve(version)["x"] == pytest.approx(3)
+
+
+@pytest.mark.parametrize("clone", [copy.deepcopy, lambda model: pickle.loads(pickle.dumps(model))])
+def test_a_copy_is_a_model_of_its_own(clone):
+    model = sbb.Model()
+    x = model.add_variables("x", lower=1, upper=2)
+    model.minimize(fn.atan2(x * x, 1))
+    twin = clone(model)
+    twin.variable("x").lower = 1.5
+    assert sbb.solve(twin).objective == pytest.approx(math.atan(2.25))
+    assert sbb.solve(model).objective == pytest.approx(math.atan(1))
 
 
 def test_reading_loses_nothing():

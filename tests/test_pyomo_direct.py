@@ -23,7 +23,7 @@ def solve(model, **settings):
     "settings, condition",
     [
         ({"time_limit": 0}, "maxTimeLimit"),
-        ({"solver_options": {"node_limit": 1}}, "iterationLimit"),
+        ({"solver_options": {"node_limit": 0}}, "iterationLimit"),
         ({"solver_options": {"cutoff": -5}}, "objectiveLimit"),
         ({"solver_options": {"callback": lambda progress: True}}, "interrupted"),
         ({"solver_options": {"mode": "local"}}, "unknown"),
@@ -44,6 +44,25 @@ def test_unbounded():
     results = solve(model, **LENIENT)
     assert results.termination_condition.name == "unbounded"
     assert results.objective_bound == math.inf
+
+
+def test_a_model_without_free_variables():
+    model = pyo.ConcreteModel()
+    model.x = pyo.Var()
+    model.x.fix(2)
+    model.goal = pyo.Objective(expr=model.x**2)
+    assert solve(model).incumbent_objective == 4
+    model.row = pyo.Constraint(expr=model.x >= 3)
+    assert solve(model, **LENIENT).termination_condition.name == "provenInfeasible"
+
+
+def test_an_optimum_without_duals_is_loaded():
+    model = pyo.ConcreteModel()
+    model.x = pyo.Var(bounds=(0, 1))
+    model.goal = pyo.Objective(expr=pyo.sqrt(model.x))
+    model.rc = pyo.Suffix(direction=pyo.Suffix.IMPORT)
+    solve(model)
+    assert model.x.value == pytest.approx(0) and not model.rc
 
 
 def test_gaps_and_the_log(capsys):

@@ -4,6 +4,7 @@ import inspect
 import warnings
 
 import pytest
+from pyomo.environ import SolverFactory
 
 from sbb.pyomo import NAME, SbbDirect
 
@@ -31,6 +32,8 @@ def cases():
 
 
 @pytest.mark.parametrize("group, test", cases())
-def test_pyomo(group, test):
+def test_pyomo(group, test, monkeypatch):
+    # The tests of the older interface look a solver up under this name.
+    monkeypatch.setitem(SolverFactory._cls, NAME + "_v2", SolverFactory.get_class(NAME))
     arguments = [group(), NAME, SbbDirect, None]
     test(*arguments[: len(inspect.signature(test).parameters)])

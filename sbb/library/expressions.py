@@ -85,7 +85,7 @@ class Expression:
         raise TypeError("an expression is not a number: use sbb.functions in place of math")
 
     def __array__(self, dtype: Any = None, copy: Any = None) -> Any:
-        raise TypeError("an expression is not an array of numbers: use sbb.functions")
+        raise TypeError("an expression is not an array of numbers: use @ or sbb.functions")
 
     @functools.cached_property
     def _positions(self) -> Positions:
@@ -110,7 +110,11 @@ class Expression:
     def T(self) -> Expression:
         return self.transpose()
 
-    def sum(self, axis: int | Shape | None = None, keepdims: bool = False) -> Expression:
+    def sum(
+        self, axis: int | Shape | None = None, *, keepdims: bool = False, out: None = None
+    ) -> Expression:
+        if out is not None:  # numpy.sum passes it
+            raise TypeError("a sum of expressions cannot be stored in an array")
         axes = range(self.ndim) if axis is None else normalize_axis_tuple(axis, self.ndim)
         kept = tuple(1 if k in axes else length for k, length in enumerate(self.shape))
         shape = kept if keepdims else tuple(n for k, n in enumerate(kept) if k not in axes)
@@ -163,6 +167,8 @@ class Expression:
             if name in _UFUNC_METHODS:
                 first, *others = map(as_expression, inputs)
                 return getattr(first, _UFUNC_METHODS[name])(*others)
+            if name == "square":
+                return self**2
             if name in _MIRRORED and not isinstance(inputs[0], Expression):
                 # As Python does for a plain number: the expression is the body of the row.
                 return apply(_UFUNCS[_MIRRORED[name]], *reversed(inputs))
@@ -193,6 +199,8 @@ _UFUNCS: dict[str, Operator | Step] = {
 def as_expression(value: Operand) -> Expression:
     if isinstance(value, Expression):
         return value
+    if isinstance(value, list | tuple) and any(isinstance(k, Expression) for k in value):
+        raise TypeError("sbb.functions.stack makes one array of a list of expressions")
     values = numbers(value, "an operand that is no expression")
     if np.isnan(values).any():
         raise ModelError("an operand is NaN or None")

@@ -1,6 +1,6 @@
 """The solver's result, with its values by name and by array."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
@@ -18,9 +18,13 @@ from sbb.model.evaluate import evaluate
 class Result(flat.Result):
     """The outcome of a solve. Later changes to the model do not alter it."""
 
-    _store: Store = field(compare=False)
+    _store: Store
     _constants: Floats  # as they were during the solve
     _rows: Positions  # of the constraints that took part
+
+    # Python would otherwise iterate by asking for result[0], and compare the arrays.
+    __iter__ = None
+    __eq__, __hash__ = object.__eq__, object.__hash__
 
     def __repr__(self) -> str:
         return f"<sbb.Result {self.status}: objective {self.objective}, bound {self.bound}>"

@@ -21,6 +21,10 @@ class Operator:
     def __repr__(self) -> str:
         return self.name
 
+    def __reduce__(self) -> str:
+        """Operators are told apart by identity, so a copy or a pickle refers to the original."""
+        return next(name for name, value in globals().items() if value is self)
+
 
 def _logistic(x: float) -> float:
     small = math.exp(-abs(x))
