@@ -91,7 +91,7 @@ class Plot(Observer):
         if result.objective is not None:
             title += f": {result.objective:.7g}"
         axes.set(title=title, xlabel="seconds", ylabel=_literal(self._model.objective.name))
-        axes.legend()
+        axes.legend(loc="center left")
 
     def _draw_regions(self, axes: Any, result: Result) -> None:
         variables = self._model.variables
