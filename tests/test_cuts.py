@@ -20,7 +20,7 @@ from sbb.reformulate.strengthen import propagate_bounds
 from sbb.relax.families import cut_families
 from sbb.relax.lp import LinearRelaxation, empty_program
 from sbb.relax.probing import implication_cuts, probe_binaries
-from sbb.search.branching import integer_columns
+from sbb.search.setting import integer_columns
 from tests.judging import grid
 from tests.sketch import Sketch
 

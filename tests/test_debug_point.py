@@ -8,7 +8,7 @@ from sbb.kernels.program import add_row
 from sbb.reformulate.propagator import Propagator
 from sbb.relax import lp
 from sbb.result import DebugPointLost, Status
-from sbb.search import bounding, loop, root
+from sbb.search import bounding, root, setting
 from tests.judging import checked_solve
 from tests.sketch import Sketch
 
@@ -49,7 +49,7 @@ def test_a_wrong_reformulation(monkeypatch):
     def shift_row(standard, *_):
         standard.rows[OBJECTIVE + 1] = standard.rows[OBJECTIVE + 1]._replace(lower=5.0, upper=5.0)
 
-    after(monkeypatch, loop, "strengthen", shift_row)
+    after(monkeypatch, setting, "strengthen", shift_row)
     with pytest.raises(DebugPointLost, match="the standard form has the row 5 <= "):
         solve()
 
@@ -67,7 +67,7 @@ def test_wrong_probing(monkeypatch):
 
 
 def test_wrong_obbt(monkeypatch):
-    monkeypatch.setattr(root, "tighten_by_optimisation", lambda *_: False)
+    monkeypatch.setattr(bounding, "tighten_by_optimisation", lambda *_: False)
     with pytest.raises(DebugPointLost, match="OBBT called a region empty"):
         solve()
 

@@ -15,6 +15,7 @@ from sbb.reformulate.standard_form import Linear, Role, StandardForm
 
 LARGEST_FORM = 600  # variables
 LARGEST_EXPANSION = 200_000  # products, when sums are multiplied out
+LARGEST_SHIFT = 1e4  # a larger constant in a sum would drown the rest when multiplied out
 EPSILON = 2.0**-53
 
 SINGULAR = "a singular quadratic form taken as convex, up to rounding"
@@ -81,6 +82,9 @@ def _worth_testing(standard: StandardForm, group: list[Factored]) -> bool:
     squared = {j for term in group for j in term.left.keys() & term.right.keys()}
     return (
         columns <= squared
+        and all(
+            abs(side.get(standard.one, 0.0)) <= LARGEST_SHIFT for term in group for side in term[2:]
+        )
         and len(columns) <= LARGEST_FORM
         and any(term.left != term.right for term in group)
         and sum(len(term.left) * len(term.right) for term in group) <= LARGEST_EXPANSION

@@ -68,7 +68,6 @@ def strengthen(standard: StandardForm, options: Options, ledger: Ledger) -> Stre
     columns = {j: j for j in range(len(standard.lower))}
     if not propagate_bounds(standard, ledger):
         return Strengthened(standard, standard.flatten(), columns, structures, False)
-    size = len(standard.rows), len(standard.terms)
     if options.uses("convexity"):
         with ledger.account("convexity") as account:
             forms = convexify_quadratics(standard, asked_sides(standard), ledger.tolerance_steps)
@@ -79,6 +78,7 @@ def strengthen(standard: StandardForm, options: Options, ledger: Ledger) -> Stre
             structures += Counter({"convex quadratic forms": forms})
             account.gains += structures.total()
     form = with_sides(standard)
+    size = len(standard.rows), len(standard.terms)
     if form.nonconvex.any():
         if options.uses("reduction_constraints"):
             with ledger.account("reduction_constraints") as account:
@@ -87,7 +87,7 @@ def strengthen(standard: StandardForm, options: Options, ledger: Ledger) -> Stre
     if standard.terms:
         add_products(standard, form, options, ledger)
     feasible = True
-    if size != (len(standard.rows), len(standard.terms)):
+    if structures or size != (len(standard.rows), len(standard.terms)):
         feasible = propagate_bounds(standard, ledger)
         form = with_sides(standard)
     return Strengthened(standard, form, columns, structures, feasible)

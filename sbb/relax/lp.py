@@ -33,12 +33,13 @@ STATUSES = np.array([highspy.HighsBasisStatus(code) for code in range(4)], dtype
 ROW_WISE, MINIMISE = int(highspy.MatrixFormat.kRowwise), int(highspy.ObjSense.kMinimize)
 INTERRUPT = highspy.cb.HighsCallbackType.kCallbackSimplexInterrupt
 DUAL_SIMPLEX, PRIMAL_SIMPLEX = 1, 4
+DEVEX, STEEPEST_EDGE = 1, 2
 
 SETTINGS = {
     "presolve": "off",
     "solver": "simplex",
     "simplex_scale_strategy": 0,  # scaling.py has done it
-    "simplex_dual_edge_weight_strategy": 1,  # Devex: steepest edge would start anew in each region
+    "simplex_dual_edge_weight_strategy": DEVEX,
     "small_matrix_value": 1e-12,
     "primal_feasibility_tolerance": 1e-8,
     "dual_feasibility_tolerance": 1e-8,
@@ -89,7 +90,7 @@ class LinearRelaxation:
         self._packed_cuts = np.zeros(5 * rows + 2 * entries)
         self._basis = highspy.HighsBasis()
         self._highs = new_highs(SETTINGS)
-        self._iteration_limit = 0
+        self._iteration_limit, self._pricing = 0, DEVEX
 
     @property
     def row_count(self) -> int:
@@ -123,6 +124,13 @@ class LinearRelaxation:
             basis.alien = not is_basis  # which asks HiGHS to make one of it
             self._highs.setBasis(basis)
         self._ledger.work += 120 + 0.05 * int(self._dormant.used[0]) + 0.5 * rows + 0.05 * entries
+
+    def expect_long_solves(self, long: bool) -> None:
+        """Steepest-edge pricing saves pivots, but its weights are dear to set up for a few."""
+        pricing = STEEPEST_EDGE if long and self._rows > 300 else DEVEX
+        if pricing != self._pricing:
+            self._highs.setOptionValue("simplex_dual_edge_weight_strategy", pricing)
+            self._pricing = pricing
 
     def update_bounds(self, box: Box) -> None:
         """Go on with the same rows and basis over another box, within the one that was loaded."""

@@ -16,7 +16,7 @@ from sbb.relax.lp import LinearRelaxation
 from sbb.relax.obbt import tighten_by_optimisation
 from sbb.relax.separator import Separator
 from sbb.search.debug_point import DebugPoint
-from sbb.search.tree import Region
+from sbb.search.tree import Region, RegionTree
 from sbb.search.verdict import Gaps
 
 # Rounds of cuts: at most this many; and they stall when they close less than this share of the gap.
@@ -24,16 +24,18 @@ ROOT_ROUNDS, ROOT_PROGRESS, ROOT_STALLS = 40, 0.003, 3
 TREE_ROUNDS, TREE_PROGRESS = 6, 0.2
 CONVEX_ROUNDS = 50  # while only convex terms are violated, since branching would not help those
 LAZY_ROWS, LAZY_RATIO = 200, 3.0  # rows, and rows for each column, from which slack ones sleep
-OBBT_SHARE = 0.6  # of all work, for OBBT in the tree if it always gains
+OBBT_SHARE = 0.5  # of all work, for OBBT in the tree if it always gains
+OBBT_BEGINS = 500_000  # work; on small trees, branching is cheaper
 PURGE = 4  # root rounds between two removals of slack cuts
 
 
 class Bounder:
     def __init__(
-        self, kit: Toolkit, lp: LinearRelaxation, separator: Separator, debug: DebugPoint
+        self, kit: Toolkit, lp: LinearRelaxation, tree: RegionTree, debug: DebugPoint
     ) -> None:
         self._kit, self._incumbent, self._form = kit, kit.incumbent, kit.form
-        self.lp, self.separator, self.debug = lp, separator, debug
+        self.lp, self._tree, self.debug = lp, tree, debug
+        self.separator = Separator(lp, kit.options, kit.ledger)
         self.gaps = Gaps(0.0, 0.0)
         self.value = -math.inf  # of the last LP
         self.learned = LearnedBounds(kit.propagator, kit.ledger)
@@ -80,10 +82,13 @@ class Bounder:
         lp, target = self.lp, self.target()
         by_intervals = self._kit.propagator.objective_bound(box)
         lp.load(box, warm_start, self._lazy)
+        lp.expect_long_solves(depth == 0)
         if warm_start is lp.cold_start:
             many_rows = lp.row_count > max(LAZY_ROWS, LAZY_RATIO * len(box.lower))
             self._lazy = self._kit.options.uses("lazy_rows", many_rows)
         best = self._solve("the relaxation")
+        if depth == 0:
+            self._tree.raise_bound(best)
         rounds, stalls = (TREE_ROUNDS, 1) if depth else (ROOT_ROUNDS, ROOT_STALLS)
         for number in range(1, rounds + CONVEX_ROUNDS):
             if max(best, by_intervals) >= target or not lp.solved:
@@ -105,6 +110,8 @@ class Bounder:
             )
             stalls -= not value - best > (TREE_PROGRESS if depth else ROOT_PROGRESS) * gap
             best = max(best, value)
+            if depth == 0:  # a limit may strike before the rounds are over
+                self._tree.raise_bound(best)
         return self._incumbent.grid.round_up(max(best, by_intervals))
 
     def _bound_by_nlp(self, box: Box) -> float:
@@ -141,15 +148,15 @@ class Bounder:
         if not (self._tightens_in_tree and self.lp.solved and self._incumbent.value < math.inf):
             return False
         success = (0.5 + self._in_tree.gains) / (2 + self._in_tree.calls)
-        return self._in_tree.work < OBBT_SHARE * success * self._kit.ledger.work
+        return self._in_tree.work < OBBT_SHARE * success * (self._kit.ledger.work - OBBT_BEGINS)
 
     def bound_after_obbt(self, box: Box, warm_start: WarmStart, depth: int, before: float) -> float:
-        """It counts as a gain if it closes half of the region's gap."""
+        """It counts as a gain if it closes most of the region's gap."""
         with self._in_tree as account:
             work = max(20_000, 0.05 * self._kit.ledger.work)
             feasible = self.optimise_bounds(box, work, at_root=False) and self.propagate(box)
             bound = self.bound(box, warm_start, depth) if feasible else math.inf
-        account.gains += bound - before > 0.5 * (self.target() - before)
+        account.gains += bound - before > 0.8 * (self.target() - before)
         return bound
 
     def tighten_by_duals(self, box: Box) -> int:

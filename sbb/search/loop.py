@@ -12,7 +12,6 @@ from sbb.primal.incumbent import Referee
 from sbb.primal.schedule import Schedule
 from sbb.primal.toolkit import Visit
 from sbb.relax.lp import LinearRelaxation
-from sbb.relax.separator import Separator
 from sbb.search.bounding import Bounder
 from sbb.search.branching import Brancher
 from sbb.search.debug_point import DebugPoint
@@ -43,9 +42,7 @@ class Search:
         self.tree = RegionTree(kit.standard.box())
         self.lp = LinearRelaxation(kit.form, kit.ledger, kit.limits)
         self.debug = DebugPoint(kit.standard, known_point)
-        self.bounder = Bounder(
-            kit, self.lp, Separator(self.lp, kit.options, kit.ledger), self.debug
-        )
+        self.bounder = Bounder(kit, self.lp, self.tree, self.debug)
         self.schedule = Schedule(kit)
         self.brancher = Brancher(kit, self.lp, self.tree.root_box)
         self.root = Root(kit, self.bounder, self.schedule, self.tree)

@@ -4,7 +4,7 @@ import random
 from collections.abc import Callable
 from typing import NamedTuple
 
-from sbb.arrays import ints
+from sbb.arrays import Ints, ints
 from sbb.kernels.form import FLOOR, STEP
 from sbb.ledger import Ledger
 from sbb.limits import Limits
@@ -15,6 +15,7 @@ from sbb.primal.incumbent import Incumbent, ObjectiveGrid, Referee
 from sbb.primal.local import LocalSolver
 from sbb.primal.toolkit import Toolkit
 from sbb.reformulate.propagator import Propagator
+from sbb.reformulate.standard_form import StandardForm
 from sbb.reformulate.standardize import standardize
 from sbb.reformulate.strengthen import Strengthened, strengthen
 
@@ -28,6 +29,12 @@ class Setting(NamedTuple):
     warn: Callable[[str], None]
 
 
+def integer_columns(standard: StandardForm) -> Ints:
+    """The columns whose integrality has to be enforced: integer variables, steps and floors."""
+    integers = [j for j, variable in enumerate(standard.variables) if variable.integer]
+    return ints(integers + [term.result for term in standard.terms if term.kind in (FLOOR, STEP)])
+
+
 def set_up(
     model: Model, referee: Referee, setting: Setting, best_value: float
 ) -> tuple[Strengthened, Toolkit]:
@@ -37,12 +44,10 @@ def set_up(
         functions = Functions(plain)  # Ipopt does best on the model as it was written
         strong = strengthen(plain, options, ledger)
     standard, form = strong.standard, strong.form
-    integers = [j for j, variable in enumerate(standard.variables) if variable.integer]
-    integers += [term.result for term in standard.terms if term.kind in (FLOOR, STEP)]
     return strong, Toolkit(
         standard=standard,
         form=form,
-        integers=ints(integers),
+        integers=integer_columns(standard),
         model_box=standard.box(),
         propagator=Propagator(form, ledger),
         local=LocalSolver(functions, strong.columns, options.feas_tol, ledger, limits, warn),
