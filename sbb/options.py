@@ -105,6 +105,9 @@ def names(help: str, choices: tuple[str, ...]) -> Any:
 
 
 TECHNIQUES = (
+    *("univariate_envelopes", "univariate_ranges", "joint_envelopes", "bernstein_cuts"),
+    *("taylor_polynomials", "chebyshev_polynomials", "alpha_bb_cuts", "mean_value_cuts"),
+    *("first_order_tests", "monomial_factors", "wang_branching"),
     *("blocks", "convexity", "reduction_constraints", "probing", "obbt", "restarts"),
     *("obbt_in_tree", "learned_bounds", "shaving", "lazy_rows"),
     *("gomory_cuts", "mir_cuts", "cover_cuts", "implied_bound_cuts", "clique_cuts"),

@@ -10,6 +10,7 @@ from sbb.model.model import Model
 from sbb.options import Options
 from sbb.reformulate.compaction import compacted
 from sbb.reformulate.cones import add_cones
+from sbb.reformulate.factoring import relate_factors
 from sbb.reformulate.growth import relate_growth
 from sbb.reformulate.propagator import Propagator
 from sbb.reformulate.quadratics import convexify_quadratics
@@ -81,7 +82,11 @@ def strengthen(standard: StandardForm, options: Options, ledger: Ledger) -> Stre
         if options.uses("reduction_constraints"):
             with ledger.account("reduction_constraints") as account:
                 account.gains += add_reduction_constraints(standard)
-        relate_growth(standard, asked_sides(standard))
+        asked = asked_sides(standard)
+        if options.uses("monomial_factors"):
+            with ledger.account("monomial_factors") as account:
+                account.gains += relate_factors(standard, asked)
+        relate_growth(standard, asked)
     feasible = True
     if size != (len(standard.rows), len(standard.terms)):
         feasible = propagate_bounds(standard, ledger)

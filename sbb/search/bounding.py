@@ -18,6 +18,7 @@ from sbb.relax.separator import Separator
 from sbb.search.debug_point import DebugPoint
 from sbb.search.tree import Region
 from sbb.search.verdict import Gaps
+from sbb.search.whole_functions import WholeFunctions
 
 # Rounds of cuts: at most this many; and they stall when they close less than this share of the gap.
 ROOT_ROUNDS, ROOT_PROGRESS, ROOT_STALLS = 40, 0.003, 3
@@ -34,6 +35,7 @@ class Bounder:
     ) -> None:
         self._kit, self._incumbent, self._form = kit, kit.incumbent, kit.form
         self.lp, self.separator, self.debug = lp, separator, debug
+        self._whole = WholeFunctions(kit, debug)
         self.gaps = Gaps(0.0, 0.0)
         self.value = -math.inf  # of the last LP
         self.learned = LearnedBounds(kit.propagator, kit.ledger)
@@ -55,6 +57,7 @@ class Bounder:
     def propagate(self, box: Box) -> bool:
         cutoff = self._incumbent.cutoff
         feasible = self.learned.tighten(box, cutoff) and self._kit.propagator.tighten(box, cutoff)
+        feasible = feasible and self._whole.tighten(box, cutoff)
         self.debug.after_tightening("propagation", box, feasible, cutoff)
         return feasible
 
@@ -87,6 +90,8 @@ class Bounder:
                 lp.load(box, lp.warm_start(), self._lazy)
                 self._solve("the relaxation")
             added = self.separator.separate(depth) if cuts and not stalled and lp.solved else 0
+            if cuts and not stalled and lp.solved:
+                added += self._whole.separate(lp, self._incumbent.value - best)
             if not added + separate_terms(self._form, box, lp.x, lp.program, 1e-8):
                 break
             value = self._solve("the cuts")

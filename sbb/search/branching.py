@@ -51,6 +51,7 @@ class Brancher:
         # The classic methods for convex models never split a nonconvex term.
         self._spatial = kit.options.algorithm == "auto" or not kit.form.nonconvex.any()
         self._incumbent, self._ledger = kit.incumbent, kit.ledger
+        self._standard, self._wang = kit.standard, kit.options.uses("wang_branching", False)
         self._strong = kit.ledger.account("strong_branching")
         self._reliable = RELIABLE if kit.options.uses("strong_branching") else 0
         standard, columns, self.integers = kit.standard, len(root_box.lower), kit.integers
@@ -95,6 +96,8 @@ class Brancher:
         if lp.solved:
             if count := self.fractional_count(lp.x):
                 return self._on_fractional(box, count, value, cutoff)
+            if self._wang and self._spatial and (split := self._by_wang(box, value)):
+                return split
             for sides in (
                 (self._form.nonconvex, self._form.needed, self._form.relaxed)
                 if self._spatial
@@ -107,6 +110,16 @@ class Brancher:
                     column = int(candidates.column[candidates.score[:count].argmax()])
                     return Split(self._spatial_branches(box, column, value))
         return self._blindly(box, value, blind_splits)
+
+    def _by_wang(self, box: Box, value: float) -> Split | None:
+        from sbb.search.wang_branching import wang_split
+
+        with self._ledger.account("wang_branching") as account:
+            choice = wang_split(self._standard, self._form, box, self._lp.x)
+        if choice is None:
+            return None
+        account.gains += 1
+        return Split(self._spatial_branches(box, choice[0], value, choice[1]))
 
     def _on_fractional(self, box: Box, count: int, value: float, cutoff: float) -> Split:
         """Reliability branching: try the candidates whose pseudocosts can't yet be trusted."""
@@ -152,7 +165,9 @@ class Brancher:
                 bounds.append(bound)
         return Split(split.branches, (bounds[0], bounds[1]))
 
-    def _spatial_branches(self, box: Box, column: int, value: float) -> tuple[Branch, Branch]:
+    def _spatial_branches(
+        self, box: Box, column: int, value: float, at: float | None = None
+    ) -> tuple[Branch, Branch]:
         lower, upper, x = (
             float(box.lower[column]),
             float(box.upper[column]),
@@ -162,6 +177,8 @@ class Brancher:
         if column in self._tangent_arguments and 1e-9 < upper - lower < 1e9:
             special = math.pi * (math.floor(0.5 * (lower + upper) / math.pi) + 0.5)
         left_end = right_start = split_point(lower, upper, min(max(x, lower), upper), special)
+        if at is not None:
+            left_end = right_start = at
         if self._form.integer[column] and abs(left_end) < 2**52:
             left_end = float(math.floor(left_end))
             right_start = left_end + 1.0

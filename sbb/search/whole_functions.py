@@ -1,0 +1,49 @@
+"""What a region gains from seeing subexpressions whole. Nothing is set up until it is needed."""
+
+from typing import TYPE_CHECKING
+
+from sbb.kernels.form import Box
+from sbb.primal.toolkit import Toolkit
+from sbb.relax.lp import LinearRelaxation
+from sbb.search.debug_point import DebugPoint
+
+if TYPE_CHECKING:
+    from sbb.relax.curve_cuts import CurveCuts
+    from sbb.search.stationarity import Stationarity
+
+
+class WholeFunctions:
+    def __init__(self, kit: Toolkit, debug: DebugPoint) -> None:
+        self._kit, self._debug = kit, debug
+        self._waiting = bool(kit.form.nonconvex.any())
+        self._cuts: CurveCuts | None = None
+        self._stationarity: Stationarity | None = None
+
+    def separate(self, lp: LinearRelaxation, gap: float) -> int:
+        """Returns the number of cuts added."""
+        if self._waiting:
+            self._set_up()
+        return self._cuts.separate(lp, gap) if self._cuts else 0
+
+    def tighten(self, box: Box, cutoff: float) -> bool:
+        """Go on with a box that has been propagated. False if no optimum is left in it."""
+        shrank = self._cuts is not None and self._cuts.tighten(box)
+        if shrank:
+            self._debug.after_tightening("a subexpression's range", box, True, cutoff)
+        # These tests may drop a feasible point, which the debug point would report as lost.
+        if self._stationarity and self._debug.followed_point() is None:
+            narrowed = self._stationarity.tighten(box)
+            if narrowed is None:
+                return False
+            shrank |= narrowed
+        return not shrank or self._kit.propagator.tighten(box, cutoff)
+
+    def _set_up(self) -> None:
+        from sbb.relax.curve_cuts import CurveCuts
+        from sbb.search.stationarity import Stationarity
+
+        kit, self._waiting = self._kit, False
+        with kit.ledger.account("subexpressions"):
+            self._cuts = CurveCuts(kit.standard, kit.form, kit.options, kit.ledger)
+            if kit.options.uses("first_order_tests"):
+                self._stationarity = Stationarity(kit.standard, kit.ledger)
