@@ -7,13 +7,10 @@ test of depth would turn them away.
 import math
 from typing import NamedTuple
 
-import numpy as np
-
-from sbb.arrays import Floats
 from sbb.kernels import curves as methods
 from sbb.kernels.cells import MOST_INPUTS
 from sbb.kernels.curves import add_plane_cut
-from sbb.kernels.form import LINEAR, Box, Form
+from sbb.kernels.form import LINEAR, OBJECTIVE, Box, Form
 from sbb.ledger import Ledger
 from sbb.limits import polling
 from sbb.options import Options
@@ -22,6 +19,7 @@ from sbb.reformulate.subexpressions import Subexpression, find_subexpressions
 from sbb.relax.curve import Curve, empty_room, has_bernstein_net
 from sbb.relax.cut_family import empty_combination
 from sbb.relax.lp import LinearRelaxation
+from sbb.relax.ray_ends import end_ray
 
 MOST_CURVES = 300
 EFFORT = {1: 100, 2: 300, 3: 1000}  # cells for one cut, by the number of inputs
@@ -81,7 +79,10 @@ class CurveCuts:
                 reach = max(len(held) / len(nonconvex), 0.05)
                 self._assignments.append(Assignment(technique, curves(chosen), reach))
         columns = [e for e in single if len(e.members) == 1]
-        self._ranged = curves(columns) if options.uses("univariate_ranges") else []
+        root, self._objective = standard.box(), standard.rows[OBJECTIVE].linear
+        rays = [e for e in single if e.in_objective and _width(root, e.inputs[0]) == math.inf]
+        ranges = options.uses("univariate_ranges")
+        self._ranged, self._on_rays = (curves(columns), curves(rays)) if ranges else ([], [])
 
     def separate(self, lp: LinearRelaxation, gap: float) -> int:
         """Add the cuts that the LP's point violates, and return how many.
@@ -113,17 +114,23 @@ class CurveCuts:
             self._total, lp.program,
         )  # fmt: skip
 
-    def tighten(self, box: Box) -> bool:
-        """Cut each column that is a function of one input to its range. True if any shrank."""
-        account = self._ledger.account("univariate_ranges")
-        if not self._ranged or account.allowance(0.02, 30_000) <= 0:
-            return False
-        shrank, anywhere = False, np.zeros(len(box.lower))
-        with account:
-            for curve in self._ranged:
-                shrank |= _tighten_column(curve, box, anywhere)
-        account.gains += shrank
+    def tighten(self, box: Box, cutoff: float) -> bool:
+        """Narrow the box by the ranges of functions of one input. True if it shrank."""
+        rays = [c for c in self._on_rays if _width(box, c.tape.inputs[0]) == math.inf]
+        account, shrank = self._ledger.account("univariate_ranges"), False
+        ranged = self._ranged if self._ranged and account.allowance(0.02, 30_000) > 0 else []
+        if rays or ranged:
+            with account:
+                for curve in rays:
+                    shrank |= end_ray(curve, self._objective, box, cutoff)
+                for curve in ranged:
+                    shrank |= _tighten_column(curve, box)
+            account.gains += shrank
         return shrank
+
+
+def _width(box: Box, column: int) -> float:
+    return float(box.upper[column]) - float(box.lower[column])
 
 
 def _is_tangled(expression: Subexpression) -> bool:
@@ -131,11 +138,13 @@ def _is_tangled(expression: Subexpression) -> bool:
     return sum(term.kind != LINEAR for term in expression.terms) >= 2 * len(expression.inputs)
 
 
-def _tighten_column(curve: Curve, box: Box, x: Floats) -> bool:
+def _tighten_column(curve: Curve, box: Box) -> bool:
     column, weight = int(curve.members[0]), float(curve.weights[0])
     lower, upper = float(box.lower[column]), float(box.upper[column])
     step = 1e-3 * min(upper - lower, 1e3)
-    least, _ = curve.underestimate(methods.RANGE, box, x, 0.0, step * abs(weight), EFFORT[1])
+    least, _ = curve.underestimate(
+        methods.RANGE, box, box.lower, 0.0, step * abs(weight), EFFORT[1]
+    )
     limit = math.nextafter(least / abs(weight), -math.inf)
     if not limit > (lower if weight > 0 else -upper) + step:
         return False

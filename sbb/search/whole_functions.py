@@ -27,7 +27,7 @@ class WholeFunctions:
 
     def tighten(self, box: Box, cutoff: float) -> bool:
         """Go on with a box that has been propagated. False if no optimum is left in it."""
-        shrank = self._cuts is not None and self._cuts.tighten(box)
+        shrank = self._cuts is not None and self._cuts.tighten(box, cutoff)
         if shrank:
             self._debug.after_tightening("a subexpression's range", box, True, cutoff)
         # These tests may drop a feasible point, which the debug point would report as lost.
