@@ -172,13 +172,13 @@ def ripple():
     """Nearly straight, though each of its terms is not."""
     sketch = Sketch()
     x = sketch.variable(0, 5)
-    return sketch.model(sketch.apply(op.LOG, sketch.apply(op.EXP, x) + 1) - 0.9 * x)
+    return sketch.model((x**3 + x) / (x**2 + 2) - 0.9 * x)
 
 
 @pytest.mark.parametrize("technique", [*TECHNIQUES, "first_order_tests", "wang_branching"])
 def test_each_technique_works_alone(technique):
     others = tuple(name for name in (*EVERYTHING, "obbt") if name != technique)
-    model, best = (ripple(), 0.325083) if technique == "mean_value_cuts" else (camel(), -1.0316284)
+    model, best = (ripple(), -0.2333) if technique == "mean_value_cuts" else (camel(), -1.0316284)
     result = checked_solve(model, objective=best, enable=(technique,), disable=others)
     assert result.statistics[technique]["gains"] > 0
 
