@@ -168,17 +168,19 @@ def camel():
     return sketch.model(4 * x**2 - 2.1 * x**4 + x**6 / 3 + x * y - 4 * y**2 + 4 * y**4)
 
 
-def ripple():
-    """Nearly straight, though each of its terms is not."""
+def ratios():
+    """Nearly straight on a small box, though a quotient's McCormick rows are far from tight."""
     sketch = Sketch()
-    x = sketch.variable(0, 5)
-    return sketch.model((x**3 + x) / (x**2 + 2) - 0.9 * x)
+    x, y = sketch.variable(0, 1), sketch.variable(0, 1)
+    first = sketch.apply(op.LOG, (x + y + 0.03) / (0.1 * x + y + 0.03))
+    second = sketch.apply(op.LOG, (y + 0.03) / (0.1 * y + 0.03))
+    return sketch.model(0.5 * x + y - first - second)
 
 
 @pytest.mark.parametrize("technique", [*TECHNIQUES, "first_order_tests", "wang_branching"])
 def test_each_technique_works_alone(technique):
     others = tuple(name for name in (*EVERYTHING, "obbt") if name != technique)
-    model, best = (ripple(), -0.2333) if technique == "mean_value_cuts" else (camel(), -1.0316284)
+    model, best = (ratios(), -1.0) if technique == "mean_value_cuts" else (camel(), -1.0316284)
     result = checked_solve(model, objective=best, enable=(technique,), disable=others)
     assert result.statistics[technique]["gains"] > 0
 

@@ -78,7 +78,7 @@ def _free_variables(standard: StandardForm) -> set[int]:
 
 def _parts(standard: StandardForm, free: set[int]) -> list[tuple[Linear, tuple[int, ...]]]:
     """The objective's summands, in groups that share no free variable, with their variables."""
-    variables = {j: frozenset([j]) for j in range(standard.one)} | {standard.one: frozenset()}
+    variables = {j: frozenset({j} - {standard.one}) for j in range(standard.one + 1)}
     for column, term in standard.definition.items():
         variables[column] = frozenset().union(*(variables[j] for j in standard.arguments(term)))
     parts: list[tuple[Linear, frozenset[int]]] = []
