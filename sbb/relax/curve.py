@@ -52,8 +52,14 @@ def empty_room(count: int) -> Room:
 
 class Curve:
     def __init__(
-        self, standard: StandardForm, expression: Subexpression, room: Room, ledger: Ledger
+        self,
+        standard: StandardForm,
+        expression: Subexpression,
+        room: Room,
+        ledger: Ledger,
+        crowd: int = 1,
     ) -> None:
+        """The larger the `crowd` of curves, the fewer cells this one may keep."""
         count, self.room, self._ledger = len(expression.inputs), room, ledger
         self.members = ints(list(expression.members))
         self.weights = floats(list(expression.members.values()))
@@ -64,10 +70,9 @@ class Curve:
             self._bases[BERNSTEIN] = basis(count, int(polynomial_degree(standard, expression)))
         largest = max(choice.size for choice in (self._usual, *self._bases.values()))
         self.tape = write_tape(standard, expression, largest)
+        cells = np.empty(RECORD * max(CELLS[count] // crowd, CELLS[1]))
         cloud = np.full((STANDING + 16 * count**2) * (count + 1), np.nan)
-        self._parts = Subdivision(
-            basis(count, 1), basis(count, 2), np.empty(RECORD * CELLS[count]), cloud, ints([0] * 4)
-        )
+        self._parts = Subdivision(basis(count, 1), basis(count, 2), cells, cloud, ints([0] * 4))
 
     def underestimate(
         self, method: int, box: Box, x: Floats, floor: float, tolerance: float, effort: int

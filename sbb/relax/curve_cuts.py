@@ -68,7 +68,9 @@ class CurveCuts:
         def curves(expressions: list[Subexpression]) -> list[Curve]:
             for e in polling(expressions[:MOST_CURVES]):
                 if id(e) not in built:
-                    built[id(e)] = Curve(standard, e, rooms[len(e.inputs)], ledger)
+                    built[id(e)] = Curve(
+                        standard, e, rooms[len(e.inputs)], ledger, 1 + len(built) // 4
+                    )
             return [built[id(e)] for e in expressions[:MOST_CURVES]]
 
         self._assignments = []
