@@ -11,6 +11,7 @@ from sbb.options import Options
 from sbb.reformulate.compaction import compacted
 from sbb.reformulate.cones import add_cones
 from sbb.reformulate.eigenvalue_split import split_by_eigenvalues
+from sbb.reformulate.factoring import relate_factors
 from sbb.reformulate.growth import relate_growth
 from sbb.reformulate.propagator import Propagator
 from sbb.reformulate.quadratics import convexify_quadratics
@@ -83,7 +84,11 @@ def strengthen(standard: StandardForm, options: Options, ledger: Ledger) -> Stre
         if options.uses("reduction_constraints"):
             with ledger.account("reduction_constraints") as account:
                 account.gains += add_reduction_constraints(standard)
-        relate_growth(standard, asked_sides(standard))
+        asked = asked_sides(standard)
+        if options.uses("monomial_factors"):
+            with ledger.account("monomial_factors") as account:
+                account.gains += relate_factors(standard, asked)
+        relate_growth(standard, asked)
     if standard.terms:
         add_products(standard, form, options, ledger)
     feasible = True
