@@ -11,6 +11,7 @@ from sbb.options import Options
 from sbb.reformulate.compaction import compacted
 from sbb.reformulate.cones import add_cones
 from sbb.reformulate.eigenvalue_split import split_by_eigenvalues
+from sbb.reformulate.factoring import relate_factors
 from sbb.reformulate.growth import relate_growth
 from sbb.reformulate.propagator import Propagator
 from sbb.reformulate.quadratics import convexify_quadratics
@@ -68,7 +69,6 @@ def strengthen(standard: StandardForm, options: Options, ledger: Ledger) -> Stre
     columns = {j: j for j in range(len(standard.lower))}
     if not propagate_bounds(standard, ledger):
         return Strengthened(standard, standard.flatten(), columns, structures, False)
-    size = len(standard.rows), len(standard.terms)
     if options.uses("convexity"):
         with ledger.account("convexity") as account:
             forms = convexify_quadratics(standard, asked_sides(standard), ledger.tolerance_steps)
@@ -79,15 +79,20 @@ def strengthen(standard: StandardForm, options: Options, ledger: Ledger) -> Stre
             structures += Counter({"convex quadratic forms": forms})
             account.gains += structures.total()
     form = with_sides(standard)
+    size = len(standard.rows), len(standard.terms)
     if form.nonconvex.any():
         if options.uses("reduction_constraints"):
             with ledger.account("reduction_constraints") as account:
                 account.gains += add_reduction_constraints(standard)
-        relate_growth(standard, asked_sides(standard))
+        asked = asked_sides(standard)
+        if options.uses("monomial_factors"):
+            with ledger.account("monomial_factors") as account:
+                account.gains += relate_factors(standard, asked)
+        relate_growth(standard, asked)
     if standard.terms:
         add_products(standard, form, options, ledger)
     feasible = True
-    if size != (len(standard.rows), len(standard.terms)):
+    if structures or size != (len(standard.rows), len(standard.terms)):
         feasible = propagate_bounds(standard, ledger)
         form = with_sides(standard)
     return Strengthened(standard, form, columns, structures, feasible)
