@@ -12,11 +12,12 @@ from typing import Any
 import llvmlite.binding as llvm
 import numba
 from numba import types
+from numba.core.codegen import JITCodeLibrary, JITCPUCodegen
 from numba.extending import intrinsic
 
 from sbb.arrays import Codes, Flags, Floats, Ints
 from sbb.kernels.boxing import python_wrapper
-from sbb.kernels.loader import expose_python, symbol, target_machine, with_checksum
+from sbb.kernels.loader import symbol, target_machine, with_checksum
 
 # No fastmath: intervals rest on IEEE rounding, infinities and NaN. No runtime: nothing allocates.
 SETTINGS = {"error_model": "numpy", "_nrt": False, "no_cpython_wrapper": True}
@@ -39,6 +40,16 @@ def _fused_multiply_add(_: Any, a: Any, b: Any, c: Any) -> Any:
         return builder.fma(*values)
 
     return types.float64(types.float64, types.float64, types.float64), generate
+
+
+def skip_numbas_back_end() -> None:
+    """Only numba's LLVM code is wanted here. Left alone, it would also optimise and assemble each
+    kernel, with all that it calls, for this process to run: half of the time, all wasted.
+    """
+    steps = ("_optimize_functions", "_optimize_final_module", "_finalize_specific")
+    for owner, names in ((JITCodeLibrary, steps), (JITCPUCodegen, ("_add_module", "set_env"))):
+        for name in names:
+            setattr(owner, name, lambda *_: None)
 
 
 def numba_type(annotation: Any) -> Any:
@@ -95,6 +106,6 @@ def object_code(module_name: str) -> bytes:
 
 
 if __name__ == "__main__":
-    expose_python()
+    skip_numbas_back_end()
     for name in sys.argv[2:]:
         Path(sys.argv[1], name).write_bytes(with_checksum(object_code(name)))

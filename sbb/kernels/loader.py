@@ -88,18 +88,13 @@ def _processor() -> tuple[str, str]:
         return llvm.get_host_cpu_name(), ""
 
 
-def expose_python() -> None:
-    """Tell the linker where the interpreter's functions and objects are."""
+@functools.cache
+def _linked() -> llvm.ExecutionEngine:
     for name in PYTHON_API:
         function = getattr(ctypes.pythonapi, name)
         llvm.add_symbol(name, ctypes.cast(function, ctypes.c_void_p).value)
     for name, value in PYTHON_OBJECTS.items():
         llvm.add_symbol(name, id(value))
-
-
-@functools.cache
-def _linked() -> llvm.ExecutionEngine:
-    expose_python()
     engine = llvm.create_mcjit_compiler(llvm.parse_assembly(""), target_machine())
     for code in _object_code(lambda _: None):
         engine.add_object_file(llvm.ObjectFileRef.from_data(code))
@@ -169,7 +164,7 @@ def _compile(
     import subprocess
     import tempfile
 
-    announce("Compiling the kernels for this machine. This happens once, and takes under a minute.")
+    announce("Compiling the kernels for this machine. This happens once, and takes about a minute.")
     try:
         folder.mkdir(parents=True, exist_ok=True)
         scratch, keep = tempfile.TemporaryDirectory(dir=folder), True
@@ -177,8 +172,8 @@ def _compile(
         announce(f"Can't write to {folder}, so every run compiles; XDG_CACHE_HOME moves it.")
         scratch, keep = tempfile.TemporaryDirectory(), False
     with scratch as place:
-        # numba would optimise each function again with every caller; compiler.py does it once.
-        settings = {"NUMBA_OPT": "0", "NUMBA_DISABLE_JIT": "0", "NUMBA_BOUNDSCHECK": "0"}
+        # The user's settings for numba must not reach the kernels.
+        settings = {"NUMBA_DISABLE_JIT": "0", "NUMBA_BOUNDSCHECK": "0"}
         settings["PYTHONPATH"] = os.pathsep.join([*filter(None, sys.path), str(SOURCES.parents[1])])
         command = [sys.executable, "-P", "-m", "sbb.kernels.compiler", place, *names]
         with subprocess.Popen(command, env=os.environ | settings, start_new_session=True) as child:
