@@ -162,6 +162,7 @@ class _Run:
             self.blocks = independent_blocks(reformulation.model, most)
         if len(self.blocks) > 1:
             self.observer.note(f"It falls into {len(self.blocks)} independent blocks")
+            self.ledger.account("blocks").calls += len(self.blocks)
         known = None if self.known_point is None else reformulation.forward(self.known_point)
         setting = Setting(options, self.ledger, self.limits, functools.cache(self.observer.warning))
         if len(self.blocks) == 1:  # several blocks meet the cutoff only in the sum of their bounds

@@ -26,6 +26,8 @@ from tests.judging import grid
 from tests.nl_samples import EXAMPLES
 from tests.sketch import Sketch
 
+NO_SHORTCUT = "rlt_products,obbt,joint_envelopes"  # with these, the camel needs no branching
+
 
 def run(model, observer=None, **settings):
     return solve(model, Options(**settings), Limits(60), observer or Observer())
@@ -102,7 +104,7 @@ def test_cutoff_against_enumeration(seed, disable):
 
 def test_a_cutoff_prunes_and_never_claims_infeasibility():
     model = example("six_hump_camel")
-    assert run(model, cutoff=-5).nodes < run(model).nodes
+    assert run(model, cutoff=-5, disable=NO_SHORTCUT).nodes < run(model, disable=NO_SHORTCUT).nodes
     m = Sketch()
     m.row(m.variable(0, 1), lower=2)
     assert run(m.model(), cutoff=5).status is Status.CUTOFF
@@ -145,7 +147,7 @@ def test_regions_are_boxes_of_the_models_own_variables():
     negated = model.objective._replace(
         body=model.graph.sum({model.objective.body: -1.0}), maximize=True
     )
-    result = run(dataclasses.replace(model, objective=negated), Collector())
+    result = run(dataclasses.replace(model, objective=negated), Collector(), disable=NO_SHORTCUT)
     holding = [b for low, up, b in regions if (low <= result.x).all() and (result.x <= up).all()]
     assert len(regions) > 1 and holding and min(holding) >= result.objective - 1e-6
 

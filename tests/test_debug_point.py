@@ -73,7 +73,7 @@ def test_wrong_obbt(monkeypatch):
 
 
 def test_a_wrong_estimator(monkeypatch):
-    def raise_last_row(form, box, warm, program):
+    def raise_last_row(form, box, warm, program, dormant):
         program.rows.lower[program.used[0] - 1] += 100
 
     after(monkeypatch, lp, "assemble", raise_last_row)

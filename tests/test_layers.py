@@ -28,6 +28,6 @@ def test_who_drives_what():
         )
         return sorted(path.relative_to(SOURCE).as_posix() for path in found)
 
-    assert users("highspy") == ["relax/lp.py", "relax/mip.py"]
+    assert users("highspy") == ["relax/lp.py", "relax/mip.py", "relax/multipliers.py"]
     assert users("cyipopt") == ["primal/local.py"]
     assert users("numba") == ["kernels/boxing.py", "kernels/compiler.py"]

@@ -50,7 +50,7 @@ class Schedule:
             (integer, Heuristic("rins", self._rins, 0.08, 300_000, True)),
             (integer, Heuristic("feasibility_pump", feasibility_pump, 0.1, 200_000, False)),
             (nonconvex, Heuristic("undercover", undercover, 0.03, 300_000 if integer else 30_000)),
-            (nonconvex, Heuristic("multistart", multistart, 0.02 if integer else 0.12, 10_000)),
+            (nonconvex, Heuristic("multistart", multistart, 0.02 if integer else 0.12, 30_000)),
             (
                 nonconvex,
                 Heuristic(

@@ -49,6 +49,7 @@ class Bounder:
             [j for j in self.nonconvex_arguments if not kit.standard.is_binary(j)]
         )
         self._lazy = False
+        self._obbt_begins = 0 if kit.options.uses("obbt_in_tree", False) else OBBT_BEGINS
         self._in_tree = kit.ledger.account("obbt_in_tree")
         self._tightens_in_tree = len(nonconvex) > 0 and kit.options.uses("obbt_in_tree")
         self._quadratics = None
@@ -89,6 +90,7 @@ class Bounder:
         if warm_start is lp.cold_start:
             many_rows = lp.row_count > max(LAZY_ROWS, LAZY_RATIO * len(box.lower))
             self._lazy = self._kit.options.uses("lazy_rows", many_rows)
+            self._kit.ledger.account("lazy_rows").calls += self._lazy
         best = self._solve("the relaxation")
         if depth == 0:
             self._tree.raise_bound(best)
@@ -153,7 +155,7 @@ class Bounder:
         if not (self._tightens_in_tree and self.lp.solved and self._incumbent.value < math.inf):
             return False
         success = (0.5 + self._in_tree.gains) / (2 + self._in_tree.calls)
-        return self._in_tree.work < OBBT_SHARE * success * (self._kit.ledger.work - OBBT_BEGINS)
+        return self._in_tree.work < OBBT_SHARE * success * (self._kit.ledger.work - self._obbt_begins)
 
     def bound_after_obbt(self, box: Box, warm_start: WarmStart, depth: int, before: float) -> float:
         """It counts as a gain if it closes most of the region's gap."""

@@ -21,6 +21,7 @@ from sbb.search.tree import RegionTree
 
 MIP_BOUND = "a bound from HiGHS's MIP solver"
 HEAD_START = 500_000  # work for the tree on a linear model: its proofs rest on no tolerance
+PATIENCE = 8  # master solves in a row that gain nothing, before the tree takes over again
 MOST_POINTS = 6  # of one master solve
 SUBPROBLEM_ROUNDS = 30
 SMALLEST, LARGEST = 1e-7, 1e7  # HiGHS is asked for a bound only on coefficients of these sizes
@@ -55,8 +56,15 @@ class OuterApproximation:
     def run(self) -> None:
         """Raise the tree's overall bound, until that is enough or stops rising."""
         with self._kit.ledger.account("outer approximation") as account:
-            while self._tree.overall_bound < self._bounder.target() and self._iterate():
-                account.gains += 1
+            tree, incumbent, idle = self._tree, self._kit.incumbent, 0
+            while tree.overall_bound < self._bounder.target() and idle < PATIENCE:
+                value, bound = incumbent.value, tree.overall_bound
+                if not self._iterate():
+                    break
+                step = 1e-3 * min(value - bound, abs(tree.overall_bound) + 1)
+                gained = tree.overall_bound - bound > step or incumbent.gained_since(value)
+                account.gains += gained
+                idle = 0 if gained else idle + 1
 
     def _iterate(self) -> bool:
         """Solve the master once, and the subproblems of its points. True if that led anywhere."""
