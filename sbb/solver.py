@@ -132,11 +132,20 @@ class _Run:
         if self._seems_infeasible():
             # Data that were rounded in writing can leave a model with only nearly feasible points.
             self.observer.note("No point is exactly feasible; looking within the tolerance")
-            self.earlier_nodes, self.searches = self.nodes, []
-            self._prepare(slack=0.5 * self.options.feas_tol)
-            self._search()
+            self._search_again(slack=0.5 * self.options.feas_tol)
+        elif len(self.blocks) > 1 and not self.joined and self._status() is Status.UNPROVEN:
+            # The blocks' points can fail together, where huge values swallow small ones.
+            self.options = dataclasses.replace(
+                self.options, disable=(*self.options.disable, "blocks")
+            )
+            self._search_again(slack=0.0)
         for search in self.searches if self.x is not None else ():
             search.polish()
+
+    def _search_again(self, slack: float) -> None:
+        self.earlier_nodes, self.searches = self.nodes, []
+        self._prepare(slack)
+        self._search()
 
     def _seems_infeasible(self) -> bool:
         """Under a cutoff, a search that ends at its root without a point is the only sign."""

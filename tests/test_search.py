@@ -8,12 +8,14 @@ import numpy as np
 import pytest
 
 from sbb.kernels.form import Box
+from sbb.limits import Limits
 from sbb.model import operators as op
-from sbb.options import TECHNIQUES
-from sbb.result import Status
+from sbb.options import TECHNIQUES, Options
+from sbb.result import Observer, Status
 from sbb.search import outer_approximation
 from sbb.search.split_point import split_point
 from sbb.search.tree import Branch, Region, RegionTree
+from sbb.solver import solve
 from tests.judging import checked_solve
 from tests.sketch import Sketch
 from tests.structured_models import structured_model
@@ -160,3 +162,39 @@ def test_branching_priorities(monkeypatch, favoured, column):
     m.row(y - b, upper=-4.1 + 9), m.row(y + b, upper=4.1 + 9)
     checked_solve(m.model(x + y, maximize=True), presolve=False, disable=",".join(TECHNIQUES))
     assert branched[0].column == column
+
+
+def edge_cases():
+    def log(x):
+        return x.sketch.apply(op.LOG, x)
+
+    def guarded_entropy(x):
+        return x.sketch.apply(op.IF, x.sketch.apply(op.GREATER, x, 0), x * log(x), 0)
+
+    return [
+        (lambda x: x * log(x) + (1 - x) * log(1 - x), -math.log(2)),
+        (lambda x: x * log(2 * x), -0.5 / math.e),
+        (lambda x: x * x * log(x), -0.5 / math.e),
+        (lambda x: x**0.5 * log(x), -2 / math.e),
+        (lambda x: x**x, math.exp(-1 / math.e)),
+        (guarded_entropy, -1 / math.e),
+        (lambda x: 1 / x + 2 * log(x), 2 - 2 * math.log(2)),
+        (lambda x: 1 / (x * x) - 4 / x, -4),
+    ]
+
+
+@pytest.mark.parametrize(("function", "least"), edge_cases())
+def test_terms_that_are_infinite_at_the_edge_of_the_box(function, least):
+    m = Sketch()
+    result = checked_solve(m.model(function(m.variable(0, 1))))
+    assert result.status is Status.OPTIMAL
+    assert result.objective == pytest.approx(least, rel=1e-4)
+
+
+def test_a_ray_that_cannot_be_closed_ends_the_search():
+    m = Sketch()
+    x = m.variable()
+    model = m.model(m.apply(op.SIN, x) + m.apply(op.COS, x))
+    result = solve(model, Options(node_limit=5000), Limits(), Observer())
+    assert (result.status, result.message) == (Status.UNPROVEN, "Give finite bounds to x0.")
+    assert result.bound <= -math.sqrt(2)

@@ -201,7 +201,7 @@ class Algebra:
             return self.scale(right, factor)
         if (factor := value(right)) is not None:
             return self.scale(left, factor)
-        (left_factor, left), (right_factor, right) = self._factor(left), self._factor(right)
+        (left_factor, left), (right_factor, right) = self.factor(left), self.factor(right)
         return self.scale(self.scale(self._product(left, right), left_factor), right_factor)
 
     def _product(self, left: Node, right: Node) -> Node:
@@ -215,12 +215,12 @@ class Algebra:
             if abs(divisor) > SMALLEST:
                 return self._shrink(numerator, divisor)
             denominator = self.lift(denominator)
-        divisor, denominator = self._factor(denominator)
+        divisor, denominator = self.factor(denominator)
         numerator = self.flat(numerator)
         if (factor := self.graph.value(numerator)) is not None:
             quotient = self._node(op.POWER, denominator, self.graph.constant(-1.0))
         else:
-            factor, numerator = self._factor(numerator)
+            factor, numerator = self.factor(numerator)
             quotient = self._node(op.DIVIDE, numerator, denominator)
             if numerator == denominator:
                 quotient = self.one
@@ -246,7 +246,7 @@ class Algebra:
                 return self.combine(operands, quotients[:-1], quotients[-1] + 0.0)
         return self.scale(node, 1 / divisor)
 
-    def _factor(self, node: Node) -> tuple[float, Node]:
+    def factor(self, node: Node) -> tuple[float, Node]:
         """A flat node as a constant factor and the rest."""
         data = self.graph.data[node]
         if len(data) == 2 and not data[1] and abs(data[0]) > SMALLEST:

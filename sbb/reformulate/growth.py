@@ -9,9 +9,9 @@ import math
 from collections import defaultdict
 
 from sbb.kernels.form import PRODUCT
-from sbb.kernels.functions import POWER
+from sbb.kernels.functions import LOG, POWER
 from sbb.reformulate.monomials import Monomials
-from sbb.reformulate.standard_form import StandardForm, Term
+from sbb.reformulate.standard_form import Role, StandardForm, Term
 
 VAST = 1e9  # a bound that serves a relaxation no better than none
 
@@ -29,6 +29,7 @@ def relate_growth(standard: StandardForm, asked: list[int]) -> None:
                         square = monomials.times(factor, factor)
                         if standard.find_product(factor, factor) is None and square != factor:
                             standard.imply(Term(POWER, square, factor, factor, 2.0))
+    _relate_poles(standard)
     exponents = defaultdict(set)
     for term in standard.terms:
         if term.kind == POWER and term.parameter > 1 and unbounded(term.left) and not term.implied:
@@ -44,3 +45,28 @@ def relate_growth(standard: StandardForm, asked: list[int]) -> None:
             standard.imply(
                 Term(POWER, result, a, a, 2.0) if a == b else Term(PRODUCT, result, a, b)
             )
+
+
+def _relate_poles(standard: StandardForm) -> None:
+    """Near a pole, 1 / x is the unbounded one: state x^-p and log(x) in terms of it."""
+    poles = defaultdict(list)
+    for term in standard.terms:
+        singular = term.kind == LOG or (term.kind == POWER and term.parameter < 0)
+        if (
+            singular
+            and not term.implied
+            and standard.lower[term.left] <= 1 / VAST
+            and standard.upper[term.left] >= -1 / VAST
+        ):
+            poles[term.left].append(term)
+    for base, terms in poles.items():
+        if len(terms) < 2:
+            continue
+        reciprocal = standard.power(base, -1.0)
+        for term in terms:
+            if term.kind == LOG:
+                same = {term.result: 1.0, standard.function(LOG, reciprocal): 1.0}
+            else:
+                same = {term.result: 1.0, standard.power(reciprocal, -term.parameter): -1.0}
+            if term.result != reciprocal:
+                standard.add_row(same, 0.0, 0.0, Role.IMPLIED)

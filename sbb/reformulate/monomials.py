@@ -1,5 +1,6 @@
 """Products of powers, collected before they become terms, so that x * y * x is x^2 * y."""
 
+import math
 from typing import NamedTuple
 
 from sbb.kernels.form import QUOTIENT
@@ -37,6 +38,44 @@ class Monomials:
         if any(p < 0 and self.form.lower[j] <= 0 for j, p in a.powers.items()):
             a = self._closed(a)  # 1 / (1 / x) is undefined at 0
         return Monomial(1.0 / a.coefficient, {j: -p for j, p in a.powers.items()})
+
+    def with_entropy(self, a: Monomial) -> Monomial:
+        """Find u log(u) in x log(c x) and in x^p log(x): as plain products, they have no bound at 0."""
+        form = self.form
+        for logarithm, times in a.powers.items():
+            term = form.definition.get(logarithm)
+            if term is None or term.kind != LOG or times != 1:
+                continue
+            for base, p in a.powers.items():
+                ratio = self._ratio(base, term.left) if p > 0 and base != logarithm else None
+                if (
+                    ratio is None
+                    or (ratio < 0 and not p.is_integer())
+                    or (base, p) == (term.left, 1)
+                ):
+                    continue
+                if (p == 1 or form.lower[term.left] <= 0) and abs(p * math.log10(abs(ratio))) < 30:
+                    rest = {j: q for j, q in a.powers.items() if j not in (base, logarithm)}
+                    entropy = form.function(X_LOG_X, form.power(term.left, p))
+                    return self.multiply(
+                        Monomial(a.coefficient * ratio**p / p, rest), Monomial(1.0, {entropy: 1.0})
+                    )
+        return a
+
+    def _ratio(self, a: int, b: int) -> float | None:
+        """The constant with column a = ratio * column b, to within rounding, if there is one."""
+        sums = [
+            linear | {self.form.one: constant} if constant else linear
+            for linear, constant in map(self.form.expanded, (a, b))
+        ]
+        if not sums[0] or sums[0].keys() != sums[1].keys():
+            return None
+        ratios = [sums[0][j] / sums[1][j] for j in sums[0]]
+        return (
+            ratios[0]
+            if all(r == ratios[0] for r in ratios) and 0 < abs(ratios[0]) < math.inf
+            else None
+        )
 
     def column(self, powers: Powers) -> int:
         if len(powers) == 1:

@@ -46,6 +46,7 @@ class Rewriter:
         self.graph = builder.graph
         self.algebra = algebra = builder.algebra
         self.steps = steps = Steps(builder)
+        self._stands_for: dict[Node, Node] = {}  # arguments of log that are either this or 1
         self._partial_rules: dict[Operator, Callable[..., Node]] = {
             op.DIVIDE: self._divide,
             op.POWER: self._power,
@@ -60,7 +61,7 @@ class Rewriter:
             ),
         }
         self._total_rules: dict[Operator, Callable[..., Node]] = {
-            op.MULTIPLY: algebra.multiply,
+            op.MULTIPLY: self._multiply,
             op.ABS: self._abs,
             op.ATAN2: self._atan2,
             op.MAX: self._max,
@@ -140,10 +141,28 @@ class Rewriter:
 
     def _function(self, guard: Node, operator: Operator, x: Node) -> Node:
         if operator.partial:
-            x = self.algebra.flat(self._guarded(guard, x, _DOMAINS[operator]))
+            given, x = x, self.algebra.flat(self._guarded(guard, x, _DOMAINS[operator]))
+            if operator is op.LOG and guard != self.algebra.one:
+                self._stands_for[x] = self.algebra.flat(given)
             if (value := self.graph.value(x)) is not None and math.isnan(apply(operator, [value])):
                 return self._undefined(guard)
         return self.algebra.function(operator, x)
+
+    def _multiply(self, a: Node, b: Node) -> Node:
+        """x log(g) is g log(g) if g is either x or 1, and only the latter has a bound near 0."""
+        graph, algebra = self.graph, self.algebra
+        for other, logarithm in ((a, b), (b, a)) if self._stands_for else ():
+            scale, logarithm = algebra.factor(algebra.flat(logarithm))
+            if graph.operator[logarithm] is op.LOG:
+                (argument,), (factor, other) = (
+                    graph.operands[logarithm],
+                    algebra.factor(algebra.flat(other)),
+                )
+                if self._stands_for.get(argument) == other:
+                    return algebra.scale(
+                        algebra.scale(algebra.multiply(argument, logarithm), factor), scale
+                    )
+        return algebra.multiply(a, b)
 
     def _divide(self, guard: Node, numerator: Node, denominator: Node) -> Node:
         denominator = self.algebra.flat(denominator)
@@ -179,8 +198,10 @@ class Rewriter:
             return algebra.function(op.EXP, algebra.multiply(y, self.graph.operands[x][0]))
         # |x|^y, with 1 standing in for a base of 0.
         zero, negative = steps.is_zero(x), steps.negative(x)
-        logarithm = algebra.function(op.LOG, algebra.add(self._abs(x), zero))
-        result = algebra.function(op.EXP, algebra.multiply(y, logarithm))
+        size = algebra.flat(algebra.add(self._abs(x), zero))
+        if negative == algebra.zero:
+            self._stands_for[size] = x
+        result = algebra.function(op.EXP, self._multiply(y, algebra.function(op.LOG, size)))
         if zero != algebra.zero:
             self._undefined(steps.both(guard, steps.both(zero, steps.negative(y))))
             result = algebra.multiply(result, steps.negation(steps.both(zero, steps.positive(y))))

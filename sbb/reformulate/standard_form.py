@@ -132,6 +132,15 @@ class StandardForm:
             return {column: 1.0}, 0.0
         return {j: a for j, a in self.rows[term.left].linear.items() if j != column}, term.parameter
 
+    def expanded(self, column: int) -> tuple[Linear, float]:
+        """As `summands`, but seeing through a multiple of a sum, which is a column of its own."""
+        linear, constant = self.summands(column)
+        if len(linear) != 1 or constant:
+            return linear, constant
+        ((inner, factor),) = linear.items()
+        linear, constant = self.summands(inner)
+        return {j: factor * a for j, a in linear.items()}, factor * constant
+
     def _sum(self, entries: tuple[tuple[int, float], ...], constant: float) -> int:
         column = self._sums.get((entries, constant))
         if column is None:

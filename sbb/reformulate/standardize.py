@@ -122,7 +122,7 @@ class _Translator:
             left, right = map(self._factor, operands)
             if operator is op.DIVIDE:
                 right = self.monomials.reciprocal(right)
-            return self._tamed(self.monomials.multiply(left, right))
+            return self._tamed(self.monomials.with_entropy(self.monomials.multiply(left, right)))
         if operator is op.POWER:
             return self._power(operands[0], graph.data[operands[1]][0])
         if operator is op.ABS:
@@ -145,6 +145,11 @@ class _Translator:
         return Monomial(1.0, {self.form.column(scaled): 1.0})
 
     def _power(self, base: Node, exponent: float) -> Monomial:
+        coefficient, powers = self.monomial.get(base, (0.0, {}))
+        if coefficient == 1 and len(powers) == 1 and exponent.is_integer():
+            ((inner, degree),) = powers.items()
+            if degree > 0 and degree.is_integer():  # then the domain stays as it is
+                return Monomial(1.0, {inner: degree * exponent})
         column, factor = self._scaled_column(base)
         moderate = factor and abs(exponent * math.log10(abs(factor))) < 8
         if moderate and (factor > 0 or exponent.is_integer()):
@@ -160,11 +165,7 @@ class _Translator:
     def _spacing(self, column: int) -> float:
         """The distance between the values that a column can take; 0 if it is continuous."""
         form = self.form
-        linear, constant = form.summands(column)
-        if len(linear) == 1 and not constant:  # a sum's negative is a column of its own
-            ((inner, factor),) = linear.items()
-            linear, constant = form.summands(inner)
-            linear, constant = {j: factor * a for j, a in linear.items()}, factor * constant
+        linear, constant = form.expanded(column)
         if not all(form.integer[j] for j in linear):
             return 0.0
         denominator = common_denominator([*linear.values(), constant])

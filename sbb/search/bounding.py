@@ -155,7 +155,9 @@ class Bounder:
         if not (self._tightens_in_tree and self.lp.solved and self._incumbent.value < math.inf):
             return False
         success = (0.5 + self._in_tree.gains) / (2 + self._in_tree.calls)
-        return self._in_tree.work < OBBT_SHARE * success * (self._kit.ledger.work - self._obbt_begins)
+        return self._in_tree.work < OBBT_SHARE * success * (
+            self._kit.ledger.work - self._obbt_begins
+        )
 
     def bound_after_obbt(self, box: Box, warm_start: WarmStart, depth: int, before: float) -> float:
         """It counts as a gain if it closes most of the region's gap."""

@@ -21,7 +21,7 @@ from sbb.primal.toolkit import Toolkit
 from sbb.reformulate.standard_form import StandardForm
 from sbb.relax.lp import LinearRelaxation
 from sbb.search.split_point import split_point
-from sbb.search.tree import Branch, apply_branch
+from sbb.search.tree import Branch, Region, apply_branch
 
 RELIABLE = 4  # observations in each direction, after which a pseudocost is trusted
 LOOKAHEAD = 6  # strong branching stops after this many candidates without a better one
@@ -29,6 +29,7 @@ INFEASIBLE = 0.3  # the gain that an infeasible child counts as, over the size o
 STRONG_ITERATIONS = 60
 STRONG_SHARE, STRONG_GRANT = 0.25, 300_000
 BEYOND_REACH = 1e80  # a region this far out, and still without a bound, will get none
+DEEP = 30  # from here on, a ray of integers is cut far out, and not one value at a time
 MOST_BLIND_SPLITS = 12  # of continuous columns, in a row
 
 
@@ -88,13 +89,16 @@ class Brancher:
             self.integers, self._priority, x, self._pseudocosts[False], self._candidates
         )
 
-    def choose(self, box: Box, value: float, cutoff: float, blind_splits: int) -> Split | None:
+    def choose(self, box: Box, value: float, cutoff: float, region: Region) -> Split | None:
         """Split the box that the LP was just solved over. None if no split can help."""
         lp, candidates = self._lp, self._candidates
         if value == -math.inf and max(box.lower.max(), -box.upper.min()) > BEYOND_REACH:
             return None
         if lp.solved:
             if count := self.fractional_count(lp.x):
+                column = int(candidates.column[0])
+                if region.depth > DEEP and box.upper[column] - box.lower[column] == math.inf:
+                    return Split(self._spatial_branches(box, column, value))
                 return self._on_fractional(box, count, value, cutoff)
             if self._wang and self._spatial and (split := self._by_wang(box, value)):
                 return split
@@ -109,7 +113,7 @@ class Brancher:
                 ):  # fmt: skip
                     column = int(candidates.column[candidates.score[:count].argmax()])
                     return Split(self._spatial_branches(box, column, value))
-        return self._blindly(box, value, blind_splits)
+        return self._blindly(box, value, region.blind_splits)
 
     def _by_wang(self, box: Box, value: float) -> Split | None:
         from sbb.search.wang_branching import wang_split
@@ -185,7 +189,9 @@ class Brancher:
         width = upper - lower if upper - lower < math.inf else 0.0
         down = Branch(column, False, left_end, width, True, value)
         up = Branch(column, True, right_start, width, True, value)
-        return (down, up) if x <= left_end else (up, down)
+        if width:
+            return (down, up) if x <= left_end else (up, down)
+        return (up, down) if upper == math.inf else (down, up)  # the ray first
 
     def _blindly(self, box: Box, value: float, blind_splits: int) -> Split | None:
         """The LP failed, or its point passes within tolerances and yet doesn't close the region."""

@@ -22,7 +22,9 @@ from sbb.search.setting import Setting, set_up
 from sbb.search.tree import Region, RegionTree
 
 PLUNGE = 0.25  # a dive goes on while its bound is within this share of the gap from the best
-PATIENCE = 1000  # regions, beyond doubling the count, to seek a point that closes a lost region
+# Regions, beyond doubling their count, in which to seek a point that closes a lost region; and the
+# same while other regions have lower bounds than it.
+PATIENCE, LONG_PATIENCE = 1000, 50_000
 
 
 class Search:
@@ -123,9 +125,7 @@ class Search:
     def _branch(self, region: Region, bound: float, warm_start: WarmStart) -> None:
         tree, incumbent = self.tree, self.incumbent
         changes = tree.changes(region)
-        split = self.brancher.choose(
-            tree.box, self.bounder.value, incumbent.cutoff, region.blind_splits
-        )
+        split = self.brancher.choose(tree.box, self.bounder.value, incumbent.cutoff, region)
         if split is None:
             if not self.schedule.settles(tree.box, self.lp.x):
                 tree.abandon(Region(bound, 0, region.depth, changes))
@@ -153,9 +153,11 @@ class Search:
     def _keeps_diving(self, child: Region) -> bool:
         best, incumbent = self.tree.open_bound(), self.incumbent.value
         near_best = incumbent == math.inf or child.bound <= best + PLUNGE * (incumbent - best)
-        diving = near_best and child.branch is not None and not child.branch.spatial
+        assert child.branch is not None
+        # A ray is followed to its end at once: if it can't be closed, there will be no proof.
+        diving = child.branch.follows_ray or (near_best and not child.branch.spatial)
         self._dive_length = self._dive_length + 1 if diving else 0
-        return 0 < self._dive_length < 20 + 2 * len(self.kit.integers)
+        return 0 < self._dive_length < 60 + 2 * len(self.kit.integers)
 
     def _review(self) -> None:
         """Between regions: prune after a better point, and count down after a lost region."""
@@ -167,5 +169,8 @@ class Search:
             self._pruned_at, self._give_up_at = incumbent.cutoff, math.inf
             tree.prune(incumbent.cutoff)
             self.ray = self.bound == -math.inf and falls_without_end(kit, self.lp.x)
-        if self._give_up_at == math.inf and tree.abandoned_bound < self.bounder.target():
-            self._give_up_at = 2 * self.nodes + PATIENCE
+        if tree.abandoned_bound < self.bounder.target():
+            hopeful = tree.open_bound() < tree.abandoned_bound
+            self._give_up_at = min(
+                self._give_up_at, 2 * self.nodes + (LONG_PATIENCE if hopeful else PATIENCE)
+            )

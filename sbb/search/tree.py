@@ -27,6 +27,10 @@ class Branch(NamedTuple):
     spatial: bool = False
     parent_value: float = 0.0
 
+    @property
+    def follows_ray(self) -> bool:
+        return self.spatial and not self.distance
+
 
 class Region(NamedTuple):
     bound: float
