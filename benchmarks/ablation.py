@@ -1,6 +1,6 @@
 """What each technique is worth: python benchmarks/ablation.py FOLDER [SECONDS]
 
-All models are solved once. Then each technique is switched off for the few solved models on which it
+All models are solved once. Then each technique is switched off for the few solved ones on which it
 took the largest share of the time; or, if it never ran, switched on for a few that it changes. So
 the table shows a technique where it is most at work, and is no average over the folder.
 """
@@ -13,9 +13,10 @@ from pathlib import Path
 from sbb.kernels.loader import load_kernels
 from sbb.limits import Limits
 from sbb.nl.reader import read_nl
-from sbb.options import TECHNIQUES, Options
+from sbb.options import Options
 from sbb.result import Observer, Result, Status
 from sbb.solver import solve
+from sbb.techniques import TECHNIQUES
 
 MODELS, TRIALS = 4, 15
 SHORTEST = 0.15  # seconds; quicker models say little
@@ -32,8 +33,9 @@ def mean(values: list[float], shift: float) -> float:
 
 def cell(results: list[Result]) -> str:
     unsolved = sum(result.status is not Status.OPTIMAL for result in results)
-    seconds, nodes = mean([r.seconds for r in results], 1), mean([r.nodes for r in results], 10)
-    return f"{seconds:.2f} | {nodes:.0f}" + (f" ({unsolved} unsolved)" if unsolved else "")
+    nodes = mean([result.nodes for result in results], 10)
+    solves = mean([result.statistics.get("LP", {}).get("calls", 0) for result in results], 10)
+    return f"{nodes:.0f} | {solves:.0f}" + (f" ({unsolved} unsolved)" if unsolved else "")
 
 
 def where_it_is_on(technique: str, solved: dict[Path, Result]) -> list[Path]:
@@ -63,7 +65,7 @@ def main(folder: Path, seconds: float) -> None:
     runs = {path: run(path, seconds) for path in sorted(folder.glob("*.nl"))}
     solved = {path: result for path, result in runs.items() if result.status is Status.OPTIMAL}
     slower = {path: result for path, result in solved.items() if result.seconds >= SHORTEST}
-    print("| Technique | Default | Models | Seconds, on | Nodes, on | Seconds, off | Nodes, off |")
+    print("| Technique | Default | Models | Nodes, on | LPs, on | Nodes, off | LPs, off |")
     print("|---|---|---|---|---|---|---|")
     for technique in TECHNIQUES:
         if paths := where_it_is_on(technique, slower) or where_it_is_on(technique, solved):

@@ -25,13 +25,14 @@ def usage(subcommands: Mapping[str, str]) -> list[str]:
 
 def keywords() -> list[str]:
     from sbb.options import DECLARATIONS, format_value
+    from sbb.techniques import TECHNIQUES
 
     width = max(map(len, DECLARATIONS))
     return [
         f"{name:<{width}}  {option.help} "
         f"({option.accepted}; default {format_value(option.default)})"
         for name, option in DECLARATIONS.items()
-    ]
+    ] + ["", "Techniques:", *(f"  {name}: {meaning}" for name, meaning in TECHNIQUES.items())]
 
 
 def result_codes() -> list[str]:

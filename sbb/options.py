@@ -8,6 +8,8 @@ from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from typing import Any, Literal
 
+from sbb.techniques import TECHNIQUES
+
 Kind = Literal["bool", "int", "float", "path", "choice", "names"]
 
 _TRUTH = {"1": True, "true": True, "yes": True, "on": True}
@@ -39,7 +41,7 @@ class Declaration:
         if self.kind == "choice":
             return "one of " + ", ".join(self.choices)
         if self.kind == "names":
-            return "a comma-separated list from " + ", ".join(self.choices)
+            return "a comma-separated list of techniques"
         noun = "an integer" if self.kind == "int" else "a number"
         if self.minimum == -math.inf:
             return noun
@@ -106,22 +108,6 @@ def names(help: str, choices: tuple[str, ...]) -> Any:
     return _declare("names", (), help, choices=choices)
 
 
-TECHNIQUES = (
-    *("univariate_envelopes", "univariate_ranges", "joint_envelopes", "bernstein_cuts"),
-    *("taylor_polynomials", "chebyshev_polynomials", "alpha_bb_cuts", "mean_value_cuts"),
-    *("first_order_tests", "monomial_factors", "wang_branching"),
-    *("blocks", "convexity", "reduction_constraints", "probing", "obbt", "restarts"),
-    *("obbt_in_tree", "learned_bounds", "shaving", "lazy_rows"),
-    *("gomory_cuts", "mir_cuts", "cover_cuts", "implied_bound_cuts", "clique_cuts"),
-    *("perspective_cuts", "rlt_cuts", "semidefinite_cuts", "strong_branching"),
-    *("symmetry", "rlt_products", "bound_factor_cuts", "constraint_factor_cuts", "cycle_cuts"),
-    *("dense_minors", "eigenvalue_split", "quadratic_propagation"),
-    *("envelope_cuts", "signomial_cuts", "split_fractions"),
-    *("fix_and_solve", "multistart", "diving", "feasibility_pump", "rens", "rins", "undercover"),
-    "vns",
-)
-
-
 @dataclass(frozen=True, kw_only=True)
 class Options:
     """The settings of one solve. Values are checked, and text is parsed, on construction."""
@@ -165,8 +151,8 @@ class Options:
     rlt_level: int | None = integer(
         None, "Degree of the products that RLT may add; unset, the model's", minimum=1, maximum=12
     )
-    disable: tuple[str, ...] = names("Techniques to switch off", TECHNIQUES)
-    enable: tuple[str, ...] = names("Techniques to use wherever they apply", TECHNIQUES)
+    disable: tuple[str, ...] = names("Techniques to switch off", tuple(TECHNIQUES))
+    enable: tuple[str, ...] = names("Techniques to use wherever they apply", tuple(TECHNIQUES))
 
     def __post_init__(self) -> None:
         for name in DECLARATIONS:
@@ -207,7 +193,9 @@ def parse_value(name: str, value: Any) -> Any:
     try:
         return declaration.convert(value)
     except (ValueError, OverflowError):
-        advice = suggestion(str(value).lower(), declaration.choices)
+        words = str(value).lower().replace(",", " ").split() or [""]
+        unknown = next((word for word in words if word not in declaration.choices), words[0])
+        advice = suggestion(unknown, declaration.choices)
         raise OptionError(
             f"{name} must be {declaration.accepted}, not {value!r}.{advice}"
         ) from None

@@ -13,7 +13,7 @@ from sbb.ledger import Ledger
 from sbb.limits import LimitReached, Limits
 from sbb.model.check import Checker
 from sbb.model.model import Model
-from sbb.options import TECHNIQUES, Options
+from sbb.options import Options
 from sbb.reformulate.blocks import Block, independent_blocks
 from sbb.reformulate.core import to_core
 from sbb.reformulate.presolve import presolve
@@ -22,6 +22,7 @@ from sbb.result import DebugPointLost, Observer, Progress, Result, Status
 from sbb.search.restarts import BlockSearch
 from sbb.search.setting import Setting
 from sbb.search.verdict import Gaps, ceiling_for, verdict
+from sbb.techniques import TECHNIQUES
 
 TURN = 20  # regions that one block processes before the next is chosen
 MOST_BLOCKS = 200

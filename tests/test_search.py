@@ -10,12 +10,13 @@ import pytest
 from sbb.kernels.form import Box
 from sbb.limits import Limits
 from sbb.model import operators as op
-from sbb.options import TECHNIQUES, Options
+from sbb.options import Options
 from sbb.result import Observer, Status
 from sbb.search import outer_approximation
 from sbb.search.split_point import split_point
 from sbb.search.tree import Branch, Region, RegionTree
 from sbb.solver import solve
+from sbb.techniques import TECHNIQUES
 from tests.judging import checked_solve
 from tests.sketch import Sketch
 from tests.structured_models import structured_model

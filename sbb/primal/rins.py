@@ -2,22 +2,29 @@
 
 import numpy as np
 
+from sbb.arrays import Floats
+from sbb.kernels.form import Box
 from sbb.primal.sub_mip import search_box
 from sbb.primal.toolkit import Toolkit, Visit, copy_of
 
-MOST_FIXED = 0.85  # the share of the integers; beyond it, some are released at random
+# Shares of the integers. To stay between them, more are fixed, or some released, at random.
+LEAST_FIXED, MOST_FIXED = 0.6, 0.85
 
 
 def rins(kit: Toolkit, visit: Visit, root: Visit) -> None:
-    assert kit.incumbent.point is not None
-    box, integers = copy_of(root.box), kit.integers
-    best = np.rint(kit.lift(kit.incumbent.point)[integers])
-    agree = (
-        (np.abs(best - visit.x[integers]) < 0.05)
-        & (box.lower[integers] <= best)
-        & (best <= box.upper[integers])
-    )
-    keep = MOST_FIXED * len(integers) / max(agree.sum(), 1)
-    agree &= [kit.random.random() < keep for _ in integers]
-    box.lower[integers[agree]] = box.upper[integers[agree]] = best[agree]
+    box = neighbourhood(kit, visit.x, root.box)
     search_box(kit, Visit(root.box, visit.x, root.warm_start, False, visit.work), box, "rins")
+
+
+def neighbourhood(kit: Toolkit, x: Floats, root_box: Box) -> Box:
+    assert kit.incumbent.point is not None
+    box, integers = copy_of(root_box), kit.integers
+    best = np.rint(kit.lift(kit.incumbent.point)[integers])
+    agree = np.abs(best - x[integers]) < 0.05
+    allowed = (box.lower[integers] <= best) & (best <= box.upper[integers])
+    count = int(np.clip(agree.sum(), LEAST_FIXED * len(integers), MOST_FIXED * len(integers)))
+    chance = np.array([kit.random.random() for _ in integers])
+    fixed = np.argsort(chance - agree)[:count]
+    fixed = fixed[allowed[fixed]]
+    box.lower[integers[fixed]] = box.upper[integers[fixed]] = best[fixed]
+    return box

@@ -47,7 +47,7 @@ class Schedule:
         table = [
             (integer, Heuristic("diving", dive, 0.06, 10_000, None, True)),
             (integer, Heuristic("rens", rens, 0.03, 150_000, None, True)),
-            (integer, Heuristic("rins", self._rins, 0.08, 300_000, True)),
+            (integer, Heuristic("rins", self._rins, 0.05, 300_000, True)),
             (integer, Heuristic("feasibility_pump", feasibility_pump, 0.1, 200_000, False)),
             (nonconvex, Heuristic("undercover", undercover, 0.03, 300_000 if integer else 30_000)),
             (nonconvex, Heuristic("multistart", multistart, 0.02 if integer else 0.12, 30_000)),
@@ -65,6 +65,10 @@ class Schedule:
     def try_lp_point(self, x: Floats) -> None:
         self._lp_point.calls += 1
         self._lp_point.gains += self._kit.incumbent.offer(x, "LP point")
+
+    def try_assignment(self, visit: Visit) -> None:
+        if self._fixes:
+            self._fix_and_solve(visit, 1.0, at_root=False)
 
     def visit(self, visit: Visit, at_root: bool = False) -> None:
         kit = self._kit

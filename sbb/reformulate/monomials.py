@@ -40,7 +40,7 @@ class Monomials:
         return Monomial(1.0 / a.coefficient, {j: -p for j, p in a.powers.items()})
 
     def with_entropy(self, a: Monomial) -> Monomial:
-        """Find u log(u) in x log(c x) and in x^p log(x): as plain products, they have no bound at 0."""
+        """Find u log(u) in x log(c x) and x^p log(x). As products, they have no bound at 0."""
         form = self.form
         for logarithm, times in a.powers.items():
             term = form.definition.get(logarithm)

@@ -21,11 +21,12 @@ WITH_BOUND = (Outcome.kOptimal, Outcome.kTimeLimit, Outcome.kInterrupt, Outcome.
 SETTINGS = {
     "small_matrix_value": 1e-12,
     "mip_improving_solution_save": True,
-}
-QUICK = {
+    # These solve MIPs of their own, which can't be interrupted.
     "mip_heuristic_run_rins": False,
     "mip_heuristic_run_rens": False,
     "mip_heuristic_run_root_reduced_cost": False,
+}
+QUICK = {
     "mip_heuristic_run_feasibility_jump": False,
     "mip_detect_symmetry": False,
     "mip_find_analytic_centre": False,

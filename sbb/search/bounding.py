@@ -1,6 +1,7 @@
 """Bound one region: tighten its box, solve its LP, and refine that by cuts."""
 
 import math
+from collections.abc import Callable
 
 import numpy as np
 
@@ -38,6 +39,7 @@ class Bounder:
         self.lp, self._tree, self.debug = lp, tree, debug
         self.separator = Separator(lp, kit.options, kit.ledger)
         self._whole = WholeFunctions(kit, debug)
+        self.interlude: Callable[[], None] = lambda: None  # between rounds of cuts at the root
         self.gaps = Gaps(0.0, 0.0)
         self.value = -math.inf  # of the last LP
         self.learned = LearnedBounds(kit.propagator, kit.ledger)
@@ -104,6 +106,8 @@ class Bounder:
             if depth == 0 and number % PURGE == 0:
                 lp.load(box, lp.warm_start(), self._lazy)
                 self._solve("the relaxation")
+                self.interlude()
+                target = self.target()
             added = self.separator.separate(depth) if cuts and not stalled and lp.solved else 0
             if cuts and not stalled and lp.solved:
                 added += self._whole.separate(lp, self._incumbent.value - best)

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from sbb.arrays import Floats, ints
+from sbb.arrays import Codes, Floats, ints
 from sbb.kernels import functions
 from sbb.kernels.branching import (
     Candidates,
@@ -29,6 +29,7 @@ INFEASIBLE = 0.3  # the gain that an infeasible child counts as, over the size o
 STRONG_ITERATIONS = 60
 STRONG_SHARE, STRONG_GRANT = 0.25, 300_000
 BEYOND_REACH = 1e80  # a region this far out, and still without a bound, will get none
+SPATIAL_EDGE = 2.0  # how much more a spatial split must promise than a fractional integer
 DEEP = 30  # from here on, a ray of integers is cut far out, and not one value at a time
 MOST_BLIND_SPLITS = 12  # of continuous columns, in a row
 
@@ -60,6 +61,7 @@ class Brancher:
             standard.variables[j].priority if j < standard.one else 0 for j in kit.integers
         ]
         self._priority = ints(np.clip(priorities, -(2**30), 2**30))
+        self._has_priorities = bool((self._priority > 0).any())
         self._arguments = ints(
             sorted({j for term in standard.terms if term.kind != LINEAR for j in term[2:4]})
         )
@@ -89,31 +91,52 @@ class Brancher:
             self.integers, self._priority, x, self._pseudocosts[False], self._candidates
         )
 
-    def choose(self, box: Box, value: float, cutoff: float, region: Region) -> Split | None:
-        """Split the box that the LP was just solved over. None if no split can help."""
+    def choose(
+        self, box: Box, value: float, cutoff: float, region: Region, quick: bool = False
+    ) -> Split | None:
+        """Split the box that the LP was just solved over. None if no split can help.
+
+        If `quick`, pseudocosts are trusted as they are.
+        """
         lp, candidates = self._lp, self._candidates
         if value == -math.inf and max(box.lower.max(), -box.upper.min()) > BEYOND_REACH:
             return None
         if lp.solved:
+            violated = self._most_violated(box, self._form.nonconvex)
             if count := self.fractional_count(lp.x):
-                column = int(candidates.column[0])
+                best = candidates.score[:count].argmax()
+                column, gain = int(candidates.column[best]), math.sqrt(candidates.score[best])
+                if violated is not None and self._spatial_gain(box, violated) > SPATIAL_EDGE * gain:
+                    return Split(self._spatial_branches(box, violated, value))
+                if quick:
+                    return Split(_integer_branches(column, float(lp.x[column]), value))
                 if region.depth > DEEP and box.upper[column] - box.lower[column] == math.inf:
                     return Split(self._spatial_branches(box, column, value))
                 return self._on_fractional(box, count, value, cutoff)
             if self._wang and self._spatial and (split := self._by_wang(box, value)):
                 return split
-            for sides in (
-                (self._form.nonconvex, self._form.needed, self._form.relaxed)
-                if self._spatial
-                else ()
-            ):
-                if count := score_violated(
-                    self._form, sides, box, self._root_box, lp.x, lp.duals.magnitude,
-                    self._pseudocosts[True], candidates,
-                ):  # fmt: skip
-                    column = int(candidates.column[candidates.score[:count].argmax()])
-                    return Split(self._spatial_branches(box, column, value))
+            for sides in (self._form.needed, self._form.relaxed):
+                violated = self._most_violated(box, sides) if violated is None else violated
+            if violated is not None:
+                return Split(self._spatial_branches(box, violated, value))
         return self._blindly(box, value, region.blind_splits)
+
+    def _most_violated(self, box: Box, sides: Codes) -> int | None:
+        """The best argument to split, among the terms that are violated on these sides."""
+        lp, candidates = self._lp, self._candidates
+        count = self._spatial and score_violated(
+            self._form, sides, box, self._root_box, lp.x, lp.duals.magnitude,
+            self._pseudocosts[True], candidates,
+        )  # fmt: skip
+        return int(candidates.column[candidates.score[:count].argmax()]) if count else None
+
+    def _spatial_gain(self, box: Box, column: int) -> float:
+        """What splitting a column is expected to gain; 0 until that is known well enough."""
+        total, samples = (part[2 * column : 2 * column + 2] for part in self._pseudocosts[True])
+        width = box.upper[column] - box.lower[column]
+        if self._has_priorities or min(samples) < 2 or width == math.inf:
+            return 0.0
+        return width * math.sqrt(total[0] / samples[0] * total[1] / samples[1])
 
     def _by_wang(self, box: Box, value: float) -> Split | None:
         from sbb.search.wang_branching import wang_split

@@ -15,6 +15,7 @@ from sbb.relax.lp import LinearRelaxation
 from sbb.search.bounding import Bounder
 from sbb.search.branching import Brancher
 from sbb.search.debug_point import DebugPoint
+from sbb.search.neighbourhood import NeighbourhoodSearch
 from sbb.search.outer_approximation import OuterApproximation, starts_after
 from sbb.search.rays import falls_without_end
 from sbb.search.root import Root
@@ -49,6 +50,7 @@ class Search:
         self.brancher = Brancher(kit, self.lp, self.tree.root_box)
         self.root = Root(kit, self.bounder, self.schedule, self.tree)
         self._watch_region = setting.watch_region
+        self._neighbourhoods = NeighbourhoodSearch(kit, self.bounder, self.brancher, self.schedule)
         self.nodes = 0
         self.ray = False  # whether the objective was found to fall without end
         self._approximate_at = starts_after(kit)
@@ -165,6 +167,8 @@ class Search:
         if kit.ledger.work >= self._approximate_at and not self.finished:
             self._approximate_at = math.inf
             OuterApproximation(kit, self.bounder, tree, self.root.warm_start).run()
+        if tree.next is None and not self.finished:
+            self._neighbourhoods.run_if_due(tree.root_box, self.root.warm_start)
         if incumbent.cutoff < self._pruned_at:
             self._pruned_at, self._give_up_at = incumbent.cutoff, math.inf
             tree.prune(incumbent.cutoff)

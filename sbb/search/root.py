@@ -18,6 +18,8 @@ from sbb.search.bounding import Bounder
 from sbb.search.tree import RegionTree
 
 LOCAL_ROUNDS = 10  # of all heuristics, in local mode
+LONG_ROOT = 300_000  # work
+LARGE_LP = 100_000  # entries; a local solve is then tried before the first LP
 SHAVING_WORK = 20_000
 OBBT_ROUNDS = 10
 OBBT_WORK = 400_000
@@ -37,6 +39,7 @@ class Root:
 
     def strengthen(self) -> bool:
         self._try_start_point()
+        self._bounder.interlude = self._look_for_points
         if self._kit.options.mode == "local":
             is_open = self._relax(cuts=False) and self._run_all_heuristics()
         else:
@@ -45,6 +48,12 @@ class Root:
         copy_box(self._box, self._tree.root_box)
         self._schedule.root = dataclasses.replace(self.visit(), box=self._tree.root_box)
         return is_open
+
+    def _look_for_points(self) -> None:
+        """Rounds of cuts can be long, and the heuristics must not starve meanwhile."""
+        if self._lp.solved and self._kit.ledger.work > LONG_ROOT:
+            self.warm_start = self._lp.warm_start()
+            self._schedule.visit(self.visit())
 
     def _run_all_heuristics(self) -> bool:
         for _ in range(LOCAL_ROUNDS):
@@ -64,6 +73,10 @@ class Root:
             given = np.array([variable.start or 0.0 for variable in variables] + [1.0])
             self._start = kit.lift(np.clip(given, *(side[: len(given)] for side in kit.model_box)))
             kit.incumbent.offer(self._start, "start point")
+        if len(kit.form.rows.value) + 10 * len(kit.form.needed) > LARGE_LP:
+            start = kit.lift(np.clip(0.0, *kit.model_box)) if self._start is None else self._start
+            kit.incumbent.offer(start, "start point")
+            fix_and_solve(kit, kit.model_box, start, "start point")
 
     def _relax(self, cuts: bool = True) -> bool:
         if not self._bounder.propagate(self._box):

@@ -1,0 +1,61 @@
+"""Every technique that `disable=` and `enable=` can name."""
+
+TECHNIQUES = {
+    # Reformulation.
+    "blocks": "Search independent parts of the model apart",
+    "restarts": "Presolve again when the root fixes a fifth of the integers",
+    "symmetry": "Order interchangeable variables",
+    "convexity": "Prove quadratic forms, cones, perspectives and signomials convex",
+    "reduction_constraints": "Multiply linear equations by variables",
+    "rlt_products": "Add the product columns that RLT needs",
+    "split_fractions": "Multiply a flow's balances by the shares of its parts",
+    "eigenvalue_split": "Write quadratic forms as signed squares",
+    "monomial_factors": "Relate a monomial to others that divide it",
+    # Range reduction.
+    "probing": "Fix each binary both ways and propagate",
+    "shaving": "Cut off the ends of intervals that propagation proves empty",
+    "obbt": "Minimise and maximise columns over the root's LP",
+    "obbt_in_tree": "The same in later regions, while it keeps closing them",
+    "learned_bounds": "Propagate inequalities learned from the root's duals",
+    "quadratic_propagation": "Propagate through a x^2 + b x as a whole",
+    "univariate_ranges": "Take the range of a function of one input as a whole",
+    "first_order_tests": "Drop regions where the objective has no stationary point",
+    # Cuts from integrality.
+    "gomory_cuts": "Round rows of the simplex tableau",
+    "mir_cuts": "Round sums of a few rows",
+    "cover_cuts": "Knapsack covers",
+    "implied_bound_cuts": "Bounds that a binary implies",
+    "clique_cuts": "Sets of binaries that exclude each other",
+    "perspective_cuts": "Tangents lifted for variables that a binary switches off",
+    # Cuts for products.
+    "rlt_cuts": "A row times a bound factor",
+    "bound_factor_cuts": "Products of bound factors",
+    "constraint_factor_cuts": "Products of two rows",
+    "semidefinite_cuts": "Squares of linear forms, on small minors",
+    "dense_minors": "The same on large dense minors",
+    "cycle_cuts": "Triangle and odd-cycle inequalities",
+    "envelope_cuts": "Facets of vertex-polyhedral envelopes",
+    "signomial_cuts": "The power transformation of signomials",
+    # Cuts for whole functions.
+    "univariate_envelopes": "The envelope of a function of one input",
+    "joint_envelopes": "The envelope of a function of two or three inputs",
+    "bernstein_cuts": "Planes under Bernstein control points",
+    "taylor_polynomials": "Wang's mean-value polynomials",
+    "chebyshev_polynomials": "Wang's Chebyshev polynomials",
+    "alpha_bb_cuts": "Tangents of alpha-BB underestimators",
+    "mean_value_cuts": "Mean-value forms",
+    # The search.
+    "lazy_rows": "Leave rows that have long been slack out of the LP",
+    "strong_branching": "Try integers whose pseudocosts are not yet reliable",
+    "wang_branching": "Wang's rule for spatial branching",
+    # Heuristics.
+    "fix_and_solve": "Round the integers of an LP point, and solve locally",
+    "multistart": "Local solves from random points",
+    "vns": "Variable neighbourhood search around the incumbent",
+    "diving": "Fix one integer after another, solving the LP each time",
+    "feasibility_pump": "Alternate between whole and feasible points",
+    "rens": "Search the roundings of the LP point, as a MIP",
+    "rins": "Search where incumbent and LP point differ, as a MIP",
+    "depth_first_rins": "The same by spatial branching",
+    "undercover": "Fix factors so that a MIP or an LP is left",
+}
