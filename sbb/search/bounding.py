@@ -27,7 +27,6 @@ TREE_ROUNDS, TREE_PROGRESS = 6, 0.2
 CONVEX_ROUNDS = 50  # while only convex terms are violated, since branching would not help those
 LAZY_ROWS, LAZY_RATIO = 200, 3.0  # rows, and rows for each column, from which slack ones sleep
 OBBT_SHARE = 0.5  # of all work, for OBBT in the tree if it always gains
-OBBT_BEGINS = 500_000  # work; on small trees, branching is cheaper
 PURGE = 4  # root rounds between two removals of slack cuts
 
 
@@ -51,9 +50,8 @@ class Bounder:
             [j for j in self.nonconvex_arguments if not kit.standard.is_binary(j)]
         )
         self._lazy = False
-        self._obbt_begins = 0 if kit.options.uses("obbt_in_tree", False) else OBBT_BEGINS
         self._in_tree = kit.ledger.account("obbt_in_tree")
-        self._tightens_in_tree = len(nonconvex) > 0 and kit.options.uses("obbt_in_tree")
+        self._tightens_in_tree = len(nonconvex) > 0 and kit.options.uses("obbt_in_tree", False)
         self._quadratics = None
         if kit.options.uses("quadratic_propagation", False):
             from sbb.relax.quadratic_propagation import QuadraticPropagator
@@ -159,9 +157,7 @@ class Bounder:
         if not (self._tightens_in_tree and self.lp.solved and self._incumbent.value < math.inf):
             return False
         success = (0.5 + self._in_tree.gains) / (2 + self._in_tree.calls)
-        return self._in_tree.work < OBBT_SHARE * success * (
-            self._kit.ledger.work - self._obbt_begins
-        )
+        return self._in_tree.work < OBBT_SHARE * success * self._kit.ledger.work
 
     def bound_after_obbt(self, box: Box, warm_start: WarmStart, depth: int, before: float) -> float:
         """It counts as a gain if it closes most of the region's gap."""
