@@ -19,7 +19,7 @@ def product_families(standard: StandardForm, form: Form, options: Options) -> li
         families += rlt_family(standard, products)
     if options.uses("bound_factor_cuts"):
         families += bound_factor_family(table, form, options.rlt_level)
-    if options.uses("constraint_factor_cuts"):
+    if options.uses("constraint_factor_cuts", False):
         families += constraint_factor_family(standard, products)
     if options.uses("semidefinite_cuts"):
         families += semidefinite_family(products, standard.one, columns)

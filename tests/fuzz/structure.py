@@ -6,7 +6,8 @@ optional step of the proof switched off, supplies a better point for the other t
 
 import random
 
-from sbb.options import DECLARATIONS, TECHNIQUES
+from sbb.options import DECLARATIONS
+from sbb.techniques import TECHNIQUES
 from tests.judging import assert_admits, checked_solve, showing
 from tests.probe import exact_objective
 from tests.structured_models import structured_model
@@ -19,8 +20,8 @@ def random_settings(rng):
     return {
         "presolve": rng.random() < 0.7,
         "algorithm": rng.choice(["auto", "auto", *DECLARATIONS["algorithm"].choices]),
-        "disable": rng.sample(TECHNIQUES, rng.choice([0, 0, 3, 10])),
-        "enable": rng.sample(TECHNIQUES, rng.choice([0, 3, len(TECHNIQUES)])),
+        "disable": rng.sample(list(TECHNIQUES), rng.choice([0, 0, 3, 10])),
+        "enable": rng.sample(list(TECHNIQUES), rng.choice([0, 3, len(TECHNIQUES)])),
     }
 
 
