@@ -11,3 +11,7 @@ SEEDS = 20
 @pytest.mark.parametrize("seed", range(SEEDS))
 def test_fuzz(kind, seed):
     check(kind, seed)
+
+
+def test_a_local_solve_survives_sides_that_are_closer_than_their_rounding():
+    check("enumeration", 329)

@@ -33,12 +33,9 @@ SETTINGS: dict[str, Any] = {
 CONVERGED = (0, 1, 6)  # Ipopt's codes for solved, acceptable, and feasible with no freedom left
 # Solves take turns between these, as each finds points where the other fails. The first saves calls
 # into the linear solver, which on small models cost far more than their arithmetic.
+# Never set bound_mult_init_method=mu-based: Ipopt then crashes on a start with a tiny slack.
 STRATEGIES: tuple[dict[str, Any], ...] = (
-    {
-        "bound_mult_init_method": "mu-based",
-        "fast_step_computation": "yes",
-        "min_refinement_steps": 0,
-    },
+    {"fast_step_computation": "yes", "min_refinement_steps": 0},
     {"mu_strategy": "adaptive", "perturb_always_cd": "yes"},
 )
 FROM_NEAR_AN_OPTIMUM = {"bound_push": 1e-6, "bound_frac": 1e-6, "mu_init": 1e-4}
