@@ -24,7 +24,9 @@ SHORTEST = 0.15  # seconds; quicker models say little
 
 def run(path: Path, seconds: float, **settings: str) -> Result:
     gc.collect()
-    return solve(read_nl(path).model, Options.parse(settings), Limits(seconds), Observer())
+    return solve(
+        read_nl(path).model, Options.parse({"threads": 1, **settings}), Limits(seconds), Observer()
+    )
 
 
 def mean(values: list[float], shift: float) -> float:

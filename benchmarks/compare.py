@@ -15,6 +15,7 @@ import sysconfig
 import tempfile
 import time
 from collections.abc import Sequence
+from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 from typing import NamedTuple, TextIO
 
@@ -78,6 +79,7 @@ def cells(run: Run) -> str:
 @click.option("--limit", default=60.0, show_default=True, help="Seconds for each solve")
 @click.option("--shift", default=1.0, show_default=True, help="Of the geometric mean, in seconds")
 @click.option("--scip/--no-scip", default=True, help="Whether to run SCIP too")
+@click.option("--jobs", default=1, show_default=True, help="Models to run at once")
 @click.option("--csv", "table", type=click.File("w"), help="Write every run to this file")
 def main(
     folder: Path,
@@ -85,6 +87,7 @@ def main(
     limit: float,
     shift: float,
     scip: bool,
+    jobs: int,
     table: TextIO | None,
 ) -> None:
     """Solve every .nl file in FOLDER. KEY=VALUE options go to sbb, and the gaps to SCIP too."""
@@ -107,8 +110,9 @@ def main(
     rows = csv.writer(table, lineterminator="\n") if table else None
     if rows:
         rows.writerow(["model", "solver", *Run._fields])
-    for model in models:
-        results = solve(model, keywords, options, limit, scip)
+    pool = ThreadPoolExecutor(jobs)
+    solved_models = pool.map(lambda model: solve(model, keywords, options, limit, scip), models)
+    for model, results in zip(models, solved_models, strict=True):
         warning = "  DISAGREE" if scip and disagree(results[0], results[1], options) else ""
         print(model.stem.ljust(width) + "".join(map(cells, results)) + warning, flush=True)
         for name, run in zip(runs, results, strict=True):
@@ -130,7 +134,7 @@ def solve(
     with tempfile.TemporaryDirectory() as scratch:
         report, path = Path(scratch, "report.json"), str(model.absolute())
         outputs = [f"json={report}", f"sol={os.path.join(scratch, 'answer.sol')}", "verbose=0"]
-        commands = [[SBB, path, f"time_limit={limit}", *keywords, *outputs]]
+        commands = [[SBB, path, f"time_limit={limit}", "threads=1", *keywords, *outputs]]
         if scip:
             commands.append(
                 [*SCIP, path, *map(str, (report, limit, options.rel_gap, options.abs_gap))]

@@ -27,9 +27,13 @@ OBJECTS_BETWEEN_COLLECTIONS = 200_000
 EXIT_FAULT, EXIT_BAD_INPUT, EXIT_INTERRUPTED = 1, 2, 130
 
 
-def main() -> NoReturn:
+def tune_process() -> None:
     os.environ.update(dict.fromkeys(THREAD_VARIABLES, "1"))
     gc.set_threshold(OBJECTS_BETWEEN_COLLECTIONS, 20, 20)
+
+
+def main() -> NoReturn:
+    tune_process()
     console.prepare()
     status = run(sys.argv[1:])
     console.flush()

@@ -22,6 +22,7 @@ class Outputs:
     def __init__(self, model_path: str, options: Options) -> None:
         self.model_path = model_path
         self.inputs = (options.debug_point, options.start)
+        self.checkpoints = (options.checkpoint, options.resume)
         self.paths = {"sol": options.sol or stub_of(model_path) + ".sol"}
         if options.json:
             self.paths["json"] = options.json
@@ -34,6 +35,8 @@ class Outputs:
         for name, path in files.items():
             if same_file(path, self.model_path):
                 raise OptionError(f"{name}={path} would overwrite the model")
+            if any(same_file(path, checkpoint) for checkpoint in self.checkpoints):
+                raise OptionError(f"{name}={path} would overwrite the checkpoint")
         for name, path in files.items():
             if self._is_input(path):
                 continue

@@ -11,7 +11,7 @@ from .solving import solve_file
 
 F = TypeVar("F", bound=Callable[..., object])
 
-METAVARS = {"int": "N", "float": "X", "path": "FILE"}
+METAVARS = {"int": "N", "float": "X", "path": "FILE", "text": "TEXT"}
 SHORT_FLAGS = {"sol": ["-o"]}
 
 

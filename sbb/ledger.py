@@ -7,6 +7,8 @@ the clock. So a run is repeatable.
 import time
 from collections import Counter
 
+COUNTED = ("calls", "seconds", "gains")
+
 
 class Account:
     """One technique's record. As a context manager it times one call."""
@@ -37,6 +39,7 @@ class Ledger:
     def __init__(self) -> None:
         self.work = 0.0
         self.tolerance_steps: Counter[str] = Counter()
+        self.of_workers: Counter[tuple[str, str]] = Counter()  # reported, but in no budget here
         self._accounts: dict[str, Account] = {}
 
     def account(self, technique: str) -> Account:
@@ -44,9 +47,19 @@ class Ledger:
             self._accounts[technique] = Account(self)
         return self._accounts[technique]
 
+    def tally(self) -> Counter[tuple[str, str]]:
+        """Each technique's calls, seconds and gains, the workers' included."""
+        tally = self.of_workers.copy()
+        for technique, account in self._accounts.items():
+            if account.calls:
+                tally.update({(technique, name): getattr(account, name) for name in COUNTED})
+        return tally
+
     def statistics(self) -> dict[str, dict[str, float]]:
+        tally = self.tally()
+        techniques = dict.fromkeys([*self._accounts, *(technique for technique, _ in tally)])
         return {
-            technique: {"calls": account.calls, "seconds": account.seconds, "gains": account.gains}
-            for technique, account in self._accounts.items()
-            if account.calls
+            technique: {name: tally[technique, name] for name in COUNTED}
+            for technique in techniques
+            if tally[technique, "calls"]
         }

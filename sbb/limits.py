@@ -13,6 +13,7 @@ from sbb.result import Status
 T = TypeVar("T")
 
 MEMORY_INTERVAL = 0.02  # seconds between two looks at the process's memory
+CROWDED = 0.8  # the share of the memory limit from which the tree stops growing
 
 
 class LimitReached(Exception):
@@ -33,6 +34,8 @@ class Limits:
         self.started = time.perf_counter() if started is None else started
         self.seconds = math.inf if seconds is None else seconds
         self.megabytes = megabytes
+        self.workers_megabytes = 0.0
+        self.crowded = False
         self._stop: Status | None = None
         self._next_memory_check = 0.0
 
@@ -53,7 +56,9 @@ class Limits:
                 self._stop = Status.TIME_LIMIT
             elif self.megabytes is not None and elapsed >= self._next_memory_check:
                 self._next_memory_check = elapsed + MEMORY_INTERVAL
-                if resident_megabytes() > self.megabytes:
+                held = resident_megabytes() + self.workers_megabytes
+                self.crowded |= held > CROWDED * self.megabytes
+                if held > self.megabytes:
                     self._stop = Status.MEMORY_LIMIT
         return self._stop
 

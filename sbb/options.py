@@ -10,7 +10,7 @@ from typing import Any, Literal
 
 from sbb.techniques import TECHNIQUES
 
-Kind = Literal["bool", "int", "float", "path", "choice", "names"]
+Kind = Literal["bool", "int", "float", "path", "text", "choice", "names"]
 
 _TRUTH = {"1": True, "true": True, "yes": True, "on": True}
 _TRUTH |= {"0": False, "false": False, "no": False, "off": False}
@@ -38,6 +38,8 @@ class Declaration:
             return "0 or 1"
         if self.kind == "path":
             return "a file name"
+        if self.kind == "text":
+            return "text"
         if self.kind == "choice":
             return "one of " + ", ".join(self.choices)
         if self.kind == "names":
@@ -60,6 +62,9 @@ class Declaration:
         elif self.kind == "path":
             if text or isinstance(value, os.PathLike):
                 return os.fsdecode(value)
+        elif self.kind == "text":
+            if text:
+                return value.strip()
         elif self.kind == "choice":
             if text in self.choices:
                 return text
@@ -100,6 +105,10 @@ def path(help: str) -> Any:
     return _declare("path", None, help)
 
 
+def text(help: str) -> Any:
+    return _declare("text", None, help)
+
+
 def choice(default: str, help: str, choices: tuple[str, ...]) -> Any:
     return _declare("choice", default, help, choices=choices)
 
@@ -114,13 +123,19 @@ class Options:
 
     time_limit: float | None = number(None, "Wall seconds, reading and presolve included")
     node_limit: int | None = integer(None, "Regions to process")
-    memory_limit: float | None = number(None, "Megabytes that the process may hold", minimum=1)
+    memory_limit: float | None = number(None, "Megabytes, local workers included", minimum=1)
     rel_gap: float = number(1e-4, "Optimal once the gap is within this share of the objective")
     abs_gap: float = number(1e-6, "Optimal once the gap is within this amount")
     feas_tol: float = number(
         1e-6, "Violation allowed, times max(1, size of the side)", minimum=1e-12, maximum=0.1
     )
-    threads: int = integer(1, "Cores to use; any value is accepted, and one is used", minimum=1)
+    threads: int | None = integer(
+        None, "Cores to use; unset, all that the process may use, up to 8", minimum=1, maximum=4096
+    )
+    ray: str | None = text("Run the workers on Ray: `local`, or a cluster's address")
+    checkpoint: str | None = path("Save the search to this file, at intervals and when it stops")
+    checkpoint_interval: float = number(60, "Seconds between two checkpoints")
+    resume: str | None = path("Go on from this checkpoint")
     seed: int = integer(0, "Seed of the random choices", maximum=2**31 - 1)
     objno: int = integer(1, "The objective to optimise, counted from 1; 0 asks for any point")
 
@@ -167,6 +182,9 @@ class Options:
         """Whether a technique runs. `by_default` says if it pays on the structure at hand."""
         assert technique in TECHNIQUES
         return technique not in self.disable and (by_default or technique in self.enable)
+
+    def without(self, *techniques: str) -> "Options":
+        return dataclasses.replace(self, disable=(*self.disable, *techniques))
 
     def changed(self) -> dict[str, Any]:
         """The options that differ from their defaults."""

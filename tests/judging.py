@@ -30,7 +30,7 @@ def checked_solve(model, point=None, objective=None, **settings):
     """Solve, and fail on any claim that the model or a feasible point of known value refutes."""
     from sbb.solver import solve
 
-    options = Options(node_limit=NODE_LIMIT, **settings)
+    options = Options(**{"node_limit": NODE_LIMIT, "threads": 1} | settings)
     with showing(model, point):
         result = solve(model, options, Limits(HANG_SECONDS), Observer(), point)
         assert result.status not in (Status.ERROR, Status.TIME_LIMIT), result

@@ -23,7 +23,7 @@ from sbb.primal.vns import variable_neighbourhood_search
 from sbb.reformulate.core import to_core
 from sbb.relax.lp import LinearRelaxation
 from sbb.result import Status
-from sbb.search.setting import Setting, set_up
+from sbb.search.setting import Setting, equip, prepare
 from tests.judging import checked_solve
 from tests.sketch import Sketch
 
@@ -38,7 +38,7 @@ class Referee:
 
 def at_the_root(model):
     setting = Setting(Options(), Ledger(), Limits(), print)
-    _, kit = set_up(to_core(model).model, Referee(model), setting, math.inf)
+    kit = equip(prepare(to_core(model).model, setting), Referee(model), setting, math.inf)
     lp = LinearRelaxation(kit.form, kit.ledger, kit.limits)
     lp.load(kit.model_box, lp.cold_start)
     lp.solve()

@@ -7,6 +7,7 @@ import sbb
 
 SOURCE = Path(sbb.__file__).parent
 LAYERS = ["kernels", "model", "nl", "reformulate", "relax", "primal", "catalogue", "search"]
+LAYERS += ["checkpoint", "parallel"]
 
 
 def imports(path):
@@ -29,5 +30,6 @@ def test_who_drives_what():
         return sorted(path.relative_to(SOURCE).as_posix() for path in found)
 
     assert users("highspy") == ["relax/lp.py", "relax/mip.py", "relax/multipliers.py"]
+    assert users("ray") == ["parallel/cluster.py"]
     assert users("cyipopt") == ["primal/local.py"]
     assert users("numba") == ["kernels/boxing.py", "kernels/compiler.py"]

@@ -32,7 +32,7 @@ def completed_start(
         return None
     integers = {j for j in given if model.variables[j].integer}
     brief = dataclasses.replace(
-        options, node_limit=NODE_LIMIT, disable=(*options.disable, *FOR_PROOFS)
+        options, node_limit=NODE_LIMIT, disable=(*options.disable, *FOR_PROOFS), threads=1, ray=None
     )
     for fixed in (given if lacks_point and given != integers else set(), integers):
         if fixed:

@@ -63,7 +63,11 @@ def solve_with_log(
 
             observer = plot = Plot(options.plot, log).watching(flat)
     log.summary(flat, has_objective=flat.graph.value(flat.objective.body) != 0)
-    with _stopping_on_ctrl_c(limits) as pressed, _collecting_afterwards():
+    with (
+        _saving_on_sigterm(limits, options),
+        _stopping_on_ctrl_c(limits) as pressed,
+        _collecting_afterwards(),
+    ):
         answer = solver.solve(flat, options, limits, observer)
     if answer.status is Status.ERROR:
         raise ModelError(f"sbb cannot solve this model: {answer.message}")
@@ -146,3 +150,25 @@ def _stopping_on_ctrl_c(limits: Limits) -> Iterator[threading.Event]:
     finally:
         if ours:
             signal.signal(signal.SIGINT, signal.default_int_handler)
+
+
+@contextmanager
+def _saving_on_sigterm(limits: Limits, options: Options) -> Iterator[None]:
+    """Put off SIGTERM's default action until the checkpoint is written."""
+    received = threading.Event()
+
+    def stop(number: int, frame: object) -> None:
+        received.set()
+        limits.interrupt()
+
+    main = threading.current_thread() is threading.main_thread()
+    ours = options.checkpoint and main and signal.getsignal(signal.SIGTERM) is signal.SIG_DFL
+    try:
+        if ours:
+            signal.signal(signal.SIGTERM, stop)
+        yield
+    finally:
+        if ours:
+            signal.signal(signal.SIGTERM, signal.SIG_DFL)
+        if received.is_set():
+            signal.raise_signal(signal.SIGTERM)

@@ -102,9 +102,12 @@ def is_special(path: FilePath) -> bool:
     return not (stat.S_ISREG(mode) or stat.S_ISDIR(mode))
 
 
-def write_atomically(path: FilePath, text: str) -> None:
-    """Write a file so that no reader ever sees part of it. Raises OSError."""
-    content = text.encode(errors="backslashreplace")
+def write_atomically(path: FilePath, text: str | bytes, durable: bool = False) -> None:
+    """Write a file so that no reader ever sees part of it. Raises OSError.
+
+    If `durable`, the new content is on the disk before the old goes.
+    """
+    content = text.encode(errors="backslashreplace") if isinstance(text, str) else text
     if is_special(path):
         with open(path, "ab") as file:
             file.write(content)
@@ -114,6 +117,9 @@ def write_atomically(path: FilePath, text: str) -> None:
     try:
         with open(draft, "xb") as file:
             file.write(content)
+            if durable:
+                file.flush()
+                os.fsync(file.fileno())
         os.replace(draft, target)
     except BaseException:
         with contextlib.suppress(OSError):

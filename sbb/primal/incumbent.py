@@ -81,10 +81,14 @@ class Incumbent:
         """The point's checked value, if it is feasible. It is kept if that is the best."""
         value = self.referee.value(point)
         if value is not None and value < self.value:
-            self.value, self.point, self.found_by = value, point, finder
-            self.cutoff = min(self.grid.next_better(value), self.cutoff)
+            self.keep(point, value, finder)
             self.referee.improved(point, value, finder)
         return value
+
+    def keep(self, point: Floats, value: float, finder: str) -> None:
+        """Take a better point that the referee has passed."""
+        self.value, self.point, self.found_by = value, point, finder
+        self.cutoff = min(self.grid.next_better(value), self.cutoff)
 
     def gained_since(self, earlier_value: float) -> bool:
         """Whether there is a better point by more than a polish would make it."""

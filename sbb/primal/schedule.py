@@ -38,7 +38,7 @@ class Schedule:
         self._kit = kit
         self.root: Visit | None = None
         self._tried: set[bytes] = set()  # assignments of the integers
-        self._next_review = 0.0
+        self._next_review, self._turn = 0.0, kit.options.seed
         self._lp_point = kit.ledger.account("LP point")
         self._fixing = kit.ledger.account("fix_and_solve")
         nonconvex, integer = bool(kit.form.nonconvex.any()), len(kit.integers) > 0
@@ -97,6 +97,14 @@ class Schedule:
             if self._suits(heuristic, visit):
                 self._run(heuristic, dataclasses.replace(visit, work=3 * LEAST_WORK))
         return self._kit.incumbent.gained_since(before)
+
+    def run_next(self, visit: Visit) -> bool:
+        """Give the heuristics turns in a ring, whatever their budgets. False if none suits."""
+        if suited := [item for item in self._heuristics if self._suits(item, visit)]:
+            self._turn += 1
+            heuristic = suited[self._turn % len(suited)]
+            self._run(heuristic, dataclasses.replace(visit, work=3 * LEAST_WORK))
+        return bool(suited)
 
     def settles(self, box: Box, x: Floats) -> bool:
         """A last try on a region that can't be split. True if it is one point, now judged."""

@@ -1,6 +1,7 @@
 """A core model under construction: its variables, its rows, and the way to extend points."""
 
 import math
+from operator import itemgetter
 
 import numpy as np
 
@@ -69,7 +70,7 @@ class Builder:
         model = Model(self.graph, tuple(self.variables), tuple(rows), objective)
         if not self._values:
             return Reformulation(model)
-        return Reformulation(model, back=lambda point: point[: self._given], forward=self._extend)
+        return Reformulation(model, back=itemgetter(slice(self._given)), forward=self._extend)
 
     def _extend(self, point: Floats) -> Floats:
         extended = [float(x) for x in point]

@@ -1,5 +1,6 @@
 """Presolve: a smaller core model with the same optimum. docs/presolve.md lists the rules."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass, field
 
 from sbb.model.model import Model
@@ -17,6 +18,7 @@ ROUNDS = 8  # in each phase; a round is linear in the size of the model
 @dataclass(frozen=True)
 class Presolved(Reformulation):
     counts: dict[str, int] = field(default_factory=dict)  # how often each rule applied
+    kept: Sequence[int] = ()  # each variable's index in the given model; `back` keeps its value
 
     @property
     def summary(self) -> str:
@@ -31,6 +33,7 @@ def presolve(model: Model, tolerance: float = 1e-6) -> Presolved:
 
     The result may have no variables left. If it is infeasible, it holds a row that shows it.
     """
+    unchanged = Presolved(model, kept=range(len(model.variables)))
     try:
         state = State(model, tolerance)
         terms = Terms(state)
@@ -42,12 +45,13 @@ def presolve(model: Model, tolerance: float = 1e-6) -> Presolved:
         _reduce(state, terms)
         find_implied_integers(state)
     except Abandoned:
-        return Presolved(model)
+        return unchanged
     if not state.counts:
-        return Presolved(model)
+        return unchanged
     kept = [index for index, alive in enumerate(state.alive) if alive]
     maps = Postsolve(state, kept)
-    return Presolved(reduced_model(state, kept), maps.back, maps.forward, dict(state.counts))
+    smaller = reduced_model(state, kept)
+    return Presolved(smaller, maps.back, maps.forward, dict(state.counts), kept)
 
 
 def _reduce(state: State, terms: Terms) -> None:

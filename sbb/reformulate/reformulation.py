@@ -1,5 +1,6 @@
 """What every pass returns: a model, and the maps that carry points to it and back."""
 
+import functools
 from collections.abc import Callable
 from dataclasses import dataclass
 
@@ -13,6 +14,10 @@ def _same(point: Floats) -> Floats:
     return point
 
 
+def _composed(outer: PointMap, inner: PointMap, point: Floats) -> Floats:
+    return outer(inner(point))
+
+
 @dataclass(frozen=True)
 class Reformulation:
     model: Model
@@ -24,6 +29,6 @@ class Reformulation:
         second = step(self.model)
         return Reformulation(
             second.model,
-            back=lambda point: self.back(second.back(point)),
-            forward=lambda point: second.forward(self.forward(point)),
+            back=functools.partial(_composed, self.back, second.back),  # workers need it pickled
+            forward=functools.partial(_composed, second.forward, self.forward),
         )

@@ -25,7 +25,7 @@ from sbb.reformulate.rounding import sum_down
 from sbb.reformulate.standard_form import Role, Row, StandardForm, Term
 from sbb.reformulate.standardize import standardize
 
-WORK = 400_000  # and as much as the solve has cost so far
+WORK = 400_000  # and as much as the solve has spent so far
 LARGEST_FORM = 60_000  # entries
 MOST_ROWS = 2000
 MOST_SIGNED_FACTORS = 4  # a longer product is taken to change under every reflection
@@ -37,7 +37,7 @@ ODD = {
 }
 
 
-def break_symmetry(model: Model, ledger: Ledger) -> Reformulation | None:
+def break_symmetry(model: Model, ledger: Ledger, spent: float = 0.0) -> Reformulation | None:
     """The core model with ordering rows, which keep its optimal value. None if it gets none."""
     with ledger.account("symmetry") as account:
         standard = standardize(model)
@@ -48,7 +48,7 @@ def break_symmetry(model: Model, ledger: Ledger) -> Reformulation | None:
         structure = _Structure(standard)
         count = len(model.variables)
         search = Automorphisms(structure.domains, structure.relations, 2 * count, ledger)
-        levels = search.chain(WORK + ledger.work)
+        levels = search.chain(WORK + 8 * size + spent)
         centres = floats([float(centre) for centre in structure.centres[:count]])
         pairs = _ordered_pairs(levels)[:MOST_ROWS]
         account.gains += len(pairs)

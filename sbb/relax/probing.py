@@ -43,6 +43,14 @@ def probe_binaries(
     return found
 
 
+def trimmed(found: Implications) -> Implications:
+    """A copy without the room to spare."""
+    count = found.used[0]
+    interval = Box(*(side[:count].copy() for side in found.interval))
+    literal, column = found.literal[:count].copy(), found.column[:count].copy()
+    return Implications(literal, column, interval, found.used)
+
+
 def implication_cuts(found: Implications, box: Box, integer: np.ndarray) -> list[CutFamily]:
     count, columns = found.used[0], len(integer)
     if not count:

@@ -3,8 +3,8 @@
 import numpy as np
 
 from sbb.arrays import Floats
-from sbb.kernels.form import Box
-from sbb.kernels.program import Program
+from sbb.kernels.form import Box, Rows
+from sbb.kernels.program import Program, add_row
 from sbb.kernels.relaxation import add_tangents
 from sbb.kernels.selection import keep_in_pool, search_pool, select
 from sbb.ledger import Ledger
@@ -58,6 +58,17 @@ class Separator:
             account.gains += count
             added += count
         return added
+
+    def pooled_cuts(self) -> Program:
+        """The pool, without its room to spare."""
+        (start, column, value, lower, upper), used, key, statuses, unused = self._pool
+        count, end = used[0], start[used[0]]
+        rows = Rows(start[: count + 1], column[:end], value[:end], lower[:count], upper[:count])
+        return Program(rows, used, key[:count], statuses[:count], unused)
+
+    def pool_cuts(self, cuts: Program, box: Box) -> None:
+        for row in range(cuts.used[0]):
+            add_row(cuts.rows, row, self._pool, box)
 
     def pool_tangents(self, box: Box, x: Floats) -> None:
         add_tangents(self._lp.form, box, x, self._pool)

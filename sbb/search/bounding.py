@@ -49,7 +49,7 @@ class Bounder:
         self.nonconvex_arguments = ints(
             [j for j in self.nonconvex_arguments if not kit.standard.is_binary(j)]
         )
-        self._lazy = False
+        self.lazy_rows = False
         self._in_tree = kit.ledger.account("obbt_in_tree")
         self._tightens_in_tree = len(nonconvex) > 0 and kit.options.uses("obbt_in_tree", False)
         self._quadratics = None
@@ -85,12 +85,12 @@ class Bounder:
         """A proven bound on the box. Without `cuts`, only tangents refine the LP."""
         lp, target = self.lp, self.target()
         by_intervals = self._kit.propagator.objective_bound(box)
-        lp.load(box, warm_start, self._lazy)
+        lp.load(box, warm_start, self.lazy_rows)
         lp.expect_long_solves(depth == 0)
         if warm_start is lp.cold_start:
             many_rows = lp.row_count > max(LAZY_ROWS, LAZY_RATIO * len(box.lower))
-            self._lazy = self._kit.options.uses("lazy_rows", many_rows)
-            self._kit.ledger.account("lazy_rows").calls += self._lazy
+            self.lazy_rows = self._kit.options.uses("lazy_rows", many_rows)
+            self._kit.ledger.account("lazy_rows").calls += self.lazy_rows
         best = self._solve("the relaxation")
         if depth == 0:
             self._tree.raise_bound(best)
@@ -102,7 +102,7 @@ class Bounder:
             if stalled and not is_convex_residue(self._form, self._kit.integers, lp.x):
                 break
             if depth == 0 and number % PURGE == 0:
-                lp.load(box, lp.warm_start(), self._lazy)
+                lp.load(box, lp.warm_start(), self.lazy_rows)
                 self._solve("the relaxation")
                 self.interlude()
                 target = self.target()

@@ -69,9 +69,11 @@ class Brancher:
         self._candidates = Candidates(
             np.zeros(columns, np.int32), *(np.zeros(columns) for _ in range(3))
         )
+        # Totals and samples for integer splits, then the same for spatial ones.
+        self.experience = np.zeros((4, 2 * columns + 2))
         self._pseudocosts = {
-            spatial: Pseudocosts(np.zeros(2 * columns + 2), np.zeros(2 * columns + 2))
-            for spatial in (False, True)
+            False: Pseudocosts(*self.experience[:2]),
+            True: Pseudocosts(*self.experience[2:]),
         }
         self._trial = Box(np.zeros(columns), np.zeros(columns))
 

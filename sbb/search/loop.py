@@ -1,13 +1,13 @@
 """Spatial branch-and-bound on one model: the node loop."""
 
 import math
+from collections.abc import Iterable
 
 import numpy as np
 
 from sbb.arrays import Floats
 from sbb.kernels.form import Box
 from sbb.kernels.program import WarmStart
-from sbb.model.model import Model
 from sbb.primal.incumbent import Referee
 from sbb.primal.schedule import Schedule
 from sbb.primal.toolkit import Visit, copy_of
@@ -19,7 +19,7 @@ from sbb.search.neighbourhood import NeighbourhoodSearch
 from sbb.search.outer_approximation import OuterApproximation, starts_after
 from sbb.search.rays import falls_without_end
 from sbb.search.root import Root
-from sbb.search.setting import Setting, set_up
+from sbb.search.setting import Prepared, Setting, equip
 from sbb.search.tree import Region, RegionTree
 
 PLUNGE = 0.25  # a dive goes on while its bound is within this share of the gap from the best
@@ -33,14 +33,14 @@ class Search:
 
     def __init__(
         self,
-        model: Model,
+        prepared: Prepared,
         referee: Referee,
         setting: Setting,
         known_point: Floats | None = None,
         best_value: float = math.inf,
     ) -> None:
-        self.model, self.options = model, setting.options
-        self.strong, kit = set_up(model, referee, setting, best_value)
+        self.prepared, self.strong, self.options = prepared, prepared.strong, setting.options
+        kit = equip(prepared, referee, setting, best_value)
         self.kit, self.incumbent = kit, kit.incumbent
         self.tree = RegionTree(kit.standard.box())
         self.lp = LinearRelaxation(kit.form, kit.ledger, kit.limits)
@@ -48,12 +48,13 @@ class Search:
         self.bounder = Bounder(kit, self.lp, self.tree, self.debug)
         self.schedule = Schedule(kit)
         self.brancher = Brancher(kit, self.lp, self.tree.root_box)
-        self.root = Root(kit, self.bounder, self.schedule, self.tree)
-        self._watch_region = setting.watch_region
+        self.root = Root(kit, self.bounder, self.schedule, self.tree, setting.pause)
+        self._watch_region, self._pause = setting.watch_region, setting.pause
         self._neighbourhoods = NeighbourhoodSearch(kit, self.bounder, self.brancher, self.schedule)
         self.nodes = 0
+        self.rooted = self.resumed = False
         self.ray = False  # whether the objective was found to fall without end
-        self._approximate_at = starts_after(kit)
+        self.approximate_at = starts_after(kit)
         self._pruned_at = self._give_up_at = math.inf
         self._dive_length = 0
         if not self.strong.feasible:
@@ -71,13 +72,30 @@ class Search:
         closed = max(self.tree.open_bound(), self.tree.overall_bound) >= self.bounder.target()
         return closed or self.ray or self.nodes >= self._give_up_at
 
+    @property
+    def has_work(self) -> bool:
+        """False while all that is left to do is with the workers."""
+        return not self.nodes or self.tree.own_bound() < self.bounder.target()
+
+    def resume(self, regions: Iterable[Region]) -> None:
+        """Search these regions in place of the root's box."""
+        self.resumed = True
+        self.tree.clear()
+        for region in regions:
+            self.tree.add(region)
+
     def prepare_root(self) -> bool:
         """Spend the effort that only the root gets. Returns whether it is still open."""
         tree = self.tree
-        tree.restore(tree.take())
+        tree.current = Region(-math.inf) if self.resumed else tree.take()
+        tree.restore(tree.current)
         self.debug.enter(tree.box)
         is_open = self.root.strengthen()
-        tree.next, tree.current = tree.current, None
+        if self.resumed:  # the regions cover the root already
+            tree.overall_bound = max(tree.overall_bound, tree.current.bound)
+        else:
+            tree.next = tree.current
+        tree.current, self.rooted = None, True
         return is_open
 
     def step(self) -> None:
@@ -89,9 +107,9 @@ class Search:
                 self.debug.enter(self.tree.box)
                 self._process(region)
         elif region.bound < self.incumbent.cutoff:
-            self.tree.add(region)
+            self.tree.set_aside(region)
         self.tree.current = None
-        self._review()
+        self._between_regions()
 
     def _process(self, region: Region) -> None:
         box, bounder, tree, bound = self.tree.box, self.bounder, self.tree, region.bound
@@ -111,8 +129,8 @@ class Search:
         if bound < bounder.target():
             bounder.tighten_by_duals(box)
             self._branch(region, bound, warm_start)
-        elif bound < self.incumbent.cutoff:  # closed by the gap alone, so its bound still counts
-            tree.add(Region(bound, 0, region.depth, tree.changes(region)))
+        elif bound < self.incumbent.cutoff:
+            tree.set_aside(Region(bound, 0, region.depth, tree.changes(region)))
 
     def _look_for_points(self, box: Box, warm_start: WarmStart, bound: float) -> None:
         kit, x = self.kit, self.lp.x if self.lp.solved else np.clip(self.lp.x, *box)
@@ -161,14 +179,18 @@ class Search:
         self._dive_length = self._dive_length + 1 if diving else 0
         return 0 < self._dive_length < 60 + 2 * len(self.kit.integers)
 
-    def _review(self) -> None:
-        """Between regions: prune after a better point, and count down after a lost region."""
-        kit, incumbent, tree = self.kit, self.incumbent, self.tree
-        if kit.ledger.work >= self._approximate_at and not self.finished:
-            self._approximate_at = math.inf
-            OuterApproximation(kit, self.bounder, tree, self.root.warm_start).run()
+    def _between_regions(self) -> None:
+        kit, tree, warm_start = self.kit, self.tree, self.root.warm_start
+        if kit.ledger.work >= self.approximate_at and not self.finished:
+            self.approximate_at = math.inf
+            OuterApproximation(kit, self.bounder, tree, warm_start).run(self._pause)
         if tree.next is None and not self.finished:
-            self._neighbourhoods.run_if_due(tree.root_box, self.root.warm_start)
+            self._neighbourhoods.run_if_due(tree.root_box, warm_start)
+        self.review()
+
+    def review(self) -> None:
+        """Prune after a better point, and count down after a lost region."""
+        kit, incumbent, tree = self.kit, self.incumbent, self.tree
         if incumbent.cutoff < self._pruned_at:
             self._pruned_at, self._give_up_at = incumbent.cutoff, math.inf
             tree.prune(incumbent.cutoff)

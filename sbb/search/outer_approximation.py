@@ -5,6 +5,7 @@ tangents that its solution rests on join the master. For a linear model that is 
 """
 
 import math
+from collections.abc import Callable
 
 import numpy as np
 
@@ -53,7 +54,7 @@ class OuterApproximation:
         for row in np.flatnonzero((program.key[: len(lengths)] >= 0) | (lengths <= 3)).tolist():
             add_row(program.rows, row, self._master, self._box)
 
-    def run(self) -> None:
+    def run(self, pause: Callable[[], None]) -> None:
         """Raise the tree's overall bound, until that is enough or stops rising."""
         with self._kit.ledger.account("outer approximation") as account:
             tree, incumbent, idle = self._tree, self._kit.incumbent, 0
@@ -65,6 +66,7 @@ class OuterApproximation:
                 gained = tree.overall_bound - bound > step or incumbent.gained_since(value)
                 account.gains += gained
                 idle = 0 if gained else idle + 1
+                pause()
 
     def _iterate(self) -> bool:
         """Solve the master once, and the subproblems of its points. True if that led anywhere."""

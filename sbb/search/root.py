@@ -2,17 +2,22 @@
 
 import dataclasses
 import math
+from collections.abc import Callable
+from typing import NamedTuple
 
 import numpy as np
 
 from sbb.arrays import Floats
-from sbb.kernels.program import WarmStart
+from sbb.kernels.form import Box
+from sbb.kernels.learning import Lessons
+from sbb.kernels.probing import Implications
+from sbb.kernels.program import Program, WarmStart
 from sbb.kernels.regions import copy_box
 from sbb.primal.fix_and_solve import fix_and_solve
 from sbb.primal.schedule import Schedule
 from sbb.primal.toolkit import Toolkit, Visit
 from sbb.relax.families import cut_families
-from sbb.relax.probing import implication_cuts, probe_binaries
+from sbb.relax.probing import implication_cuts, probe_binaries, trimmed
 from sbb.relax.shaving import shave
 from sbb.search.bounding import Bounder
 from sbb.search.tree import RegionTree
@@ -26,13 +31,32 @@ OBBT_WORK = 400_000
 OBBT_PROGRESS = 0.1  # the share of the gap that a round must close to earn another
 
 
+class Findings(NamedTuple):
+    """What the root has found out, for workers to start from."""
+
+    box: Box
+    warm_start: WarmStart
+    cuts: Program
+    implications: Implications | None
+    lessons: Lessons
+    lazy_rows: bool
+    x: Floats
+
+
 class Root:
     """Each step returns whether the region is still open."""
 
     def __init__(
-        self, kit: Toolkit, bounder: Bounder, schedule: Schedule, tree: RegionTree
+        self,
+        kit: Toolkit,
+        bounder: Bounder,
+        schedule: Schedule,
+        tree: RegionTree,
+        pause: Callable[[], None],
     ) -> None:
         self._kit, self._bounder, self._schedule, self._tree = kit, bounder, schedule, tree
+        self._pause = pause
+        self._implications: Implications | None = None
         self._box, self._lp = tree.box, bounder.lp
         self.warm_start: WarmStart = bounder.lp.cold_start
         self.bound = -math.inf
@@ -49,8 +73,45 @@ class Root:
         self._schedule.root = dataclasses.replace(self.visit(), box=self._tree.root_box)
         return is_open
 
+    def findings(self) -> Findings:
+        bounder, visit = self._bounder, self._schedule.root
+        assert visit is not None
+        return Findings(
+            self._tree.root_box,
+            self.warm_start,
+            bounder.separator.pooled_cuts(),
+            self._implications,
+            bounder.learned.lessons,
+            bounder.lazy_rows,
+            visit.x,
+        )
+
+    def adopt(self, found: Findings) -> None:
+        """Take another process's findings in place of `strengthen`."""
+        bounder, box = self._bounder, self._tree.root_box
+        copy_box(found.box, box)
+        self.warm_start, bounder.lazy_rows = found.warm_start, found.lazy_rows
+        bounder.learned.lessons = found.lessons
+        bounder.separator.pool_cuts(found.cuts, box)
+        if found.implications is not None:
+            self._use_implications(found.implications, box)
+        self._add_cut_families()
+        self._schedule.root = Visit(box, found.x, found.warm_start, False)
+
+    def scout(self) -> bool:
+        """Work for a spare core: give the next heuristic a turn. False if none can run."""
+        bounder = self._bounder
+        copy_box(self._tree.root_box, self._box)
+        bounder.debug.enter(self._box)
+        bound = bounder.bound_region(self._box, self.warm_start, 1)
+        if bound >= bounder.target():
+            return False
+        self.warm_start = self._lp.warm_start()
+        return self._schedule.run_next(self.visit())
+
     def _look_for_points(self) -> None:
         """Rounds of cuts can be long, and the heuristics must not starve meanwhile."""
+        self._pause()
         if self._lp.solved and self._kit.ledger.work > LONG_ROOT:
             self.warm_start = self._lp.warm_start()
             self._schedule.visit(self.visit())
@@ -79,6 +140,7 @@ class Root:
             fix_and_solve(kit, kit.model_box, start, "start point")
 
     def _relax(self, cuts: bool = True) -> bool:
+        self._pause()
         if not self._bounder.propagate(self._box):
             return self._is_open(math.inf)
         if not self._is_open(self._bounder.bound(self._box, self.warm_start, 0, cuts)):
@@ -108,14 +170,21 @@ class Root:
         self._bounder.debug.after_tightening("probing", box, found is not None, cutoff)
         if found is None:
             return self._is_open(math.inf)
-        self._bounder.separator.add_families(implication_cuts(found, box, kit.form.integer))
+        self._use_implications(trimmed(found), box)
         return True
 
+    def _use_implications(self, found: Implications, box: Box) -> None:
+        self._implications = found
+        self._bounder.separator.add_families(implication_cuts(found, box, self._kit.form.integer))
+
     def _cut(self) -> bool:
+        self._add_cut_families()
+        return self._relax()
+
+    def _add_cut_families(self) -> None:
         kit = self._kit
         families = cut_families(kit.standard, self._lp, kit.integers, kit.options, kit.ledger)
         self._bounder.separator.add_families(families)
-        return self._relax()
 
     def _shave(self) -> bool:
         kit, columns, cutoff = (

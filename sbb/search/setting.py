@@ -30,6 +30,15 @@ class Setting(NamedTuple):
     warn: Callable[[str], None]
     ceiling: float = math.inf  # regions with this bound are dropped even before there is a point
     watch_region: Callable[[Box, float], None] | None = None
+    # Called within long steps, at moments when workers may be served and the tree may be saved.
+    pause: Callable[[], None] = lambda: None
+
+
+class Prepared(NamedTuple):
+    """A model as a search sees it. Workers get a copy, so all agree on what a column means."""
+
+    functions: Functions
+    strong: Strengthened
 
 
 def integer_columns(standard: StandardForm) -> Ints:
@@ -38,16 +47,17 @@ def integer_columns(standard: StandardForm) -> Ints:
     return ints(integers + [term.result for term in standard.terms if term.kind in (FLOOR, STEP)])
 
 
-def set_up(
-    model: Model, referee: Referee, setting: Setting, best_value: float
-) -> tuple[Strengthened, Toolkit]:
-    options, ledger, limits, warn, ceiling, _ = setting
-    with ledger.account("standard form"):
+def prepare(model: Model, setting: Setting) -> Prepared:
+    with setting.ledger.account("standard form"):
         plain = standardize(model)
         functions = Functions(plain)  # Ipopt does best on the model as it was written
-        strong = strengthen(plain, options, ledger)
+        return Prepared(functions, strengthen(plain, setting.options, setting.ledger))
+
+
+def equip(prepared: Prepared, referee: Referee, setting: Setting, best_value: float) -> Toolkit:
+    (functions, strong), (options, ledger, limits, warn, ceiling, *_) = prepared, setting
     standard, form = strong.standard, strong.form
-    return strong, Toolkit(
+    return Toolkit(
         standard=standard,
         form=form,
         integers=integer_columns(standard),

@@ -1,7 +1,8 @@
-"""The open regions, best bound first."""
+"""The open regions: best bound first, or depth first once memory is short."""
 
 import heapq
 import math
+from collections.abc import Iterator
 from typing import NamedTuple
 
 import numpy as np
@@ -11,7 +12,7 @@ from sbb.kernels.program import WarmStart
 from sbb.kernels.regions import copy_box, record_changes, restore_box
 
 # Bytes of bases and cuts that open regions may hold. Beyond it, new ones start from the root's.
-WARM_START_MEMORY = 1_000_000_000
+WARM_START_MEMORY = 500_000_000
 
 # A region's tightenings as packed by record_changes, and its parent's Changes.
 Changes = tuple[bytes, "Changes"] | None
@@ -43,6 +44,8 @@ class Region(NamedTuple):
 
 
 class RegionTree:
+    """It owns every region, also those lent to a worker, until their search is reported done."""
+
     def __init__(self, root_box: Box) -> None:
         self.root_box = root_box
         self.box = Box(root_box.lower.copy(), root_box.upper.copy())  # of the current region
@@ -51,29 +54,54 @@ class RegionTree:
         self.abandoned: list[Region] = []  # can't be split, so their bounds stand
         self.abandoned_bound = math.inf
         self.overall_bound = -math.inf  # proved for all regions at once, outside the tree
-        self._open = [Region(-math.inf)]
+        self.capacity = math.inf  # of the heap; further regions are searched depth first
+        self._heap = [Region(-math.inf)]
+        self._stack: list[tuple[Region, float]] = []  # each with the least bound up to it
+        self._loans: dict[int, tuple[list[Region], float]] = {}
+        self._lent_bound = self._stand_in_bound = math.inf
         self._inherited = Box(root_box.lower.copy(), root_box.upper.copy())
         self._packed = np.zeros(3 * len(root_box.lower))
-        self._made = self._warm_bytes = 0
+        self._made, self._warm_bytes, self._warm_budget = 0, 0, WARM_START_MEMORY
 
     def __len__(self) -> int:
-        return len(self._open) + (self.current is not None) + (self.next is not None)
+        lent = sum(len(regions) for regions, _ in self._loans.values())
+        return self.waiting() + lent + (self.current is not None) + (self.next is not None)
 
-    def open_bound(self) -> float:
-        """The least bound of the regions that are left to search."""
-        bound = self._open[0].bound if self._open else math.inf
+    def __iter__(self) -> Iterator[Region]:
+        """The regions that are left to search."""
+        yield from filter(None, (self.current, self.next))
+        yield from self._heap
+        yield from (region for region, _ in self._stack)
+        for regions, _ in self._loans.values():
+            yield from regions
+
+    def waiting(self) -> int:
+        return len(self._heap) + len(self._stack)
+
+    def own_bound(self) -> float:
+        """The least bound of the regions that are left to search here."""
+        bound = self._heap[0].bound if self._heap else math.inf
+        if self._stack:
+            bound = min(bound, self._stack[-1][1])
         for region in (self.current, self.next):
             if region is not None and region.bound < bound:
                 bound = region.bound
         return bound
 
+    def open_bound(self) -> float:
+        """The same, with the regions that workers are searching."""
+        return min(self.own_bound(), self._lent_bound)
+
     def take(self) -> Region:
-        if self.next is not None:
-            self.current, self.next = self.next, None
-        else:
-            self.current = heapq.heappop(self._open)
-            self._warm_bytes -= _size(self.current.warm_start)
+        self.current, self.next = self.next or self._pop(), None
         return self.current
+
+    def _pop(self) -> Region:
+        region = self._stack.pop()[0] if self._stack else heapq.heappop(self._heap)
+        self._warm_bytes -= _size(region.warm_start)
+        if region.changes is None and region.branch is None:
+            self._stand_in_bound = math.inf
+        return region
 
     def raise_bound(self, bound: float) -> float:
         """Give the current region this bound, if it is better. Returns the bound it has then."""
@@ -103,20 +131,64 @@ class RegionTree:
 
     def add(self, region: Region) -> None:
         self._made += 1
-        warm_start = region.warm_start if self._warm_bytes < WARM_START_MEMORY else None
+        bound, _, depth, changes, branch, warm_start, blind_splits = region
+        deep = len(self._heap) >= self.capacity
+        if self._warm_bytes >= self._warm_budget and not deep:
+            warm_start = None
         self._warm_bytes += _size(warm_start)
-        bound, _, depth, changes, branch, _, blind_splits = region
         entry = Region(bound, -self._made, depth, changes, branch, warm_start, blind_splits)
-        heapq.heappush(self._open, entry)
+        if deep:
+            self._stack.append((entry, min(bound, self._stack[-1][1]) if self._stack else bound))
+        else:
+            heapq.heappush(self._heap, entry)
+
+    def set_aside(self, region: Region) -> None:
+        """Keep a region that only the gap closes: its bound counts, and the gap may narrow."""
+        if self.capacity == math.inf:
+            self.add(region._replace(warm_start=None))
+        elif region.bound < self._stand_in_bound:  # to save memory, the root's box stands for all
+            self._made, self._stand_in_bound = self._made + 1, region.bound
+            heapq.heappush(self._heap, Region(region.bound, -self._made, 1))
 
     def abandon(self, region: Region) -> None:
         self.abandoned.append(region)
         self.abandoned_bound = min(self.abandoned_bound, region.bound)
 
     def prune(self, cutoff: float) -> None:
-        self._open = [region for region in self._open if region.bound < cutoff]
-        heapq.heapify(self._open)
-        self._warm_bytes = sum(_size(region.warm_start) for region in self._open)
+        """Regions on the stack are few, and are dropped in their turn."""
+        self._heap = [region for region in self._heap if region.bound < cutoff]
+        heapq.heapify(self._heap)
+        kept = (*self._heap, *(region for region, _ in self._stack))
+        self._warm_bytes = sum(_size(region.warm_start) for region in kept)
+
+    def stop_growing(self) -> None:
+        if self.capacity == math.inf:
+            self.capacity, self._warm_budget = len(self._heap), self._warm_bytes
+
+    def clear(self) -> None:
+        self._heap, self._stack, self.abandoned = [], [], []
+        self.current = self.next = None
+        self._warm_bytes, self._stand_in_bound, self.abandoned_bound = 0, math.inf, math.inf
+
+    def lend(self, borrower: int, most: int, target: float) -> list[Region]:
+        """Every other one of the best regions under the target, so that good ones stay behind."""
+        best: list[Region] = []
+        while len(best) < 2 * most and (
+            self._stack or (self._heap and self._heap[0].bound < target)
+        ):
+            best.append(self._pop())
+        for region in reversed(best[1::2]):
+            self.add(region)
+        if lent := best[::2]:
+            self._loans[borrower] = lent, min(region.bound for region in lent)
+            self._lent_bound = min(self._lent_bound, self._loans[borrower][1])
+        return lent
+
+    def end_loan(self, borrower: int) -> list[Region]:
+        """The caller adds these regions again, or what is left of them."""
+        lent, _ = self._loans.pop(borrower, ([], math.inf))
+        self._lent_bound = min((bound for _, bound in self._loans.values()), default=math.inf)
+        return lent
 
 
 def apply_branch(branch: Branch, box: Box) -> bool:

@@ -1,0 +1,1 @@
+"""Save a search to a file, and go on from one. docs/parallel.md describes the format."""

@@ -1,0 +1,144 @@
+"""The checkpoint file: a line with the version, a line of JSON, raw arrays, and a checksum."""
+
+import hashlib
+import json
+import math
+import re
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from sbb.arrays import Floats
+from sbb.kernels.form import Box
+from sbb.nl.errors import FileError
+from sbb.nl.files import write_atomically
+from sbb.search.parcel import NONE, REGION, Parcel
+
+VERSION = 1
+MARK = b"sbb checkpoint "
+TYPES: dict[str, np.dtype] = {"float": np.dtype("<f8"), "int": np.dtype("<i4"), "region": REGION}
+CHECKSUM = hashlib.sha256().digest_size
+
+
+class SavedBlock(NamedTuple):
+    """The search of one block. Columns are those of its standard form."""
+
+    model: str  # fingerprints of the block, and of the standard form that `history` leads to
+    form: str
+    history: list[Box | float]
+    may_seek_symmetry: bool
+    point: Floats | None
+    bound: float
+    root_box: Box
+    regions: Parcel
+    experience: Floats
+    in_block: np.ndarray  # for each column, its variable in the block, or NONE
+    in_model: np.ndarray  # the same in the model as read
+
+
+class Checkpoint(NamedTuple):
+    """Values are as minimised."""
+
+    model: str  # a fingerprint
+    point: Floats | None
+    bound: float
+    ceiling: float  # regions with this bound were dropped for the user's cutoff
+    feas_tol: float
+    slack: float
+    presolve: bool
+    disable: list[str]  # the techniques that must stay off for the regions to hold an optimum
+    nodes: int
+    tolerance_steps: dict[str, int]
+    blocks: list[SavedBlock]
+
+
+def is_checkpoint(path: str) -> bool:
+    with open(path, "rb") as file:
+        return file.read(len(MARK)) == MARK
+
+
+def write_checkpoint(path: str, checkpoint: Checkpoint) -> None:
+    """Raises OSError."""
+    arrays: list[np.ndarray] = []
+
+    def plain(value: Any) -> Any:
+        if isinstance(value, np.ndarray):
+            kind = {"f": "float", "i": "int", "V": "region"}[value.dtype.kind]
+            arrays.append(np.ascontiguousarray(value, TYPES[kind]))
+            return {"array": kind, "length": value.size}
+        if isinstance(value, tuple) and hasattr(value, "_asdict"):
+            return {name: plain(part) for name, part in value._asdict().items()}
+        if isinstance(value, float) and not math.isfinite(value):
+            return {"float": repr(float(value))}
+        return [plain(item) for item in value] if isinstance(value, list) else value
+
+    head = b"%s%d\n%s\n" % (MARK, VERSION, json.dumps(plain(checkpoint)).encode())
+    content = b"".join([head, *(array.tobytes() for array in arrays)])
+    write_atomically(path, content + hashlib.sha256(content).digest(), durable=True)
+
+
+def read_checkpoint(path: str) -> Checkpoint:
+    """Raises FileError."""
+    try:
+        with open(path, "rb") as file:
+            first = file.readline(len(MARK) + 12)
+            version = re.fullmatch(MARK + rb"(\d+)\n", first)
+            if not version:
+                raise FileError(path, "this is not a checkpoint of sbb's", "line 1")
+            if int(version[1]) != VERSION:
+                cause = f"format version {int(version[1])} needs a later release of sbb"
+                raise FileError(path, cause, "line 1")
+            content = first + file.read()
+    except OSError as error:
+        raise FileError(path, f"cannot be read: {error.strerror or error}") from None
+    body = memoryview(content)[:-CHECKSUM]
+    if hashlib.sha256(body).digest() != content[-CHECKSUM:]:
+        raise FileError(path, "the checkpoint is cut off or damaged: its checksum is wrong")
+    try:
+        end = content.index(b"\n", len(first))
+        return _parse(content[len(first) : end], body[end + 1 :])
+    except (ValueError, TypeError, LookupError, RecursionError) as error:
+        raise FileError(path, f"the checkpoint is damaged: {error}") from None
+
+
+def _parse(header: bytes, data: memoryview) -> Checkpoint:
+    def revive(fields: dict[str, Any]) -> Any:
+        nonlocal data
+        if fields.keys() == {"array", "length"}:  # the arrays follow in the order of their mention
+            array = np.frombuffer(data, TYPES[fields["array"]], fields["length"]).copy()
+            data = data[array.nbytes :]
+            return array
+        if fields.keys() == {"float"}:
+            return float(fields["float"])
+        for record in (Box, Parcel, SavedBlock, Checkpoint):
+            if fields.keys() == set(record._fields):
+                return record(**fields)
+        return fields
+
+    checkpoint = json.loads(header, object_hook=revive)
+    if not isinstance(checkpoint, Checkpoint) or not all(map(_is_sound, checkpoint.blocks)):
+        raise ValueError("its parts do not fit together")
+    return checkpoint
+
+
+def _is_sound(block: object) -> bool:
+    """Kernels check no index, so each must be in range."""
+    if not (isinstance(block, SavedBlock) and isinstance(block.regions, Parcel)):
+        return False
+    regions, parents, lengths, changes, warm_starts = block.regions
+    columns = len(block.in_block)
+
+    def within(indices: np.ndarray, least: int, end: Any) -> bool:
+        return bool(((least <= indices) & (indices < end)).all())
+
+    return (
+        all(len(part) == columns for part in (*block.root_box, block.in_model))
+        and not warm_starts
+        and len(parents) == len(lengths)
+        and 3 * lengths.sum(dtype=np.int64) == len(changes)
+        and within(lengths, 0, math.inf)
+        and within(parents, NONE, np.arange(len(parents)))
+        and within(changes[::3], 0, columns)
+        and within(regions["link"], NONE, len(parents))
+        and within(regions["column"], NONE, columns)
+    )

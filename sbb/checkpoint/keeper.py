@@ -1,0 +1,88 @@
+"""When checkpoints are read and written, and which files are refused."""
+
+import math
+import os
+
+from sbb.checkpoint.file import Checkpoint, is_checkpoint, read_checkpoint, write_checkpoint
+from sbb.checkpoint.fingerprints import model_fingerprint
+from sbb.checkpoint.state import FINDER, capture, restore
+from sbb.limits import Limits
+from sbb.model.model import Model
+from sbb.nl.errors import FileError
+from sbb.nl.files import is_special, write_atomically
+from sbb.options import Options
+from sbb.result import Observer
+from sbb.search.model_search import ModelSearch
+
+SHARE = 0.1  # of the time, at most, goes to saving
+
+
+class Keeper:
+    def __init__(self, model: Model, options: Options, limits: Limits, observer: Observer) -> None:
+        """Raises FileError, and then leaves every file as it is."""
+        self._options, self._limits, self._observer = options, limits, observer
+        self._fingerprint = model_fingerprint(model)
+        self._unrestored: Checkpoint | None = None
+        self._earlier_nodes = 0
+        self._due = options.checkpoint_interval
+        if options.resume:
+            self._unrestored = read_checkpoint(options.resume)
+            if self._unrestored.model != self._fingerprint:
+                raise FileError(options.resume, "this checkpoint is of another model or objective")
+        if options.checkpoint:
+            self._claim(options.checkpoint)
+
+    def _claim(self, path: str) -> None:
+        """Make sure that the file can be written, and that this loses nothing."""
+        if is_special(path):
+            raise FileError(path, "a checkpoint must be a regular file")
+        try:
+            probe = f"{os.path.realpath(path)}.{os.getpid()}"
+            write_atomically(probe, "")
+            os.remove(probe)
+            if not os.path.exists(path) or (os.path.isfile(path) and not os.path.getsize(path)):
+                return
+            if not is_checkpoint(path):
+                raise FileError(path, "this is not a checkpoint, so it will not be overwritten")
+            if not (self._options.resume and os.path.samefile(path, self._options.resume)):
+                os.replace(os.path.realpath(path), f"{path}.previous")
+                self._observer.warning(f"{path} was not resumed; it is kept as {path}.previous")
+        except OSError as error:
+            raise FileError(path, f"cannot be written ({error.strerror})") from None
+
+    def resume(self, search: ModelSearch) -> None:
+        saved, path = self._unrestored, str(self._options.resume)
+        assert saved is not None
+        # The saved search dropped regions against its point and its cutoff.
+        if search.options.feas_tol < saved.feas_tol:
+            raise FileError(
+                path, f"it was made with feas_tol={saved.feas_tol}; resume with no less"
+            )
+        if saved.point is not None and not search.offer(saved.point, FINDER):
+            raise FileError(path, "its best point does not pass on this model")
+        if saved.ceiling < min(search.ceiling, search.objective):
+            raise FileError(path, "it was made with a cutoff; resume with that or a stricter one")
+        how = restore(search, saved)
+        self._unrestored, self._earlier_nodes = None, saved.nodes
+        self._observer.note(f"Resuming the search after {saved.nodes} nodes, {how}")
+
+    def save_if_due(self, search: ModelSearch) -> None:
+        started = self._limits.elapsed()
+        if started >= self._due:
+            self.save(search)
+            now = self._limits.elapsed()
+            self._due = now + max(self._options.checkpoint_interval, (now - started) / SHARE)
+
+    def save(self, search: ModelSearch) -> None:
+        """A failure is a warning: the last file stands, and the search is worth more."""
+        path = self._options.checkpoint
+        if not path:
+            self._due = math.inf
+            return
+        with Limits().enforced():  # a limit is a reason to save, not to stop saving
+            checkpoint = self._unrestored or capture(search, self._fingerprint, self._earlier_nodes)
+        try:
+            with search.ledger.account("checkpoints"):
+                write_checkpoint(path, checkpoint)
+        except OSError as error:
+            self._observer.warning(f"{path}: the checkpoint cannot be written ({error.strerror})")

@@ -1,0 +1,123 @@
+"""Workers as child processes, reached through pipes. Run as a module, this is such a child.
+
+A child is a new interpreter that imports only sbb. So unlike with `multiprocessing`, the user's
+script is never run again, and needs no main guard.
+"""
+
+import contextlib
+import math
+import os
+import pickle
+import signal
+import subprocess
+import sys
+from collections.abc import Mapping
+from concurrent.futures import Future, ThreadPoolExecutor
+from pathlib import Path
+
+ONE_THREAD = dict.fromkeys(("OPENBLAS_NUM_THREADS", "OMP_NUM_THREADS", "MKL_NUM_THREADS"), "1")
+PR_SET_PDEATHSIG = 1
+
+
+def usable_cores() -> int:
+    """The cores that this process may run on, or fewer if its container has a quota."""
+    cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()
+    with contextlib.suppress(OSError, ValueError):
+        quota, period = Path("/sys/fs/cgroup/cpu.max").read_text().split()
+        return min(cores or 1, math.ceil(int(quota) / int(period)))
+    return cores or 1
+
+
+class ProcessPool:
+    is_local = True
+
+    def __init__(self, size: int) -> None:
+        self.size = size
+        self._children: dict[int, _Child] = {}
+        self._couriers = ThreadPoolExecutor(size, "sbb")
+
+    def submit(self, worker: int, task: bytes, papers: Mapping[str, bytes]) -> Future[bytes]:
+        if worker not in self._children:
+            try:
+                self._children[worker] = _Child()
+            except OSError as error:
+                failed = Future[bytes]()
+                failed.set_exception(error)
+                return failed
+        return self._couriers.submit(self._children[worker].call, task, dict(papers))
+
+    def dismiss(self, worker: int) -> None:
+        if child := self._children.pop(worker, None):
+            child.kill()
+
+    def close(self) -> None:
+        for worker in list(self._children):
+            self.dismiss(worker)
+        self._couriers.shutdown()
+
+
+class _Child:
+    def __init__(self) -> None:
+        home = str(Path(__file__).parents[2])
+        path = {"PYTHONPATH": os.pathsep.join([*filter(None, sys.path), home])}
+        self._process = subprocess.Popen(
+            [sys.executable, "-P", "-m", __name__, str(os.getpid())],
+            stdin=subprocess.PIPE,
+            stdout=subprocess.PIPE,
+            stderr=subprocess.DEVNULL,
+            env=os.environ | ONE_THREAD | path,
+            start_new_session=True,  # Ctrl-C is for the coordinator
+        )
+        self._has: set[str] = set()
+
+    def call(self, task: bytes, papers: Mapping[str, bytes]) -> bytes:
+        requests, replies = self._process.stdin, self._process.stdout
+        assert requests and replies
+        new = {name: paper for name, paper in papers.items() if name not in self._has}
+        self._has.update(new)
+        try:
+            pickle.dump((task, new), requests)
+            requests.flush()
+            reply = pickle.load(replies)
+        except (OSError, EOFError, pickle.UnpicklingError):
+            raise ChildProcessError(f"it ended with status {self._process.wait()}") from None
+        if isinstance(reply, Exception):
+            raise reply
+        return reply
+
+    def kill(self) -> None:
+        self._process.kill()
+        with contextlib.suppress(OSError), self._process:  # which closes the pipes, and waits
+            pass
+
+
+def _serve(parent: int) -> None:
+    """Do tasks until the pipe closes, as it does when the coordinator dies."""
+    if sys.platform == "linux":  # there, the kernel ends even a worker that hangs
+        import ctypes
+
+        ctypes.CDLL(None).prctl(PR_SET_PDEATHSIG, signal.SIGKILL)
+        if os.getppid() != parent:
+            return
+    replies = os.fdopen(os.dup(1), "wb")
+    os.dup2(2, 1)  # what a library prints must not pass for a reply
+
+    import gc
+
+    from sbb.parallel.worker import Worker
+
+    gc.set_threshold(200_000, 20, 20)
+    worker, papers = Worker(), {}
+    while True:
+        task, new = pickle.load(sys.stdin.buffer)
+        papers.update(new)
+        try:
+            reply: bytes | Exception = worker.work(task, papers.pop)
+        except Exception as fault:
+            reply = fault
+        pickle.dump(reply, replies)
+        replies.flush()
+
+
+if __name__ == "__main__":
+    _serve(int(sys.argv[1]))
