@@ -40,7 +40,7 @@ def dive(kit: Toolkit, visit: Visit) -> None:
                 box, cutoff, column
             ):
                 lp.update_bounds(box)
-                if lp.solve() < cutoff and lp.solved:
+                if lp.solve(enough=cutoff) < cutoff and lp.solved:
                     break
         else:
             return

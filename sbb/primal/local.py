@@ -29,14 +29,19 @@ SETTINGS: dict[str, Any] = {
     "nlp_lower_bound_inf": -1e100,
     "nlp_upper_bound_inf": 1e100,
     "mumps_mem_percent": 200,
+    # On small models a call into the linear solver costs far more than its arithmetic. These save
+    # calls, and AMD is the quickest ordering to find.
+    "mumps_pivot_order": 0,
+    "fast_step_computation": "yes",
+    "min_refinement_steps": 0,
+    "max_soc": 0,
 }
 CONVERGED = (0, 1, 6)  # Ipopt's codes for solved, acceptable, and feasible with no freedom left
-# Solves take turns between these, as each finds points where the other fails. The first saves calls
-# into the linear solver, which on small models cost far more than their arithmetic.
+# Solves take turns between these, as each finds points where the other fails.
 # Never set bound_mult_init_method=mu-based: Ipopt then crashes on a start with a tiny slack.
 STRATEGIES: tuple[dict[str, Any], ...] = (
-    {"fast_step_computation": "yes", "min_refinement_steps": 0},
-    {"mu_strategy": "adaptive", "perturb_always_cd": "yes"},
+    {"perturb_always_cd": "yes"},
+    {"perturb_always_cd": "yes", "mu_strategy": "adaptive"},
 )
 FROM_NEAR_AN_OPTIMUM = {"bound_push": 1e-6, "bound_frac": 1e-6, "mu_init": 1e-4}
 FEWEST_ITERATIONS, USUAL_ITERATIONS, MOST_ITERATIONS = 50, 120, 300
@@ -93,7 +98,7 @@ class LocalSolver:
         if self.functions.gradients is None:
             return None
         with self._account, np.errstate(all="ignore"):
-            self._ledger.work += 1500
+            self._ledger.work += 2400
             task = Subproblem(self.functions, self._columns, box, start)
             if not len(task.free):
                 return LocalSolution(task.point_at(task.lower), True)
@@ -154,9 +159,12 @@ class _Watch:
         violation: float,
         slope: float,
         barrier: float,
+        step: float,
+        regularisation: float,
         *_: object,
     ) -> bool:
-        self._ledger.work += 500 + self._task.size
+        # A Hessian that needs regularising is factorised more than once.
+        self._ledger.work += (500 + self._task.size) * (1.75 if regularisation else 1.0)
         self.iterations = iteration
         if not restoring:
             if violation <= self._tolerance and value < self._best_value:

@@ -90,7 +90,7 @@ class LinearRelaxation:
         self._packed_cuts = np.zeros(5 * rows + 2 * entries)
         self._basis = highspy.HighsBasis()
         self._highs = new_highs(SETTINGS)
-        self._iteration_limit, self._pricing = 0, DEVEX
+        self._iteration_limit, self._pricing, self._stop_at = 0, DEVEX, math.inf
 
     @property
     def row_count(self) -> int:
@@ -107,6 +107,7 @@ class LinearRelaxation:
         self._loaded = int(program.used[0]), warm.statuses
         columns, is_basis = scale_columns(program, box, scaled)
         self._factor = scale_cost(self._cost, scaled, columns)
+        self._offset = float(self._cost.dot(scaled.origin))
         rows, entries = scale_rows(program, 0, scaled)
         self._columns, self._rows, self._entries = columns, rows, entries
         (start, column, value, lower, upper), bounds = scaled.rows, scaled.bounds
@@ -148,13 +149,21 @@ class LinearRelaxation:
     def solve(self, iterations: int | None = None, enough: float = math.inf) -> float:
         """A proven lower bound: inf if the LP is infeasible, and -inf if nothing is proved.
 
-        Once the bound is `enough`, the solution may be left violating dormant rows.
+        Once the bound is `enough`, the solve may end without a solution.
         """
         with self._account:
+            self._stop_above(enough)
             while True:
                 self.solved = False
                 self._send_new_rows()
-                bound = self._conclude(self._run(iterations), iterations)
+                outcome = self._run(iterations)
+                if outcome == Outcome.kObjectiveBound and self._stop_at < math.inf:
+                    bound = self._read_solution(with_point=False)
+                    if bound is not None and bound >= enough:
+                        return bound
+                    self._stop_above(math.inf)
+                    continue
+                bound = self._conclude(outcome, iterations)
                 if bound is None and iterations is None:
                     bound = self._solve_afresh()
                 if bound is None:
@@ -162,6 +171,13 @@ class LinearRelaxation:
                 asleep = self._dormant.used[0] and self.solved and bound < enough
                 if not (asleep and wake_rows(self._dormant, self.box, self.x, self.program)):
                     return bound
+
+    def _stop_above(self, enough: float) -> None:
+        """The dual simplex only raises its objective, so it can stop a little beyond this."""
+        level = self._factor * (enough - self._offset) + 1e-7 if enough < math.inf else enough
+        if level != self._stop_at and not math.isnan(level):
+            self._highs.setOptionValue("objective_bound", level)
+            self._stop_at = level
 
     def warm_start(self) -> WarmStart:
         """The basis and the cuts of the last solve, for the region's children."""
@@ -269,6 +285,7 @@ class LinearRelaxation:
 
         Only HiGHS sees the fence. The bound is still computed over the true box.
         """
+        self._stop_above(math.inf)
         lower, upper = (side[: self._columns] for side in self.scaled.bounds)
         bound = None
         for fence in (FENCE, FENCE**2, FENCE**3):
@@ -290,6 +307,7 @@ class LinearRelaxation:
     def _solve_afresh(self) -> float | None:
         """After a failure: drop the basis, and let HiGHS scale the LP its own way."""
         with self._ledger.account("LP failures") as account:
+            self._stop_above(math.inf)
             self._highs.clearSolver()
             self._highs.setOptionValue("simplex_scale_strategy", 2)
             bound = self._conclude(self._run(None), None)
