@@ -13,6 +13,7 @@ import functools
 import os
 import re
 import sys
+import threading
 import time
 import zlib
 from collections.abc import Callable
@@ -36,6 +37,9 @@ PYTHON_API = (
 ).split()
 PYTHON_OBJECTS = {"sbb_ndarray": np.ndarray, "sbb_type_error": TypeError, "sbb_none": None}
 
+_object_code: dict[str, bytes | None] = {}  # by module; None once it is linked
+_linking = threading.RLock()
+
 
 def kernel(function: F) -> F:
     """Mark a function to be compiled, for other kernels to call."""
@@ -51,7 +55,7 @@ def entry(function: F) -> F:
     def call(*arguments: object) -> object:
         nonlocal compiled
         if compiled is None:
-            address = _linked().get_function_address(symbol(function))
+            address = _address(function)
             compiled = ctypes.PYFUNCTYPE(ctypes.py_object, ctypes.py_object)(address)
         return compiled(arguments)
 
@@ -65,9 +69,26 @@ def symbol(function: Callable[..., Any]) -> str:
 
 def load_kernels(announce: Callable[[str], None]) -> None:
     """Make every kernel ready to call, compiling those that the cache lacks."""
-    if not _linked.cache_info().currsize:
-        _object_code(announce)
-        _linked()
+    with _linking:
+        if _object_code:
+            return
+        names, folder = _object_names(), cache_folder()
+        found = {module: _read(folder / name) for module, name in names.items()}
+        if missing := {module: names[module] for module, code in found.items() if code is None}:
+            found |= _compile(missing, folder, announce)
+        _object_code.update(found)
+
+
+def _address(function: Callable[..., Any]) -> int:
+    """A module is linked at its first call, as a small model needs few of them."""
+    with _linking:
+        load_kernels(lambda _: None)
+        module = function.__module__.rpartition(".")[2]
+        if code := _object_code[module]:
+            _engine().add_object_file(llvm.ObjectFileRef.from_data(code))
+            _engine().finalize_object()
+            _object_code[module] = None
+        return _engine().get_function_address(symbol(function))
 
 
 def target_machine() -> llvm.TargetMachine:
@@ -89,30 +110,13 @@ def _processor() -> tuple[str, str]:
 
 
 @functools.cache
-def _linked() -> llvm.ExecutionEngine:
+def _engine() -> llvm.ExecutionEngine:
     for name in PYTHON_API:
         function = getattr(ctypes.pythonapi, name)
         llvm.add_symbol(name, ctypes.cast(function, ctypes.c_void_p).value)
     for name, value in PYTHON_OBJECTS.items():
         llvm.add_symbol(name, id(value))
-    engine = llvm.create_mcjit_compiler(llvm.parse_assembly(""), target_machine())
-    for code in _object_code(lambda _: None):
-        engine.add_object_file(llvm.ObjectFileRef.from_data(code))
-    engine.finalize_object()
-    return engine
-
-
-_loaded: list[bytes] = []
-
-
-def _object_code(announce: Callable[[str], None]) -> list[bytes]:
-    if not _loaded:
-        names, folder = _object_names(), cache_folder()
-        found = {module: _read(folder / name) for module, name in names.items()}
-        if missing := {module: names[module] for module, code in found.items() if code is None}:
-            found |= _compile(missing, folder, announce)
-        _loaded.extend(code for code in found.values() if code)
-    return _loaded
+    return llvm.create_mcjit_compiler(llvm.parse_assembly(""), target_machine())
 
 
 def cache_folder() -> Path:
@@ -134,15 +138,20 @@ def _object_names() -> dict[str, str]:
         for module, source in sources.items()
     }
     platform = repr((_processor(), llvmlite.__version__, sys.version, np.__version__)).encode()
+    digests = {module: _digest(source) for module, source in sources.items()}
     names = {}
     for module, source in sources.items():
         if b"\n@entry" in source:
             used = [*TOOLING, module]
             for name in used:
                 used.extend(other for other in imports[name] if other not in used)
-            text = b"".join([platform, *(sources[name] for name in used)])
-            names[module] = f"{module}-{zlib.crc32(text):08x}{zlib.adler32(text):08x}.o"
+            text = b"".join([platform, *(digests[name].encode() for name in used)])
+            names[module] = f"{module}-{_digest(text)}.o"
     return names
+
+
+def _digest(text: bytes) -> str:
+    return f"{zlib.crc32(text):08x}{zlib.adler32(text):08x}"
 
 
 def with_checksum(code: bytes) -> bytes:

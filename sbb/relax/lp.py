@@ -55,7 +55,6 @@ class LinearRelaxation:
     def __init__(self, form: Form, ledger: Ledger, limits: Limits) -> None:
         self.form, self._ledger, self._limits = form, ledger, limits
         self._account = ledger.account("LP")
-        self._in_highs = ledger.account("LP (inside HiGHS)")
         columns, standing = len(form.integer), len(form.rows.lower) + SLOTS * len(form.terms.kind)
         rows = 2 * standing + 2 * columns + 500
         entries = 4 * len(form.rows.value) + 4 * rows + 20 * columns + 20_000
@@ -111,11 +110,10 @@ class LinearRelaxation:
         rows, entries = scale_rows(program, 0, scaled)
         self._columns, self._rows, self._entries = columns, rows, entries
         (start, column, value, lower, upper), bounds = scaled.rows, scaled.bounds
-        with self._in_highs:
-            status = self._highs.passModel(
-                columns, rows, entries, ROW_WISE, MINIMISE, 0.0, scaled.cost, bounds.lower,
-                bounds.upper, lower, upper, start, column, value, self._continuous,
-            )  # fmt: skip
+        status = self._highs.passModel(
+            columns, rows, entries, ROW_WISE, MINIMISE, 0.0, scaled.cost, bounds.lower,
+            bounds.upper, lower, upper, start, column, value, self._continuous,
+        )  # fmt: skip
         if status == highspy.HighsStatus.kError:
             self._highs.clearModel()  # or it would answer for the region before
         elif warm is not self.cold_start:
@@ -236,8 +234,7 @@ class LinearRelaxation:
         if not 0.5 * iterations < self._iteration_limit <= iterations:
             highs.setOptionValue("simplex_iteration_limit", iterations)
             self._iteration_limit = iterations
-        with self._in_highs:
-            highs.run()
+        highs.run()
         taken = min(max(0, int(highs.getInfoValue("simplex_iteration_count")[1])), iterations)
         self.iterations += taken
         size = self._rows + 0.1 * self._entries
