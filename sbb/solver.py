@@ -141,8 +141,8 @@ class _Run:
             search.options = search.options.without("blocks")
             search.begin(search.slack)
             self._take_turns()
-        for block in search.searches if search.x is not None else ():
-            block.polish()
+        if search.x is not None:
+            search.polish()
 
     def _seems_infeasible(self) -> bool:
         """Under a cutoff, a search that ends at its root without a point is the only sign."""

@@ -4,6 +4,7 @@ HiGHS is trusted for nothing: every bound and every "infeasible" is recomputed f
 """
 
 import math
+import struct
 from collections.abc import Iterator
 from contextlib import contextmanager
 from typing import Any
@@ -11,7 +12,7 @@ from typing import Any
 import highspy
 import numpy as np
 
-from sbb.arrays import Floats, floats
+from sbb.arrays import Floats
 from sbb.kernels.duality import Duals, safe_bound
 from sbb.kernels.form import OBJECTIVE, Box, Form, Rows
 from sbb.kernels.program import AT_LOWER, BASIC, Program, WarmStart, save_warm_start, wake_rows
@@ -256,9 +257,9 @@ class LinearRelaxation:
         if not solution.dual_valid:
             return None
         if with_point:
-            unscale_point(floats(solution.col_value), self.scaled, self.box, self.x)
+            unscale_point(_listed(solution.col_value), self.scaled, self.box, self.x)
             self.solved = True
-        return self._bound(self._cost, floats(solution.row_dual), 1.0 / self._factor)
+        return self._bound(self._cost, _listed(solution.row_dual), 1.0 / self._factor)
 
     def _bound(self, cost: Floats, multipliers: Floats, factor: float) -> float:
         if len(multipliers) != self.program.used[0]:
@@ -311,6 +312,11 @@ class LinearRelaxation:
             self._highs.setOptionValue("simplex_scale_strategy", 0)
             account.gains += bound is not None
         return bound
+
+
+def _listed(values: list[float]) -> Floats:
+    """Twice as quick as NumPy's own conversion."""
+    return np.frombuffer(struct.pack(f"{len(values)}d", *values))
 
 
 def new_highs(settings: dict[str, Any]) -> Any:

@@ -20,7 +20,8 @@ class Separator:
     def __init__(self, lp: LinearRelaxation, options: Options, ledger: Ledger) -> None:
         self._lp, self._options, self._ledger = lp, options, ledger
         self._families = [CutFamily("cut pool", self._from_pool, 1)]
-        self._candidates, self._pool = empty_program(*ROOM), empty_program(*ROOM)
+        room = ROOM[0], min(ROOM[1], ROOM[0] * len(lp.x) // 4)
+        self._candidates, self._pool = empty_program(*room), empty_program(*room)
         self._scores, self._zeros = np.zeros(ROOM[0]), np.zeros(len(lp.x))
         self._densest = 100 + len(lp.x) // 10
 

@@ -85,6 +85,9 @@ class Bounder:
         """A proven bound on the box. Without `cuts`, only tangents refine the LP."""
         lp, target = self.lp, self.target()
         by_intervals = self._kit.propagator.objective_bound(box)
+        if depth and by_intervals >= target:
+            self.value, lp.solved = by_intervals, False
+            return by_intervals
         lp.load(box, warm_start, self.lazy_rows)
         lp.expect_long_solves(depth == 0)
         if warm_start is lp.cold_start:

@@ -49,6 +49,7 @@ class ModelSearch:
         self.objective = math.inf
         self.x: Floats | None = None
         self.joined = False  # whether the blocks' best points together pass on the model as read
+        self._polishing = False
         self.ceiling = math.inf
         if options.cutoff is not None:
             self.ceiling = ceiling_for(self._sign * options.cutoff)
@@ -118,7 +119,7 @@ class ModelSearch:
 
     def _join_points(self, finder: str) -> None:
         """Join the blocks' points, and keep the whole if it passes on the model as read."""
-        if any(search.point is None for search in self.searches):
+        if self._polishing or any(search.point is None for search in self.searches):
             return
         whole = np.zeros(sum(len(block.variables) for block in self.blocks))
         for block, search in zip(self.blocks, self.searches, strict=True):
@@ -145,6 +146,18 @@ class ModelSearch:
             gaps = Gaps(0.0, 0.999 * allowed / len(self.searches))
         for block in self.searches:
             block.search.bounder.gaps = gaps
+
+    def polish(self) -> None:
+        """Joining takes a check of the whole model, so it waits until all blocks are polished."""
+        before, self._polishing = [block.objective for block in self.searches], True
+        try:
+            for block in self.searches:
+                block.polish()
+        finally:
+            self._polishing = False
+            if before != [block.objective for block in self.searches]:
+                with Limits().enforced():
+                    self._join_points("polish")
 
     def unfinished(self) -> list[BlockSearch]:
         """The blocks that need more search, the widest gap first."""

@@ -13,6 +13,7 @@ from sbb.kernels.regions import copy_box, record_changes, restore_box
 
 # Bytes of bases and cuts that open regions may hold. Beyond it, new ones start from the root's.
 WARM_START_MEMORY = 500_000_000
+LONGEST_CHAIN = 16  # then the changes are merged, so that deep regions are quick to restore
 
 # A region's tightenings as packed by record_changes, and its parent's Changes.
 Changes = tuple[bytes, "Changes"] | None
@@ -126,6 +127,9 @@ class RegionTree:
         if region.depth == 0:
             copy_box(self.box, self.root_box)
             return None
+        if region.depth % LONGEST_CHAIN == 0:
+            length = record_changes(self.root_box, self.box, self._packed)
+            return self._packed[:length].tobytes(), None
         length = record_changes(self._inherited, self.box, self._packed)
         return self._packed[:length].tobytes(), region.changes
 
