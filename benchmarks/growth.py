@@ -1,22 +1,20 @@
-"""Three families of models at 1, 10 and 100 times their size: python benchmarks/growth.py
+"""Three families of models at 1, 10 and 100 times their size: python -m benchmarks.growth
 
 Each is solved in a process of its own. Set-up is all that comes before the root's first LP, and a
 node's time is the mean over the nodes after the root.
 """
 
 import gc
-import multiprocessing
 import resource
 import sys
 import tempfile
 import time
-from collections.abc import Callable
 from pathlib import Path
-from typing import Any
 
 import numpy as np
 
 import sbb
+from benchmarks.scale import in_own_process
 from sbb.kernels.loader import load_kernels
 from sbb.limits import LimitReached, Limits, resident_megabytes
 from sbb.nl.reader import read_nl
@@ -122,11 +120,6 @@ def measure(family: str, factor: int, path: Path) -> None:
         f" {times[0] - started:5.2f} s   root {root}   node {node}   memory {megabytes:4.0f} MB",
         flush=True,
     )
-
-
-def in_own_process(function: Callable[..., None], *arguments: Any) -> None:
-    with multiprocessing.get_context("spawn").Pool(1) as pool:
-        pool.apply(function, arguments)
 
 
 if __name__ == "__main__":

@@ -4,7 +4,8 @@ import shutil
 import pytest
 from click.testing import CliRunner
 
-from benchmarks import compare, scale
+import sbb
+from benchmarks import compare, growth, scale, time_split
 from sbb.nl.writer import write_nl
 from sbb.options import Options
 from tests.nl_samples import EXAMPLES
@@ -34,3 +35,13 @@ def test_summary_figures():
 def test_scale_phases_run(build, tmp_path):
     write_nl(build(100), tmp_path / "m.nl")
     assert "reading" in list(scale.phases(tmp_path / "m.nl"))
+
+
+@pytest.mark.parametrize("family", growth.FAMILIES.values())
+def test_the_growing_families_are_feasible(family):
+    assert sbb.solve(family(1), mode="local").objective is not None
+
+
+def test_the_time_split_sees_each_phase_of_a_solve():
+    seconds = time_split.measure("nlfiles/circle_packing.nl", [])
+    assert all(seconds[where] > 0 for where in ("start-up Python", "root HiGHS", "root Ipopt"))

@@ -18,8 +18,9 @@ from sbb.reformulate.sides import with_sides
 from sbb.reformulate.standardize import standardize
 from sbb.reformulate.strengthen import propagate_bounds
 from sbb.relax.families import cut_families
-from sbb.relax.lp import LinearRelaxation, empty_program
+from sbb.relax.lp import LinearRelaxation
 from sbb.relax.probing import implication_cuts, probe_binaries
+from sbb.relax.storage import empty_program
 from sbb.search.setting import integer_columns
 from tests.judging import grid
 from tests.sketch import Sketch

@@ -5,9 +5,10 @@ import numpy as np
 import pytest
 
 from sbb.answers.duals import sensitivities
-from sbb.answers.slopes import BINARY, UNARY, Slopes
+from sbb.answers.slopes import BINARY, Slopes
 from sbb.limits import Limits
 from sbb.model import operators as op
+from sbb.model.calculus import DERIVATIVES
 from sbb.model.evaluate import value_at
 from sbb.nl.reader import read_nl
 from sbb.nl.sol import read_point, write_sol
@@ -61,7 +62,18 @@ def test_against_finite_differences(maximize):
 
 @pytest.mark.parametrize(
     "operator",
-    [*UNARY, *BINARY, op.MIN, op.MAX, op.REMAINDER, op.FLOOR, op.LESS, op.PIECEWISE_LINEAR, op.IF],
+    [
+        *DERIVATIVES,
+        op.ABS,
+        *BINARY,
+        op.MIN,
+        op.MAX,
+        op.REMAINDER,
+        op.FLOOR,
+        op.LESS,
+        op.PIECEWISE_LINEAR,
+        op.IF,
+    ],
     ids=repr,
 )
 def test_gradients(operator):

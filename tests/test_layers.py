@@ -29,7 +29,9 @@ def test_who_drives_what():
         )
         return sorted(path.relative_to(SOURCE).as_posix() for path in found)
 
-    assert users("highspy") == ["relax/lp.py", "relax/mip.py", "relax/multipliers.py"]
+    assert users("highspy") == [
+        f"relax/{name}.py" for name in ("highs", "lp", "mip", "multipliers")
+    ]
     assert users("ray") == ["parallel/cluster.py"]
     assert users("cyipopt") == ["primal/local.py"]
     assert users("numba") == ["kernels/boxing.py", "kernels/compiler.py"]

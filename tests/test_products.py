@@ -15,9 +15,9 @@ from sbb.reformulate.core import to_core
 from sbb.reformulate.standard_form import Role
 from sbb.reformulate.standardize import standardize
 from sbb.reformulate.strengthen import strengthen
-from sbb.relax.lp import empty_program
 from sbb.relax.product_families import product_families
 from sbb.relax.quadratic_propagation import QuadraticPropagator
+from sbb.relax.storage import empty_program
 from tests import product_models as models
 from tests.judging import checked_solve
 from tests.sketch import Sketch

@@ -15,7 +15,8 @@ from sbb.primal import local
 from sbb.reformulate.core import to_core
 from sbb.reformulate.standardize import standardize
 from sbb.relax import lp as lp_module
-from sbb.relax.lp import LinearRelaxation, Outcome
+from sbb.relax.highs import Outcome
+from sbb.relax.lp import LinearRelaxation
 from sbb.result import Observer, Status
 from sbb.solver import solve
 from tests.judging import checked_solve
@@ -44,6 +45,13 @@ def diet(upper):
     m.row(2 * x + y, lower=4)
     m.row(x - y, -5, 5)
     return m.model(x + y)
+
+
+@pytest.mark.parametrize("enough", [-1.0, 1.0, 2.5, 3.0, 9.0])
+def test_a_solve_that_stops_early_has_proved_enough(enough):
+    lp = loaded(diet(10))
+    assert min(enough, 3) <= lp.solve(enough=enough) <= 3
+    assert lp.solve() == 3 and lp.solved
 
 
 def test_optimal_duals_give_the_optimum_exactly():

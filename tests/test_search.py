@@ -36,6 +36,19 @@ def test_a_region_stores_only_what_differs_from_its_parent():
     assert (tree.box.upper[10:] == 1).all()
 
 
+def test_a_long_chain_of_changes_is_merged():
+    tree, changes = RegionTree(Box(np.zeros(100), np.ones(100))), None
+    for depth in range(1, 41):
+        region = Region(0.0, depth=depth, changes=changes, branch=Branch(depth, True, 0.5))
+        assert tree.restore(region)
+        changes = tree.changes(region)
+    assert np.flatnonzero(tree.box.lower).tolist() == list(range(1, 41))
+    links = 0
+    while changes:
+        links, changes = links + 1, changes[1]
+    assert links < 16
+
+
 @pytest.mark.parametrize(
     ("lower", "upper"),
     list(itertools.combinations([-math.inf, -1e30, -5, 0, 1e-20, 3, 1e7, 1e35, math.inf], 2)),

@@ -3,35 +3,17 @@
 import math
 from collections.abc import Callable, Sequence
 
+import numpy as np
+
 from sbb.limits import polling
 from sbb.model import operators as op
+from sbb.model.calculus import DERIVATIVES
 from sbb.model.evaluate import apply, evaluate
 from sbb.model.graph import Graph, Node
 from sbb.model.operators import Operator
 
 NEAR = 1e-6  # an operand this close to a kink or a jump counts as on it
 
-# The derivative, from the operand x and the result y.
-UNARY: dict[Operator, Callable[[float, float], float]] = {
-    op.SQRT: lambda x, y: 0.5 / y,
-    op.EXP: lambda x, y: y,
-    op.LOG: lambda x, y: 1 / x,
-    op.LOG10: lambda x, y: 1 / (x * math.log(10)),
-    op.LOGISTIC: lambda x, y: y * (1 - y),
-    op.SIN: lambda x, y: math.cos(x),
-    op.COS: lambda x, y: -math.sin(x),
-    op.TAN: lambda x, y: 1 + y * y,
-    op.ASIN: lambda x, y: 1 / math.sqrt(1 - x * x),
-    op.ACOS: lambda x, y: -1 / math.sqrt(1 - x * x),
-    op.ATAN: lambda x, y: 1 / (1 + x * x),
-    op.SINH: lambda x, y: math.cosh(x),
-    op.COSH: lambda x, y: math.sinh(x),
-    op.TANH: lambda x, y: 1 - y * y,
-    op.ASINH: lambda x, y: 1 / math.hypot(x, 1),
-    op.ACOSH: lambda x, y: 1 / math.sqrt(x * x - 1),
-    op.ATANH: lambda x, y: 1 / (1 - x * x),
-    op.ABS: lambda x, y: math.copysign(1.0, x) if y > NEAR else math.nan,
-}
 # The derivatives by the first and the second operand, from both and the result.
 Partial = Callable[[float, float, float], float]
 BINARY: dict[Operator, tuple[Partial, Partial]] = {
@@ -97,8 +79,12 @@ def _partial(
     x = values[k]
     if operator is op.SUM:
         return data[k]
-    if operator in UNARY:
-        return UNARY[operator](x, result)
+    if operator in DERIVATIVES:
+        with np.errstate(all="ignore"):
+            slope = float(DERIVATIVES[operator](np.float64(x), np.float64(result))[0])
+        return slope if math.isfinite(slope) else math.nan
+    if operator is op.ABS:
+        return math.copysign(1.0, x) if result > NEAR else math.nan
     if operator in BINARY:
         return BINARY[operator][k](values[0], values[1], result)
     if operator is op.MIN or operator is op.MAX:

@@ -7,7 +7,8 @@ from sbb.kernels.learning import Lessons, apply_lessons, learn
 from sbb.ledger import Ledger
 from sbb.reformulate.propagator import Propagator
 from sbb.relax.cut_family import empty_combination
-from sbb.relax.lp import LinearRelaxation, empty_program
+from sbb.relax.lp import LinearRelaxation
+from sbb.relax.storage import empty_program
 
 
 class LearnedBounds:

@@ -4,18 +4,15 @@ HiGHS is trusted for nothing: every bound and every "infeasible" is recomputed f
 """
 
 import math
-import struct
 from collections.abc import Iterator
-from contextlib import contextmanager
-from typing import Any
 
 import highspy
 import numpy as np
 
 from sbb.arrays import Floats
 from sbb.kernels.duality import Duals, safe_bound
-from sbb.kernels.form import OBJECTIVE, Box, Form, Rows
-from sbb.kernels.program import AT_LOWER, BASIC, Program, WarmStart, save_warm_start, wake_rows
+from sbb.kernels.form import OBJECTIVE, Box, Form
+from sbb.kernels.program import AT_LOWER, BASIC, WarmStart, save_warm_start, wake_rows
 from sbb.kernels.relaxation import SLOTS, assemble
 from sbb.kernels.scaling import (
     Scaled,
@@ -28,10 +25,10 @@ from sbb.kernels.scaling import (
 )
 from sbb.ledger import Ledger
 from sbb.limits import Limits
+from sbb.relax.highs import MINIMISE, ROW_WISE, Outcome, as_array, new_highs, watching
+from sbb.relax.storage import empty_program, empty_rows
 
-Outcome = highspy.HighsModelStatus
 STATUSES = np.array([highspy.HighsBasisStatus(code) for code in range(4)], dtype=object)
-ROW_WISE, MINIMISE = int(highspy.MatrixFormat.kRowwise), int(highspy.ObjSense.kMinimize)
 INTERRUPT = highspy.cb.HighsCallbackType.kCallbackSimplexInterrupt
 DUAL_SIMPLEX, PRIMAL_SIMPLEX = 1, 4
 DEVEX, STEEPEST_EDGE = 1, 2
@@ -69,7 +66,7 @@ class LinearRelaxation:
             source=np.zeros(columns, np.int32),
             cost=np.zeros(columns),
             bounds=Box(np.zeros(columns), np.zeros(columns)),
-            rows=_empty_rows(rows, entries),
+            rows=empty_rows(rows, entries),
             column_status=np.zeros(columns, np.int8),
         )
         self.duals = Duals(
@@ -257,9 +254,9 @@ class LinearRelaxation:
         if not solution.dual_valid:
             return None
         if with_point:
-            unscale_point(_listed(solution.col_value), self.scaled, self.box, self.x)
+            unscale_point(as_array(solution.col_value), self.scaled, self.box, self.x)
             self.solved = True
-        return self._bound(self._cost, _listed(solution.row_dual), 1.0 / self._factor)
+        return self._bound(self._cost, as_array(solution.row_dual), 1.0 / self._factor)
 
     def _bound(self, cost: Floats, multipliers: Floats, factor: float) -> float:
         if len(multipliers) != self.program.used[0]:
@@ -312,45 +309,3 @@ class LinearRelaxation:
             self._highs.setOptionValue("simplex_scale_strategy", 0)
             account.gains += bound is not None
         return bound
-
-
-def _listed(values: list[float]) -> Floats:
-    """Twice as quick as NumPy's own conversion."""
-    return np.frombuffer(struct.pack(f"{len(values)}d", *values))
-
-
-def new_highs(settings: dict[str, Any]) -> Any:
-    highs: Any = highspy._core._Highs()  # without highspy.Highs's modelling layer
-    # HiGHS has one pool of threads for the process, and refuses to run if asked for another size.
-    threads = highs.getThreadSchedulerNumThreads() or 1
-    for name, value in (
-        {"output_flag": False, "parallel": "off", "threads": threads} | settings
-    ).items():
-        highs.setOptionValue(name, value)
-    return highs
-
-
-@contextmanager
-def watching(highs: Any, event: Any, limits: Limits) -> Iterator[None]:
-    """Have HiGHS poll the limits at each such event, which also lets signal handlers run."""
-
-    def poll(_event: Any, _message: str, _output: Any, reply: Any, _data: Any) -> None:
-        reply.user_interrupt = limits.reached() is not None
-
-    highs.setCallback(poll, None)
-    highs.startCallback(event)
-    try:
-        yield
-    finally:
-        highs.stopCallback(event)
-
-
-def empty_program(rows: int, entries: int, columns: int = 0) -> Program:
-    count, key = np.zeros(1, np.int32), np.zeros(rows, np.int32)
-    statuses = np.zeros(rows, np.int8), np.zeros(columns, np.int8)
-    return Program(_empty_rows(rows, entries), count, key, *statuses)
-
-
-def _empty_rows(rows: int, entries: int) -> Rows:
-    start, column = np.zeros(rows + 1, np.int32), np.zeros(entries, np.int32)
-    return Rows(start, column, np.zeros(entries), np.zeros(rows), np.zeros(rows))

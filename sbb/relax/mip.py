@@ -14,7 +14,7 @@ from sbb.kernels.form import Box
 from sbb.kernels.program import Program
 from sbb.ledger import Ledger
 from sbb.limits import Limits
-from sbb.relax.lp import MINIMISE, ROW_WISE, Outcome, new_highs
+from sbb.relax.highs import MINIMISE, ROW_WISE, Outcome, new_highs
 
 INTERRUPT = highspy.cb.HighsCallbackType.kCallbackMipInterrupt
 WITH_BOUND = (Outcome.kOptimal, Outcome.kTimeLimit, Outcome.kInterrupt, Outcome.kSolutionLimit)

@@ -9,7 +9,8 @@ import numpy as np
 from sbb.arrays import Floats, Ints, floats, ints
 from sbb.kernels.form import Box
 from sbb.limits import Limits
-from sbb.relax.lp import INTERRUPT, MINIMISE, Outcome, new_highs
+from sbb.relax.highs import MINIMISE, Outcome, new_highs
+from sbb.relax.lp import INTERRUPT
 
 COLUMN_WISE = int(highspy.MatrixFormat.kColwise)
 SETTINGS = {

@@ -10,7 +10,8 @@ from sbb.kernels.selection import keep_in_pool, search_pool, select
 from sbb.ledger import Ledger
 from sbb.options import Options
 from sbb.relax.cut_family import CutFamily
-from sbb.relax.lp import LinearRelaxation, empty_program
+from sbb.relax.lp import LinearRelaxation
+from sbb.relax.storage import empty_program
 
 AT_ROOT, IN_TREE = 100, 15  # cuts that one family may add in a round
 ROOM = 5_000, 500_000  # rows and entries, of the pool and of one round's candidates

@@ -15,8 +15,8 @@ from sbb.kernels.program import WarmStart, add_row
 from sbb.kernels.relaxation import separate_terms
 from sbb.primal.fix_and_solve import fix_and_solve
 from sbb.primal.toolkit import Toolkit, copy_of
-from sbb.relax.lp import empty_program
 from sbb.relax.mip import MipTask, solve_mip
+from sbb.relax.storage import empty_program
 from sbb.search.bounding import Bounder
 from sbb.search.tree import RegionTree
 
