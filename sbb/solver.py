@@ -149,7 +149,8 @@ class _Run:
         search = self.search
         if search.joined:
             return False
-        at_once = search.status() is Status.CUTOFF and search.nodes <= len(search.searches)
+        nodes = search.resumed_nodes + search.nodes
+        at_once = search.status() is Status.CUTOFF and nodes <= len(search.searches)
         return at_once or any(block.bound == math.inf for block in search.searches)
 
     def _take_turns(self) -> None:

@@ -36,15 +36,15 @@ def two_sequences():
     return model, -least_energy(10) - least_energy(11)
 
 
-def scattering():
-    """Six points in the unit square, as far apart as can be: sqrt(13) / 6, by Graham."""
+def scattering(count=6):
+    """Five or six points in the unit square, as far apart as can be: sqrt(1/2) or sqrt(13) / 6."""
     model = sbb.Model()
-    points = model.add_variables("point", (6, 2), lower=0, upper=1)
+    points = model.add_variables("point", (count, 2), lower=0, upper=1)
     squared = model.add_variables("squared", lower=0, upper=2)
-    for i, j in itertools.combinations(range(6), 2):
+    for i, j in itertools.combinations(range(count), 2):
         model.add_constraints(f"apart{i}{j}", ((points[i] - points[j]) ** 2).sum() >= squared)
     model.maximize(squared)
-    return model, 13 / 36
+    return model, {5: 1 / 2, 6: 13 / 36}[count]
 
 
 MODELS = [sequence, two_sequences, scattering]

@@ -56,7 +56,7 @@ def test_a_search_in_many_short_runs_finds_the_optimum(file, build, capsys):
     ("build", "before", "after", "how"),
     [
         (sequence, {}, {"presolve": False}, "without presolve"),
-        (scattering, {"rlt_level": 3}, {}, "another relaxation"),
+        (lambda: scattering(5), {"rlt_level": 3}, {}, "another relaxation"),
         (sequence, {}, {"rlt_level": 3}, "another relaxation"),
         (two_sequences, {"rlt_level": 3}, {}, "another relaxation"),
         (two_sequences, {}, {"disable": "blocks"}, "point and bound only"),
@@ -145,7 +145,32 @@ def test_no_file_is_lost_to_a_new_checkpoint(tmp_path, file):
         sbb.solve(model, checkpoint=tmp_path / "missing" / "a")
     shutil.copy(VERSION_1.with_suffix(".ckpt"), file)
     sbb.solve(model, checkpoint=file, node_limit=1)
+    sbb.solve(model, checkpoint=file, node_limit=1)
     assert read_checkpoint(f"{file}.previous").nodes == 40
+    assert read_checkpoint(f"{file}.previous1").nodes == 1
+
+
+def test_a_larger_tolerance_reopens_a_search_that_found_no_point(file):
+    model = sbb.Model()
+    x = model.add_variables("x", 2, lower=-2, upper=2)
+    model.add_constraints("disc", (x**2).sum() <= 1)
+    model.add_constraints("line", x.sum() >= 2**0.5 + 1e-4)
+    model.minimize(x[0])
+    assert sbb.solve(model, checkpoint=file).status == "infeasible"
+    assert sbb.solve(model, resume=file).status == "infeasible"
+    assert sbb.solve(model, resume=file, feas_tol=1e-3).status == "optimal"
+
+
+def test_a_finished_search_under_a_cutoff_keeps_its_proof(file):
+    model, optimum = sequence()
+    assert sbb.solve(model, checkpoint=file, cutoff=optimum - 1).status == "cutoff"
+    assert sbb.solve(model, resume=file, cutoff=optimum - 1, node_limit=1).status == "cutoff"
+
+
+def test_a_callback_that_raises_leaves_a_checkpoint(file):
+    with pytest.raises(ZeroDivisionError):
+        sbb.solve(sequence()[0], checkpoint=file, callback=lambda progress: 1 / 0)
+    assert read_checkpoint(file).point is not None
 
 
 @pytest.mark.parametrize("number", [signal.SIGINT, signal.SIGTERM])

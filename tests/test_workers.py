@@ -2,6 +2,7 @@
 
 import math
 import os
+import pickle
 import signal
 import subprocess
 import sys
@@ -80,6 +81,22 @@ def test_the_coordinator_goes_on_alone_if_no_worker_starts(eager_workers, monkey
     assert "Workers keep failing" in caplog.text
 
 
+def test_the_coordinator_gives_up_on_workers_that_fail_at_every_region(
+    eager_workers, monkeypatch, caplog
+):
+    submit = ProcessPool.submit
+
+    def failing(pool, worker, task, papers):
+        if len(pickle.loads(task).regions.regions):
+            raise ConnectionError
+        return submit(pool, worker, task, papers)
+
+    monkeypatch.setattr(ProcessPool, "submit", failing)
+    model, optimum = sequence(14)
+    assert_optimal(sbb.solve(model, threads=2), optimum)
+    assert "Workers keep failing" in caplog.text
+
+
 def test_the_model_travels_once_to_each_worker(eager_workers, monkeypatch):
     submit, names = ProcessPool.submit, set()
 
@@ -122,7 +139,7 @@ def test_the_bound_includes_lent_regions():
     tree = RegionTree(Box(np.zeros(1), np.ones(1)))
     tree.clear()
     for bound in (4.0, 2.0, 1.0, 3.0, 9.0):
-        tree.add(Region(bound, depth=1))
+        tree.add(Region(bound, depth=1, branch=Branch(0, True, 0.5)))
     assert [region.bound for region in tree.lend(0, 5, target=5.0)] == [1.0, 3.0]
     assert (tree.open_bound(), tree.own_bound(), len(tree)) == (1.0, 2.0, 5)
     assert len(tree.end_loan(0)) == 2 and tree.open_bound() == 2.0

@@ -73,8 +73,11 @@ def write_checkpoint(path: str, checkpoint: Checkpoint) -> None:
         return [plain(item) for item in value] if isinstance(value, list) else value
 
     head = b"%s%d\n%s\n" % (MARK, VERSION, json.dumps(plain(checkpoint)).encode())
-    content = b"".join([head, *(array.tobytes() for array in arrays)])
-    write_atomically(path, content + hashlib.sha256(content).digest(), durable=True)
+    parts: list[bytes | memoryview] = [head, *(array.view(np.uint8).data for array in arrays)]
+    checksum = hashlib.sha256()
+    for part in parts:
+        checksum.update(part)
+    write_atomically(path, [*parts, checksum.digest()], durable=True)
 
 
 def read_checkpoint(path: str) -> Checkpoint:

@@ -1,7 +1,9 @@
 """When checkpoints are read and written, and which files are refused."""
 
+import itertools
 import math
 import os
+import tempfile
 
 from sbb.checkpoint.file import Checkpoint, is_checkpoint, read_checkpoint, write_checkpoint
 from sbb.checkpoint.fingerprints import model_fingerprint
@@ -9,7 +11,7 @@ from sbb.checkpoint.state import FINDER, capture, restore
 from sbb.limits import Limits
 from sbb.model.model import Model
 from sbb.nl.errors import FileError
-from sbb.nl.files import is_special, write_atomically
+from sbb.nl.files import is_special
 from sbb.options import Options
 from sbb.result import Observer
 from sbb.search.model_search import ModelSearch
@@ -23,7 +25,7 @@ class Keeper:
         self._options, self._limits, self._observer = options, limits, observer
         self._fingerprint = model_fingerprint(model)
         self._unrestored: Checkpoint | None = None
-        self._earlier_nodes = 0
+        self._displaces = False  # whether the first save has to move an older checkpoint aside
         self._due = options.checkpoint_interval
         if options.resume:
             self._unrestored = read_checkpoint(options.resume)
@@ -37,16 +39,13 @@ class Keeper:
         if is_special(path):
             raise FileError(path, "a checkpoint must be a regular file")
         try:
-            probe = f"{os.path.realpath(path)}.{os.getpid()}"
-            write_atomically(probe, "")
-            os.remove(probe)
+            tempfile.TemporaryFile(dir=os.path.dirname(os.path.realpath(path))).close()
             if not os.path.exists(path) or (os.path.isfile(path) and not os.path.getsize(path)):
                 return
             if not is_checkpoint(path):
                 raise FileError(path, "this is not a checkpoint, so it will not be overwritten")
-            if not (self._options.resume and os.path.samefile(path, self._options.resume)):
-                os.replace(os.path.realpath(path), f"{path}.previous")
-                self._observer.warning(f"{path} was not resumed; it is kept as {path}.previous")
+            resume = self._options.resume
+            self._displaces = not (resume and os.path.samefile(path, resume))
         except OSError as error:
             raise FileError(path, f"cannot be written ({error.strerror})") from None
 
@@ -63,7 +62,7 @@ class Keeper:
         if saved.ceiling < min(search.ceiling, search.objective):
             raise FileError(path, "it was made with a cutoff; resume with that or a stricter one")
         how = restore(search, saved)
-        self._unrestored, self._earlier_nodes = None, saved.nodes
+        self._unrestored = None
         self._observer.note(f"Resuming the search after {saved.nodes} nodes, {how}")
 
     def save_if_due(self, search: ModelSearch) -> None:
@@ -80,9 +79,18 @@ class Keeper:
             self._due = math.inf
             return
         with Limits().enforced():  # a limit is a reason to save, not to stop saving
-            checkpoint = self._unrestored or capture(search, self._fingerprint, self._earlier_nodes)
+            checkpoint = self._unrestored or capture(search, self._fingerprint)
         try:
             with search.ledger.account("checkpoints"):
+                if self._displaces and os.path.exists(path):
+                    self._move_aside(path)
+                self._displaces = False
                 write_checkpoint(path, checkpoint)
         except OSError as error:
             self._observer.warning(f"{path}: the checkpoint cannot be written ({error.strerror})")
+
+    def _move_aside(self, path: str) -> None:
+        names = (f"{path}.previous{number or ''}" for number in itertools.count())
+        free = next(name for name in names if not os.path.lexists(name))
+        os.replace(os.path.realpath(path), free)
+        self._observer.warning(f"{path} held a search that was not resumed; it is now {free}")

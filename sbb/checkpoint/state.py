@@ -8,6 +8,7 @@ with the saved one, and turns those techniques off, since they might drop that v
 """
 
 import dataclasses
+from itertools import chain
 
 import numpy as np
 
@@ -21,7 +22,7 @@ DROPPING_OPTIMA = ("symmetry", "first_order_tests", "restarts")
 FINDER = "checkpoint"
 
 
-def capture(search: ModelSearch, fingerprint: str, earlier_nodes: int) -> Checkpoint:
+def capture(search: ModelSearch, fingerprint: str) -> Checkpoint:
     options, count = search.options, len(search.model.variables)
     blocks = []
     for k, block in enumerate(search.searches):
@@ -36,7 +37,7 @@ def capture(search: ModelSearch, fingerprint: str, earlier_nodes: int) -> Checkp
         slack=search.slack,
         presolve=options.presolve,
         disable=[name for name in ("blocks", *DROPPING_OPTIMA) if name in options.disable],
-        nodes=earlier_nodes + search.nodes,
+        nodes=search.resumed_nodes + search.nodes,
         tolerance_steps=dict(search.ledger.tolerance_steps),
         blocks=blocks,
     )
@@ -47,7 +48,9 @@ def _saved_block(block: BlockSearch, in_model: np.ndarray) -> SavedBlock:
     in_block = np.full(len(tree.root_box.lower), NONE)
     in_block[: len(block.kept)] = block.kept
     # A resumed search has a region at depth 0 only while it prepares the root again.
-    regions = (region for region in (*tree, *tree.abandoned) if region.depth or not search.resumed)
+    regions = (
+        region for region in chain(tree, tree.abandoned) if region.depth or not search.resumed
+    )
     return SavedBlock(
         model=model_fingerprint(block.model),
         form=form_fingerprint(search.kit.standard),
@@ -68,6 +71,10 @@ def restore(search: ModelSearch, saved: Checkpoint) -> str:
     given = dataclasses.replace(search.options, presolve=search.options.presolve and saved.presolve)
     search.options = given = given.without(*saved.disable)
     search.ledger.tolerance_steps.update(saved.tolerance_steps)
+    search.resumed_nodes = saved.nodes
+    if saved.slack and given.feas_tol > saved.feas_tol:
+        search.begin(saved.slack * given.feas_tol / saved.feas_tol)
+        return "from its point only, as the larger feas_tol admits more"
     search.begin(saved.slack, saved.bound)
     if [model_fingerprint(block.model) for block in search.searches] == [
         block.model for block in saved.blocks

@@ -69,6 +69,8 @@ def solve_with_log(
         _collecting_afterwards(),
     ):
         answer = solver.solve(flat, options, limits, observer)
+    if log.fault:
+        raise log.fault
     if answer.status is Status.ERROR:
         raise ModelError(f"sbb cannot solve this model: {answer.message}")
     log.outcome(answer, flat, ampl=True)
@@ -99,6 +101,7 @@ class _CallingLog(Log):
     ) -> None:
         super().__init__(options, say, LOGGER.warning)
         self._callback, self._limits = callback, limits
+        self.fault: Exception | None = None
 
     def warning(self, text: str) -> None:
         super().warning(text)
@@ -108,7 +111,11 @@ class _CallingLog(Log):
         super().progress(progress)
         if progress.x is not None:
             progress = progress._replace(x=progress.x.copy())  # the caller may write to it
-        if self._callback is not None and self._callback(progress):
+        try:
+            if self._callback is not None and self._callback(progress):
+                self._limits.interrupt()
+        except Exception as fault:  # raised once the solve has stopped in good order
+            self.fault, self._callback = fault, None
             self._limits.interrupt()
 
 

@@ -102,21 +102,23 @@ def is_special(path: FilePath) -> bool:
     return not (stat.S_ISREG(mode) or stat.S_ISDIR(mode))
 
 
-def write_atomically(path: FilePath, text: str | bytes, durable: bool = False) -> None:
+def write_atomically(
+    path: FilePath, text: str | list[bytes | memoryview], durable: bool = False
+) -> None:
     """Write a file so that no reader ever sees part of it. Raises OSError.
 
     If `durable`, the new content is on the disk before the old goes.
     """
-    content = text.encode(errors="backslashreplace") if isinstance(text, str) else text
+    content = [text.encode(errors="backslashreplace")] if isinstance(text, str) else text
     if is_special(path):
         with open(path, "ab") as file:
-            file.write(content)
+            file.writelines(content)
         return
     target = os.path.realpath(path)
     draft = os.path.join(os.path.dirname(target), f".sbb-{os.urandom(6).hex()}.tmp")
     try:
         with open(draft, "xb") as file:
-            file.write(content)
+            file.writelines(content)
             if durable:
                 file.flush()
                 os.fsync(file.fileno())

@@ -7,7 +7,7 @@ import socket
 import threading
 from collections.abc import Callable, Mapping
 from concurrent.futures import Future
-from contextlib import ExitStack
+from contextlib import ExitStack, suppress
 from typing import Any
 from unittest.mock import patch
 
@@ -79,7 +79,8 @@ class RayPool:
         return self._running[worker].future()
 
     def dismiss(self, worker: int) -> None:
-        self._ray.cancel(self._running.pop(worker), force=True)
+        with suppress(Exception):  # the task, or the whole cluster, may be gone already
+            self._ray.cancel(self._running.pop(worker), force=True)
 
     def close(self) -> None:
         self._closed.set()

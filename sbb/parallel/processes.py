@@ -38,12 +38,7 @@ class ProcessPool:
 
     def submit(self, worker: int, task: bytes, papers: Mapping[str, bytes]) -> Future[bytes]:
         if worker not in self._children:
-            try:
-                self._children[worker] = _Child()
-            except OSError as error:
-                failed = Future[bytes]()
-                failed.set_exception(error)
-                return failed
+            self._children[worker] = _Child()
         return self._couriers.submit(self._children[worker].call, task, dict(papers))
 
     def dismiss(self, worker: int) -> None:

@@ -156,7 +156,7 @@ class Team:
 
     def _send(self, worker: int, block: BlockSearch, regions: list[Region], nodes: float) -> None:
         if not self._account.calls:
-            self._search.observer.note(f"Workers: {self._pool.size}")
+            self._search.observer.note(f"Workers beside the coordinator: {self._pool.size}")
         with self._account:
             search, file, now = block.search, self._file_of(block), self._limits.elapsed()
             seconds = min(max(TASK_SHARE * now, SHORTEST), LONGEST, 0.5 * self._limits.remaining())
@@ -179,7 +179,11 @@ class Team:
                 warm_bytes=WARM_BYTES * seconds / self._pool.size,
                 depth_first=self._limits.crowded,
             )
-            report = self._pool.submit(worker, _pickled(task), file.papers)
+            try:
+                report = self._pool.submit(worker, _pickled(task), file.papers)
+            except Exception as fault:  # no process can be started, or the cluster is gone
+                report = Future()
+                report.set_exception(fault)
             overdue = now + seconds + self._patience + PATIENCE_SHARE * now
             self._duties[worker] = _Duty(block, search, links, task, report, overdue)
             report.add_done_callback(lambda _: self._news.set())
@@ -193,7 +197,7 @@ class Team:
             raise
         except Exception as fault:
             return self._lose(worker, str(fault) or type(fault).__name__)
-        self._failures, self._megabytes[worker] = 0, report.megabytes
+        self._megabytes[worker] = report.megabytes
         if self._pool.is_local:
             self._limits.workers_megabytes = sum(self._megabytes.values())
         if block in self._search.searches and report.point is not None:
@@ -201,6 +205,8 @@ class Team:
             if block.objective > report.value + 1e-12 * abs(report.value):
                 return self._lose(worker, "its point does not pass here")
         del self._duties[worker]
+        if report.nodes:
+            self._failures = 0
         ledger = self._search.ledger
         ledger.of_workers.update(report.tally)
         ledger.tolerance_steps.update(report.tolerance_steps)

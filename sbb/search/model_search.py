@@ -50,6 +50,7 @@ class ModelSearch:
         self.x: Floats | None = None
         self.joined = False  # whether the blocks' best points together pass on the model as read
         self._polishing = False
+        self.resumed_nodes = 0  # of the runs before this one
         self.ceiling = math.inf
         if options.cutoff is not None:
             self.ceiling = ceiling_for(self._sign * options.cutoff)

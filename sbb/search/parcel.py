@@ -1,6 +1,8 @@
 """Regions as flat arrays, for workers and checkpoints. Shared ancestors are packed once."""
 
 import itertools
+import struct
+from array import array
 from collections.abc import Iterable
 from typing import NamedTuple
 
@@ -26,6 +28,7 @@ REGION = np.dtype(
         ("parent_value", "<f8"),
     ]
 )
+ROW = struct.Struct("<diiii?dd?d")  # the same; rows as tuples would double the tree's memory
 NO_BRANCH = Branch(NONE, False, 0.0)
 TRIPLE = 24  # bytes
 
@@ -45,8 +48,7 @@ def pack(regions: Iterable[Region], links: list[Changes], warm_bytes: float = 0)
     Warm starts go along until their bytes are used up.
     """
     numbers = {id(link): k for k, link in enumerate(links)} | {id(None): NONE}
-    rows: list[tuple[object, ...]] = []
-    parents, parts = [], []
+    rows, packed, parents, lengths = bytearray(), bytearray(), array("i"), array("i")
     warm_starts: dict[int, tuple[list[int], bytes, bytes]] = {}
     for bound, _, depth, changes, branch, warm_start, blind_splits in regions:
         new, link = [], changes
@@ -54,7 +56,8 @@ def pack(regions: Iterable[Region], links: list[Changes], warm_bytes: float = 0)
             new.append(link)
             link = link[1]
         for link in reversed(new):
-            parts.append(link[0])
+            packed += link[0]
+            lengths.append(len(link[0]) // TRIPLE)
             parents.append(numbers[id(link[1])])
             numbers[id(link)] = len(links)
             links.append(link)
@@ -63,13 +66,13 @@ def pack(regions: Iterable[Region], links: list[Changes], warm_bytes: float = 0)
                 statuses, cuts = warm_start.statuses.tobytes(), warm_start.cuts.tobytes()
                 warm_starts[id(warm_start)] = [], statuses, cuts
                 warm_bytes -= len(statuses) + len(cuts)
-            warm_starts[id(warm_start)][0].append(len(rows))
-        rows.append((bound, depth, numbers[id(changes)], blind_splits, *(branch or NO_BRANCH)))
+            warm_starts[id(warm_start)][0].append(len(rows) // ROW.size)
+        rows += ROW.pack(bound, depth, numbers[id(changes)], blind_splits, *(branch or NO_BRANCH))
     return Parcel(
-        np.array(rows, REGION),
+        np.frombuffer(rows, REGION),
         ints(parents),
-        ints([len(part) // TRIPLE for part in parts]),
-        np.frombuffer(b"".join(parts)),
+        ints(lengths),
+        np.frombuffer(packed),
         tuple(warm_starts.values()),
     )
 

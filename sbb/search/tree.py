@@ -59,7 +59,8 @@ class RegionTree:
         self._heap = [Region(-math.inf)]
         self._stack: list[tuple[Region, float]] = []  # each with the least bound up to it
         self._loans: dict[int, tuple[list[Region], float]] = {}
-        self._lent_bound = self._stand_in_bound = math.inf
+        self._lent_bound = math.inf
+        self._stand_in_bound = math.inf  # of the root's box, as one region that covers others
         self._inherited = Box(root_box.lower.copy(), root_box.upper.copy())
         self._packed = np.zeros(3 * len(root_box.lower))
         self._made, self._warm_bytes, self._warm_budget = 0, 0, WARM_START_MEMORY
@@ -72,16 +73,18 @@ class RegionTree:
         """The regions that are left to search."""
         yield from filter(None, (self.current, self.next))
         yield from self._heap
+        if self._stand_in_bound < math.inf:
+            yield Region(self._stand_in_bound, 0, 1)
         yield from (region for region, _ in self._stack)
         for regions, _ in self._loans.values():
             yield from regions
 
     def waiting(self) -> int:
-        return len(self._heap) + len(self._stack)
+        return len(self._heap) + len(self._stack) + (self._stand_in_bound < math.inf)
 
     def own_bound(self) -> float:
         """The least bound of the regions that are left to search here."""
-        bound = self._heap[0].bound if self._heap else math.inf
+        bound = min(self._heap[0].bound if self._heap else math.inf, self._stand_in_bound)
         if self._stack:
             bound = min(bound, self._stack[-1][1])
         for region in (self.current, self.next):
@@ -98,10 +101,11 @@ class RegionTree:
         return self.current
 
     def _pop(self) -> Region:
+        if not self._stack and (not self._heap or self._stand_in_bound < self._heap[0].bound):
+            region, self._stand_in_bound = Region(self._stand_in_bound, 0, 1), math.inf
+            return region
         region = self._stack.pop()[0] if self._stack else heapq.heappop(self._heap)
         self._warm_bytes -= _size(region.warm_start)
-        if region.changes is None and region.branch is None:
-            self._stand_in_bound = math.inf
         return region
 
     def raise_bound(self, bound: float) -> float:
@@ -136,6 +140,9 @@ class RegionTree:
     def add(self, region: Region) -> None:
         self._made += 1
         bound, _, depth, changes, branch, warm_start, blind_splits = region
+        if depth and changes is None and branch is None:
+            self._stand_in_bound = min(self._stand_in_bound, bound)
+            return
         deep = len(self._heap) >= self.capacity
         if self._warm_bytes >= self._warm_budget and not deep:
             warm_start = None
@@ -150,9 +157,8 @@ class RegionTree:
         """Keep a region that only the gap closes: its bound counts, and the gap may narrow."""
         if self.capacity == math.inf:
             self.add(region._replace(warm_start=None))
-        elif region.bound < self._stand_in_bound:  # to save memory, the root's box stands for all
-            self._made, self._stand_in_bound = self._made + 1, region.bound
-            heapq.heappush(self._heap, Region(region.bound, -self._made, 1))
+        else:  # to save memory, the root's box stands in for all of them
+            self._stand_in_bound = min(self._stand_in_bound, region.bound)
 
     def abandon(self, region: Region) -> None:
         self.abandoned.append(region)
@@ -162,6 +168,8 @@ class RegionTree:
         """Regions on the stack are few, and are dropped in their turn."""
         self._heap = [region for region in self._heap if region.bound < cutoff]
         heapq.heapify(self._heap)
+        if self._stand_in_bound >= cutoff:
+            self._stand_in_bound = math.inf
         kept = (*self._heap, *(region for region, _ in self._stack))
         self._warm_bytes = sum(_size(region.warm_start) for region in kept)
 
