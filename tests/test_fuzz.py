@@ -15,3 +15,7 @@ def test_fuzz(kind, seed):
 
 def test_a_local_solve_survives_sides_that_are_closer_than_their_rounding():
     check("enumeration", 329)
+
+
+def test_the_debug_point_is_not_followed_into_a_sliver_beside_a_jump():
+    check("planted", 100718)

@@ -31,6 +31,10 @@ class DebugPoint:
 
     def enter(self, box: Box) -> None:
         self._inside = self.point is not None and not self._outside(box, INSIDE).any()
+        if self._inside:  # a sliver beside the point, as at a jump, is no region that holds it
+            x, lower, upper = (part[: self._standard.one] for part in (self._x, *box))
+            sliver = (lower < upper) & (upper - lower < INSIDE)
+            self._inside = not (sliver & ((x < lower) | (x > upper))).any()
 
     def followed_point(self) -> Floats | None:
         return self.point if self._inside else None
