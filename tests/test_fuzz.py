@@ -19,3 +19,7 @@ def test_a_local_solve_survives_sides_that_are_closer_than_their_rounding():
 
 def test_the_debug_point_is_not_followed_into_a_sliver_beside_a_jump():
     check("planted", 100718)
+
+
+def test_a_cost_that_overflows_when_scaled_to_a_region():
+    check("planted", 200536)

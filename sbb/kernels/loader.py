@@ -173,7 +173,7 @@ def _compile(
     import subprocess
     import tempfile
 
-    announce("Compiling the kernels for this machine. This happens once, and takes about a minute.")
+    announce("Compiling the kernels for this machine. This takes a minute or two, once.")
     try:
         folder.mkdir(parents=True, exist_ok=True)
         scratch, keep = tempfile.TemporaryDirectory(dir=folder), True

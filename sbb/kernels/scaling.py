@@ -85,6 +85,7 @@ def scale_cost(cost: Floats, scaled: Scaled, count: int) -> float:
         movable = scaled.bounds.lower[k] < scaled.bounds.upper[k]
         scaled.cost[k] = cost[j] * scaled.scale[j] if movable else 0.0
         largest = max(largest, abs(scaled.cost[k]))
+    largest = min(largest, 1e300)  # after an overflow too, the factor must have an inverse
     factor = clip(largest, 1.0, 1e4) / largest if largest > 1e-300 else 1.0
     for k in range(count):
         scaled.cost[k] = factor * cost[scaled.source[k]] * scaled.scale[scaled.source[k]]

@@ -1,0 +1,1 @@
+"""Scripts that measure sbb. docs/benchmarks.md has their results."""
