@@ -23,3 +23,7 @@ def test_the_debug_point_is_not_followed_into_a_sliver_beside_a_jump():
 
 def test_a_cost_that_overflows_when_scaled_to_a_region():
     check("planted", 200536)
+
+
+def test_a_sub_mip_over_a_free_integer_ends():
+    check("planted", 307204)

@@ -18,6 +18,7 @@ from sbb.relax.highs import MINIMISE, ROW_WISE, Outcome, new_highs
 
 INTERRUPT = highspy.cb.HighsCallbackType.kCallbackMipInterrupt
 WITH_BOUND = (Outcome.kOptimal, Outcome.kTimeLimit, Outcome.kInterrupt, Outcome.kSolutionLimit)
+HUGE_INTEGER = 1e9  # on wider integers, HiGHS's presolve can loop without polling for a stop
 SETTINGS = {
     "small_matrix_value": 1e-12,
     "mip_improving_solution_save": True,
@@ -63,6 +64,8 @@ def solve_mip(
     nodes = min(1 + work / (25 * per_iteration), 1e9)
     limit = {"time_limit": max(limits.remaining(), 1e-3), "mip_max_nodes": int(nodes)}
     highs = new_highs(SETTINGS | settings | limit)
+    if np.abs([box.lower[integers], box.upper[integers]]).max(initial=0.0) > HUGE_INTEGER:
+        highs.setOptionValue("presolve", "off")
 
     def poll(_event: Any, _message: str, state: Any, reply: Any, _data: Any) -> None:
         reply.user_interrupt = state.mip_dual_bound >= cutoff or limits.reached() is not None
