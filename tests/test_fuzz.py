@@ -27,3 +27,7 @@ def test_a_cost_that_overflows_when_scaled_to_a_region():
 
 def test_a_sub_mip_over_a_free_integer_ends():
     check("planted", 307204)
+
+
+def test_a_local_solve_ends_when_its_barrier_overflows():
+    check("planted", 307750)

@@ -47,6 +47,7 @@ FROM_NEAR_AN_OPTIMUM = {"bound_push": 1e-6, "bound_frac": 1e-6, "mu_init": 1e-4}
 FEWEST_ITERATIONS, USUAL_ITERATIONS, MOST_ITERATIONS = 50, 120, 300
 # Ipopt can't be stopped within an iteration, and above this many nonzeros one may take seconds.
 LARGEST = 150_000
+OVERFLOWING = 1e150  # the product of two such numbers is near the largest float
 
 
 class LocalSolution(NamedTuple):
@@ -172,4 +173,6 @@ class _Watch:
             self.hopeless = (
                 value > self._too_high and max(violation, 0.1 * slope, 10 * barrier) < 1e-4
             )
-        return not self.hopeless and self._limits.reached() is None
+        # Once its barrier parameter is NaN, Ipopt factorises for ever, without calling back.
+        overflowing = not (barrier < OVERFLOWING and step < OVERFLOWING and slope < math.inf)
+        return not (self.hopeless or overflowing) and self._limits.reached() is None

@@ -11,6 +11,7 @@ from sbb.kernels.tape import differentiate, evaluate, hessian
 from sbb.primal.functions import Functions
 
 JUMP_CLEARANCE = 1e-8  # keeps an argument on its own side of a step
+HUGE = 1e100  # beyond this, a row's slack times its multiplier may overflow inside Ipopt
 
 
 class Subproblem:
@@ -117,7 +118,7 @@ class Subproblem:
 
     def constraints(self, x: Floats) -> Floats:
         self._evaluate(x)
-        return self._tape.value[self.rows]
+        return np.minimum(np.maximum(self._tape.value[self.rows], -HUGE), HUGE)
 
     def gradient(self, x: Floats) -> Floats:
         self.iterate = x  # Ipopt asks for gradients only at the points that it accepts
