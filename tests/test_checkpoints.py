@@ -1,6 +1,7 @@
 """A saved search goes on to the right optimum, and a bad file is refused and left alone."""
 
 import hashlib
+import math
 import random
 import shutil
 import signal
@@ -13,6 +14,10 @@ import pytest
 
 import sbb
 from sbb.checkpoint.file import read_checkpoint
+from sbb.checkpoint.fingerprints import model_fingerprint
+from sbb.model import operators as op
+from sbb.model.graph import Graph
+from sbb.model.model import Model, Objective, Variable
 from tests.command import SBB, solved
 from tests.command import sbb as command
 from tests.long_models import (
@@ -97,6 +102,22 @@ def test_version_1_opens_whole(tmp_path, options):
     assert at_once["x"] == saved.point.tolist() and at_once["bound"] >= saved.bound
     result = solved(f"{VERSION_1}.nl", tmp_path, resume, *options)
     assert (result["status"], result["objective"]) == ("optimal", least_energy(12) + 2)
+
+
+def test_the_fingerprint_sees_what_an_expression_means_and_not_how_it_is_grouped():
+    graph = Graph()
+    x, y = graph.variable(0), graph.variable(1)
+    xy, yx = graph.apply(op.MULTIPLY, x, y), graph.apply(op.MULTIPLY, y, x)
+
+    def fingerprint(terms):
+        variables = Variable("x", -1, 1), Variable("y", -1, 1)
+        return model_fingerprint(Model(graph, variables, (), Objective("f", graph.sum(terms))))
+
+    flat = fingerprint({xy: 0.2, x: 2.0, y: 1.0})
+    assert fingerprint({graph.sum({yx: 0.1, x: 1.0}): 2.0, y: 1.0}) == flat
+    assert fingerprint({xy: 0.2, x: 1.0, y: 2.0}) != flat
+    assert fingerprint({xy: math.nextafter(0.2, 1), x: 2.0, y: 1.0}) != flat
+    assert fingerprint({xy: 0.2, x: 2.0, y: 1.0, graph.apply(op.LOG, x): 0.0}) != flat
 
 
 def resealed(content):
