@@ -1,7 +1,7 @@
 """Three families of models at 1, 10 and 100 times their size: python -m benchmarks.growth
 
 Each is solved in a process of its own. Set-up is all that comes before the root's first LP, and a
-node's time is the mean over the nodes after the root.
+node's time is the median over the nodes after the root, as a few of them run the heuristics.
 """
 
 import gc
@@ -21,7 +21,7 @@ from sbb.nl.reader import read_nl
 from sbb.options import Options
 from sbb.result import Observer
 from sbb.search.model_search import ModelSearch
-from sbb_cli.main import OBJECTS_BETWEEN_COLLECTIONS
+from sbb_cli.main import COLLECTION_THRESHOLDS
 
 FACTORS = (1, 10, 100)
 NODES, SECONDS = 40, 120
@@ -97,7 +97,7 @@ def measure(family: str, factor: int, path: Path) -> None:
     load_kernels(print)
     import cyipopt  # noqa: F401  (its memory is no part of the model's)
 
-    gc.set_threshold(OBJECTS_BETWEEN_COLLECTIONS, 20, 20)  # as the command does
+    gc.set_threshold(*COLLECTION_THRESHOLDS)  # as the command does
     before, started = resident_megabytes(), time.perf_counter()
     model = read_nl(path).model
     options = Options(disable=("symmetry", "restarts"), rel_gap=0)
@@ -114,7 +114,7 @@ def measure(family: str, factor: int, path: Path) -> None:
     peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss
     megabytes = peak / (1e6 if sys.platform == "darwin" else 1e3) - before
     root = f"{times[1] - times[0]:6.2f} s" if times[1:] else "unfinished"
-    node = f"{1e3 * np.diff(times[1:]).mean():7.1f} ms" if times[2:] else "none"
+    node = f"{1e3 * np.median(np.diff(times[1:])):7.1f} ms" if times[2:] else "none"
     print(
         f"{family:<9}{factor:4}x {len(model.variables):6} variables   set-up"
         f" {times[0] - started:5.2f} s   root {root}   node {node}   memory {megabytes:4.0f} MB",

@@ -23,7 +23,7 @@ from sbb.nl.writer import write_nl
 from sbb.reformulate.core import to_core
 from sbb.reformulate.standardize import standardize
 from sbb.reformulate.strengthen import propagate_bounds
-from sbb_cli.main import OBJECTS_BETWEEN_COLLECTIONS
+from sbb_cli.main import COLLECTION_THRESHOLDS
 
 
 def ring(size: int) -> Model:
@@ -76,7 +76,7 @@ def write(case: str, path: Path) -> None:
 
 def measure(case: str, path: Path) -> None:
     load_kernels(print)
-    gc.set_threshold(OBJECTS_BETWEEN_COLLECTIONS, 20, 20)  # as the command does
+    gc.set_threshold(*COLLECTION_THRESHOLDS)  # as the command does
     cells = []
     started = previous = time.perf_counter()
     for phase in phases(path):

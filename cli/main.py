@@ -22,14 +22,14 @@ SUBCOMMANDS = {
 }
 THREAD_VARIABLES = ("OPENBLAS_NUM_THREADS", "OMP_NUM_THREADS", "MKL_NUM_THREADS")
 # The graph is millions of tuples without a cycle; by default, collecting would double its cost.
-OBJECTS_BETWEEN_COLLECTIONS = 200_000
+COLLECTION_THRESHOLDS = 200_000, 200, 20
 
 EXIT_FAULT, EXIT_BAD_INPUT, EXIT_INTERRUPTED = 1, 2, 130
 
 
 def tune_process() -> None:
     os.environ.update(dict.fromkeys(THREAD_VARIABLES, "1"))
-    gc.set_threshold(OBJECTS_BETWEEN_COLLECTIONS, 20, 20)
+    gc.set_threshold(*COLLECTION_THRESHOLDS)
 
 
 def main() -> NoReturn:

@@ -6,6 +6,7 @@ import time
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from contextvars import ContextVar
+from itertools import chain, islice
 from typing import TypeVar
 
 from sbb.result import Status
@@ -98,10 +99,15 @@ def poll() -> None:
 
 def polling(items: Iterable[T]) -> Iterator[T]:
     """Iterate, polling now and then: for loops whose length grows with the model."""
-    for count, item in enumerate(items, 1):
-        if not count & 255:
-            poll()
-        yield item
+    return chain.from_iterable(_stretches(iter(items)))
+
+
+def _stretches(items: Iterator[T]) -> Iterator[Iterable[T]]:
+    """Nothing is read ahead, so a list may grow while it is iterated over."""
+    yield islice(items, 255)
+    for first in items:
+        poll()
+        yield chain((first,), islice(items, 255))
 
 
 def resident_megabytes() -> float:

@@ -45,10 +45,10 @@ class Graph:
             self.operator.append(operator)
             self.operands.append(operands)
             self.data.append(data)
-            self.partial.append(
-                any(map(self.partial.__getitem__, operands))
-                or (operator.partial and self.restricts_domain(node))
-            )
+            partial = operator.partial and self.restricts_domain(node)
+            for operand in operands:
+                partial = partial or self.partial[operand]
+            self.partial.append(partial)
         return node
 
     def apply(self, operator: Operator, *operands: Node) -> Node:

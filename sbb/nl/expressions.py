@@ -27,7 +27,14 @@ def _plain(operator: Operator, data: tuple[float, ...] = ()) -> Rule:
 
 
 def _sum(graph: Graph, operands: list[Node]) -> Node:
-    weights = dict.fromkeys(operands, 1.0)
+    """An operand's constant factor becomes its coefficient, unless two would have to be added."""
+    weights = {}
+    for operand in operands:
+        data = graph.data[operand]
+        if len(data) == 2 and data[0] and not data[1] and graph.operator[operand] is op.SUM:
+            weights[graph.operands[operand][0]] = data[0]
+        else:
+            weights[operand] = 1.0
     if len(weights) < len(operands):
         weights = {operand: float(count) for operand, count in Counter(operands).items()}
     return graph.add(op.SUM, tuple(weights), (*weights.values(), 0.0))
@@ -45,7 +52,7 @@ def _product(graph: Graph, operands: list[Node]) -> Node:
     for factor, other in (operands, operands[::-1]):
         if graph.operator[factor] is op.CONSTANT and 0 < abs(graph.data[factor][0]) < math.inf:
             return graph.add(op.SUM, (other,), (graph.data[factor][0], 0.0))
-    return graph.add(op.MULTIPLY, tuple(operands))
+    return graph.add(op.MULTIPLY, tuple(sorted(operands)))
 
 
 def _square(graph: Graph, operands: list[Node]) -> Node:

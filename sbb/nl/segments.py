@@ -4,6 +4,7 @@ import math
 from collections.abc import Callable
 
 from sbb.limits import poll, polling
+from sbb.model import operators as op
 from sbb.model.graph import Graph, Node
 from sbb.nl.expressions import ExpressionReader
 from sbb.nl.streams import CUT_OFF, Stream
@@ -20,6 +21,10 @@ def affine(graph: Graph, expression: Node, terms: Terms) -> Node:
     constant = graph.value(expression)
     if constant is not None and math.isfinite(constant):
         return graph.sum(terms, constant)
+    operands, data = graph.operands[expression], graph.data[expression]
+    if graph.operator[expression] is op.SUM and terms.keys().isdisjoint(operands):
+        terms.update(zip(operands, data, strict=False))
+        return graph.sum(terms, data[-1])
     terms[expression] = terms.get(expression, 0.0) + 1.0
     return graph.sum(terms)
 

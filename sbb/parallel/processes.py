@@ -101,7 +101,7 @@ def _serve(parent: int) -> None:
 
     from sbb.parallel.worker import Worker
 
-    gc.set_threshold(200_000, 20, 20)
+    gc.set_threshold(200_000, 200, 20)
     worker, papers = Worker(), {}
     while True:
         task, new = pickle.load(sys.stdin.buffer)

@@ -134,7 +134,7 @@ class Monomials:
             return form.term(QUOTIENT, numerator, denominator)
 
         if len(powers) == 2:
-            return form.product(*(self.column({j: p}) for j, p in powers.items()))
+            return form.product(*[j if p == 1 else self.column({j: p}) for j, p in powers.items()])
 
         def without(base: int) -> Powers:
             return {j: p for j, p in powers.items() if j != base}

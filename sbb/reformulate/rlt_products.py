@@ -106,7 +106,7 @@ def divide_rows(table: ProductTable) -> int:
         if role is not Role.CONSTRAINT or len(sides) != 1 or len(linear) > LONGEST_EXPANDED + 1:
             continue
         side = sides.pop()
-        if linear.keys().isdisjoint(table.monomials):
+        if linear.keys().isdisjoint(table.monomials.keys()):
             continue
         terms = [
             (Counter(table.factors(j)), a) for j, a in (*linear.items(), (standard.one, -side)) if a

@@ -3,6 +3,7 @@
 import itertools
 import math
 from enum import Enum
+from operator import itemgetter
 from typing import NamedTuple
 
 import numpy as np
@@ -201,5 +202,5 @@ def flatten_rows(rows: list[Row]) -> Rows:
 
 
 def flatten_terms(terms: list[Term]) -> Terms:
-    kind, result, left, right, parameter, _ = zip(*terms, strict=True) if terms else [()] * 6
+    kind, result, left, right, parameter = (list(map(itemgetter(k), terms)) for k in range(5))
     return Terms(ints(kind), ints(result), ints(left), ints(right), floats(parameter))
