@@ -50,11 +50,14 @@ def main() -> None:
 @MODELS
 @click.option("--threads", default=2, show_default=True)
 @click.option("--repeat", default=1, show_default=True, help="Runs, of which the median counts")
-def speedup(models: list[Path], threads: int, repeat: int) -> None:
+@click.option("--option", "options", multiple=True, metavar="KEY=VALUE", help="For sbb")
+def speedup(models: list[Path], threads: int, repeat: int, options: list[str]) -> None:
     """Time each model on one core and on several."""
     ratios = []
     for model in models:
-        pairs = [[solve(model, f"threads={n}") for n in (1, threads)] for _ in range(repeat)]
+        pairs = [
+            [solve(model, f"threads={n}", *options) for n in (1, threads)] for _ in range(repeat)
+        ]
         one, many = (statistics.median(pair[k]["seconds"] for pair in pairs) for k in (0, 1))
         ratios.append(one / many)
         outcomes = "  ".join(f"{run['status']} {run['nodes']:7} nodes" for run in pairs[0])
