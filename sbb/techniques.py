@@ -35,7 +35,9 @@ TECHNIQUES = {
     "dense_minors": "The same on large dense minors",
     "cycle_cuts": "Triangle and odd-cycle inequalities",
     "envelope_cuts": "Facets of vertex-polyhedral envelopes",
+    "fraction_cuts": "Tangent planes of the envelopes of x / y",
     "signomial_cuts": "The power transformation of signomials",
+    "exponential_cuts": "The exponential transformation of signomials",
     # Cuts for whole functions.
     "univariate_envelopes": "The envelope of a function of one input",
     "joint_envelopes": "The envelope of a function of two or three inputs",

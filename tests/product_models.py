@@ -15,7 +15,7 @@ from tests.sketch import Sketch
 TECHNIQUES = (
     *("symmetry", "rlt_products", "bound_factor_cuts", "constraint_factor_cuts", "cycle_cuts"),
     *("dense_minors", "eigenvalue_split", "quadratic_propagation", "split_fractions"),
-    *("envelope_cuts", "signomial_cuts"),
+    *("envelope_cuts", "fraction_cuts", "signomial_cuts", "exponential_cuts"),
 )
 
 
@@ -88,6 +88,14 @@ def signomial(b):
     return b.mixture([*terms, x[4] / x[0], x[1] / x[4], *x])
 
 
+def fractions(b):
+    """Numerators of either sign or both, over denominators of either sign."""
+    above, below = b.variables(3, [-5, -1, -0.5, 0, 1]), b.variables(2, [-5, 0.25, 1])
+    terms = [x / y for x in above for y in below]
+    b.limit(b.mixture(terms))
+    return b.mixture(terms + above + below)
+
+
 def reciprocal(b):
     """Rows that are linear in 1 / x and 1 / x^2."""
     x, y, z = b.variables(3, [0.25, 0.5, 1, 2])
@@ -156,7 +164,7 @@ def symmetric(b):
     return sketch.sum([(w, in_objective(*pair)) for w, pair in zip(weights, pairs, strict=True)])
 
 
-STRUCTURES = (polynomial, quadratic, signomial, reciprocal, ordering, pooling, symmetric)
+STRUCTURES = (polynomial, quadratic, signomial, fractions, reciprocal, ordering, pooling, symmetric)
 
 
 def planted_structure(structure, seed):

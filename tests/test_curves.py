@@ -10,14 +10,18 @@ from sbb.kernels import curves as methods
 from sbb.kernels.form import Box
 from sbb.ledger import Ledger
 from sbb.model import operators as op
+from sbb.options import Options
 from sbb.primal.functions import Lifter
+from sbb.reformulate.core import to_core
 from sbb.reformulate.standard_form import flatten_rows
 from sbb.reformulate.standardize import FUNCTIONS, standardize
+from sbb.reformulate.strengthen import strengthen
 from sbb.reformulate.subexpressions import Subexpression, terms_between
 from sbb.relax.curve import Curve, empty_room, has_bernstein_net
 from sbb.relax.curve_cuts import TECHNIQUES
 from sbb.result import Status
 from sbb.search.stationarity import Stationarity
+from sbb.search.wang_branching import wang_split
 from tests.fuzz import curves as fuzz
 from tests.judging import checked_solve
 from tests.sketch import Sketch
@@ -183,6 +187,26 @@ def test_each_technique_works_alone(technique):
     model, best = (ratios(), -1.0) if technique == "mean_value_cuts" else (camel(), -1.0316284)
     result = checked_solve(model, objective=best, enable=(technique,), disable=others)
     assert result.statistics[technique]["gains"] > 0
+
+
+@pytest.mark.parametrize(
+    ("at", "mean_value", "split"),
+    [
+        ((1.0, 1.5), False, (0, 2.0)),  # the scores are 4 * 2 and 4 * 1.5
+        ((1.0, 1.5), True, (1, 1.5)),  # 4 * 1 and 4 * 1.5
+        ((0.25, 1.5), True, (0, 2.0)),  # 4 * 1.75 and 4 * 1.5
+    ],
+)
+def test_wang_splits_where_the_bounding_polynomial_is_exact(at, mean_value, split):
+    sketch = Sketch()
+    x, y = sketch.variable(0, 4), sketch.variable(0, 4)
+    model = to_core(sketch.model(sketch.apply(op.SIN, x) * y)).model
+    strong = strengthen(standardize(model), Options(), Ledger())
+    sine, product = strong.standard.terms
+    point = np.array([*at, 1.0, 0.0, 0.0])
+    point[sine.result], point[product.result] = math.sin(at[0]), -1.0
+    box = strong.standard.box()
+    assert wang_split(strong.standard, strong.form, box, point, mean_value) == split
 
 
 def test_a_factor_in_one_variable_gets_its_range():

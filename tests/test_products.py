@@ -3,6 +3,7 @@
 import itertools
 from fractions import Fraction
 
+import highspy
 import numpy as np
 import pytest
 
@@ -90,7 +91,9 @@ def box_around(standard, x, rng):
         ("dense_minors", models.quadratic),
         ("envelope_cuts", models.polynomial),
         ("envelope_cuts", models.signomial),
+        ("fraction_cuts", models.fractions),
         ("signomial_cuts", models.signomial),
+        ("exponential_cuts", models.signomial),
     ],
 )
 def test_cuts_hold_in_exact_arithmetic(name, structure):
@@ -183,3 +186,44 @@ def test_the_hull_of_three_variables_needs_no_branching(name, objective, optimum
     result = checked_solve(model, enable=[name], disable=others)
     assert result.nodes == 1 and result.bound == pytest.approx(optimum, abs=1e-4)
     assert checked_solve(model, disable=[name, *others]).nodes > 1
+
+
+def height_of_cut(name, objective, ranges, at):
+    """The height over a point of the family's cut under the objective's one nonconvex term."""
+    m = Sketch()
+    model = m.model(objective(*(m.variable(*limits) for limits in ranges)))
+    options = Options(enable=[name], disable=["convexity", "rlt_products"])
+    strong = strengthen(standardize(to_core(model).model), options, Ledger())
+    standard, cuts = strong.standard, empty_program(4, 40)
+    ((result, sign),) = [(j, a) for j, a in standard.rows[0].linear.items() if j > standard.one]
+    x = np.array([float(value) for value in lifted(standard, np.array(at))])
+    x[result] = (standard.lower if sign > 0 else standard.upper)[result]
+    (family,) = [f for f in product_families(standard, strong.form, options) if f.name == name]
+    family.separate(Region(strong.form, standard.box(), x), cuts)
+    assert cuts.used[0] == 1
+    row = np.zeros(len(x))
+    row[cuts.rows.column[: cuts.rows.start[1]]] = cuts.rows.value[: cuts.rows.start[1]]
+    return sign * (x[result] + (cuts.rows.upper[0] - row @ x) / row[result])
+
+
+@pytest.mark.parametrize("sign", [1, -1])
+@pytest.mark.parametrize("below", [(0.5, 4), (-4, -0.5)])
+@pytest.mark.parametrize("above", [(1, 9), (-2, 5), (-6, -1)])
+def test_fraction_cuts_reach_the_envelope(above, below, sign):
+    """The envelope is the cheapest mixture of points of the graph, which an LP finds on a grid."""
+    at = 0.4 * above[0] + 0.6 * above[1], 0.85 * below[0] + 0.15 * below[1]
+    x, y = (axis.ravel() for axis in np.meshgrid(np.linspace(*above, 3), np.linspace(*below, 999)))
+    lp = highspy.Highs()
+    lp.silent()
+    weights = lp.addVariables(len(x))
+    for coordinate, value in zip((x, y, np.ones(len(x))), (*at, 1), strict=True):
+        lp.addConstr(lp.qsum(weights * coordinate) == value)
+    lp.minimize(lp.qsum(weights * (sign * x / y)))
+    height = height_of_cut("fraction_cuts", lambda x, y: sign * (x / y), (above, below), at)
+    assert height == pytest.approx(lp.getObjectiveValue(), abs=1e-4)
+
+
+def test_the_exponential_transformation_takes_secants_of_the_logarithms():
+    """Halfway along [1, 4] the secant is log 2, so log w >= 3 log 2. Its tangent at 1 is w - 1."""
+    height = height_of_cut("exponential_cuts", lambda x, y, z: x * y * z, [(1, 4)] * 3, [2.5] * 3)
+    assert height == pytest.approx(1 + 3 * np.log(2))

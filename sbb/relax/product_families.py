@@ -7,9 +7,12 @@ from sbb.reformulate.standard_form import StandardForm
 from sbb.relax.cut_family import CutFamily
 from sbb.relax.cycle_cuts import cycle_family, has_cyclic_row
 from sbb.relax.factor_product_cuts import bound_factor_family, constraint_factor_family
+from sbb.relax.fraction_cuts import fraction_family
 from sbb.relax.rlt_cuts import rlt_family
 from sbb.relax.semidefinite_cuts import dense_minor_family, semidefinite_family
-from sbb.relax.vertex_cuts import Signomials, envelope_family, signomial_family
+from sbb.relax.signomial_cuts import exponential_family, power_family
+from sbb.relax.signomials import Signomials
+from sbb.relax.vertex_cuts import envelope_family
 
 
 def product_families(standard: StandardForm, form: Form, options: Options) -> list[CutFamily]:
@@ -27,9 +30,13 @@ def product_families(standard: StandardForm, form: Form, options: Options) -> li
         families += dense_minor_family(standard, products)
     if options.uses("cycle_cuts", has_cyclic_row(standard)):
         families += cycle_family(products, columns)
+    if options.uses("fraction_cuts", False):
+        families += fraction_family(form)
     terms = Signomials(standard, form)
     if terms.sides and options.uses("envelope_cuts"):
         families += envelope_family(standard, terms)
     if terms.sides and options.uses("signomial_cuts"):
-        families += signomial_family(standard, terms)
+        families += power_family(standard, terms)
+    if terms.sides and options.uses("exponential_cuts", False):
+        families += exponential_family(standard, terms)
     return families

@@ -54,6 +54,7 @@ class Brancher:
         self._spatial = kit.options.algorithm == "auto" or not kit.form.nonconvex.any()
         self._incumbent, self._ledger = kit.incumbent, kit.ledger
         self._standard, self._wang = kit.standard, kit.options.uses("wang_branching", False)
+        self._mean_value = kit.options.uses("taylor_polynomials", False)
         self._strong = kit.ledger.account("strong_branching")
         self._reliable = RELIABLE if kit.options.uses("strong_branching") else 0
         standard, columns, self.integers = kit.standard, len(root_box.lower), kit.integers
@@ -144,7 +145,7 @@ class Brancher:
         from sbb.search.wang_branching import wang_split
 
         with self._ledger.account("wang_branching") as account:
-            choice = wang_split(self._standard, self._form, box, self._lp.x)
+            choice = wang_split(self._standard, self._form, box, self._lp.x, self._mean_value)
         if choice is None:
             return None
         account.gains += 1
