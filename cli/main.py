@@ -7,6 +7,8 @@ import sys
 import time
 from typing import NoReturn
 
+from sbb.tuning import COLLECTION_THRESHOLDS, ONE_THREAD
+
 from . import console
 
 STARTED = time.perf_counter()  # time_limit counts from here
@@ -20,15 +22,12 @@ SUBCOMMANDS = {
     "check": "Check any solver's .sol against a model.",
     "warmup": "Compile the kernels now, so that no solve has to.",
 }
-THREAD_VARIABLES = ("OPENBLAS_NUM_THREADS", "OMP_NUM_THREADS", "MKL_NUM_THREADS")
-# The graph is millions of tuples without a cycle; by default, collecting would double its cost.
-COLLECTION_THRESHOLDS = 200_000, 200, 20
 
 EXIT_FAULT, EXIT_BAD_INPUT, EXIT_INTERRUPTED = 1, 2, 130
 
 
 def tune_process() -> None:
-    os.environ.update(dict.fromkeys(THREAD_VARIABLES, "1"))
+    os.environ.update(ONE_THREAD)
     gc.set_threshold(*COLLECTION_THRESHOLDS)
 
 

@@ -15,7 +15,8 @@ from collections.abc import Mapping
 from concurrent.futures import Future, ThreadPoolExecutor
 from pathlib import Path
 
-ONE_THREAD = dict.fromkeys(("OPENBLAS_NUM_THREADS", "OMP_NUM_THREADS", "MKL_NUM_THREADS"), "1")
+from sbb.tuning import COLLECTION_THRESHOLDS, ONE_THREAD
+
 PR_SET_PDEATHSIG = 1
 
 
@@ -101,7 +102,7 @@ def _serve(parent: int) -> None:
 
     from sbb.parallel.worker import Worker
 
-    gc.set_threshold(200_000, 200, 20)
+    gc.set_threshold(*COLLECTION_THRESHOLDS)
     worker, papers = Worker(), {}
     while True:
         task, new = pickle.load(sys.stdin.buffer)
