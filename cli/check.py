@@ -4,9 +4,10 @@ from collections.abc import Sequence
 
 import click
 
-from sbb.answers.audit import Violation, audit
+from sbb.answers.audit import Violation
+from sbb.library.checking import check
+from sbb.library.model import unflatten
 from sbb.log import field
-from sbb.nl.sol import read_point
 from sbb.options import DECLARATIONS, Options, parse_value
 
 from . import console
@@ -30,8 +31,7 @@ def command(name: str, point: str, feas_tol: str, show: int, objno: int) -> int:
     The exit status is 0 if the point is feasible, and 3 if it is not.
     """
     tolerance = parse_value("feas_tol", feas_tol)
-    model = read_model(name, objno).model
-    found = audit(model, read_point(point, len(model.variables)).tolist(), tolerance)
+    found = check(unflatten(read_model(name, objno).model), point, feas_tol=tolerance)
     objective = "undefined" if found.objective is None else f"{found.objective:.12g}"
     console.say(
         field("Point", f"{'feasible' if found.feasible else 'not feasible'} within {tolerance:g}"),

@@ -4,18 +4,18 @@ from collections.abc import Iterator
 
 import click
 
-from sbb.answers.conflict import Explanation, Member, explain
-from sbb.limits import Limits
-from sbb.log import VALUES_SHOWN, Log, field
-from sbb.model.model import Model
+from sbb.answers.conflict import Explanation, Member
+from sbb.library.model import unflatten
+from sbb.library.solving import explain_with_log
+from sbb.library.store import ModelError
+from sbb.log import VALUES_SHOWN, field
 from sbb.result import Status
 
 from . import console
 from .check import violation_lines
 from .keywords import gather_options
-from .main import STARTED
 from .reading import HELP_FLAGS, read_model
-from .solving import stop_on_signals
+from .solving import log_and_limits
 
 
 @click.command(context_settings=HELP_FLAGS)
@@ -26,22 +26,21 @@ def command(name: str, keywords: tuple[str, ...], time_limit: str | None) -> Non
     """Name a small set of MODEL's rows and bounds that conflict. It takes a solve's options."""
     options = gather_options(keywords, {} if time_limit is None else {"time_limit": time_limit})
     model = read_model(name, options.objno).model
-    limits = Limits(options.time_limit, options.memory_limit, STARTED)
-    stop_on_signals(limits)
-    found = explain(model, options, limits, Log(options, console.say, console.warning))
-    if found.status is Status.ERROR:
-        raise click.UsageError(f"{name}: sbb cannot solve this model: {found.message}")
-    console.say(*_lines(model, found))
+    try:
+        found = explain_with_log(unflatten(model), *log_and_limits(options))
+    except ModelError as refusal:
+        raise click.UsageError(f"{name}: {refusal}") from None
+    console.say(*_lines(found))
 
 
-def _lines(model: Model, found: Explanation) -> Iterator[str]:
+def _lines(found: Explanation) -> Iterator[str]:
     if found.status is Status.INFEASIBLE:
         proof = "proved irreducible" if found.irreducible else "not proved irreducible"
         yield field("Status", "infeasible")
         yield field("Conflict", f"{len(found.conflict)} rows and bounds, {proof}")
         for member in found.conflict:
-            yield f"{' ' if member in found.necessary else '?'} {_described(model, member)}"
-    elif found.x is not None and not found.violations:
+            yield f"{' ' if member in found.necessary else '?'} {_described(member)}"
+    elif found.feasible:
         yield field("Status", "feasible, so there is nothing to explain")
         return
     else:
@@ -51,19 +50,15 @@ def _lines(model: Model, found: Explanation) -> Iterator[str]:
     if found.x is None:
         yield field("Point", "none found")
         return
-    values = list(zip(model.variables, found.x.tolist(), strict=True))
+    values = list(zip(found.names, found.x.tolist(), strict=True))
     yield field("Point", "the least violated that was found")
-    yield from (f"  {variable.name} = {x + 0.0:.10g}" for variable, x in values[:VALUES_SHOWN])
+    yield from (f"  {name} = {x + 0.0:.10g}" for name, x in values[:VALUES_SHOWN])
     if values[VALUES_SHOWN:]:
         yield f"  and {len(values) - VALUES_SHOWN} more"
     yield from violation_lines(found.violations)
 
 
-def _described(model: Model, member: Member) -> str:
+def _described(member: Member) -> str:
     if member.kind in ("lower", "upper"):
-        variable = model.variables[member.position]
-        side = (
-            f">= {variable.lower:.10g}" if member.kind == "lower" else f"<= {variable.upper:.10g}"
-        )
-        return f"bound    {member.name} {side}{' (integer)' if variable.integer else ''}"
+        return f"bound    {member.name} {member.detail}"
     return f"{member.kind:<8} {member.name}"

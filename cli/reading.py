@@ -2,8 +2,8 @@
 
 import click
 
-from sbb.nl.files import find_model
-from sbb.nl.reader import NlFile, read_nl
+from sbb.library.run import read_file
+from sbb.nl.reader import NlFile
 from sbb.options import DECLARATIONS
 
 from . import console
@@ -16,7 +16,4 @@ objective_flag = click.option(
 
 
 def read_model(name: str, objno: int) -> NlFile:
-    file = read_nl(find_model(name), objno)
-    for warning in file.warnings:
-        console.warning(warning)
-    return file
+    return read_file(name, objno, console.warning)

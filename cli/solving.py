@@ -1,17 +1,18 @@
-"""One run of the command: read the model, solve it, write the answer."""
+"""What the command adds to the library's run: signals, the output files and the exit status."""
 
 import gc
 import os
 import signal
 from collections.abc import Mapping, Sequence
 
+from sbb.library.run import Run, read_file
 from sbb.limits import Limits
 from sbb.log import Log
 from sbb.nl.errors import FileError, ReadingStopped, UnsupportedModel
 from sbb.nl.files import find_model
-from sbb.nl.reader import NlFile, read_nl
+from sbb.nl.reader import NlFile
 from sbb.options import OptionError, Options, suggestion
-from sbb.result import DebugPointLost, Observer, Result, Status
+from sbb.result import DebugPointLost, Result, Status
 
 from . import console
 from .keywords import gather_options
@@ -33,21 +34,15 @@ def solve_file(name: str, words: Sequence[str], flags: Mapping[str, object], amp
         if ampl:
             remove_default_sol(path)
         raise
-    limits = Limits(options.time_limit, options.memory_limit, STARTED)
-    stop_on_signals(limits)
-    outputs, log = Outputs(path, options), Log(options, console.say, console.warning)
+    log, limits = log_and_limits(options)
+    outputs = Outputs(path, options)
     outputs.clear()
-    plot = None
-    if options.plot:
-        with limits.paused():
-            from sbb.plot import Plot
-
-            plot = Plot(options.plot, log)
+    run = Run(log, limits)
 
     model, objective_index, status = None, None, 0
     try:
         with limits.enforced():
-            file = read_nl(path, options.objno)
+            file = read_file(path, options.objno, log.warning)
     except ReadingStopped as stopped:
         header = stopped.header
         reason = "stopped while the model was being read"
@@ -59,28 +54,21 @@ def solve_file(name: str, words: Sequence[str], flags: Mapping[str, object], amp
         result = Result(Status.ERROR, seconds=limits.elapsed(), message=str(refusal))
     else:
         gc.freeze()  # the model lives as long as the process, so no collection need visit it
-        model, header, objective_index, warnings = file
+        model, header, objective_index = file.model, file.header, file.objective_index
         log.opening(path)
-        for warning in warnings:
-            log.warning(warning)
-        log.summary(model, has_objective=objective_index is not None)
-        result, status = _solve(file, options, limits, plot.watching(model) if plot else log)
+        result, status = _solve(run, file, limits)
 
     if not outputs.write(header, result, model, objective_index):
         log.whole_answer(result, model)
         return EXIT_FAULT
-    log.outcome(result, model, ampl)
-    if plot and model:
-        plot.save(result)
+    run.report(result, model, shows_solution=not ampl)
     return status
 
 
-def _solve(file: NlFile, options: Options, limits: Limits, log: Observer) -> tuple[Result, int]:
+def _solve(run: Run, file: NlFile, limits: Limits) -> tuple[Result, int]:
     """The result and the exit status. Even a fault of sbb's own gets its .sol."""
     try:
-        from sbb.solver import solve
-
-        return solve(file.model, options, limits, log), 0
+        return run.solve(file.model, has_objective=file.objective_index is not None), 0
     except (FileError, OptionError):
         raise
     except MemoryError:
@@ -93,6 +81,13 @@ def _solve(file: NlFile, options: Options, limits: Limits, log: Observer) -> tup
         reason = f"internal fault: {fault!r}"
         console.fault(fault)
     return Result(Status.ERROR, seconds=limits.elapsed(), message=reason), EXIT_FAULT
+
+
+def log_and_limits(options: Options) -> tuple[Log, Limits]:
+    """A log on the console, and limits that count from the process's start and heed signals."""
+    limits = Limits(options.time_limit, options.memory_limit, STARTED)
+    stop_on_signals(limits)
+    return Log(options, console.say, console.warning), limits
 
 
 def stop_on_signals(limits: Limits) -> None:

@@ -6,6 +6,9 @@ TYPE_CHECKING = False  # type checkers know the name, and importing `typing` wou
 if TYPE_CHECKING:
     from sbb import functions as functions
     from sbb import inside as inside
+    from sbb.answers.audit import Audit as Audit
+    from sbb.answers.conflict import Explanation as Explanation
+    from sbb.library.checking import check as check
     from sbb.library.components import Constants as Constants
     from sbb.library.components import Constraints as Constraints
     from sbb.library.components import Variables as Variables
@@ -15,6 +18,7 @@ if TYPE_CHECKING:
     from sbb.library.model import write as write
     from sbb.library.result import Result as Result
     from sbb.library.solving import Interrupted as Interrupted
+    from sbb.library.solving import explain as explain
     from sbb.library.solving import solve as solve
     from sbb.library.store import ModelError as ModelError
     from sbb.nl.errors import FileError as FileError
@@ -27,6 +31,8 @@ _HOMES = {
     "read": "library.model",
     "write": "library.model",
     "solve": "library.solving",
+    "explain": "library.solving",
+    "check": "library.checking",
     "Model": "library.model",
     "Expression": "library.expressions",
     "Variables": "library.components",
@@ -35,6 +41,8 @@ _HOMES = {
     "Result": "library.result",
     "Status": "result",
     "Progress": "result",
+    "Explanation": "answers.conflict",
+    "Audit": "answers.audit",
     "FileError": "nl.errors",
     "OptionError": "options",
     "ModelError": "library.store",

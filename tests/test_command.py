@@ -75,7 +75,8 @@ def test_a_plain_solve():
     run = sbb("m", "json=r.json", "statistics=1", environment={"PYTHONPROFILEIMPORTTIME": "1"})
     assert run.returncode == 0 and code("m.sol") == 0
     assert "sbb.solver" in imported(run) and not imported(run) & {"pyomo", "click"}
-    assert not imported(run) & {"sbb.library", "sbb.plot", "matplotlib"}
+    assert not imported(run) & {"sbb.plot", "matplotlib"}
+    assert {name for name in imported(run) if "sbb.library." in name} == {"sbb.library.run"}
     for line in "Status +optimal", "Proof ", "Technique .* seconds", r"  crude\[B\] +(100|99\.9)":
         assert re.search(f"(?m)^{line}", run.stdout)
     assert not re.search(r"(?m)^\s*\d", run.stdout)

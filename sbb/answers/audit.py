@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Sequence
+from dataclasses import dataclass
 from typing import NamedTuple
 
 from sbb.model.check import Checker
@@ -16,7 +17,10 @@ class Violation(NamedTuple):
     detail: str
 
 
-class Audit(NamedTuple):
+@dataclass(frozen=True)
+class Audit:
+    """What a point is worth, and what it violates."""
+
     objective: float | None  # None where it is undefined
     violations: tuple[Violation, ...]  # those beyond the tolerance, worst first
 

@@ -33,10 +33,13 @@ class Member(NamedTuple):
     kind: Kind
     position: int  # among the model's items of that kind; for a bound, the variable's
     name: str
+    detail: str = ""  # for a bound, what it demands, such as ">= 1"
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Explanation:
+    """Why a model has no feasible point, if it has none."""
+
     status: Status  # of the search for any feasible point; only INFEASIBLE comes with a conflict
     conflict: tuple[Member, ...] = ()
     # The members without which the others were shown to have a point.
@@ -44,6 +47,17 @@ class Explanation:
     x: Floats | None = None  # the least violated point found; a feasible one if there is any
     violations: tuple[Violation, ...] = ()  # of that point, worst first
     message: str = ""
+    names: tuple[str, ...] = dataclasses.field(default=(), repr=False)  # of the variables in x
+
+    @property
+    def feasible(self) -> bool:
+        """Whether `x` satisfies the model, so that there is nothing to explain."""
+        return self.status is not Status.INFEASIBLE and self.x is not None and not self.violations
+
+    @property
+    def values(self) -> dict[str, float]:
+        """`x` by the names of the variables; empty without a point."""
+        return {} if self.x is None else dict(zip(self.names, self.x.tolist(), strict=True))
 
     @property
     def irreducible(self) -> bool:
@@ -61,14 +75,16 @@ def explain(
     options = dataclasses.replace(options or Options(), cutoff=None, mode="global")
     limits = limits or Limits(options.time_limit, options.memory_limit)
     observer = observer or Observer()
-    members = list(_members(model))
+    members, names = list(_members(model)), tuple(variable.name for variable in model.variables)
     whole = search_once(_restricted(model, members), options, limits, _Warnings(observer))
     if whole.x is not None:
-        return Explanation(whole.status, x=whole.x)
+        return Explanation(whole.status, x=whole.x, names=names)
     x = _least_violated(model, options, limits)
     violations = () if x is None else audit(model, x.tolist(), options.feas_tol).violations
     if whole.status is not Status.INFEASIBLE:
-        return Explanation(whole.status, x=x, violations=violations, message=whole.message)
+        return Explanation(
+            whole.status, x=x, violations=violations, message=whole.message, names=names
+        )
 
     observer.note(f"The model is infeasible; narrowing down its {len(members)} rows and bounds")
     nodes = options.node_limit or max(LEAST_NODES, NODE_FACTOR * whole.nodes)
@@ -79,7 +95,8 @@ def explain(
         cause = f"stopped by {sieve.stop}" if sieve.stop else f"undecided after {nodes} nodes each"
         message = f"{undecided} of {len(sieve.kept)} members may be needless: {cause}"
     conflict = tuple(member for member in members if member in sieve.kept)
-    return Explanation(whole.status, conflict, frozenset(sieve.necessary), x, violations, message)
+    necessary = frozenset(sieve.necessary)
+    return Explanation(whole.status, conflict, necessary, x, violations, message, names)
 
 
 class _Filter:
@@ -138,10 +155,11 @@ def _members(model: Model) -> Iterator[Member]:
         yield Member("domain", 0, model.objective.name)
     complemented = _complemented(model)
     for j, variable in enumerate(model.variables):
+        remark = " (integer)" if variable.integer else ""
         if variable.lower > -math.inf and j not in complemented:
-            yield Member("lower", j, variable.name)
+            yield Member("lower", j, variable.name, f">= {variable.lower:.10g}{remark}")
         if variable.upper < math.inf and j not in complemented:
-            yield Member("upper", j, variable.name)
+            yield Member("upper", j, variable.name, f"<= {variable.upper:.10g}{remark}")
 
 
 def _complemented(model: Model) -> set[int]:

@@ -14,14 +14,14 @@ from sbb.library.components import Constants, Constraints, Variables
 from sbb.library.expressions import Expression, Operand, Operation, Step, as_expression
 from sbb.library.lowering import Lowering
 from sbb.library.result import Result
+from sbb.library.run import read_file
 from sbb.library.store import ModelError, Shape, Store, checked
 from sbb.model import model as flat
 from sbb.model import operators as op
 from sbb.model.graph import Node
-from sbb.nl.files import FilePath, find_model
-from sbb.nl.reader import collector_paused, read_nl
+from sbb.nl.files import FilePath
+from sbb.nl.reader import collector_paused
 from sbb.nl.writer import write_nl
-from sbb.options import parse_value
 
 Part = TypeVar("Part", Expression, Constraints, Result)
 
@@ -263,8 +263,9 @@ def read(path: FilePath, objno: int = 1) -> Model:
 
     `objno` chooses among its objectives, counted from 1; 0 takes none.
     """
-    file = read_nl(find_model(os.fspath(path)), parse_value("objno", objno))
-    for warning in file.warnings:
+    found: list[str] = []
+    file = read_file(path, objno, found.append)
+    for warning in found:
         warnings.warn(warning, stacklevel=2)
     return unflatten(file.model)
 

@@ -1,4 +1,4 @@
-"""`sbb.solve`: the solver as a function that leaves the process as it found it."""
+"""`sbb.solve` and `sbb.explain`: searches that leave the process as they found it."""
 
 import gc
 import logging
@@ -8,14 +8,16 @@ from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager
 from typing import Any
 
-from sbb import solver
+from sbb.answers import conflict
+from sbb.answers.conflict import Explanation
 from sbb.library.model import Model, flatten
 from sbb.library.result import Result
+from sbb.library.run import Run
 from sbb.library.store import ModelError
 from sbb.limits import Limits
 from sbb.log import Log
 from sbb.options import OptionError, Options, canonical_name
-from sbb.result import Observer, Progress, Status
+from sbb.result import Progress, Status
 
 Callback = Callable[[Progress], bool | None]
 
@@ -30,11 +32,11 @@ LOGGER.addHandler(logging.NullHandler())  # or Python would print the warnings u
 
 
 class Interrupted(KeyboardInterrupt):
-    """Ctrl-C stopped a solve. `result` has the best point and bound until then."""
+    """Ctrl-C stopped a search. `result` is the Result or the Explanation until then."""
 
-    def __init__(self, result: Result) -> None:
+    def __init__(self, result: Result | Explanation) -> None:
         super().__init__(result)
-        self.result = result
+        self.result: Any = result  # the caller knows which of the two it asked for
 
 
 def solve(model: Model, *, callback: Callback | None = None, **options: Any) -> Result:
@@ -56,30 +58,42 @@ def solve_with_log(
     flat, store = flatten(model), model._store
     constants, rows = store.constants["value"].copy(), store.active_rows()
     log = _CallingLog(options, say, callback, limits)
-    observer: Observer = log
-    if options.plot:
-        with limits.paused():
-            from sbb.plot import Plot
-
-            observer = plot = Plot(options.plot, log).watching(flat)
-    log.summary(flat, has_objective=flat.graph.value(flat.objective.body) != 0)
-    with (
-        _saving_on_sigterm(limits, options),
-        _stopping_on_ctrl_c(limits) as pressed,
-        _collecting_afterwards(),
-    ):
-        answer = solver.solve(flat, options, limits, observer)
+    run = Run(log, limits)
+    with _as_a_guest(limits, options) as pressed:
+        answer = run.solve(flat, has_objective=flat.graph.value(flat.objective.body) != 0)
     if log.fault:
         raise log.fault
-    if answer.status is Status.ERROR:
-        raise ModelError(f"sbb cannot solve this model: {answer.message}")
-    log.outcome(answer, flat, ampl=True)
-    if options.plot:
-        plot.save(answer)
+    _raise_if_refused(answer.status, answer.message)
+    run.report(answer, flat, shows_solution=False)
     result = Result(**vars(answer), _store=store, _constants=constants, _rows=rows)
     if pressed.is_set():
         raise Interrupted(result)
     return result
+
+
+def explain(model: Model, **options: Any) -> Explanation:
+    """Name a small set of rows and bounds that conflict. The keywords are a solve's options.
+
+    Raises OptionError, ModelError for a model that is refused, and Interrupted.
+    """
+    parsed = _options(options)
+    limits = Limits(parsed.time_limit, parsed.memory_limit)
+    return explain_with_log(model, _CallingLog(parsed, _print, None, limits), limits)
+
+
+def explain_with_log(model: Model, log: Log, limits: Limits) -> Explanation:
+    flat = flatten(model)
+    with _as_a_guest(limits, log.options) as pressed:
+        found = conflict.explain(flat, log.options, limits, log)
+    _raise_if_refused(found.status, found.message)
+    if pressed.is_set():
+        raise Interrupted(found)
+    return found
+
+
+def _raise_if_refused(status: Status, reason: str) -> None:
+    if status is Status.ERROR:
+        raise ModelError(f"sbb cannot solve this model: {reason}")
 
 
 def _options(settings: Mapping[str, Any]) -> Options:
@@ -117,6 +131,17 @@ class _CallingLog(Log):
         except Exception as fault:  # raised once the solve has stopped in good order
             self.fault, self._callback = fault, None
             self._limits.interrupt()
+
+
+@contextmanager
+def _as_a_guest(limits: Limits, options: Options) -> Iterator[threading.Event]:
+    """Search in someone else's process. The event tells whether Ctrl-C was pressed."""
+    with (
+        _saving_on_sigterm(limits, options),
+        _stopping_on_ctrl_c(limits) as pressed,
+        _collecting_afterwards(),
+    ):
+        yield pressed
 
 
 @contextmanager

@@ -1,0 +1,48 @@
+"""`sbb.check`: is this point feasible?"""
+
+import os
+from collections.abc import Mapping
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from sbb.answers.audit import Audit, audit
+from sbb.arrays import Floats
+from sbb.library.model import Model, flatten
+from sbb.library.result import Result
+from sbb.library.store import ModelError, numbers
+from sbb.nl.files import FilePath
+from sbb.nl.sol import read_point
+from sbb.options import Options, parse_value
+
+Point = FilePath | Mapping[str, ArrayLike] | ArrayLike
+
+
+def check(model: Model, point: Point, *, feas_tol: float = Options.feas_tol) -> Audit:
+    """Test a point as sbb tests its own, and list what it violates, worst first.
+
+    The point is the path of a .sol, values by the names of arrays or elements, or a flat array in
+    the order of `model.variables`. Raises FileError, and ModelError for a point that does not fit.
+    """
+    flat, tolerance = flatten(model), parse_value("feas_tol", feas_tol)
+    return audit(flat, _flat_point(model, point).tolist(), tolerance)
+
+
+def _flat_point(model: Model, point: Point) -> Floats:
+    variables = model.variables
+    if isinstance(point, str | os.PathLike):
+        return read_point(point, variables.size)
+    if point is None or isinstance(point, Result):
+        raise TypeError("expected a point, such as the `x` of a result that has one")
+    if isinstance(point, Mapping):
+        x = np.full(variables.size, np.nan)
+        for name, values in point.items():
+            named = model.variable(name)
+            x[named.index] = numbers(values, name, named.shape)
+    else:
+        x = numbers(point, "a point")
+        if x.shape != variables.shape:
+            raise ModelError(f"the point has shape {x.shape}, for {variables.size} variables")
+    if lacking := variables[~np.isfinite(x)].names:
+        raise ModelError(f"the point has no finite value for {lacking[0]}")
+    return x
