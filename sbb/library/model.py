@@ -15,7 +15,7 @@ from sbb.library.expressions import Expression, Operand, Operation, Step, as_exp
 from sbb.library.lowering import Lowering
 from sbb.library.result import Result
 from sbb.library.run import read_file
-from sbb.library.store import ModelError, Shape, Store, checked
+from sbb.library.store import ModelError, Positions, Shape, Store, checked
 from sbb.model import model as flat
 from sbb.model import operators as op
 from sbb.model.graph import Node
@@ -70,23 +70,47 @@ class Model:
         *,
         lower: ArrayLike | None = None,
         upper: ArrayLike | None = None,
+        complements: Expression | None = None,
     ) -> Constraints:
-        """A row for each element of a condition, or of an expression that is given sides."""
+        """A row for each element of a condition, or of an expression that is given sides.
+
+        In place of sides, each element can complement a variable: it is then >= 0 where that
+        variable is at its lower bound, <= 0 at its upper bound, and 0 in between.
+        """
         if not isinstance(condition, Expression):
             kind = type(condition).__name__
             raise TypeError(f"{name}: a constraint needs an expression of the model, not {kind}")
         body = self._own(condition)
-        if lower is None and upper is None:
+        partners: ArrayLike = -1
+        if complements is not None:
+            if lower is not None or upper is not None or body._action in _COMPARISONS:
+                advice = "its variable's bounds give the sign"
+                raise ModelError(
+                    f"{name}: a complementarity takes no sides or comparison; {advice}"
+                )
+            partners = self._variable_positions(complements, f"{name}: complements")
+            if complements.shape != body.shape:
+                shapes = f"{body.shape} and {complements.shape}"
+                raise ModelError(f"{name}: the expression and its variables have shapes {shapes}")
+        elif lower is None and upper is None:
             body, lower, upper = _as_row(name, body)
         elif body._action in _COMPARISONS:
             raise ModelError(f"{name}: give a comparison or sides, not both")
         sides = checked("lower", lower, body.shape), checked("upper", upper, body.shape)
         positions = self._store.rows.add_array(
-            name, body.shape, lower=sides[0], upper=sides[1], complements=-1, active=1
+            name, body.shape, lower=sides[0], upper=sides[1], complements=partners, active=1
         )
         if positions.size:
             self._bodies[int(positions.flat[0])] = name, body
         return Constraints(self._store, positions)
+
+    def add_sos1(self, variables: Expression) -> None:
+        """Let at most one of the variables along the last axis be nonzero."""
+        self._add_ordered_sets(1, variables)
+
+    def add_sos2(self, variables: Expression) -> None:
+        """Let at most two of the variables along the last axis be nonzero, and those neighbours."""
+        self._add_ordered_sets(2, variables)
 
     def remove_constraints(self, constraints: Constraints | str) -> None:
         """Take out an array of constraints, a slice of one, or those of a name."""
@@ -142,6 +166,28 @@ class Model:
         if body.size != 1:
             raise ModelError(f"the objective has shape {body.shape}; .sum() makes it one number")
         self._objective, self._objective_name, self._maximize = body, name, maximize
+
+    def _add_ordered_sets(self, width: int, variables: Expression) -> None:
+        positions = self._variable_positions(variables, f"an SOS{width} set's members")
+        if not positions.ndim:
+            raise ModelError(f"an SOS{width} set needs an array of variables, not a single one")
+        sets = positions.reshape(-1, positions.shape[-1]).tolist() if positions.size else []
+        if any(len(set(members)) < len(members) for members in sets):
+            raise ModelError(f"an SOS{width} set cannot hold a variable twice")
+        self._ordered_sets += tuple(flat.OrderedSet(width, tuple(members)) for members in sets)
+
+    def _variable_positions(self, array: Expression, what: str) -> Positions:
+        """Of variables that are at most rearranged, as by `T`, `reshape` or `stack`."""
+        if not isinstance(array, Expression):
+            advice = "; sbb.functions.stack joins them" if isinstance(array, list | tuple) else ""
+            kind = type(array).__name__
+            raise TypeError(f"{what} must be an array of variables, not {kind}{advice}")
+        if self._own(array)._action is Step.VARIABLES:
+            return array._data
+        if array._action is not Step.TAKE:
+            raise ModelError(f"{what} must be variables, not other expressions")
+        parts = [self._variable_positions(operand, what).ravel() for operand in array._operands]
+        return np.concatenate(parts)[array._data]
 
     def _own(self, part: Part) -> Part:
         if part._store not in (None, self._store):
