@@ -13,7 +13,7 @@ from sbb.model import operators as op
 from sbb.model.census import Census
 from sbb.model.printing import algebra
 from sbb.nl.reader import read_nl
-from sbb.nl.writer import write_nl
+from sbb.nl.writer import PLACEHOLDER, write_nl
 from sbb_cli import main
 from tests.catalogue_cases import case_for
 from tests.command import sbb, solved
@@ -58,7 +58,8 @@ def test_every_pass_writes_a_file_that_can_be_read(run, name):
     write_nl(model, "in.nl")
     printed = run(f"reformulate in.nl --apply {name}{arguments} -o out.nl")
     assert PASSES[name].kind in printed.splitlines()[-1]
-    assert f" {len(read_nl('out.nl').model.variables)} variables" in printed.splitlines()[-2]
+    count = sum(variable != PLACEHOLDER for variable in read_nl("out.nl").model.variables)
+    assert f" {count} variables" in printed.splitlines()[-2]
 
 
 def test_the_list_has_every_pass_and_its_arguments(run):

@@ -112,3 +112,15 @@ def test_scip_solves_what_was_written(tmp_path):
     scip.readProblem(str(tmp_path / "out.nl"))
     scip.optimize()
     assert scip.getObjVal() == pytest.approx(6.009759, abs=1e-5)
+
+
+def test_a_model_without_variables_can_be_read_by_others(tmp_path):
+    graph = Graph()
+    model = Model(graph, (), (), Objective("goal", graph.constant(42)))
+    assert write_nl(model, tmp_path / "out.nl") == []
+    assert read_nl(tmp_path / "out.nl").model.variables == (Variable("_unused", 0, 0),)
+    scip = pytest.importorskip("pyscipopt").Model()
+    scip.hideOutput()
+    scip.readProblem(str(tmp_path / "out.nl"))
+    scip.optimize()
+    assert scip.getObjVal() == 42

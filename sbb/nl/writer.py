@@ -1,23 +1,28 @@
 """Write a Model as a text .nl file, with its names, for any solver to read."""
 
+import dataclasses
 import itertools
 import math
 import os
 from collections import Counter
 from collections.abc import Iterable, Iterator
 
-from sbb.model.model import Constraint, Model
+from sbb.model.model import Constraint, Model, Variable
 from sbb.nl.errors import FileError
 from sbb.nl.files import FilePath, is_special, one_line, stub_of, write_atomically
 from sbb.nl.layout import Body, Layout
 from sbb.nl.prefix import PrefixWriter, number
+
+# The AMPL Solver Library refuses a file without variables, and SCIP an empty .col file.
+PLACEHOLDER = Variable("_unused", 0.0, 0.0)
 
 
 def write_nl(model: Model, path: FilePath) -> list[int]:
     """Write the model, and its .col and .row files beside it. Raises FileError.
 
     The format dictates the order of variables and rows. Entry k of the list returned is the
-    model's index of the file's variable k.
+    model's index of the file's variable k. A model without variables gets one that is fixed at 0,
+    and not listed.
     """
     path = os.fspath(path)
     memberships = Counter(index for _, members in model.ordered_sets for index in members)
@@ -25,7 +30,7 @@ def write_nl(model: Model, path: FilePath) -> list[int]:
         if count > 1:
             name = model.variables[index].name
             raise FileError(path, f"{name!r} is in {count} ordered sets; the format allows one")
-    writer = _Writer(model)
+    writer = _Writer(dataclasses.replace(model, variables=model.variables or (PLACEHOLDER,)))
     files: dict[str, Iterable[str]] = {path: writer.lines()}
     if not is_special(path):
         files[stub_of(path) + ".col"] = writer.column_names
@@ -35,7 +40,7 @@ def write_nl(model: Model, path: FilePath) -> list[int]:
             write_atomically(place, "".join(line + "\n" for line in lines))
         except OSError as error:
             raise FileError(place, f"cannot be written ({error.strerror})") from None
-    return writer.layout.variable_order
+    return writer.layout.variable_order[: len(model.variables)]
 
 
 class _Writer:
@@ -165,11 +170,10 @@ class _Writer:
             yield _bound_line(variable.lower, variable.upper)
 
     def _linear_parts(self) -> Iterator[str]:
-        if self.variables:
-            sizes = Counter(index for _, body in self.rows for index in body.linear)
-            totals = itertools.accumulate(sizes[index] for index in self.layout.variable_order[:-1])
-            yield f"k{len(self.variables) - 1}"
-            yield from map(str, totals)
+        sizes = Counter(index for _, body in self.rows for index in body.linear)
+        totals = itertools.accumulate(sizes[index] for index in self.layout.variable_order[:-1])
+        yield f"k{len(self.variables) - 1}"
+        yield from map(str, totals)
         parts = {f"J{position} ": body for position, (_, body) in enumerate(self.rows)}
         for opening, body in (parts | {"G0 ": self.layout.objective}).items():
             yield from _table(opening, {self.positions[k]: c for k, c in body.linear.items()})
