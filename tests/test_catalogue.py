@@ -151,6 +151,14 @@ def test_the_right_point_or_multiplier_makes_a_convex_relaxation_tight(passes):
     assert optimum(reformulate(m.model(x**2), passes).model).objective == pytest.approx(1, abs=GAP)
 
 
+def test_outer_approximation_leaves_out_cuts_too_steep_for_other_solvers():
+    m = Sketch()
+    model = m.model(m.apply(op.EXP, m.variable(0, 60)))
+    relaxed = reformulate(model, "outer-approximation:x0=1/50").model
+    (cut,) = relaxed.constraints
+    assert max(map(abs, relaxed.graph.data[cut.body])) == pytest.approx(math.e)
+
+
 def test_reduction_constraints_tighten_the_linear_relaxation():
     m = Sketch()
     x, y, z = (m.variable(0, 1) for _ in range(3))

@@ -1,6 +1,5 @@
 """Smith's standard form as a model of its own, and the relaxations that are built on it."""
 
-import math
 from collections.abc import Iterable, Iterator, Sequence
 
 import numpy as np
@@ -24,6 +23,8 @@ from sbb.reformulate.standard_form import Role, StandardForm, Term, flatten_rows
 from sbb.reformulate.standardize import FUNCTIONS, standardize
 from sbb.reformulate.strengthen import propagate_bounds
 from sbb.relax.lp import LinearRelaxation
+
+LARGEST = 1e15  # in a cut; HiGHS refuses larger coefficients, and SCIP those from 1e20 on
 
 _OF_TWO = {PRODUCT: op.MULTIPLY, QUOTIENT: op.DIVIDE, MAXIMUM: op.MAX}
 _WITH_EXPONENT = {functions.POWER: op.POWER, functions.SIGNED_POWER: op.SIGNED_POWER}
@@ -89,7 +90,7 @@ def _outer_approximation(model: Model, points: Iterable[Floats]) -> Reformulatio
             for side, sign in (UNDER, 1.0), (OVER, -1.0):
                 for facet in range(FACETS if form.relaxed[t] & side else 0):
                     *slopes, least = plane = estimate_term(form.terms, t, box, sign, facet, at)
-                    if all(map(math.isfinite, plane)):
+                    if all(abs(number) < LARGEST for number in plane):
                         entries = zip((term.result, term.left, term.right), slopes, strict=True)
                         cuts[columns.sum(entries), least] = None
     rows = [Constraint(f"_cut[{count}]", *cut) for count, cut in enumerate(cuts, 1)]
