@@ -5,10 +5,11 @@ import pytest
 from click.testing import CliRunner
 
 import sbb
-from benchmarks import compare, growth, scale, time_split
+from benchmarks import compare, growth, passes, scale, time_split
 from sbb.nl.writer import write_nl
 from sbb.options import Options
 from tests.nl_samples import EXAMPLES
+from tests.sketch import Sketch
 
 
 def test_compare_runs_both_solvers(tmp_path):
@@ -21,6 +22,16 @@ def test_compare_runs_both_solvers(tmp_path):
     runs = list(csv.DictReader((tmp_path / "runs.csv").read_text().splitlines()))
     assert [run["status"] for run in runs] == ["failed", "failed", "optimal", "optimal"]
     assert not (tmp_path / "pooling.sol").exists()
+
+
+def test_passes_are_measured_where_they_change_a_model(tmp_path):
+    m = Sketch()
+    x = m.variable(0, 5, integer=True)
+    write_nl(m.model(x**3 - 4 * x**2), tmp_path / "cubic.nl")
+    arguments = [str(tmp_path), "--apply", "integers-to-bits", "--apply", "min-max"]
+    output = CliRunner().invoke(passes.main, arguments, catch_exceptions=False).output
+    assert "| `integers-to-bits` | 1 | 1 | 1 | 1 |" in output and "DISAGREE" not in output
+    assert "| `min-max` | 0 | 0 |" in output
 
 
 def test_summary_figures():
