@@ -82,6 +82,17 @@ def test_the_tolerance_of_a_check():
     assert sbb.check(model, [3.001, 0, 2], feas_tol=1e-3).feasible
 
 
+def test_a_result_is_checked_against_the_model_as_it_is_now():
+    model = crowded()
+    model.remove_constraints("tight")
+    result = sbb.solve(model)
+    assert sbb.check(model, result).feasible
+    model.variable("n").lower = 4
+    assert [violation.detail for violation in sbb.check(model, result).violations] == ["2 < 4"]
+    with pytest.raises(sbb.ModelError, match="another model"):
+        sbb.check(crowded(), result)
+
+
 def test_the_commands_answer_is_checked(tmp_path):
     answer = command.solved(EXAMPLES / "pooling.nl", tmp_path)
     audit = sbb.check(sbb.read(EXAMPLES / "pooling.nl"), tmp_path / "answer.sol")

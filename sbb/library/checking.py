@@ -15,14 +15,14 @@ from sbb.nl.files import FilePath
 from sbb.nl.sol import read_point
 from sbb.options import Options, parse_value
 
-Point = FilePath | Mapping[str, ArrayLike] | ArrayLike
+Point = FilePath | Result | Mapping[str, ArrayLike] | ArrayLike
 
 
 def check(model: Model, point: Point, *, feas_tol: float = Options.feas_tol) -> Audit:
     """Test a point as sbb tests its own, and list what it violates, worst first.
 
-    The point is the path of a .sol, values by the names of arrays or elements, or a flat array in
-    the order of `model.variables`. Raises FileError, and ModelError for a point that does not fit.
+    The point is a Result, the path of a .sol, values by the names of arrays or elements, or a flat
+    array in the order of `model.variables`. Raises FileError, and ModelError if it does not fit.
     """
     flat, tolerance = flatten(model), parse_value("feas_tol", feas_tol)
     return audit(flat, _flat_point(model, point).tolist(), tolerance)
@@ -32,8 +32,10 @@ def _flat_point(model: Model, point: Point) -> Floats:
     variables = model.variables
     if isinstance(point, str | os.PathLike):
         return read_point(point, variables.size)
-    if point is None or isinstance(point, Result):
-        raise TypeError("expected a point, such as the `x` of a result that has one")
+    if point is None:
+        raise TypeError("expected a point, not None")
+    if isinstance(point, Result):
+        point = model._own(point)._point()
     if isinstance(point, Mapping):
         x = np.full(variables.size, np.nan)
         for name, values in point.items():
