@@ -21,7 +21,7 @@ from sbb.nl.reader import read_nl
 from sbb.options import Options
 from sbb.result import Observer
 from sbb.search.model_search import ModelSearch
-from sbb_cli.main import COLLECTION_THRESHOLDS
+from sbb.tuning import COLLECTION_THRESHOLDS
 
 FACTORS = (1, 10, 100)
 NODES, SECONDS = 40, 120

@@ -23,7 +23,7 @@ from sbb.nl.writer import write_nl
 from sbb.reformulate.core import to_core
 from sbb.reformulate.standardize import standardize
 from sbb.reformulate.strengthen import propagate_bounds
-from sbb_cli.main import COLLECTION_THRESHOLDS
+from sbb.tuning import COLLECTION_THRESHOLDS
 
 
 def ring(size: int) -> Model:

@@ -21,7 +21,7 @@ if TYPE_CHECKING:
     from sbb.parallel.team import Team
 
 TURN = 20  # regions that one block processes before the next is chosen
-SOLO = 1.0  # seconds that a solve lasts before workers are started for it
+SOLO = 1.0  # seconds that a search lasts before workers are started for it
 
 
 def solve(
@@ -119,7 +119,7 @@ class _Run:
         self._keeper = keeper
         self._has_start = any(variable.start is not None for variable in model.variables)
         alone = options.mode == "local" or (options.threads == 1 and not options.ray)
-        self._team_due = math.inf if alone else SOLO
+        self._team_due = math.inf if alone else limits.elapsed() + SOLO
         self._report_due = observer.interval
 
     def solve(self) -> None:
