@@ -99,3 +99,8 @@ def test_local_mode_finds_a_good_point_and_claims_no_proof():
     assert (result.status, result.nodes) == (Status.UNPROVEN, 1)
     assert "mode=local" in result.message
     assert result.bound < best <= result.objective + 1e-4 * best <= 1.05 * best
+
+
+def test_undercover_runs_only_when_asked():
+    assert "undercover" not in checked_solve(plants(), mode="local").statistics
+    assert "undercover" in checked_solve(plants(), mode="local", enable=["undercover"]).statistics

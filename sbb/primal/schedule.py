@@ -31,6 +31,7 @@ class Heuristic(NamedTuple):
     begins: float  # the work after which it is first worth its set-up
     needs_point: bool | None = None  # whether it runs only with an incumbent, or only without
     needs_fraction: bool = False
+    by_default: bool = True
 
 
 class Schedule:
@@ -44,12 +45,13 @@ class Schedule:
         nonconvex, integer = bool(kit.form.nonconvex.any()), len(kit.integers) > 0
         self._fixes = kit.options.uses("fix_and_solve")
         self._convex = not nonconvex
+        begins = 300_000 if integer else 30_000  # integer models get diving and RENS first
         table = [
             (integer, Heuristic("diving", dive, 0.06, 10_000, None, True)),
             (integer, Heuristic("rens", rens, 0.03, 150_000, None, True)),
             (integer, Heuristic("rins", self._rins, 0.05, 300_000, True)),
             (integer, Heuristic("feasibility_pump", feasibility_pump, 0.1, 200_000, False)),
-            (nonconvex, Heuristic("undercover", undercover, 0.03, 300_000 if integer else 30_000)),
+            (nonconvex, Heuristic("undercover", undercover, 0.03, begins, by_default=False)),
             (nonconvex, Heuristic("multistart", multistart, 0.02 if integer else 0.12, 30_000)),
             (
                 nonconvex,
@@ -59,7 +61,9 @@ class Schedule:
             ),
         ]
         self._heuristics = [
-            item for applies, item in table if applies and kit.options.uses(item.name)
+            item
+            for applies, item in table
+            if applies and kit.options.uses(item.name, item.by_default)
         ]
 
     def try_lp_point(self, x: Floats) -> None:

@@ -33,7 +33,7 @@ def product_families(standard: StandardForm, form: Form, options: Options) -> li
     if options.uses("fraction_cuts", False):
         families += fraction_family(form)
     terms = Signomials(standard, form)
-    if terms.sides and options.uses("envelope_cuts"):
+    if terms.sides and options.uses("envelope_cuts", False):
         families += envelope_family(standard, terms)
     if terms.sides and options.uses("signomial_cuts"):
         families += power_family(standard, terms)
