@@ -112,10 +112,14 @@ class BlockSearch:
         return "" if closed else why_unproven(self.search.strong, self.setting.options)
 
     def _seek_symmetry(self) -> None:
-        """Ordering rows cost a second root, so wait until the tree has cost a share of one."""
+        """Ordering rows cost a second root, so wait until the tree has cost a share of one.
+
+        A resumed tree has waited in earlier runs, and a series of short ones would wait for ever.
+        """
         work = self.setting.ledger.work
         if self.search.nodes and self._symmetry_due == math.inf:
-            self._symmetry_due = (1 + SYMMETRY_SHARE) * work + SYMMETRY_DELAY
+            wait = 0.0 if self.search.resumed else SYMMETRY_SHARE * work + SYMMETRY_DELAY
+            self._symmetry_due = work + wait
         if work >= self._symmetry_due:
             self._break_symmetry(work)
             self.may_seek_symmetry = False
