@@ -1,16 +1,13 @@
-"""Several solutions, starts, the cutoff, conflicts, and the page that describes them."""
+"""Several solutions, starts, the cutoff, and conflicts."""
 
 import dataclasses
 import math
-import os
 import random
 import re
 import shutil
-from pathlib import Path
 
 import numpy as np
 import pytest
-from pyomo.common import Executable
 
 from sbb.answers.audit import audit
 from sbb.answers.conflict import explain
@@ -21,7 +18,7 @@ from sbb.nl.reader import read_nl
 from sbb.options import Options
 from sbb.result import Observer, Status
 from sbb.solver import solve
-from tests.command import SBB, sbb
+from tests.command import sbb
 from tests.judging import grid
 from tests.nl_samples import EXAMPLES
 from tests.sketch import Sketch
@@ -237,27 +234,3 @@ def test_files_of_points(folder):
     assert sbb("pooling.nl", "start=pooling.sol").returncode == 0
     assert sbb("check", "pooling.nl", sol).returncode == 0
     assert sbb("pooling.nl", "cutoff=500").returncode == 0 and "objno 0 475" in sol.read_text()
-
-
-def test_the_page(folder, monkeypatch):
-    def words(line):
-        return [
-            round(float(word), 3) if re.fullmatch(r"-?[\d.]+(e-?\d+)?", word) else word
-            for word in line.replace(",", " ").split()
-        ]
-
-    monkeypatch.setenv("PATH", os.path.dirname(SBB), prepend=os.pathsep)
-    Executable("sbb").rehash()
-    page = (Path(__file__).parents[1] / "docs" / "answers.md").read_text()
-    blocks = re.findall(r"```(\w+)\n(.*?)```", page, re.DOTALL)
-    assert 2 * len(blocks) == page.count("```") > 0
-    for language, text in blocks:
-        if language == "python":
-            exec(text, {})
-            continue
-        for line in text.splitlines():
-            if line.startswith("$ sbb "):
-                command = sbb(*line.split()[2:])
-                assert command.returncode == 0, command.stderr
-            else:
-                assert words(line) in map(words, command.stdout.splitlines()), command.stdout

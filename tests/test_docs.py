@@ -1,4 +1,4 @@
-"""The Python examples of each page run, in order."""
+"""The Python and shell examples of each page run, in order."""
 
 import os
 import re
@@ -11,10 +11,28 @@ from pyomo.common import Executable
 import sbb
 from sbb import functions, inside
 from tests.command import SBB
+from tests.command import sbb as run_sbb
 
 ROOT = Path(__file__).parents[1]
 DOCS = [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))]
-PAGES = [page for page in DOCS if "```python" in page.read_text("utf-8")]
+PAGES = [page for page in DOCS if "```" in page.read_text("utf-8")]
+
+
+def words(line):
+    return [
+        round(float(word), 3) if re.fullmatch(r"-?[\d.]+(e-?\d+)?", word) else word
+        for word in line.replace(",", " ").split()
+    ]
+
+
+def replay(transcript):
+    """Run each command, and find the lines under it in its output."""
+    for line in transcript.splitlines():
+        if line.startswith("$ sbb "):
+            command = run_sbb(*line.split()[2:])
+            assert command.returncode == 0, command.stderr
+        else:
+            assert words(line) in map(words, command.stdout.splitlines()), command.stdout
 
 
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
@@ -24,9 +42,14 @@ def test_examples_run(page, tmp_path, monkeypatch):
     monkeypatch.setenv("PATH", os.path.dirname(SBB), prepend=os.pathsep)
     Executable("sbb").rehash()
     text, names = page.read_text("utf-8"), {}
-    for example in re.finditer(r"(?s)```python\n(.*?)```", text):
-        lines_before = "\n" * text.count("\n", 0, example.start(1))
-        exec(compile(lines_before + example[1], page, "exec"), names)
+    blocks = list(re.finditer(r"(?s)```(\w+)\n(.*?)```", text))
+    assert 2 * len(blocks) == text.count("```") > 0
+    for block in blocks:
+        if block[1] == "python":
+            lines_before = "\n" * text.count("\n", 0, block.start(2))
+            exec(compile(lines_before + block[2], page, "exec"), names)
+        elif block[1] not in ("ampl", "julia"):
+            replay(block[2])
 
 
 @pytest.mark.parametrize(
