@@ -138,7 +138,7 @@ def memory() -> None:
     from sbb.search.parcel import pack, unpack
     from sbb.search.tree import Branch, Region, RegionTree
 
-    tree, draw = RegionTree(Box(np.zeros(100), np.ones(100))), random.Random(0)
+    tree, draw = RegionTree(Box(np.zeros(100), np.ones(100)), np.zeros(100, bool)), random.Random(0)
     before = resident_megabytes()
     while tree.waiting() < 1_000_000:
         parent = tree.take()

@@ -131,7 +131,7 @@ class _Run:
         else:
             search.begin()
         self._take_turns()
-        if self._seems_infeasible() and not search.slack:
+        if self._seems_infeasible() and not search.slack and search.has_tolerances:
             # Data that were rounded in writing can leave a model with only nearly feasible points.
             self._observer.note("No point is exactly feasible; looking within the tolerance")
             search.begin(slack=0.5 * self._options.feas_tol)
@@ -175,8 +175,11 @@ class _Run:
             block.step()
             if block.search.finished or not block.search.has_work:
                 break
-            if self._limits.elapsed() >= self._report_due or (self.team and self.team.is_waiting):
+            if self.team and self.team.is_waiting:
                 break
+            # The clock never ends a turn, as that would change the order of the blocks.
+            if self._limits.elapsed() >= self._report_due:
+                self._do_chores()
 
     def _do_chores(self) -> None:
         search, now = self.search, self._limits.elapsed()

@@ -10,6 +10,7 @@ from sbb.model import operators as op
 from sbb.model.check import Checker
 from sbb.options import Options
 from sbb.reformulate.core import to_core
+from sbb.reformulate.folding import Folding
 from sbb.reformulate.propagator import Propagator
 from sbb.reformulate.standardize import standardize
 from sbb.reformulate.strengthen import analyse, strengthen
@@ -162,7 +163,7 @@ def test_the_safety_margin_of_a_form_loses_no_point_on_the_edge_of_its_range():
     m = Sketch()
     x, y = (m.variable(1e5, 1e5 + 9, integer=True) for _ in range(2))
     model = to_core(m.model((x * x + x * y + y * y) ** 1.5)).model
-    strong = strengthen(standardize(model), Options(), Ledger())
+    strong = strengthen(standardize(model), Options(), Ledger(), Folding(model))
     corner = strong.standard.box()
     corner.upper[:2] = 1e5
     assert strong.convex

@@ -30,6 +30,9 @@ def assert_core(model):
         values = [graph.value(operand) for operand in operands]
         assert operator in CORE_OPERATORS
         assert all(map(math.isfinite, data))
+        if operator is op.DIVIDE and values[1] is not None:  # It could be folded only by rounding.
+            assert values[1] != 0
+            continue
         assert not operands or None in values
         if operator is op.SUM:
             assert {graph.operator[k] for k in operands}.isdisjoint({op.SUM, op.CONSTANT})
@@ -191,7 +194,8 @@ def test_infinite_constants():
         ((-2.7, 1.6, True), [-2, -1, 0, 1]),
         ((0.2, 0.8, True), []),
         ((2, 1, False), []),
-        ((1 + 1e-7, 1.5, True), [1]),
+        ((1 + 1e-7, 1.5, True), []),
+        ((1 + 1e-10, 1.5, True), [1]),
     ],
 )
 def test_bounds(bounds, feasible):

@@ -13,6 +13,7 @@ from sbb.model import operators as op
 from sbb.options import Options
 from sbb.primal.functions import Lifter
 from sbb.reformulate.core import to_core
+from sbb.reformulate.folding import Folding
 from sbb.reformulate.standard_form import flatten_rows
 from sbb.reformulate.standardize import FUNCTIONS, standardize
 from sbb.reformulate.strengthen import strengthen
@@ -201,7 +202,7 @@ def test_wang_splits_where_the_bounding_polynomial_is_exact(at, mean_value, spli
     sketch = Sketch()
     x, y = sketch.variable(0, 4), sketch.variable(0, 4)
     model = to_core(sketch.model(sketch.apply(op.SIN, x) * y)).model
-    strong = strengthen(standardize(model), Options(), Ledger())
+    strong = strengthen(standardize(model), Options(), Ledger(), Folding(model))
     sine, product = strong.standard.terms
     point = np.array([*at, 1.0, 0.0, 0.0])
     point[sine.result], point[product.result] = math.sin(at[0]), -1.0

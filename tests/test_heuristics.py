@@ -21,6 +21,7 @@ from sbb.primal.toolkit import Visit
 from sbb.primal.undercover import undercover
 from sbb.primal.vns import variable_neighbourhood_search
 from sbb.reformulate.core import to_core
+from sbb.reformulate.folding import Folding
 from sbb.relax.lp import LinearRelaxation
 from sbb.result import Status
 from sbb.search.setting import Setting, equip, prepare
@@ -38,7 +39,9 @@ class Referee:
 
 def at_the_root(model):
     setting = Setting(Options(), Ledger(), Limits(), print)
-    kit = equip(prepare(to_core(model).model, setting), Referee(model), setting, math.inf)
+    kit = equip(
+        prepare(to_core(model).model, setting, Folding(model)), Referee(model), setting, math.inf
+    )
     lp = LinearRelaxation(kit.form, kit.ledger, kit.limits)
     lp.load(kit.model_box, lp.cold_start)
     lp.solve()

@@ -8,8 +8,8 @@ import numpy as np
 import pytest
 
 from sbb.model import operators as op
+from sbb.model import rounding
 from sbb.model.check import Checker
-from sbb.reformulate import rounding
 from sbb.reformulate.blocks import independent_blocks
 from sbb.reformulate.core import to_core
 from sbb.reformulate.presolve import presolve

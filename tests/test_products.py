@@ -13,6 +13,7 @@ from sbb.kernels.loader import load_kernels
 from sbb.ledger import Ledger
 from sbb.options import Options
 from sbb.reformulate.core import to_core
+from sbb.reformulate.folding import Folding
 from sbb.reformulate.standard_form import Role
 from sbb.reformulate.standardize import standardize
 from sbb.reformulate.strengthen import strengthen
@@ -37,7 +38,7 @@ def strengthened(structure, seed, **settings):
     model, point, _ = models.planted_structure(structure, seed)
     options, ledger = Options(**({"enable": models.TECHNIQUES} | settings)), Ledger()
     core = to_core(model)
-    strong = strengthen(standardize(core.model), options, ledger)
+    strong = strengthen(standardize(core.model), options, ledger, Folding(model))
     return strong, lifted(strong.standard, core.forward(point)), options, ledger
 
 
@@ -166,7 +167,7 @@ def test_the_level_sets_the_degree_of_the_added_products():
     x, y, z = (m.variable(-1, 2) for _ in range(3))
     model, sizes = to_core(m.model(x * y + y * z)).model, []
     for level in (1, 2, 3):
-        strong = strengthen(standardize(model), Options(rlt_level=level), Ledger())
+        strong = strengthen(standardize(model), Options(rlt_level=level), Ledger(), Folding(model))
         sizes.append(len(strong.standard.terms))
     assert sizes == [2, 6, 16]
 
@@ -193,7 +194,7 @@ def height_of_cut(name, objective, ranges, at):
     m = Sketch()
     model = m.model(objective(*(m.variable(*limits) for limits in ranges)))
     options = Options(enable=[name], disable=["convexity", "rlt_products"])
-    strong = strengthen(standardize(to_core(model).model), options, Ledger())
+    strong = strengthen(standardize(to_core(model).model), options, Ledger(), Folding(model))
     standard, cuts = strong.standard, empty_program(4, 40)
     ((result, sign),) = [(j, a) for j, a in standard.rows[0].linear.items() if j > standard.one]
     x = np.array([float(value) for value in lifted(standard, np.array(at))])

@@ -25,7 +25,7 @@ RANGE_REDUCTION = ("obbt", "obbt_in_tree", "learned_bounds", "shaving", "probing
 
 
 def test_a_region_stores_only_what_differs_from_its_parent():
-    tree = RegionTree(Box(np.zeros(1000), np.ones(1000)))
+    tree = RegionTree(Box(np.zeros(1000), np.ones(1000)), np.zeros(1000, bool))
     child = Region(0.0, depth=1, branch=Branch(7, True, 0.25))
     assert tree.restore(child)
     tree.box.upper[9] = 0.5
@@ -37,7 +37,7 @@ def test_a_region_stores_only_what_differs_from_its_parent():
 
 
 def test_a_long_chain_of_changes_is_merged():
-    tree, changes = RegionTree(Box(np.zeros(100), np.ones(100))), None
+    tree, changes = RegionTree(Box(np.zeros(100), np.ones(100)), np.zeros(100, bool)), None
     for depth in range(1, 41):
         region = Region(0.0, depth=depth, changes=changes, branch=Branch(depth, True, 0.5))
         assert tree.restore(region)

@@ -83,7 +83,7 @@ def test_a_factor_cancels_only_if_it_is_never_zero(m, lower, cancels):
 @pytest.mark.parametrize(("integer", "spacing"), [(True, 1 / 3), (False, 0)])
 def test_floor_knows_the_spacing_of_its_argument(m, integer, spacing):
     third = m.sum([(1 / 3, m.variable(0, 9, integer))])
-    floor = standardize(m.model(m.apply(op.FLOOR, third))).terms[-1]
+    floor = standardize(to_core(m.model(m.apply(op.FLOOR, third))).model).terms[-1]
     assert (floor.kind, floor.parameter) == (FLOOR, spacing)
 
 

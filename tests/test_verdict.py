@@ -33,13 +33,13 @@ GAPS = Gaps(relative=1e-4, absolute=1e-6)
         (0, -inf, True, None, Status.UNBOUNDED),
         (inf, -inf, True, None, Status.UNPROVEN),  # a ray needs a point to start from
         (0, -inf, False, None, Status.UNPROVEN),
-        (-1e30, -inf, False, None, Status.UNBOUNDED),
+        (-1e30, -inf, False, None, Status.UNPROVEN),  # no value is too low for an optimum
         (-1e30, -inf, False, Status.TIME_LIMIT, Status.TIME_LIMIT),
         (-1.7976e308, -inf, False, Status.TIME_LIMIT, Status.TIME_LIMIT),  # the target overflows
     ],
 )
 def test_verdict(objective, bound, ray, stop, status):
-    assert verdict(objective, bound, GAPS, ray, stop, stop is None) is status
+    assert verdict(objective, bound, GAPS, ray, stop) is status
 
 
 @pytest.fixture

@@ -136,7 +136,7 @@ def test_a_script_needs_no_main_guard(tmp_path):
 
 
 def test_the_bound_includes_lent_regions():
-    tree = RegionTree(Box(np.zeros(1), np.ones(1)))
+    tree = RegionTree(Box(np.zeros(1), np.ones(1)), np.zeros(1, bool))
     tree.clear()
     for bound in (4.0, 2.0, 1.0, 3.0, 9.0):
         tree.add(Region(bound, depth=1, branch=Branch(0, True, 0.5)))

@@ -46,13 +46,17 @@ def audit(model: Model, x: Sequence[float], tolerance: float = 1e-6) -> Audit:
     first_row = 1 + len(model.variables)
     relaxed = Model(
         model.graph,
-        tuple(variable._replace(integer=False) for variable in model.variables),
+        tuple(
+            variable._replace(integer=variable.integer and value % 1 == 0)
+            for variable, value in zip(model.variables, point, strict=True)
+        ),
         model.constraints,
         model.objective,
         model.logical_constraints,
         model.ordered_sets,
     )
-    for k, (name, amount) in enumerate(Checker(relaxed, tolerance).amounts(point)):
+    checker = Checker(relaxed, tolerance)
+    for k, (name, amount) in enumerate(checker.amounts(point)):
         if amount <= tolerance:
             continue
         kind, detail = "constraint", "does not hold"
@@ -68,12 +72,13 @@ def audit(model: Model, x: Sequence[float], tolerance: float = 1e-6) -> Audit:
             if row.complements is not None and math.isfinite(body):
                 detail = f"{body:.10g} does not complement {model.variables[row.complements].name}"
         found.append(Violation(name, kind, amount, detail))
-    objective = value_at(model.graph, model.objective.body, point)
     found.sort(key=lambda violation: -violation.amount)
-    return Audit(objective if math.isfinite(objective) else None, tuple(found))
+    return Audit(checker.objective(point), tuple(found))
 
 
 def _outside(value: float, lower: float, upper: float) -> str:
     if not math.isfinite(value):
         return "undefined"
+    if lower <= value <= upper:
+        return "holds only through rounding in floating point"
     return f"{value:.10g} < {lower:.10g}" if value < lower else f"{value:.10g} > {upper:.10g}"

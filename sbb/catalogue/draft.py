@@ -12,9 +12,10 @@ from sbb.model import operators as op
 from sbb.model.evaluate import apply
 from sbb.model.graph import Node
 from sbb.model.model import Model, Variable
+from sbb.model.point_values import PointValues
 from sbb.reformulate.builder import Builder
 from sbb.reformulate.core import to_core
-from sbb.reformulate.growing_point import GrowingPoint
+from sbb.reformulate.folding import Folding
 from sbb.reformulate.reformulation import Reformulation
 
 P = ParamSpec("P")
@@ -50,7 +51,7 @@ class Draft(Builder):
     """
 
     def __init__(self, model: Model) -> None:
-        super().__init__(model.graph, list(model.variables))
+        super().__init__(model.graph, list(model.variables), Folding(model))
         self.model, self.objective = model, model.objective
         self._dropped_rows: set[int] = set()
         self._removed: set[int] = set()
@@ -137,7 +138,7 @@ class Draft(Builder):
         scattered = np.zeros(len(self.variables))
         scattered[kept] = point
         whole = scattered.tolist()
-        values = GrowingPoint(self.graph, whole)
+        values = PointValues(self.graph, whole)
         for index, value in reversed(self._restored):
             whole[index] = values[value]
         return np.array(whole[: len(self.model.variables)])

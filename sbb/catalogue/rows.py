@@ -6,8 +6,8 @@ from collections.abc import Callable, Mapping, Sequence
 from sbb.catalogue.draft import Draft, NotApplicable
 from sbb.model import operators as op
 from sbb.model.model import Constraint, Model, Variable
+from sbb.model.rounding import sum_up
 from sbb.reformulate.reformulation import Reformulation
-from sbb.reformulate.rounding import sum_up
 
 
 def objective_direction(model: Model) -> Reformulation:

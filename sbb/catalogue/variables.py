@@ -7,9 +7,8 @@ from sbb.catalogue.bounds import big_m, proven_ranges
 from sbb.catalogue.draft import Draft, NotApplicable
 from sbb.model import operators as op
 from sbb.model.model import Model, Variable
-from sbb.reformulate.core import BOUND_NOISE
+from sbb.model.whole import whole_sides
 from sbb.reformulate.reformulation import Reformulation
-from sbb.reformulate.rounding import whole_numbers
 
 MOST_ASSIGNMENTS = 10_000  # binaries for one integer
 
@@ -109,7 +108,7 @@ def _general_integers(model: Model, named: Sequence[int]) -> Iterator[tuple[int,
 
 def _domain(variable: Variable) -> tuple[str, float, float]:
     name, lower, upper, integer, *_ = variable
-    return name, *(whole_numbers(lower, upper, BOUND_NOISE) if integer else (lower, upper))
+    return name, *(whole_sides(lower, upper) if integer else (lower, upper))
 
 
 def _drop_integrality(draft: Draft, index: int) -> None:

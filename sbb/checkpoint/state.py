@@ -12,6 +12,7 @@ from itertools import chain
 
 import numpy as np
 
+from sbb.arrays import ints
 from sbb.checkpoint.file import Checkpoint, SavedBlock
 from sbb.checkpoint.fingerprints import form_fingerprint, model_fingerprint
 from sbb.search.block_search import BlockSearch
@@ -114,9 +115,8 @@ def _restore_block(block: BlockSearch, saved: SavedBlock, columns: np.ndarray) -
     at_root = len(saved.regions.regions) == 1 and not saved.regions.regions["depth"][0]
     if at_root or (saved.point is not None and block.judge(saved.point) is None):
         return  # begin afresh
-    box, there = search.tree.root_box, columns[shared]
-    box.lower[there] = np.maximum(box.lower[there], saved.root_box.lower[shared])
-    box.upper[there] = np.minimum(box.upper[there], saved.root_box.upper[shared])
-    is_empty = not search.strong.feasible or (box.lower > box.upper).any()
+    lower, upper = (side[shared] for side in saved.root_box)
+    nonempty = search.tree.narrow_root(ints(columns[shared]), lower, upper)
+    is_empty = not (search.strong.feasible and nonempty)
     regions = [] if is_empty else unpack(renumbered(saved.regions, columns), [])
     search.resume(region if region.depth else region._replace(depth=1) for region in regions)

@@ -6,11 +6,12 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike
 
-from sbb.arrays import Floats, flags, floats
+from sbb.arrays import Floats, flags, floats, ints
 from sbb.inside.sparse import sparse, vector
 from sbb.kernels import form as kinds
 from sbb.kernels import functions
 from sbb.kernels.loader import load_kernels
+from sbb.kernels.regions import narrow_columns
 from sbb.ledger import Ledger
 from sbb.library.model import Model, flatten
 from sbb.library.solving import LOGGER
@@ -104,9 +105,12 @@ class LinearRelaxation:
         """Relax anew, over the part of the model's bounds that lies within these."""
         count = self.form._variable_count
         box = self.form._form.box()
-        box.lower[:count] = np.maximum(box.lower[:count], checked("lower", lower, (count,)))
-        box.upper[:count] = np.minimum(box.upper[:count], checked("upper", upper, (count,)))
-        self.empty = bool((box.lower > box.upper).any())
+        least, most = (
+            floats(checked(name, side, (count,))).copy()
+            for name, side in (("lower", lower), ("upper", upper))
+        )
+        integer = self._propagator.form.integer
+        self.empty = not narrow_columns(integer, box, ints(np.arange(count)), least, most)
         self.empty = self.empty or not self._propagator.tighten(box, math.inf)
         self.lower, self.upper = box.lower.copy(), box.upper.copy()
         if self.empty:

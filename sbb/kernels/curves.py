@@ -18,6 +18,7 @@ from sbb.kernels.form import Box
 from sbb.kernels.intervals import clip, hull, intersect, is_empty, multiply, narrow_factor, negate
 from sbb.kernels.loader import entry
 from sbb.kernels.program import Program
+from sbb.kernels.regions import narrow_column
 from sbb.kernels.series import add, fetch, store, times
 from sbb.kernels.slopes import alpha_plane, mean_value_plane, ray_line
 from sbb.kernels.taylor import Basis, Tape, expand, rough_value, second_order
@@ -101,7 +102,7 @@ def add_plane_cut(
 
 @entry
 def narrow_to_stationary(
-    tape: Tape, basis: Basis, free: Flags, limits: Box, room: Room, box: Box
+    tape: Tape, basis: Basis, free: Flags, limits: Box, room: Room, integer: Flags, box: Box
 ) -> int:
     """Keep, of each free input, the values where no small move within `limits` lowers the function.
 
@@ -148,6 +149,6 @@ def narrow_to_stationary(
         if is_empty(kept):
             return -1
         if kept[1] - kept[0] < 0.9 * (old[1] - old[0]):
-            box.lower[j], box.upper[j] = kept
+            narrow_column(integer, box, j, kept[0], kept[1])
             gains += 1
     return gains

@@ -8,8 +8,6 @@ the program infeasible.
 from math import inf, isfinite
 from typing import NamedTuple
 
-import numpy as np
-
 from sbb.arrays import Flags, Floats
 from sbb.kernels.form import Box
 from sbb.kernels.intervals import (
@@ -22,6 +20,7 @@ from sbb.kernels.intervals import (
 )
 from sbb.kernels.loader import entry, kernel
 from sbb.kernels.program import Program
+from sbb.kernels.regions import narrow_column
 
 # On a column without the bound that it needs, a reduced cost counts as zero if it is this small
 # next to the numbers that cancelled in it. It is the one step that rests on a tolerance.
@@ -103,9 +102,9 @@ def tighten_by_reduced_costs(duals: Duals, integer: Flags, box: Box, room: float
         lower, upper = box.lower[j], box.upper[j]
         if duals.reduced.lower[j] > 0.0 and lower > -inf:
             limit = add_up(lower, divide_up(room, duals.reduced.lower[j]))
-            box.upper[j] = min(upper, np.floor(limit + 1e-6) if integer[j] else limit)
+            narrow_column(integer, box, j, lower, limit)
         elif duals.reduced.upper[j] < 0.0 and upper < inf:
             limit = add_down(upper, -divide_up(room, -duals.reduced.upper[j]))
-            box.lower[j] = max(lower, np.ceil(limit - 1e-6) if integer[j] else limit)
+            narrow_column(integer, box, j, limit, upper)
         gains += box.upper[j] - box.lower[j] < 0.8 * (upper - lower)
     return gains

@@ -6,7 +6,7 @@ from sbb.arrays import Ints
 from sbb.kernels.form import Box, Form
 from sbb.kernels.loader import entry, kernel
 from sbb.kernels.propagation import Agenda, propagate
-from sbb.kernels.regions import copy_box
+from sbb.kernels.regions import copy_box, narrow_column
 
 
 class Implications(NamedTuple):
@@ -36,13 +36,15 @@ def probe(
     """Shrink the box to the hull of both outcomes. False if neither is feasible."""
     copy_box(box, off)
     copy_box(box, on)
-    off.upper[z], on.lower[z] = 0.0, 1.0
+    narrow_column(form.integer, off, z, 0.0, 0.0)
+    narrow_column(form.integer, on, z, 1.0, 1.0)
     can_be_off, can_be_on = propagate(form, agenda, off, z), propagate(form, agenda, on, z)
     if not (can_be_off and can_be_on):
         copy_box(off if can_be_off else on, box)
         return can_be_off or can_be_on
     for j in range(len(box.lower)):
-        box.lower[j], box.upper[j] = min(off.lower[j], on.lower[j]), max(off.upper[j], on.upper[j])
+        lower, upper = min(off.lower[j], on.lower[j]), max(off.upper[j], on.upper[j])
+        narrow_column(form.integer, box, j, lower, upper)
     _record(found, 2 * z, box, off)
     _record(found, 2 * z + 1, box, on)
     return True

@@ -7,8 +7,6 @@ so that a model whose data were rounded in writing is not called infeasible for 
 from math import inf
 from typing import NamedTuple
 
-import numpy as np
-
 from sbb.arrays import Flags, Ints
 from sbb.kernels.form import LINEAR, OBJECTIVE, Box, Form, Rows
 from sbb.kernels.intervals import (
@@ -20,11 +18,11 @@ from sbb.kernels.intervals import (
     multiply_down,
 )
 from sbb.kernels.loader import entry, kernel
+from sbb.kernels.regions import narrow_column
 from sbb.kernels.terms import interval_of, narrow_term
 
 ROW_MARGIN = 1e-8  # times max(1, size of the side)
 TERM_MARGIN = 1e-9  # times the size of the result
-INTEGER_MARGIN = 1e-6
 SIGNIFICANT = 0.01  # the share of its width that an interval must lose to wake its users
 PASSES = 12  # the work limit, in passes over the whole form
 
@@ -71,18 +69,17 @@ def _tighten(
         new = -inf, max(new[1], -far)
     if not (new[0] > lower or new[1] < upper):
         return True
-    least, most = min(max(new[0], lower), upper), max(min(new[1], upper), lower)
+    if not integer[column]:  # Only a row or a term, with its margin, declares the box empty.
+        new = min(new[0], upper), max(new[1], lower)
+    if not narrow_column(integer, box, column, new[0], new[1]):
+        return False
+    least, most = interval_of(box, column)
     if integer[column]:
-        least = np.ceil(max(new[0], lower) - INTEGER_MARGIN) + 0.0
-        most = np.floor(min(new[1], upper) + INTEGER_MARGIN) + 0.0
-        if least > most:
-            return False
         threshold = 0.5
     elif upper - lower < inf:
         threshold = SIGNIFICANT * (upper - lower)
     else:
         threshold = SIGNIFICANT * max(min(abs(least), abs(most), 1e300), 1e-3)
-    box.lower[column], box.upper[column] = least, most
     settles_sign = lower < 0.0 <= least or most <= 0.0 < upper
     if least - lower > threshold or upper - most > threshold or settles_sign:
         _wake(agenda, column)

@@ -7,12 +7,11 @@ Each part holds x once, so its range is exact for a given range of b. Term by te
 from math import inf
 from typing import NamedTuple
 
-import numpy as np
-
 from sbb.arrays import Flags, Floats, Ints
 from sbb.kernels.form import Box, Rows
 from sbb.kernels.intervals import Interval, add_down, add_up, divide_up, multiply, multiply_up
 from sbb.kernels.loader import entry, kernel
+from sbb.kernels.regions import narrow_column
 
 MARGIN = 1e-8  # times max(1, size of the side), as in the propagation of rows
 LEAST_SLICE = 0.02  # the share of an interval that is worth cutting off
@@ -103,9 +102,7 @@ def propagate_quadratics(quadratics: Quadratics, rows: Rows, integer: Flags, box
             lower = _raised(a, (low, high), (lower, upper), room)
             upper = -_raised(a, (-high, -low), (-upper, -lower), room)
             if lower > box.lower[j] or upper < box.upper[j]:
-                if integer[j]:
-                    lower, upper = np.ceil(lower - 1e-6) + 0.0, np.floor(upper + 1e-6) + 0.0
-                if lower > upper:
+                if not narrow_column(integer, box, j, lower, upper):
                     return EMPTY
-                box.lower[j], box.upper[j], gains = lower, upper, gains + 1
+                gains += 1
     return gains

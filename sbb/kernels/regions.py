@@ -1,8 +1,37 @@
-"""A region's box, stored as its differences from its parent's: triples of column, lower, upper."""
+"""Changes to a box. `narrow_column` makes all of them, so an integer column's bounds stay whole.
 
-from sbb.arrays import Floats
+A region's box is stored as its differences from its parent's: triples of column, lower, upper.
+"""
+
+import numpy as np
+
+from sbb.arrays import Flags, Floats, Ints
 from sbb.kernels.form import Box
 from sbb.kernels.loader import entry
+
+INTEGER_MARGIN = 1e-6  # A bound that misses a whole number by less than this admits it.
+
+
+@entry
+def narrow_column(integer: Flags, box: Box, j: int, lower: float, upper: float) -> bool:
+    """Intersect a column's interval with this one. False, with no change, if nothing is left."""
+    lower = lower if lower > box.lower[j] else box.lower[j]
+    upper = upper if upper < box.upper[j] else box.upper[j]
+    if integer[j]:
+        lower, upper = np.ceil(lower - INTEGER_MARGIN) + 0.0, np.floor(upper + INTEGER_MARGIN) + 0.0
+    if lower > upper:
+        return False
+    box.lower[j], box.upper[j] = lower, upper
+    return True
+
+
+@entry
+def narrow_columns(integer: Flags, box: Box, columns: Ints, lower: Floats, upper: Floats) -> bool:
+    """The same for each of these columns. False if nothing is left of one."""
+    nonempty = True
+    for k in range(len(columns)):
+        nonempty &= narrow_column(integer, box, columns[k], lower[k], upper[k])
+    return nonempty
 
 
 @entry
@@ -12,14 +41,13 @@ def copy_box(source: Box, target: Box) -> None:
 
 
 @entry
-def restore_box(root: Box, changes: Floats, box: Box) -> bool:
+def restore_box(integer: Flags, root: Box, changes: Floats, box: Box) -> bool:
     """Intersect the root's box with all changes, in any order. False if nothing is left."""
     copy_box(root, box)
     for k in range(len(changes) // 3):
-        j = int(changes[3 * k])
-        box.lower[j] = max(box.lower[j], changes[3 * k + 1])
-        box.upper[j] = min(box.upper[j], changes[3 * k + 2])
-        if box.lower[j] > box.upper[j]:
+        if not narrow_column(
+            integer, box, int(changes[3 * k]), changes[3 * k + 1], changes[3 * k + 2]
+        ):
             return False
     return True
 

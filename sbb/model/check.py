@@ -1,23 +1,40 @@
-"""The one feasibility check: a point counts only once it passes here."""
+"""The one feasibility check: a point counts only once it passes here.
+
+It works in floating point with an error bound, and in exact arithmetic wherever that error could
+decide. A point that can't be decided does not pass.
+"""
 
 import math
 from collections.abc import Iterator, Sequence
+from fractions import Fraction
 
-from sbb.model.evaluate import evaluate
+from sbb.model import operators as op
+from sbb.model.enclosure import FALSE, UNDEFINED, Missing
 from sbb.model.graph import Node
-from sbb.model.model import Model
+from sbb.model.model import Constraint, Model
+from sbb.model.point_values import PointValues
+from sbb.model.rounding import float_down
+from sbb.model.simple_fractions import with_simple_fractions
+from sbb.model.whole import WholeNodes, whole_sides
+
+# An objective is computed exactly if floating point may miss it by more than the first share of
+# max(1, its size), and is unknown if exact arithmetic leaves more than the second.
+OBJECTIVE_ERROR, OBJECTIVE_WIDTH = 1e-11, 1e-7
+
+Number = float | Fraction
 
 
 class Checker:
     def __init__(self, model: Model, tolerance: float) -> None:
-        self.model = model
+        self.model, _ = with_simple_fractions(model)
         self.tolerance = tolerance
-        self._nodes = model.graph.reachable(model.roots())
+        self._nodes = model.graph.reachable(self.model.roots())
+        self._whole = WholeNodes(self.model)
 
     def objective_if_feasible(self, point: Sequence[float]) -> float | None:
-        values = evaluate(self.model.graph, self._nodes, point)
+        values = self._values(point)
         if all(amount <= self.tolerance for _, amount in self._violations(point, values)):
-            return values[self.model.objective.body]
+            return self._objective(values)
         return None
 
     def violations(self, point: Sequence[float]) -> list[tuple[str, float]]:
@@ -27,38 +44,150 @@ class Checker:
 
     def amounts(self, point: Sequence[float]) -> Iterator[tuple[str, float]]:
         """The violation of the objective's domain, each variable, each row, and then the rest."""
-        return self._violations(point, evaluate(self.model.graph, self._nodes, point))
+        return self._violations(point, self._values(point))
+
+    def objective(self, point: Sequence[float]) -> float | None:
+        """The objective's value, feasible or not; None where it is undefined or undecided."""
+        return self._objective(self._values(point))
+
+    def _values(self, point: Sequence[float]) -> PointValues:
+        values = PointValues(self.model.graph, point)
+        values.evaluate(self._nodes)
+        return values
 
     def _violations(
-        self, point: Sequence[float], values: dict[Node, float]
+        self, point: Sequence[float], values: PointValues
     ) -> Iterator[tuple[str, float]]:
         model = self.model
-        yield model.objective.name, _excess(values[model.objective.body], -math.inf, math.inf)
-        for variable, x in zip(model.variables, point, strict=True):
-            fractional = variable.integer and not float(x).is_integer()
-            excess = _excess(x, variable.lower, variable.upper)
-            yield variable.name, math.inf if fractional else excess
+        yield model.objective.name, math.inf if self._objective(values) is None else 0.0
+        for (name, lower, upper, integer, *_), x in zip(model.variables, point, strict=True):
+            if not integer:
+                yield name, _excess(x, lower, upper)
+            else:
+                yield name, self._whole_excess(x, lower, upper) if x % 1 == 0 else math.inf
         for row in model.constraints:
-            body = values[row.body]
-            excess = _excess(body, row.lower, row.upper)
-            if row.complements is not None and excess == 0:
-                # Complementarity holds exactly when x is the projection of x - body on its bounds.
-                x, variable = point[row.complements], model.variables[row.complements]
-                excess = abs(min(max(body, x - variable.upper), x - variable.lower))
-            yield row.name, excess
-        for logical in model.logical_constraints:
-            yield logical.name, 0.0 if abs(values[logical.body]) > 0 else math.inf
+            yield row.name, self._row_violation(row, point, values)
+        for name, body in model.logical_constraints:
+            yield name, 0.0 if _is_true(body, values) else math.inf
         for width, members in model.ordered_sets:
             sizes = [abs(point[member]) for member in members]
-            allowed = max((sum(sizes[k : k + width]) for k in range(len(sizes))), default=0.0)
-            yield f"the SOS{width} set of {model.variables[members[0]].name}", sum(sizes) - allowed
+            first = max(range(len(sizes)), key=lambda k: sum(sizes[k : k + width]), default=0)
+            outside = sum(sizes[:first]) + sum(sizes[first + width :])
+            yield f"the SOS{width} set of {model.variables[members[0]].name}", outside
+
+    def _objective(self, values: PointValues) -> float | None:
+        body = self.model.objective.body
+        value = values.values[body]
+        if math.isfinite(value) and values.errors[body] <= OBJECTIVE_ERROR * max(1.0, abs(value)):
+            return value
+        exact = values.enclosure(body)
+        if isinstance(exact, Missing) or not abs(exact[0]) < math.inf:
+            return None
+        middle = float((exact[0] + exact[1]) / 2)
+        if exact[1] - exact[0] > OBJECTIVE_WIDTH * max(1.0, abs(middle)):
+            return None
+        if not abs(middle - value) <= OBJECTIVE_WIDTH * max(1.0, abs(middle)):
+            jumps = not op.JUMPS.isdisjoint(map(self.model.graph.operator.__getitem__, self._nodes))
+            if (jumps or math.isnan(value)) and self._has_fractional_variable(body, values):
+                return None
+        return middle
+
+    def _row_violation(self, row: Constraint, point: Sequence[float], values: PointValues) -> float:
+        value, error = values.values[row.body], 2 * values.errors[row.body]
+        if row.complements is None and row.lower < value - error and value + error < row.upper:
+            return 0.0
+        if row.complements is None and error < 0.5 and value % 1 == 0 and row.lower <= value:
+            if value <= row.upper and error <= self.tolerance:
+                return 0.0
+        if row.complements is None and row.body in self._whole:
+            return self._whole_violation(row, values)
+        amount = self._amount(row, point, value)
+        # The amount changes by no more than the value does.
+        if abs(amount - self.tolerance) > error / self._scale(row):
+            return amount
+        exact = values.enclosure(row.body)
+        if isinstance(exact, Missing):
+            return math.inf
+        worst = max(self._amount(row, point, end) for end in exact)
+        return max(worst, amount) if self._has_fractional_variable(row.body, values) else worst
+
+    def _whole_violation(self, row: Constraint, values: PointValues) -> float:
+        if values.errors[row.body] < 0.25 and math.isfinite(values.values[row.body]):
+            return self._whole_excess(round(values.values[row.body]), row.lower, row.upper)
+        exact = values.enclosure(row.body)
+        if isinstance(exact, Missing):
+            return math.inf
+        worst = max(self._whole_excess(end, row.lower, row.upper) for end in exact)
+        if self._has_fractional_variable(row.body, values):
+            return max(worst, self._whole_excess(values.values[row.body], row.lower, row.upper))
+        return worst
+
+    def _whole_excess(self, value: Number, lower: float, upper: float) -> float:
+        """A whole value gets no tolerance. Where that would hide its violation, this is 1."""
+        if lower <= value <= upper and math.isfinite(value):
+            return 0.0
+        first, last = whole_sides(lower, upper)
+        excess = _excess(value, lower, upper)
+        if first <= value <= last:
+            return min(excess, self.tolerance)
+        return excess if excess > self.tolerance else 1.0
+
+    def _amount(self, row: Constraint, point: Sequence[float], body: Number) -> float:
+        excess = _excess(body, row.lower, row.upper)
+        if row.complements is None or excess:
+            return excess
+        # Complementarity holds exactly when x is the projection of x - body on its bounds.
+        x, variable = point[row.complements], self.model.variables[row.complements]
+        return abs(min(max(float(body), x - variable.upper), x - variable.lower))
+
+    @staticmethod
+    def _scale(row: Constraint) -> float:
+        nearest = min(abs(row.lower), abs(row.upper))
+        return nearest if 1 < nearest < math.inf else 1.0
+
+    def _has_fractional_variable(self, root: Node, values: PointValues) -> bool:
+        """Such an expression must pass in floating point too, as a modelling system will see it.
+
+        The search can move a fractional value away from a jump or an edge, but not a whole one.
+        """
+        graph = self.model.graph
+        nodes = (node for node in graph.reachable([root]) if graph.operator[node] is op.VARIABLE)
+        return any(values.values[node] % 1 for node in nodes)
 
 
-def _excess(value: float, lower: float, upper: float) -> float:
+def dual_bound_at(model: Model, point: Sequence[float]) -> float:
+    """A proved bound on the objective at a point, as minimised; inf if it is proved infeasible.
+
+    Only algebraic rows and logical constraints are looked at.
+    """
+    values = PointValues(model.graph, point)
+    for row in model.constraints:
+        body = values.enclosure(row.body)
+        if body is UNDEFINED or (
+            not isinstance(body, Missing) and (body[1] < row.lower or body[0] > row.upper)
+        ):
+            return math.inf
+    if any(values.enclosure(body) in (UNDEFINED, FALSE) for _, body in model.logical_constraints):
+        return math.inf
+    objective = values.enclosure(model.objective.body)
+    if isinstance(objective, Missing):
+        return math.inf if objective is UNDEFINED else -math.inf
+    return float_down(-objective[1] if model.objective.maximize else objective[0])
+
+
+def _is_true(body: Node, values: PointValues) -> bool:
+    if abs(values.values[body]) > 2 * values.errors[body]:
+        return True
+    exact = values.enclosure(body)
+    return not isinstance(exact, Missing) and not exact[0] <= 0 <= exact[1]
+
+
+def _excess(value: Number, lower: float, upper: float) -> float:
     """How far the value lies outside its sides, over max(1, size of the side)."""
     if lower <= value <= upper and math.isfinite(value):
         return 0.0
     side = lower if value < lower else upper
     if not (math.isfinite(value) and math.isfinite(side)):
         return math.inf
-    return abs(value - side) / max(1.0, abs(side))
+    distance = float(value - Fraction(side)) if isinstance(value, Fraction) else value - side
+    return abs(distance) / max(1.0, abs(side))

@@ -7,6 +7,9 @@ from sbb.model import operators as op
 from sbb.model.graph import Graph, Node
 from sbb.model.operators import Operator
 
+# The C libraries list errors of at most 4 units in the last place for their functions; this is 9.
+LIBRARY_ERROR = 2e-15
+
 
 def evaluate(graph: Graph, nodes: Iterable[Node], point: Sequence[float]) -> dict[Node, float]:
     """The values of `nodes`, which lists operands first, as `Graph.reachable` does."""

@@ -127,6 +127,14 @@ class Graph:
                 copies[node] = graph.add(operator, operands, data)
         return graph, copies
 
+    def summands(self, node: Node) -> tuple[dict[Node, float], float]:
+        """The coefficients and the constant of a node whose operands are distinct, as a sum."""
+        if self.operator[node] is op.SUM or self.operator[node] is op.CONSTANT:
+            return dict(zip(self.operands[node], self.data[node], strict=False)), self.data[node][
+                -1
+            ]
+        return {node: 1.0}, 0.0
+
     def linear_form(self, root: Node) -> tuple[dict[Node, float], float]:
         """Flatten nested sums into coefficients of nodes that are not sums, and a constant."""
         terms: dict[Node, float] = {}

@@ -113,3 +113,10 @@ ALL = Operator("forall", 70, LIST)
 ANY = Operator("exists", 71, LIST)
 
 OPERATORS = tuple(value for value in list(globals().values()) if isinstance(value, Operator))
+
+# These can change by a finite amount when an operand changes by no more than a rounding error.
+JUMPS = frozenset(
+    (FLOOR, CEIL, REMAINDER, INTEGER_DIVIDE, PRECISION, ROUND, TRUNCATE, ATAN2)
+    + (LESS, LESS_EQUAL, EQUAL, GREATER_EQUAL, GREATER, NOT_EQUAL)
+    + (NOT, IFF, COUNT, NUMBER_OF, ALL_DIFFERENT, IF, ALL, ANY)
+)

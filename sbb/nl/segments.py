@@ -6,6 +6,7 @@ from collections.abc import Callable
 from sbb.limits import poll, polling
 from sbb.model import operators as op
 from sbb.model.graph import Graph, Node
+from sbb.model.rounding import is_exact_sum
 from sbb.nl.expressions import ExpressionReader
 from sbb.nl.streams import CUT_OFF, Stream
 
@@ -25,6 +26,8 @@ def affine(graph: Graph, expression: Node, terms: Terms) -> Node:
     if graph.operator[expression] is op.SUM and terms.keys().isdisjoint(operands):
         terms.update(zip(operands, data, strict=False))
         return graph.sum(terms, data[-1])
+    if not is_exact_sum(terms.get(expression, 0.0), 1.0):
+        return graph.add(op.SUM, (expression, graph.sum(terms)), (1.0, 1.0, 0.0))
     terms[expression] = terms.get(expression, 0.0) + 1.0
     return graph.sum(terms)
 
@@ -141,6 +144,8 @@ class Segments:
                 poll()
             index, coefficient = self.stream.pair(True)
             node = self.expressions.variable(index)
+            while node in terms and not is_exact_sum(terms[node], coefficient):
+                node = self.graph.add(op.SUM, (node,), (1.0, 0.0))  # It is listed twice.
             if coefficient:
                 terms[node] = total = terms.get(node, 0.0) + coefficient
                 if not math.isfinite(total):

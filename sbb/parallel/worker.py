@@ -53,6 +53,9 @@ class _SearchCopy:
     def value(self, point: Floats) -> float | None:
         return self._judge(self._back(point))
 
+    def dual_bound(self, point: Floats) -> float:
+        return self._judge.dual_bound(self._back(point))
+
     def improved(self, point: Floats, value: float, finder: str) -> None:
         self._point, self._finder = self._back(point), finder
 

@@ -35,10 +35,8 @@ def dive(kit: Toolkit, visit: Visit) -> None:
         copy_box(box, saved)
         for up in (upward[k], not upward[k]):
             copy_box(saved, box)
-            (box.lower if up else box.upper)[column] = floor + up
-            if box.lower[column] <= box.upper[column] and kit.propagator.tighten(
-                box, cutoff, column
-            ):
+            ends = (floor + 1.0, np.inf) if up else (-np.inf, floor)
+            if kit.narrow(box, column, *ends) and kit.propagator.tighten(box, cutoff, column):
                 lp.update_bounds(box)
                 if lp.solve(enough=cutoff) < cutoff and lp.solved:
                     break

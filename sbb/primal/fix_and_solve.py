@@ -31,13 +31,13 @@ def round_and_propagate(kit: Toolkit, box: Box, x: Floats) -> Box | None:
     distance = np.abs(x[integers] - np.rint(x[integers]))
     whole = integers[distance <= 1e-6]
     x[whole] = np.clip(np.rint(x[whole]), box.lower[whole], box.upper[whole])
-    fixed.lower[whole] = fixed.upper[whole] = x[whole]
+    kit.fix(fixed, whole, x[whole])
     if len(whole) and not kit.propagator.tighten(fixed, math.inf):
         return None
     for j in integers[np.argsort(distance, kind="stable")[len(whole) :]].tolist():
         x[j] = min(max(np.rint(x[j]), fixed.lower[j]), fixed.upper[j])
         if fixed.lower[j] < fixed.upper[j]:
-            fixed.lower[j] = fixed.upper[j] = x[j]
+            kit.narrow(fixed, j, x[j], x[j])
             if not kit.propagator.tighten(fixed, math.inf, j):
                 return None
     return fixed

@@ -7,8 +7,7 @@ import numpy as np
 
 from sbb.arrays import Floats
 from sbb.primal.functions import Functions
-from sbb.reformulate.standard_form import StandardForm
-from sbb.reformulate.standardize import common_denominator
+from sbb.primal.objective_grid import ObjectiveGrid
 
 
 class Referee(Protocol):
@@ -18,33 +17,8 @@ class Referee(Protocol):
     def improved(self, point: Floats, value: float, finder: str) -> None:
         """Take note of a new best point."""
 
-
-class ObjectiveGrid:
-    """If the objective only takes values `step` apart, bounds round up and cutoffs round down."""
-
-    def __init__(self, standard: StandardForm) -> None:
-        cost = dict(standard.rows[0].linear)
-        self.offset, self.step = cost.pop(standard.one, 0.0), 0.0
-        if cost and all(standard.integer[j] for j in cost) and max(map(abs, cost.values())) < 1e9:
-            if denominator := common_denominator(list(cost.values())):
-                self.step = math.gcd(*(round(a * denominator) for a in cost.values())) / denominator
-
-    def _steps(self, value: float) -> int | None:
-        """The first grid point from `value` on, in steps."""
-        if not self.step or not abs(value) + abs(self.offset) < 1e9 * self.step:
-            return None
-        return math.ceil((value - self.offset) / self.step - 1e-4)
-
-    def round_up(self, bound: float) -> float:
-        steps = self._steps(bound)
-        if steps is None:
-            return bound
-        error = 1e-15 * (abs(bound) + abs(self.offset) + self.step)
-        return max(bound, self.offset + self.step * steps - error)
-
-    def next_better(self, value: float) -> float:
-        steps = self._steps(value)
-        return value if steps is None else self.offset + self.step * (steps - 1 + 1e-5)
+    def dual_bound(self, point: Floats) -> float:
+        """A proved bound on the point's objective on the model as read; inf if it is infeasible."""
 
 
 class Incumbent:
@@ -60,7 +34,8 @@ class Incumbent:
         """`value` is that of a point found before, or inf. The cutoff is never over `ceiling`."""
         self.value = value
         # Points with a higher objective are of no interest.
-        self.cutoff = min(grid.next_better(value), ceiling)
+        cutoff, self.dropped_bound = grid.cutoff_for(value)  # The second holds for those points.
+        self.cutoff = min(cutoff, ceiling)
         self.point: Floats | None = None
         self.found_by = ""
         self.grid, self._functions = grid, functions
@@ -88,7 +63,8 @@ class Incumbent:
     def keep(self, point: Floats, value: float, finder: str) -> None:
         """Take a better point that the referee has passed."""
         self.value, self.point, self.found_by = value, point, finder
-        self.cutoff = min(self.grid.next_better(value), self.cutoff)
+        cutoff, bound = self.grid.cutoff_for(value)
+        self.cutoff, self.dropped_bound = min(cutoff, self.cutoff), min(bound, self.dropped_bound)
 
     def gained_since(self, earlier_value: float) -> bool:
         """Whether there is a better point by more than a polish would make it."""

@@ -21,10 +21,8 @@ def neighbourhood(kit: Toolkit, x: Floats, root_box: Box) -> Box:
     box, integers = copy_of(root_box), kit.integers
     best = np.rint(kit.lift(kit.incumbent.point)[integers])
     agree = np.abs(best - x[integers]) < 0.05
-    allowed = (box.lower[integers] <= best) & (best <= box.upper[integers])
     count = int(np.clip(agree.sum(), LEAST_FIXED * len(integers), MOST_FIXED * len(integers)))
     chance = np.array([kit.random.random() for _ in integers])
     fixed = np.argsort(chance - agree)[:count]
-    fixed = fixed[allowed[fixed]]
-    box.lower[integers[fixed]] = box.upper[integers[fixed]] = best[fixed]
+    kit.fix(box, integers[fixed], best[fixed])
     return box

@@ -110,18 +110,13 @@ class Schedule:
             self._run(heuristic, dataclasses.replace(visit, work=3 * LEAST_WORK))
         return bool(suited)
 
-    def settles(self, box: Box, x: Floats) -> bool:
-        """A last try on a region that can't be split. True if it is one point, now judged."""
+    def last_resort(self, box: Box, x: Floats) -> None:
+        """Look for a point in a region that can't be split."""
         kit = self._kit
-        point, upper = (side[: kit.standard.one] for side in box)
-        if (point == upper).all():
-            value = kit.incumbent.judge(point.copy(), "last resort")
-            return value is None or value >= kit.incumbent.cutoff
         account = kit.ledger.account("last resort")
         if account.allowance(0.3, 200_000) > 0:
             with account:
                 account.gains += fix_and_solve(kit, box, np.clip(x, *box), "last resort")
-        return False
 
     def _suits(self, heuristic: Heuristic, visit: Visit) -> bool:
         has_point = self._kit.incumbent.point is not None

@@ -10,6 +10,7 @@ import numpy as np
 from sbb.arrays import Floats, Ints
 from sbb.kernels.form import Box, Form
 from sbb.kernels.program import WarmStart
+from sbb.kernels.regions import narrow_column, narrow_columns
 from sbb.ledger import Ledger
 from sbb.limits import Limits
 from sbb.options import Options
@@ -44,6 +45,14 @@ class Toolkit:
     @functools.cached_property
     def _lifter(self) -> Lifter:
         return Lifter(self.standard, self.form.rows)
+
+    def narrow(self, box: Box, column: int, lower: float, upper: float) -> bool:
+        """False if nothing would be left of the column."""
+        return narrow_column(self.form.integer, box, column, lower, upper)
+
+    def fix(self, box: Box, columns: Ints, values: Floats) -> bool:
+        """False if a value lies outside the box; that column stays as it is."""
+        return narrow_columns(self.form.integer, box, columns, values, values)
 
     def lift(self, point: Floats) -> Floats:
         """All columns at a point of the model; within their bounds, even where undefined."""

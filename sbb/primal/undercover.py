@@ -17,9 +17,8 @@ def undercover(kit: Toolkit, visit: Visit) -> None:
         if box.lower[column] < box.upper[column]:
             copy_box(box, saved)
             value = np.rint(x[column]) if kit.form.integer[column] else x[column]
-            box.lower[column] = box.upper[column] = min(
-                max(value, box.lower[column]), box.upper[column]
-            )
+            value = min(max(value, box.lower[column]), box.upper[column])
+            kit.narrow(box, column, value, value)
             if not kit.propagator.tighten(box, kit.incumbent.cutoff, column):
                 copy_box(saved, box)  # its terms stay relaxed
     search_box(kit, visit, box, "undercover")

@@ -6,9 +6,12 @@ from collections.abc import Callable, Iterable, Sequence
 
 from sbb.limits import poll
 from sbb.model import operators as op
+from sbb.model.enclosure import enclose, point
 from sbb.model.evaluate import apply
 from sbb.model.graph import Graph, Node
 from sbb.model.operators import Operator
+from sbb.model.rounding import is_exact_product, is_exact_quotient, is_exact_sum
+from sbb.reformulate.folding import Folding
 
 # Folded coefficients stay within these sizes, clear of overflow and underflow.
 SMALLEST, LARGEST = 1e-290, 1e290
@@ -18,6 +21,8 @@ COPY_BUDGET = 300_000
 SHORT_SUM = 8  # a flat sum of up to this many terms is always copied
 HUGE_CONSTANT = 1e9  # the rounding error of a larger one matters beside a tolerance
 HARMLESS_LOSS = 1e-9
+
+Shares = dict[Node, list[float]]  # For each term, the numbers whose sum is its coefficient.
 
 _NESTED = frozenset((op.SUM, op.CONSTANT))
 _ONLY_CONSTANT = frozenset((op.CONSTANT,))
@@ -32,12 +37,15 @@ class Algebra:
     Every node of a core model has to be defined, wherever it stands. So terms may cancel freely
     here, as long as the caller gives a row to each node that `lost_domains` names.
 
-    `lift` returns a variable that equals a given node. It is called for what can't be folded.
+    What would overflow if folded is left `unfolded`, and so is what would round, unless `folding`
+    allows that. `lift` returns a variable that equals a node: a long shared sum, or a constant at
+    which a function is undefined.
     """
 
-    def __init__(self, graph: Graph, lift: Callable[[Node], Node]) -> None:
+    def __init__(self, graph: Graph, lift: Callable[[Node], Node], folding: Folding) -> None:
         self.graph = graph
         self.lift = lift
+        self.folding = folding
         self.zero = graph.constant(0.0)
         self.one = graph.constant(1.0)
         self._two = graph.constant(2.0)
@@ -66,6 +74,20 @@ class Algebra:
             return self.power(operands[0], self.graph.data[operands[1]][0])
         return self.function(operator, *operands)
 
+    def unfolded(self, node: Node, divisor: float = 1.0) -> Node:
+        """A flat node over a constant, as a term that no sum opens."""
+        return self.graph.apply(op.DIVIDE, node, self.graph.constant(divisor))
+
+    def folded(
+        self, operator: Operator, values: list[float], data: tuple[float, ...] = ()
+    ) -> Node | None:
+        """The operator's value on these constants; None if it has none, or may not be rounded."""
+        value = apply(operator, values, data)
+        if math.isnan(value):
+            return None
+        is_exact = enclose(operator, list(map(point, values)), data) == point(value)
+        return self.graph.constant(value) if self.folding.allows(is_exact) else None
+
     # Sums.
 
     def combine(
@@ -75,9 +97,9 @@ class Algebra:
         graph = self.graph
         data = (*weights, constant)
         if _ONLY_CONSTANT.issuperset(map(graph.operator.__getitem__, nodes)):
-            total = apply(op.SUM, [graph.data[node][0] for node in nodes], data)
-            if not math.isnan(total):
-                return graph.constant(total)
+            total = self.folded(op.SUM, [graph.data[node][0] for node in nodes], data)
+            if total is not None:
+                return total
         return graph.add(op.SUM, tuple(nodes), data)
 
     def add(self, *nodes: Node) -> Node:
@@ -92,44 +114,40 @@ class Algebra:
             return self.graph.constant(constant)
         return node if factor == 1 and not constant else self.combine((node,), (factor,), constant)
 
-    def flat(self, node: Node) -> Node:
+    def flat(self, root: Node) -> Node:
         """The same expression with no sum or constant inside its outermost sum."""
-        if self.graph.operator[node] is not op.SUM:
-            return node
-        if node not in self._flat:
-            result = self._flat[node] = self.graph.sum(*self._flatten(node))
-            self._flat[result] = result
-        return self._flat[node]
+        kinds = self.graph.operator
+        if kinds[root] is not op.SUM:
+            return root
+        pending, waiting = [root], dict[Node, tuple[Shares, list[float]]]()
+        while pending:
+            node = pending.pop()
+            if node in self._flat:
+                continue
+            if node in waiting:
+                flat = self._added_up(*waiting.pop(node))
+            elif (simple := self._open_shallow(node)) is not None:
+                flat = self.graph.sum(*simple)
+            else:  # The sums that stay closed have to be flattened first.
+                waiting[node] = self._open_deep(node)
+                pending += [node, *(k for k in waiting[node][0] if kinds[k] is op.SUM)]
+                continue
+            self._flat[node] = self._flat[flat] = flat
+        return self._flat[root]
 
     def terms(self, node: Node) -> tuple[dict[Node, float], float]:
         """The coefficients and the constant of the flattened node."""
-        node = self.flat(node)
-        operator, data = self.graph.operator[node], self.graph.data[node]
-        if operator is op.SUM or operator is op.CONSTANT:
-            return dict(zip(self.graph.operands[node], data, strict=False)), data[-1]
-        return {node: 1.0}, 0.0
-
-    def _flatten(self, root: Node) -> tuple[dict[Node, float], float]:
-        operands, data = self.graph.operands[root], self.graph.data[root]
-        terms = dict(zip(operands, data, strict=False))
-        kinds = map(self.graph.operator.__getitem__, operands)
-        if len(terms) == len(operands) and _NESTED.isdisjoint(kinds) and all(terms.values()):
-            return terms, data[-1]
-        if (shallow := self._open_shallow(root)) is not None:
-            return shallow
-        shares, constants = self._open(root, math.inf)
-        # In 1e20*(1 - z) + 7*z, rounding would lose the 7, which is all there is at z = 1.
-        if max(map(abs, constants)) > HUGE_CONSTANT and any(
-            abs(math.fsum((*parts, -math.fsum(parts)))) > HARMLESS_LOSS
-            for parts in (constants, *shares.values())
-        ):
-            shares, constants = self._open(root, HUGE_CONSTANT)
-        totals = {node: total for node, parts in shares.items() if (total := math.fsum(parts))}
-        return totals, math.fsum(constants)
+        return self.graph.summands(self.flat(node))
 
     def _open_shallow(self, root: Node) -> tuple[dict[Node, float], float] | None:
         """The usual row: a few short sums without constants, in which no term occurs twice."""
-        graph, terms, pending = self.graph, dict[Node, float](), [(root, 1.0)]
+        graph = self.graph
+        operands, data = graph.operands[root], graph.data[root]
+        terms = dict(zip(operands, data, strict=False))
+        kinds = map(graph.operator.__getitem__, operands)
+        if len(terms) == len(operands) and _NESTED.isdisjoint(kinds) and all(terms.values()):
+            return terms, data[-1]
+        terms, pending = {}, [(root, 1.0)]
         for node, weight in pending:
             operands, data = graph.operands[node], graph.data[node]
             if node != root and (data[-1] or len(operands) > SHORT_SUM or len(pending) > SHORT_SUM):
@@ -138,45 +156,79 @@ class Algebra:
                 share = weight * coefficient
                 if operand in terms or not SMALLEST < abs(share) < LARGEST:
                     return None
+                if weight != 1 and not is_exact_product(weight, coefficient):
+                    return None
                 if graph.operator[operand] in _NESTED:
                     pending.append((operand, share))
                 else:
                     terms[operand] = share
         return terms, graph.data[root][-1]
 
-    def _open(
-        self, root: Node, largest_constant: float
-    ) -> tuple[dict[Node, list[float]], list[float]]:
+    def _open_deep(self, root: Node) -> tuple[Shares, list[float]]:
+        shares, constants = self._open(root, math.inf)
+        # In 1e20*(1 - z) + 7*z, rounding would lose the 7, which is all there is at z = 1.
+        if max(map(abs, constants)) > HUGE_CONSTANT and any(
+            abs(math.fsum((*parts, -math.fsum(parts)))) > HARMLESS_LOSS
+            for parts in (constants, *shares.values())
+        ):
+            return self._open(root, HUGE_CONSTANT)
+        return shares, constants
+
+    def _open(self, root: Node, largest_constant: float) -> tuple[Shares, list[float]]:
         """The shares of each coefficient, and of the constant, kept apart to be added exactly."""
         graph = self.graph
-        shares: dict[Node, list[float]] = {}
+        shares: Shares = {}
         nested, pending, constants = {root: [1.0]}, [-root], []
         # Users come before operands, so a shared sum is opened once, with its whole weight.
         while pending:
             node = -heapq.heappop(pending)
             if not len(nested) & 1023:
                 poll()
-            weight, operands, data = math.fsum(nested[node]), graph.operands[node], graph.data[node]
+            parts, operands, data = nested[node], graph.operands[node], graph.data[node]
+            weight = math.fsum(parts)
             if not weight:
                 continue
             constant = weight * data[-1]
-            if node != root and (
-                (operands and abs(constant) > largest_constant) or not self._may_open(node, weight)
-            ):
-                shares.setdefault(self.lift(node), []).append(weight)
-                continue
-            constants.append(constant)
-            for operand, coefficient in zip(operands, data, strict=False):
-                nests = graph.operator[operand] in _NESTED
-                if nests and operand not in nested:
-                    heapq.heappush(pending, -operand)
-                (nested if nests else shares).setdefault(operand, []).append(weight * coefficient)
+            is_huge = bool(operands) and abs(constant) > largest_constant
+            if node != root and (is_huge or not _stays_in_range(weight, data)):
+                shares[node] = parts
+            elif node != root and not self._may_copy(node):
+                shares.setdefault(self.lift(node), []).extend(parts)
+            elif not self.folding.allows(_opens_exactly(parts, data)):
+                shares[node] = parts
+            else:
+                constants.append(constant)
+                for operand, coefficient in zip(operands, data, strict=False):
+                    nests = graph.operator[operand] in _NESTED
+                    if nests and operand not in nested:
+                        heapq.heappush(pending, -operand)
+                    target = nested if nests else shares
+                    target.setdefault(operand, []).append(weight * coefficient)
         return shares, constants
 
-    def _may_open(self, node: Node, weight: float) -> bool:
-        operands, data = self.graph.operands[node], self.graph.data[node]
-        if abs(weight) != 1 and not all(SMALLEST < abs(weight * c) < LARGEST for c in data if c):
-            return False
+    def _added_up(self, shares: Shares, constants: list[float]) -> Node:
+        """The flat sum. A share that can't be added to the others becomes a term of its own."""
+        graph, merged = self.graph, Shares()
+        for node, parts in shares.items():
+            closed = graph.operator[node] in _NESTED
+            merged.setdefault(self.unfolded(self.flat(node)) if closed else node, []).extend(parts)
+        terms: dict[Node, float] = {}
+        left_over = []
+        for node, parts in (*merged.items(), (self.one, constants)):
+            if self.folding.allows(len(parts) == 1 or is_exact_sum(*parts)):
+                terms[node] = math.fsum(parts)
+            else:
+                left_over += [(node, part) for part in parts]
+        for node, weight in left_over:
+            while not is_exact_sum(terms.get(node, 0.0), weight):
+                term = graph.constant(weight) if node == self.one else graph.sum({node: weight})
+                node, weight = self.unfolded(term), 1.0
+            terms[node] = terms.get(node, 0.0) + weight
+        constant = terms.pop(self.one)
+        return graph.sum({node: weight for node, weight in terms.items() if weight}, constant)
+
+    def _may_copy(self, node: Node) -> bool:
+        operands = self.graph.operands[node]
         if not operands:
             return True
         if node not in self._opened:
@@ -239,12 +291,18 @@ class Algebra:
 
     def _shrink(self, node: Node, divisor: float) -> Node:
         """node / divisor. A lone coefficient is divided, which rounds once instead of twice."""
-        operands, data = self.graph.operands[node], self.graph.data[node]
-        if self.graph.operator[node] in _NESTED and len(operands) <= 1:
-            quotients = [number / divisor for number in data]
-            if all(SMALLEST < abs(q) < LARGEST for q, c in zip(quotients, data, strict=True) if c):
-                return self.combine(operands, quotients[:-1], quotients[-1] + 0.0)
-        return self.scale(node, 1 / divisor)
+        if is_exact_quotient(1.0, divisor):
+            return self.scale(node, 1 / divisor)
+        is_long = self.graph.operator[node] is op.SUM and len(self.graph.operands[node]) > 1
+        if is_long and self.folding.allows(False):
+            return self.scale(node, 1 / divisor)
+        terms, constant = self.terms(node)
+        numbers = (*terms.values(), constant)
+        quotients = [number / divisor for number in numbers]
+        if all(SMALLEST < abs(q) < LARGEST for q, c in zip(quotients, numbers, strict=True) if c):
+            if self.folding.allows(all(is_exact_quotient(c, divisor) for c in numbers)):
+                return self.combine(list(terms), quotients[:-1], quotients[-1] + 0.0)
+        return self.unfolded(self.flat(node), divisor)
 
     def factor(self, node: Node) -> tuple[float, Node]:
         """A flat node as a constant factor and the rest."""
@@ -259,10 +317,11 @@ class Algebra:
         """Any other core operator."""
         operands = tuple(map(self.flat, operands))
         if all(self.graph.operator[operand] is op.CONSTANT for operand in operands):
-            value = apply(operator, [self.graph.data[operand][0] for operand in operands])
-            if not math.isnan(value):
-                return self.graph.constant(value)
-            operands = (self.lift(operands[0]), *operands[1:])
+            values = [self.graph.data[operand][0] for operand in operands]
+            if (constant := self.folded(operator, values)) is not None:
+                return constant
+            hide = self.lift if math.isnan(apply(operator, values)) else self.unfolded
+            operands = (hide(operands[0]), *operands[1:])
         if operator is op.MAX:
             if operands[0] == operands[1]:
                 return operands[0]
@@ -274,3 +333,14 @@ class Algebra:
         if operator.partial and self.graph.restricts_domain(node):
             self.restricted[node] = None
         return node
+
+
+def _stays_in_range(weight: float, data: tuple[float, ...]) -> bool:
+    return abs(weight) == 1 or all(SMALLEST < abs(weight * c) < LARGEST for c in data if c)
+
+
+def _opens_exactly(weights: list[float], data: tuple[float, ...]) -> bool:
+    """Whether the sum of the weights, and its product with each of a sum's numbers, are floats."""
+    weight = math.fsum(weights)
+    products = abs(weight) == 1 or all(is_exact_product(weight, c) for c in data)
+    return products and (len(weights) == 1 or is_exact_sum(*weights))

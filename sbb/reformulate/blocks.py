@@ -20,7 +20,7 @@ def independent_blocks(model: Model, most: int | None = None) -> list[Block]:
     variables, and the variables that occur nowhere. Blocks beyond the `most` are merged.
     """
     graph = model.graph
-    terms, constant = graph.linear_form(model.objective.body)
+    terms, constant = graph.summands(model.objective.body)
     sets = DisjointSets(len(model.variables))
     member = _join_operands(graph, [*terms, *(row.body for row in model.constraints)], sets)
     used = {sets.find(index) for index in member.values()}

@@ -10,22 +10,23 @@ from sbb.limits import polling
 from sbb.model import operators as op
 from sbb.model.graph import Graph, Node
 from sbb.model.model import Constraint, Model, Objective, Variable
+from sbb.model.point_values import PointValues
 from sbb.reformulate.algebra import Algebra
-from sbb.reformulate.growing_point import GrowingPoint
+from sbb.reformulate.folding import Folding
 from sbb.reformulate.ranges import Range, Ranges
 from sbb.reformulate.reformulation import Reformulation
 
 
 class Builder:
-    def __init__(self, graph: Graph, variables: list[Variable]) -> None:
+    def __init__(self, graph: Graph, variables: list[Variable], folding: Folding) -> None:
         self.graph = graph
         self.variables = variables
-        self.algebra = Algebra(graph, self.lift)
+        self.algebra = Algebra(graph, self.lift, folding)
         self.ranges = Ranges(graph, self._range_of_variable)
         self._given = len(variables)
         self._rows: list[Constraint] = []
         self._values: list[Node] = []  # of the new variables, in terms of earlier ones
-        self._lifted: dict[tuple[Node, float], Node] = {}
+        self._lifted: dict[Node, Node] = {}
 
     def add_row(
         self, name: str, body: Node, lower: float = -math.inf, upper: float = math.inf
@@ -46,19 +47,18 @@ class Builder:
     def add_binary(self, name: str, value: Node) -> Node:
         return self.add_variable(Variable(name, 0.0, 1.0, integer=True), value)
 
-    def lift(self, node: Node, divisor: float = 1.0) -> Node:
-        """A variable that equals node / divisor exactly."""
-        if (node, divisor) not in self._lifted:
+    def lift(self, node: Node) -> Node:
+        """A variable that equals the node."""
+        if node not in self._lifted:
             name = f"_lifted[{len(self._lifted) + 1}]"
-            value = self.graph.apply(op.DIVIDE, node, self.graph.constant(divisor))
-            variable = self._lifted[node, divisor] = self.add_variable(Variable(name), value)
+            variable = self._lifted[node] = self.add_variable(Variable(name), node)
             # With the node's own terms in the row, flattening it can't lift the node again.
             operands, data = self.graph.operands[node], self.graph.data[node]
             if self.graph.operator[node] not in (op.SUM, op.CONSTANT):
                 operands, data = (node,), (1.0, 0.0)
-            body = self.algebra.combine((variable, *operands), (-divisor, *data[:-1]), data[-1])
+            body = self.algebra.combine((variable, *operands), (-1.0, *data[:-1]), data[-1])
             self.add_row(name, body, 0.0, 0.0)
-        return self._lifted[node, divisor]
+        return self._lifted[node]
 
     def finish(self, objective: Objective) -> Reformulation:
         flat = self.algebra.flat
@@ -74,7 +74,7 @@ class Builder:
 
     def _extend(self, point: Floats) -> Floats:
         extended = [float(x) for x in point]
-        values = GrowingPoint(self.graph, extended)
+        values = PointValues(self.graph, extended)
         for root in polling(self._values):
             value = values[root]
             extended.append(0.0 if math.isnan(value) else value)

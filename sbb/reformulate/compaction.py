@@ -14,17 +14,23 @@ def compacted(standard: StandardForm) -> tuple[StandardForm, dict[int, int]]:
     """
     new = StandardForm(standard.variables)
     number = {j: j for j in range(standard.one + 1)}
+
+    def renumbered(linear: Linear) -> Linear:
+        """Rewriting can make two columns equal. They then share a number, and add their weights."""
+        return new.summed((number[j], a) for j, a in linear.items())
+
     new.narrow_to(Box(*(side[: standard.one] for side in standard.box())))
     for old in polling(_used_in_order(standard)):
         term = standard.definition[old]
         if term.kind == LINEAR:
             linear, constant = standard.summands(old)
-            number[old] = new.column_for_sum(_renumbered(linear, number), constant)
+            number[old] = new.column_for_sum(renumbered(linear), constant)
         else:
             number[old] = _copy_term(term, number, new)
     for row in polling(standard.rows):
         if row.role is not Role.DEFINITION:
-            new.rows.append(row._replace(linear=_renumbered(row.linear, number)))
+            linear = renumbered(row.linear)
+            new.rows.append(row._replace(linear=linear))
             if row.role is Role.OBJECTIVE:
                 new.rows[0] = new.rows.pop()
     for term in standard.terms:
@@ -33,14 +39,6 @@ def compacted(standard: StandardForm) -> tuple[StandardForm, dict[int, int]]:
             new.imply(term._replace(result=result, left=left, right=right))
     new.spared = {number[j]: sides for j, sides in standard.spared.items() if j in number}
     return new, number
-
-
-def _renumbered(linear: Linear, number: dict[int, int]) -> Linear:
-    """Rewriting can make two columns equal. They then share a number, and add their weights."""
-    merged = Linear()
-    for j, a in linear.items():
-        merged[number[j]] = merged.get(number[j], 0.0) + a
-    return {j: a for j, a in merged.items() if a}
 
 
 def _copy_term(term: Term, number: dict[int, int], new: StandardForm) -> int:

@@ -11,13 +11,17 @@ from sbb.kernels.form import FLOOR, LINEAR, OVER, PERSPECTIVE, PRODUCT, QUOTIENT
 from sbb.kernels.functions import EXP, LOG, POWER, TAN, Function
 from sbb.kernels.univariate import curvature
 from sbb.limits import polling
+from sbb.model.rounding import is_exact_product, is_exact_sum, sum_down
+from sbb.reformulate.folding import Folding
 from sbb.reformulate.sides import BOTH
 from sbb.reformulate.standard_form import Linear, Role, StandardForm, Term
 
+LARGEST_PIVOT = 1e6  # Up to here, a margin for the rounding of exponents is negligible.
 
-def add_cones(standard: StandardForm, asked: list[int]) -> Counter[str]:
+
+def add_cones(standard: StandardForm, asked: list[int], folding: Folding) -> Counter[str]:
     """Restate what is recognised, and return how much of each kind."""
-    finder, found = _Finder(standard), Counter[str]()
+    finder, found = _Finder(standard, folding), Counter[str]()
     rules = {
         "norms": finder.norm,
         "quadratics over linear": finder.quadratic_over_linear,
@@ -43,8 +47,8 @@ def add_cones(standard: StandardForm, asked: list[int]) -> Counter[str]:
 class _Finder:
     """Each rule returns whether it has restated that side of the term."""
 
-    def __init__(self, standard: StandardForm) -> None:
-        self.standard = standard
+    def __init__(self, standard: StandardForm, folding: Folding) -> None:
+        self.standard, self._folding = standard, folding
         self.absorbed: set[int] = set()  # parts of a signomial that no row uses by themselves
         self._in_rows = {column for row in standard.rows for column in row.linear}
 
@@ -97,15 +101,15 @@ class _Finder:
             parts = [self._part_of_perspective(j, sign * a, y) for j, a in summands.items()]
             if standard.lower[y] < 0 or not all(parts):
                 continue
-            linear = {term.result: -sign, y: sign * constant}
+            entries = [(term.result, -sign), (y, sign * constant)]
             for coefficient, function, argument in filter(None, parts):
                 column = standard.column(argument)
                 if function is not None:
                     column = standard.term(
                         PERSPECTIVE + function.code, column, y, function.exponent
                     )
-                linear[column] = linear.get(column, 0.0) + coefficient
-            standard.add_row(linear, -math.inf, 0.0, Role.CONSTRAINT)
+                entries.append((column, coefficient))
+            standard.add_row(standard.summed(entries), -math.inf, 0.0, Role.CONSTRAINT)
             return True
         return False
 
@@ -118,12 +122,12 @@ class _Finder:
         parts = [(standard.definition.get(j), a) for j, a in summands.items()]
         if constant < 0 or not all(part and part.kind == EXP and a > 0 for part, a in parts):
             return False
-        exponents = [({part.left: 1.0}, a) for part, a in parts if part] + [({}, constant)]
-        linear = {
-            standard.function(EXP, standard.column(x | {term.result: -1.0})): a
+        exponents = [([(part.left, 1.0)], a) for part, a in parts if part] + [([], constant)]
+        linear = standard.summed(
+            (standard.function(EXP, standard.column(standard.summed([*x, (term.result, -1.0)]))), a)
             for x, a in exponents
             if a
-        }
+        )
         standard.add_row(linear, -math.inf, 1.0, Role.CONSTRAINT)
         return True
 
@@ -136,22 +140,32 @@ class _Finder:
         positive = [j for j, a in exponents.items() if a > 0]
         # The side is: the sum of weight * log(column) >= 0.
         sign = 1.0 if side == OVER else -1.0
-        weights = {j: sign * a for j, a in exponents.items()} | {term.result: -sign}
-        surplus = -math.fsum(weights.values())
+        weights = [(j, sign * a) for j, a in exponents.items()] + [(term.result, -sign)]
+        surplus, lower = -math.fsum(a for _, a in weights), 0.0
         if side == UNDER and not positive:
-            logarithm = standard.column(
-                {standard.function(LOG, j): a for j, a in exponents.items()}
+            logarithm = standard.summed(
+                (standard.function(LOG, j), a) for j, a in exponents.items()
             )
-            linear = {standard.function(EXP, logarithm): -1.0, term.result: 1.0}
+            power = standard.function(EXP, standard.column(logarithm))
+            entries = [(power, -1.0), (term.result, 1.0)]
         elif len(positive) == (len(exponents) if side == OVER else 1) and surplus > -1e-15:
             pivot = term.result if side == OVER else positive[0]
-            weights |= {pivot: 0.0, standard.one: surplus if surplus > 1e-15 else 0.0}
-            linear = {
-                standard.term(PERSPECTIVE + LOG, j, pivot): a for j, a in weights.items() if a
-            }
+            weights.append((standard.one, surplus if surplus > 1e-15 else 0.0))
+            # The weights miss 0 by a rounding error, which the row gains times pivot * log(pivot).
+            if error := abs(math.fsum(a for _, a in weights)):
+                largest = max(standard.upper[pivot], math.e)
+                if largest <= LARGEST_PIVOT:
+                    lower = -1.01 * error * largest * math.log(largest)
+                elif not self._folding.allows(False):
+                    return False
+            entries = [
+                (standard.term(PERSPECTIVE + LOG, j, pivot), a)
+                for j, a in weights
+                if a and j != pivot
+            ]
         else:
             return False
-        standard.add_row(linear, 0.0, math.inf, Role.CONSTRAINT)
+        standard.add_row(standard.summed(entries), lower, math.inf, Role.CONSTRAINT)
         self.absorbed.update(set(parts) - self._in_rows)
         return True
 
@@ -165,10 +179,14 @@ class _Finder:
                 or term.kind not in (POWER, PRODUCT, QUOTIENT)
                 or min(standard.lower[term.left], standard.lower[term.right]) < 0
             ):
+                if not is_exact_sum(exponents.get(column, 0.0), power):
+                    return {}
                 exponents[column] = exponents.get(column, 0.0) + power
                 continue
             parts.append(column)
             if term.kind == POWER:
+                if not is_exact_product(power, term.parameter):
+                    return {}
                 pending.append((term.left, power * term.parameter))
             else:
                 pending += [
@@ -200,7 +218,7 @@ class _Finder:
         """y * column, if the column is a sum of fractions over y."""
         standard = self.standard
         summands, constant = standard.summands(column)
-        linear = {y: constant}
+        entries = [(y, constant)]
         for j, a in summands.items():
             term = standard.definition.get(j)
             if (
@@ -209,10 +227,10 @@ class _Finder:
                 and (term.kind == QUOTIENT or (term.kind, term.parameter) == (POWER, -1))
             ):
                 numerator = term.left if term.kind == QUOTIENT else standard.one
-                linear[numerator] = linear.get(numerator, 0.0) + a
+                entries.append((numerator, a))
             else:
                 return None
-        return linear
+        return standard.summed(entries)
 
     def _base_of_square(self, column: int) -> int | None:
         term = self.standard.definition.get(column)
@@ -221,22 +239,25 @@ class _Finder:
     def _squares(self, linear: Linear, constant: float) -> Linear | None:
         """The coefficients by base, if this is a sum of squares and a constant that is one too."""
         one = self.standard.one
-        squares = {one: constant + linear.get(one, 0.0)}
+        squares = [(one, constant)]
         for column, coefficient in linear.items():
-            if column != one:
-                base = self._base_of_square(column)
-                if base is None:
-                    return None
-                squares[base] = coefficient
-        return {j: a for j, a in squares.items() if a} if min(squares.values()) >= 0 else None
+            base = one if column == one else self._base_of_square(column)
+            if base is None:
+                return None
+            squares.append((base, coefficient))
+        # A constant that is rounded down only weakens the row.
+        constant = sum_down(*(a for j, a in squares if j == one))
+        squares = [(one, constant), *((j, a) for j, a in squares if j != one)]
+        return self.standard.summed(squares) if min(a for _, a in squares) >= 0 else None
 
     def _divide_squares(self, squares: Linear, y: int, z: int, weight: float) -> None:
         """Add the row: the sum of a x^2 / y <= weight * z."""
-        linear = {
-            y if x == y else self.standard.term(PERSPECTIVE + POWER, x, y, 2.0): a
+        standard = self.standard
+        entries = [
+            (y if x == y else standard.term(PERSPECTIVE + POWER, x, y, 2.0), a)
             for x, a in squares.items()
-        }
-        self.standard.add_row(linear | {z: -weight}, -math.inf, 0.0, Role.CONSTRAINT)
+        ]
+        standard.add_row(standard.summed([*entries, (z, -weight)]), -math.inf, 0.0, Role.CONSTRAINT)
 
     def _negated(self, column: int) -> int:
         negated = self.standard.column({column: -1.0})

@@ -4,7 +4,8 @@ A core model has only algebraic rows, and every node that it reaches must be def
 point, also in a free row. It uses only `CORE_OPERATORS`, in these shapes:
 
 - SUM has no SUM or CONSTANT operand and no zero coefficient.
-- MULTIPLY and DIVIDE have no constant operand or factor, and x*x is POWER(x, 2).
+- MULTIPLY and DIVIDE have no constant operand or factor, and x*x is POWER(x, 2). The exception
+  is a DIVIDE by a constant, often 1, which holds what could not be folded without rounding.
 - POWER has a constant exponent other than 0 and 1, SIGNED_POWER a positive one.
 - MAX has two operands, of which one may be constant.
 - GREATER_EQUAL compares with the constant 0: it is the unit step.
@@ -17,10 +18,12 @@ from sbb.limits import polling
 from sbb.model import operators as op
 from sbb.model.graph import Graph, Node
 from sbb.model.model import Constraint, Model
+from sbb.model.simple_fractions import with_simple_fractions
+from sbb.model.whole import WholeNodes, whole_sides
 from sbb.reformulate.builder import Builder
 from sbb.reformulate.disjunctions import add_complementarity, add_ordered_set
+from sbb.reformulate.folding import Folding
 from sbb.reformulate.reformulation import Reformulation
-from sbb.reformulate.rounding import whole_numbers
 from sbb.reformulate.translation import Translation
 
 CORE_OPERATORS = frozenset(
@@ -30,16 +33,19 @@ CORE_OPERATORS = frozenset(
     + (op.SINH, op.COSH, op.TANH, op.ASINH, op.ACOSH, op.ATANH)
 )
 
-BOUND_NOISE = 1e-9  # an integer variable's bound of 2.9999999999 means 3
+SIMPLE_FRACTION = "a coefficient under a jump read as a simple fraction"
 
 # The sides of the row a - b that a comparison of a with b stands for.
 _SIDES = {op.LESS_EQUAL: (-math.inf, 0.0), op.EQUAL: (0.0, 0.0), op.GREATER_EQUAL: (0.0, math.inf)}
 _NEGATED = {op.GREATER: op.LESS_EQUAL, op.NOT_EQUAL: op.EQUAL, op.LESS: op.GREATER_EQUAL}
 
 
-def to_core(model: Model) -> Reformulation:
+def to_core(model: Model, folding: Folding | None = None) -> Reformulation:
     """The given variables come first and in order. Raises NoCoreForm."""
-    builder = Builder(model.graph, list(model.variables))
+    folding = folding or Folding(model)
+    model, jumps = with_simple_fractions(model)
+    folding.tolerance_steps[SIMPLE_FRACTION] += jumps
+    builder = Builder(model.graph, list(model.variables), folding)
     _settle_bounds(builder)
     rows, truths = list(model.constraints), []
     for name, root in polling(model.logical_constraints):
@@ -50,8 +56,14 @@ def to_core(model: Model) -> Reformulation:
                 truths.append((name, part))
     roots = [model.objective.body, *(row.body for row in rows), *(part for _, part in truths)]
     translation = Translation(builder, roots)
+    whole = WholeNodes(model)
     for name, body, lower, upper, complements in polling(rows):
         if complements is None:
+            if (lower % 1 > 0 or upper % 1 > 0) and body in whole:
+                lower, upper = whole_sides(lower, upper)
+            if lower > upper and body in whole:
+                builder.forbid(name, builder.algebra.one)
+                continue
             builder.add_row(name, translation[body], lower, upper)
         else:
             variable = model.variables[complements]
@@ -68,15 +80,12 @@ def _settle_bounds(builder: Builder) -> None:
     for index, variable in enumerate(polling(builder.variables)):
         lower, upper = variable.lower, variable.upper
         if variable.integer:
-            lower, upper = whole_numbers(lower, upper, BOUND_NOISE)
-        if lower == math.inf or upper == -math.inf:
+            lower, upper = whole_sides(lower, upper)
+        if lower == math.inf or upper == -math.inf or (variable.integer and lower > upper):
             builder.forbid(variable.name, builder.algebra.one)
             lower = upper = 0.0
         elif lower > upper:
-            if variable.integer and variable.lower - upper < lower - variable.upper:
-                lower = upper
             upper = lower
-            builder.add_row(variable.name, builder.graph.constant(lower), lower=variable.lower)
             builder.add_row(variable.name, builder.graph.constant(lower), upper=variable.upper)
         if lower != variable.lower or upper != variable.upper:
             builder.variables[index] = variable._replace(lower=lower, upper=upper)

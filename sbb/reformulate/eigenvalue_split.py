@@ -87,17 +87,19 @@ def _split(
     pays = rare or (few and concave == len(weights) and columns[-1] < standard.one)
     if not (error <= LARGEST_ERROR and (pays or everywhere)):
         return False
-    squares: Linear = {}
+    squares = []
     for weight, vector in zip(weights.tolist(), vectors.tolist(), strict=True):
         base, _sign = standard.scaled_column(dict(zip(columns, vector, strict=True)))
-        squares[standard.power(base, 2.0)] = weight
-    if len(squares) < len(weights) or not squares.keys().isdisjoint(row.linear):
+        squares.append((standard.power(base, 2.0), weight))
+    if any(square in row.linear for square, _ in squares):
         return False
     if not rare:
-        link = squares | {column: -row.linear[column] for column in group}
+        link = standard.summed(squares + [(column, -row.linear[column]) for column in group])
         standard.add_row(link, -error, error, Role.IMPLIED)
     if few:  # the squares take the products' place, and so they are what is branched on
-        linear = {j: a for j, a in row.linear.items() if j not in group} | squares
+        linear = standard.summed(
+            [(j, a) for j, a in row.linear.items() if j not in group] + squares
+        )
         outward = -1.0 if sides == UNDER else 1.0
         constant = linear.get(standard.one, 0.0) + outward * error
         linear[standard.one] = float(np.nextafter(constant, outward * np.inf))

@@ -65,8 +65,8 @@ def _relate_poles(standard: StandardForm) -> None:
         reciprocal = standard.power(base, -1.0)
         for term in terms:
             if term.kind == LOG:
-                same = {term.result: 1.0, standard.function(LOG, reciprocal): 1.0}
+                other = standard.function(LOG, reciprocal), 1.0
             else:
-                same = {term.result: 1.0, standard.power(reciprocal, -term.parameter): -1.0}
-            if term.result != reciprocal:
+                other = standard.power(reciprocal, -term.parameter), -1.0
+            if same := standard.summed([(term.result, 1.0), other]):
                 standard.add_row(same, 0.0, 0.0, Role.IMPLIED)

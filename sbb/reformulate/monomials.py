@@ -1,10 +1,14 @@
 """Products of powers, collected before they become terms, so that x * y * x is x^2 * y."""
 
 import math
+from fractions import Fraction
 from typing import NamedTuple
 
 from sbb.kernels.form import QUOTIENT
 from sbb.kernels.functions import LOG, X_LOG_X
+from sbb.model.enclosure import is_exact_power
+from sbb.model.rounding import is_exact_quotient, is_exact_sum
+from sbb.reformulate.folding import Folding
 from sbb.reformulate.standard_form import StandardForm
 
 Powers = dict[int, float]  # exponents by column
@@ -39,7 +43,7 @@ class Monomials:
             a = self._closed(a)  # 1 / (1 / x) is undefined at 0
         return Monomial(1.0 / a.coefficient, {j: -p for j, p in a.powers.items()})
 
-    def with_entropy(self, a: Monomial) -> Monomial:
+    def with_entropy(self, a: Monomial, folding: Folding) -> Monomial:
         """Find u log(u) in x log(c x) and x^p log(x). As products, they have no bound at 0."""
         form = self.form
         for logarithm, times in a.powers.items():
@@ -47,35 +51,42 @@ class Monomials:
             if term is None or term.kind != LOG or times != 1:
                 continue
             for base, p in a.powers.items():
-                ratio = self._ratio(base, term.left) if p > 0 and base != logarithm else None
-                if (
-                    ratio is None
-                    or (ratio < 0 and not p.is_integer())
-                    or (base, p) == (term.left, 1)
-                ):
+                sizes = self._ratio(base, term.left) if p > 0 and base != logarithm else None
+                if sizes is None or (base, p) == (term.left, 1):
+                    continue
+                ratio = sizes[0] / sizes[1]
+                if not 0 < abs(ratio) < math.inf or (ratio < 0 and not p.is_integer()):
                     continue
                 if (p == 1 or form.lower[term.left] <= 0) and abs(p * math.log10(abs(ratio))) < 30:
                     rest = {j: q for j, q in a.powers.items() if j not in (base, logarithm)}
                     entropy = form.function(X_LOG_X, form.power(term.left, p))
-                    return self.multiply(
-                        Monomial(a.coefficient * ratio**p / p, rest), Monomial(1.0, {entropy: 1.0})
-                    )
+                    if times_it := self._scaled(a.coefficient, *sizes, p, entropy, folding):
+                        return self.multiply(Monomial(1.0, rest), times_it)
         return a
 
-    def _ratio(self, a: int, b: int) -> float | None:
-        """The constant with column a = ratio * column b, to within rounding, if there is one."""
-        sums = [
-            linear | {self.form.one: constant} if constant else linear
-            for linear, constant in map(self.form.expanded, (a, b))
-        ]
-        if not sums[0] or sums[0].keys() != sums[1].keys():
+    def _scaled(
+        self, factor: float, above: float, below: float, p: float, column: int, folding: Folding
+    ) -> Monomial | None:
+        """factor * (above / below)^p / p * column; None if that can't be written exactly."""
+        ratio = above / below
+        coefficient = factor * ratio**p / p
+        is_exact = is_exact_quotient(above, below) and is_exact_power(ratio, p)
+        if folding.allows(is_exact and is_exact_quotient(ratio**p, p) and abs(factor) == 1):
+            return Monomial(coefficient, {column: 1.0})
+        if p != 1 and ratio != 1:
             return None
-        ratios = [sums[0][j] / sums[1][j] for j in sums[0]]
-        return (
-            ratios[0]
-            if all(r == ratios[0] for r in ratios) and 0 < abs(ratios[0]) < math.inf
-            else None
-        )
+        above, below = (above, below) if p == 1 else (1.0, p)
+        numerator, denominator = self.form.column({column: above}), self.form.fixed_column(below)
+        return Monomial(factor, {self.form.term(QUOTIENT, numerator, denominator): 1.0})
+
+    def _ratio(self, a: int, b: int) -> tuple[float, float] | None:
+        """Two constants that are to each other as column a is to column b, if there are any."""
+        (first, first_constant), (second, second_constant) = map(self.form.expanded, (a, b))
+        if not first or first.keys() != second.keys():
+            return None
+        pairs = [*((first[j], second[j]) for j in first), (first_constant, second_constant)]
+        ratio = Fraction(pairs[0][0]) / Fraction(pairs[0][1])
+        return pairs[0] if all(x == ratio * Fraction(y) for x, y in pairs) else None
 
     def column(self, powers: Powers) -> int:
         if len(powers) == 1:
@@ -104,8 +115,8 @@ class Monomials:
 
     def _may_merge(self, base: int, p: float, q: float) -> bool:
         lower = self.form.lower[base]
-        if (p + q) - p != q or (p + q) - q != p:
-            return lower > 0
+        if not is_exact_sum(p, q):
+            return False
         return lower > 0 or (p * q > 0 and (lower >= 0 or (p.is_integer() and q.is_integer())))
 
     def _unmerged(self, a: Monomial, b: Monomial) -> Monomial:

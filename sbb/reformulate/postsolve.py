@@ -1,15 +1,20 @@
 """The model that presolve leaves, and the maps that carry points to it and back."""
 
 import math
+from fractions import Fraction
 
 import numpy as np
 
 from sbb.arrays import Floats
 from sbb.limits import polling
+from sbb.model.enclosure import Missing
 from sbb.model.graph import Node
 from sbb.model.model import Constraint, Model, Variable
-from sbb.reformulate.growing_point import GrowingPoint
+from sbb.model.point_values import EPSILON, PointValues
+from sbb.model.rounding import float_down
 from sbb.reformulate.presolve_state import Recovery, Row, State
+
+RECOVERY_ERROR = 1e-9  # A sum that may be off by more is computed in exact arithmetic.
 
 
 def reduced_model(state: State, kept: list[int]) -> Model:
@@ -41,7 +46,9 @@ def reduced_model(state: State, kept: list[int]) -> Model:
     variables = tuple(
         Variable(given[k].name, *state.bounds(k), given[k].start, state.priority[k]) for k in kept
     )
-    objective = state.model.objective._replace(body=body(state.objective, -state.objective.lower))
+    goal = state.model.objective
+    side = state.objective.lower if goal.maximize else state.objective.upper
+    objective = goal._replace(body=body(state.objective, -side))
     return Model(graph, variables, tuple(constraints), objective)
 
 
@@ -77,26 +84,44 @@ class Postsolve:
         if not self._recoveries:
             return point
         coordinates: list[float] = point.tolist()
-        values = GrowingPoint(self._graph, coordinates)
+        values = PointValues(self._graph, coordinates)
         for recovery in reversed(self._recoveries):
             coordinates[recovery.variable] = _recover(recovery, coordinates, values)
         return np.array(coordinates)
 
 
-def _recover(recovery: Recovery, point: list[float], values: GrowingPoint) -> float:
+def _recover(recovery: Recovery, point: list[float], values: PointValues) -> float:
     """The variable's own coordinate is still 0, so its term adds nothing to the sums."""
     index, (lower, upper, integer), rows = recovery
     value = min(max(0.0, lower), upper)
     for row in rows:
-        terms = [weight * point[k] for k, weight in row.linear.items()]
-        terms += [weight * values[node] for node, weight in row.nonlinear.items()]
-        if not math.isfinite(sum(map(abs, terms))):
+        if (room := _room(row, point, values)) is None:
             continue
-        rest = math.fsum(terms)
-        least, most = sorted((side - rest) / row.linear[index] for side in (row.lower, row.upper))
+        least, most = sorted(side / row.linear[index] for side in room)
         if integer and row.lower == row.upper:
             least = most = float(np.round(least))
         elif integer:
             least, most = float(np.ceil(least)), float(np.floor(most))
         value = min(max(value, least), most)
     return min(max(value, lower), upper) + 0.0
+
+
+def _room(row: Row, point: list[float], values: PointValues) -> list[float] | None:
+    """Each side less the row's terms; None if one of those has no value."""
+    terms = [weight * point[k] for k, weight in row.linear.items()]
+    terms += [weight * values[node] for node, weight in row.nonlinear.items()]
+    size = sum(map(abs, terms))
+    error = sum(abs(weight) * values.errors[node] for node, weight in row.nonlinear.items())
+    if not math.isfinite(size):
+        return None
+    if error + EPSILON * size <= RECOVERY_ERROR:
+        return [side - math.fsum(terms) for side in (row.lower, row.upper)]
+    total = sum(Fraction(weight) * Fraction(point[k]) for k, weight in row.linear.items())
+    for node, weight in row.nonlinear.items():
+        if isinstance(exact := values.enclosure(node), Missing):
+            return None
+        total += Fraction(weight) * (exact[0] + exact[1]) / 2
+    return [
+        float_down(Fraction(side) - total) if math.isfinite(side) else side
+        for side in (row.lower, row.upper)
+    ]

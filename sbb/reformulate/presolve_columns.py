@@ -3,10 +3,10 @@
 import math
 
 from sbb.limits import polling
+from sbb.model.rounding import is_exact_quotient, scaled, sum_down, sum_up, whole_numbers
 from sbb.reformulate.algebra import HUGE_CONSTANT
 from sbb.reformulate.presolve_rows import TINY_COEFFICIENT, nearly_cancels
-from sbb.reformulate.presolve_state import INTEGER_SLACK, Row, State
-from sbb.reformulate.rounding import scaled, sum_down, sum_up, whole_numbers
+from sbb.reformulate.presolve_state import INTEGER_SLACK, Row, State, is_exact_update
 
 HUGE_VALUE = 1e9  # fixing a variable further out would swamp its rows
 LARGEST_GROWTH = 1e6  # of a coefficient that is carried into the objective
@@ -89,15 +89,19 @@ def _eliminate_singleton(state: State, index: int, row: Row, lower: float, upper
         return
     is_objective = len(objective.linear) == 1 and not objective.nonlinear
     factor = -objective.linear.get(index, 0.0) / weight
-    if factor:
-        if abs(factor * lower) > HUGE_CONSTANT:
+    if index in objective.linear:
+        if not factor or abs(factor * lower) > HUGE_CONSTANT:
             return
+        is_exact = is_exact_quotient(objective.linear[index], weight)
         for terms, costs in (row.linear, objective.linear), (row.nonlinear, objective.nonlinear):
             for key, other in terms.items():
                 if nearly_cancels(costs.get(key, 0.0), factor * other) or not factor * other:
                     return
                 if abs(other) > LARGEST_GROWTH * abs(weight) and not is_objective:
                     return
+                is_exact = is_exact and is_exact_update(costs.get(key, 0.0), factor, other)
+        if not state.folding.allows(is_exact):
+            return
     least, most = scaled(weight, state.lower[index], state.upper[index])
     if any(HUGE_VALUE < abs(end) < math.inf for end in (least, most)) and not factor:
         return
@@ -110,7 +114,7 @@ def _eliminate_singleton(state: State, index: int, row: Row, lower: float, upper
             state.add_linear(objective, other_index, factor * other)
         for node, other in row.nonlinear.items():
             state.add_nonlinear(objective, node, factor * other)
-        objective.move_constant(-factor, lower)
+        state.move_constant(objective, -factor, lower)
     row.lower, row.upper = sum_down(lower, -most), sum_up(upper, -least)
     if row.lower == -math.inf and row.upper == math.inf:
         state.drop(row)

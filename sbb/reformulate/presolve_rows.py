@@ -1,11 +1,19 @@
 """Presolve rules that remove a row."""
 
 import math
+from fractions import Fraction
 
 from sbb.limits import poll, polling
+from sbb.model.rounding import divided, is_exact_quotient, scaled, sum_down, sum_up
 from sbb.reformulate.algebra import HUGE_CONSTANT
-from sbb.reformulate.presolve_state import ROUNDING_NOISE, Abandoned, Row, State, Use
-from sbb.reformulate.rounding import divided, scaled, sum_down, sum_up
+from sbb.reformulate.presolve_state import (
+    ROUNDING_NOISE,
+    Abandoned,
+    Row,
+    State,
+    Use,
+    is_exact_update,
+)
 
 TINY_COEFFICIENT = 1e-9  # dividing by less would turn a harmless residual into a firm bound
 LARGEST_RATIO = 1e3  # of the two coefficients of a doubleton equation
@@ -80,8 +88,9 @@ def _singleton(state: State, row: Row) -> None:
     state.drop(row, "singleton rows")
     if state.lower[index] == state.upper[index]:
         state.fix(index, state.lower[index])
-    elif row.lower == row.upper and not state.integer[index] and state.use[index] is not Use.JUMP:
-        state.fix(index, min(max(row.lower / weight, state.lower[index]), state.upper[index]))
+    elif row.lower == row.upper and not state.integer[index]:
+        if state.folding.allows(False):
+            state.fix(index, min(max(row.lower / weight, state.lower[index]), state.upper[index]))
 
 
 def _substitute(state: State, row: Row, gone: int, kept: int) -> bool:
@@ -96,12 +105,15 @@ def _substitute(state: State, row: Row, gone: int, kept: int) -> bool:
         return False
     if state.integer[gone] and not (state.integer[kept] and b % a == 0 and side % a == 0):
         return False
+    is_exact = is_exact_quotient(b, a) and is_exact_quotient(side, a)
     for other in (*state.columns[gone], state.objective):
         if other is not row and gone in other.linear:
-            if nearly_cancels(other.linear.get(kept, 0.0), other.linear[gone] * slope):
+            old, weight = other.linear.get(kept, 0.0), other.linear[gone]
+            if nearly_cancels(old, weight * slope) or abs(weight * offset) > HUGE_CONSTANT:
                 return False
-            if abs(other.linear[gone] * offset) > HUGE_CONSTANT:
-                return False
+            is_exact = is_exact and is_exact_update(old, weight, slope)
+    if not state.folding.allows(is_exact):
+        return False
     least, most = scaled(a, state.lower[gone], state.upper[gone])
     if not state.narrow(kept, *divided(sum_down(side, -most), sum_up(side, -least), b)):
         return False
@@ -111,7 +123,7 @@ def _substitute(state: State, row: Row, gone: int, kept: int) -> bool:
     reason = "aliases" if abs(slope) == 1 and not offset else "doubleton equations"
     for other, weight in state.remove_column(gone, reason):
         state.add_linear(other, kept, weight * slope)
-        other.move_constant(weight, offset)
+        state.move_constant(other, weight, offset)
         state.touch(other)
     if use:
         state.replacements[gone] = state.graph.sum({state.graph.variable(kept): slope})
@@ -177,7 +189,7 @@ def merge_duplicate_rows(state: State) -> None:
         if len(rows) == 1:
             continue
         indices, nodes = list(rows[0].linear), list(rows[0].nonlinear)
-        by_direction: dict[tuple[float, ...], tuple[Row, float]] = {}
+        by_direction: dict[tuple[float, ...], tuple[Row, list[float]]] = {}
         entries = [
             (row, [*map(row.linear.__getitem__, indices), *map(row.nonlinear.__getitem__, nodes)])
             for row in rows
@@ -185,9 +197,17 @@ def merge_duplicate_rows(state: State) -> None:
         # The multiple with the largest coefficients stays: its tolerance is the strictest.
         for row, weights in polling(sorted(entries, key=lambda entry: -abs(entry[1][0]))):
             direction = tuple(weight / weights[0] for weight in weights)
-            kept, kept_weight = by_direction.setdefault(direction, (row, weights[0]))
+            kept, kept_weights = by_direction.setdefault(direction, (row, weights))
             if kept is not row and all(0 < abs(number) < math.inf for number in direction):
-                _merge(state, kept, kept_weight, row, weights[0])
+                if state.folding.allows(_are_parallel(kept_weights, weights)):
+                    _merge(state, kept, kept_weights[0], row, weights[0])
+
+
+def _are_parallel(first: list[float], second: list[float]) -> bool:
+    if first == second or first == [-weight for weight in second]:
+        return True
+    ratio = Fraction(first[0]) / Fraction(second[0])
+    return all(a == ratio * Fraction(b) for a, b in zip(first, second, strict=True))
 
 
 def _merge(state: State, kept: Row, kept_weight: float, other: Row, other_weight: float) -> None:
@@ -195,7 +215,7 @@ def _merge(state: State, kept: Row, kept_weight: float, other: Row, other_weight
     lower, upper = max(lower, kept.lower), min(upper, kept.upper)
     if lower > upper or lower == math.inf or upper == -math.inf:
         return
-    if other.lower == other.upper:
+    if other.lower == other.upper and state.folding.allows(lower == upper):
         lower = upper = min(max(other.lower * (kept_weight / other_weight), lower), upper)
     kept.lower, kept.upper = lower, upper
     kept.scale, kept.moved = min(kept.scale, other.scale), max(kept.moved, other.moved)

@@ -10,9 +10,17 @@ from sbb.limits import polling
 from sbb.model import operators as op
 from sbb.model.graph import Node
 from sbb.model.model import Model
+from sbb.model.rounding import (
+    is_exact_product,
+    is_exact_sum,
+    scaled,
+    sum_down,
+    sum_up,
+    whole_numbers,
+)
 from sbb.reformulate.algebra import HUGE_CONSTANT
+from sbb.reformulate.folding import Folding
 from sbb.reformulate.ranges import Range, Ranges
-from sbb.reformulate.rounding import scaled, sum_down, sum_up, whole_numbers
 
 ROUNDING_NOISE = 1e-15  # what is left of a cancellation, relative to what cancelled
 LARGEST_LOSS = 1e-6  # to rounding, in the side of an equation
@@ -45,29 +53,20 @@ class Row:
     moved: float = 0.0  # the size of the largest constant moved into the sides
     alive: bool = True
 
-    def move_constant(self, factor: float, value: float) -> None:
-        """Account for the term factor * value: outward, except that an equation stays one."""
-        product = factor * value
-        if not product:
-            return
-        if not math.isfinite(product):
-            raise Abandoned
-        self.moved = max(self.moved, abs(product))
-        if self.lower == self.upper:
-            side = cancelled(self.lower, -product)
-            if self.moved > HUGE_CONSTANT or abs(side) > HUGE_CONSTANT:
-                if not abs(sum_up(self.lower, -product, -side)) <= LARGEST_LOSS * self.scale:
-                    raise Abandoned
-            self.lower = self.upper = side
-        else:
-            least, most = scaled(factor, value, value)
-            self.lower, self.upper = sum_down(self.lower, -most), sum_up(self.upper, -least)
-
 
 def cancelled(a: float, b: float) -> float:
     """a + b, or 0 if nothing but rounding error is left."""
     total = a + b
     return 0.0 if abs(total) < ROUNDING_NOISE * abs(b) else total
+
+
+def is_exact_update(old: float, factor: float, weight: float) -> bool:
+    """Whether `cancelled` gives old + factor * weight with no rounding."""
+    product = factor * weight
+    total = cancelled(old, product)
+    return (
+        is_exact_product(factor, weight) and is_exact_sum(old, product) and total == old + product
+    )
 
 
 class Recovery(NamedTuple):
@@ -88,8 +87,9 @@ class Changes:
 
 
 class State:
-    def __init__(self, model: Model, tolerance: float) -> None:
+    def __init__(self, model: Model, tolerance: float, folding: Folding) -> None:
         self.model = model
+        self.folding = folding
         self.graph = model.graph
         self.tolerance = tolerance
         self.lower = [variable.lower for variable in model.variables]
@@ -103,7 +103,8 @@ class State:
         for row in polling(self.rows):
             for index in row.linear:
                 self.columns[index][row] = None
-        # The objective is held as the equation "terms = -constant", and is in no column.
+        # The objective is held as the equation "terms = -constant", and is in no column. Its
+        # sides come apart if the constant is rounded outward.
         self.objective = self._row(model.objective.name, model.objective.body, 0.0, 0.0)
         self.restricted: list[Node] = []  # nodes that must stay defined, whatever is dropped
         self.ranges = Ranges(self.graph, self.bounds)
@@ -118,17 +119,36 @@ class State:
         graph = self.graph
         nearest = min(abs(lower), abs(upper))
         row = Row(name, {}, {}, lower, upper, nearest if 1 < nearest < math.inf else 1.0)
-        if graph.operator[body] is op.SUM or graph.operator[body] is op.CONSTANT:
-            nodes, data = graph.operands[body], graph.data[body]
-        else:
-            nodes, data = (body,), (1.0, 0.0)
-        for node, weight in zip(nodes, data, strict=False):
+        terms, constant = graph.summands(body)
+        for node, weight in terms.items():
             if graph.operator[node] is op.VARIABLE:
                 row.linear[int(graph.data[node][0])] = weight
             else:
                 row.nonlinear[node] = weight
-        row.move_constant(1.0, data[-1])
+        self.move_constant(row, 1.0, constant)
         return row
+
+    def move_constant(self, row: Row, factor: float, value: float) -> None:
+        """Account for the term factor * value in the sides.
+
+        They are rounded outward, except that an equation stays one if that may be rounded.
+        """
+        if not (factor and value):
+            return
+        product = factor * value
+        if not math.isfinite(product):
+            raise Abandoned
+        row.moved = max(row.moved, abs(product))
+        if row.lower == row.upper:
+            side = cancelled(row.lower, -product)
+            if row.moved > HUGE_CONSTANT or abs(side) > HUGE_CONSTANT:
+                if not abs(sum_up(row.lower, -product, -side)) <= LARGEST_LOSS * row.scale:
+                    raise Abandoned
+            if self.folding.allows(is_exact_update(row.lower, -factor, value)):
+                row.lower = row.upper = side
+                return
+        least, most = scaled(factor, value, value)
+        row.lower, row.upper = sum_down(row.lower, -most), sum_up(row.upper, -least)
 
     def bounds(self, index: int) -> Range:
         return Range(self.lower[index], self.upper[index], self.integer[index])
@@ -145,7 +165,8 @@ class State:
 
         Unlike the final check, it hardly grows with the side: that would let a big-M row leak.
         """
-        return 0.5 * self.tolerance + min(ROUNDING_NOISE, 0.5 * self.tolerance) * (row.scale - 1)
+        growth = min(ROUNDING_NOISE, 0.5 * self.tolerance) * (row.scale - 1)
+        return 0.5 * self.tolerance + min(growth, 0.25)  # A whole unit is never accepted.
 
     def touch(self, row: Row) -> None:
         if row is not self.objective:
@@ -206,7 +227,7 @@ class State:
             self.replacements[index] = self.graph.constant(value)
         self.fixed[index] = value
         for row, weight in self.remove_column(index, reason):
-            row.move_constant(weight, value)
+            self.move_constant(row, weight, value)
             self.touch(row)
 
     def remove_column(self, index: int, reason: str) -> list[tuple[Row, float]]:

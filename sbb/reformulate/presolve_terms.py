@@ -6,7 +6,7 @@ from sbb.limits import polling
 from sbb.model import operators as op
 from sbb.model.graph import Node
 from sbb.reformulate.algebra import Algebra
-from sbb.reformulate.presolve_state import Abandoned, Row, State, Use
+from sbb.reformulate.presolve_state import Abandoned, Row, State, Use, is_exact_update
 
 _USES = {
     op.SUM: Use.PRODUCT,
@@ -62,7 +62,7 @@ class Terms:
     def update(self) -> None:
         """Put in the replacements of eliminated variables, and x for x^k where x is binary."""
         state, graph = self.state, self.state.graph
-        algebra = Algebra(graph, _give_up)
+        algebra = Algebra(graph, _give_up, state.folding)
         images: dict[Node, Node] = {}
         # A replacement can only name a variable that was eliminated later, if at all.
         for index, node in polling(reversed(state.replacements.items())):
@@ -95,15 +95,27 @@ class Terms:
         stale = [(node, row.nonlinear.pop(node)) for node in list(row.nonlinear) if node in images]
         for old, factor in stale:
             terms, constant = algebra.terms(images[old])
-            row.move_constant(factor, constant)
+            state.move_constant(row, factor, constant)
             for node, weight in terms.items():
                 if not factor * weight:
                     raise Abandoned
-                if (index := state.graph.index(node)) is not None:
-                    state.add_linear(row, index, factor * weight)
-                else:
-                    state.add_nonlinear(row, node, factor * weight)
+                self._add_term(row, node, weight, factor, algebra)
         state.touch(row)
+
+    def _add_term(
+        self, row: Row, node: Node, weight: float, factor: float, algebra: Algebra
+    ) -> None:
+        """Add factor * weight * node. What may not be rounded stays a term of its own."""
+        state, graph = self.state, self.state.graph
+        index = graph.index(node)
+        old = row.nonlinear.get(node, 0.0) if index is None else row.linear.get(index, 0.0)
+        while not state.folding.allows(is_exact_update(old, factor, weight)):
+            node, weight, index = algebra.unfolded(graph.sum({node: weight})), 1.0, None
+            old = row.nonlinear.get(node, 0.0)
+        if index is None:
+            state.add_nonlinear(row, node, factor * weight)
+        else:
+            state.add_linear(row, index, factor * weight)
 
 
 def _give_up(node: Node) -> NoReturn:

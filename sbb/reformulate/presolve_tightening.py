@@ -3,9 +3,9 @@
 import math
 
 from sbb.limits import polling
+from sbb.model.rounding import divided, product_up, sum_down, sum_up
 from sbb.reformulate.presolve_rows import TINY_COEFFICIENT
 from sbb.reformulate.presolve_state import Row, State
-from sbb.reformulate.rounding import divided, product_up, sum_down, sum_up
 
 BOUND_SWEEPS = 3
 LEAST_GAIN = 0.05  # the share of its range that a continuous variable must lose

@@ -1,6 +1,8 @@
 """Prove quadratic forms convex, and write them as sums of squares, which tangents relax well."""
 
-from collections import Counter
+import itertools
+import math
+from collections import Counter, defaultdict
 from fractions import Fraction
 from typing import NamedTuple
 
@@ -9,8 +11,10 @@ import numpy as np
 from sbb.kernels.form import OVER, PRODUCT, UNDER
 from sbb.kernels.functions import POWER
 from sbb.limits import poll, polling
+from sbb.model.rounding import is_exact_product, is_exact_sum
 from sbb.reformulate.blocks import DisjointSets
-from sbb.reformulate.sides import row_sides
+from sbb.reformulate.folding import Folding
+from sbb.reformulate.sides import BOTH, row_sides
 from sbb.reformulate.standard_form import Linear, Role, StandardForm
 
 LARGEST_FORM = 600  # variables
@@ -19,6 +23,9 @@ LARGEST_SHIFT = 1e4  # a larger constant in a sum would drown the rest when mult
 EPSILON = 2.0**-53
 
 SINGULAR = "a singular quadratic form taken as convex, up to rounding"
+
+
+Entries = list[tuple[int, float]]  # Columns and their coefficients; a column may occur twice.
 
 
 class Factored(NamedTuple):
@@ -30,21 +37,53 @@ class Factored(NamedTuple):
     right: Linear
 
 
-def convexify_quadratics(
-    standard: StandardForm, asked: list[int], tolerance_steps: Counter[str]
-) -> int:
+def convexify_quadratics(standard: StandardForm, asked: list[int], folding: Folding) -> int:
     """Returns the number of forms that were proved convex or concave as their rows need it."""
     count = 0
     for number, sides in polling(list(enumerate(row_sides(standard, asked)))):
-        for group in _connected_groups(standard, standard.rows[number].linear) if sides else ():
-            matrix, columns = _matrix(standard, group)
-            for side, sign in ((UNDER, 1.0), (OVER, -1.0)):
-                squares = _squares(sign * matrix[1:, 1:], tolerance_steps) if sides & side else None
-                if squares is not None:
-                    _rewrite(standard, number, group, columns, matrix, sign, squares, sides == side)
-                    count += 1
-                    break
+        row = standard.rows[number]
+        replaced, entries = set[int](), Entries()
+        for group in _connected_groups(standard, row.linear) if sides else ():
+            if (found := _as_squares(standard, group, sides, folding)) is None:
+                continue
+            side, squares = found
+            count += 1
+            if sides == side:
+                replaced.update(term.column for term in group)
+                entries += squares
+            else:
+                excess = standard.summed(squares + [(t.column, -t.coefficient) for t in group])
+                lower, upper = (-np.inf, 0.0) if side == UNDER else (0.0, np.inf)
+                standard.add_row(excess, lower, upper, Role.IMPLIED)
+        if replaced:
+            rest = [(j, a) for j, a in row.linear.items() if j not in replaced]
+            _restate(standard, number, _merged(standard, rest + entries, folding), sides, folding)
     return count
+
+
+def _restate(
+    standard: StandardForm, number: int, linear: Linear, side: int, folding: Folding
+) -> None:
+    """The squares fall a little short of the form, which only relaxes a constraint.
+
+    A column that they defined would move a little, so where that matters they only bound it.
+    """
+    row = standard.rows[number]
+    if row.role is not Role.DEFINITION or folding.allows(False):
+        standard.rows[number] = row._replace(linear=linear)
+    else:
+        lower, upper = (-np.inf, row.upper) if side == UNDER else (row.lower, np.inf)
+        standard.add_row(linear, lower, upper, Role.CONSTRAINT)
+        standard.spared[max(row.linear)] = BOTH
+
+
+def _merged(standard: StandardForm, entries: Entries, folding: Folding) -> Linear:
+    shares = defaultdict(list)
+    for column, coefficient in entries:
+        shares[column].append(coefficient)
+    if folding.allows(all(is_exact_sum(*parts) for parts in shares.values())):
+        entries = [(column, math.fsum(parts)) for column, parts in shares.items()]
+    return standard.summed(entries)
 
 
 def _connected_groups(standard: StandardForm, linear: Linear) -> list[list[Factored]]:
@@ -74,7 +113,7 @@ def _connected_groups(standard: StandardForm, linear: Linear) -> list[list[Facto
 
 def _expanded(standard: StandardForm, column: int) -> Linear:
     linear, constant = standard.summands(column)
-    return linear | {standard.one: linear.get(standard.one, 0.0) + constant} if constant else linear
+    return standard.summed([*linear.items(), (standard.one, constant)]) if constant else linear
 
 
 def _worth_testing(standard: StandardForm, group: list[Factored]) -> bool:
@@ -91,6 +130,25 @@ def _worth_testing(standard: StandardForm, group: list[Factored]) -> bool:
     )
 
 
+def _as_squares(
+    standard: StandardForm, group: list[Factored], sides: int, folding: Folding
+) -> tuple[int, Entries] | None:
+    """A side that is needed and convex, and a sum with squares that bounds the group on it."""
+    matrix, columns = _matrix(standard, group)
+    for side, sign in ((UNDER, 1.0), (OVER, -1.0)):
+        squares = _squares(sign * matrix[1:, 1:], folding) if sides & side else None
+        if squares is None or not folding.allows(_multiplies_out_exactly(group)):
+            continue
+        entries = [(standard.one, float(matrix[0, 0]))]
+        entries += zip(columns, (2.0 * matrix[0, 1:]).tolist(), strict=True)
+        for weight, vector in squares:
+            # The factor is a power of two, or else the margin covers the rounding of its square.
+            base, factor = standard.scaled_column(dict(zip(columns, vector.tolist(), strict=True)))
+            entries.append((standard.power(base, 2.0), sign * weight * factor * factor))
+        return side, entries
+    return None
+
+
 def _matrix(standard: StandardForm, group: list[Factored]) -> tuple[np.ndarray, list[int]]:
     """The symmetric matrix of the group over (1, x), with the sparsest columns first."""
     poll()
@@ -101,13 +159,25 @@ def _matrix(standard: StandardForm, group: list[Factored]) -> tuple[np.ndarray, 
     for _, coefficient, left, right in group:
         for i, a in left.items():
             for j, b in right.items():
-                matrix[index[i], index[j]] += coefficient * a * b
+                matrix[min(index[i], index[j]), max(index[i], index[j])] += coefficient * a * b
     return 0.5 * (matrix + matrix.T), columns
 
 
-def _squares(
-    matrix: np.ndarray, tolerance_steps: Counter[str]
-) -> list[tuple[float, np.ndarray]] | None:
+def _multiplies_out_exactly(group: list[Factored]) -> bool:
+    """Whether `_matrix` rounds nothing."""
+    totals: dict[tuple[int, int], float] = {}
+    for _, coefficient, left, right in group:
+        for (i, a), (j, b) in itertools.product(left.items(), right.items()):
+            pair, share = (min(i, j), max(i, j)), coefficient * a * b
+            if not (is_exact_product(coefficient, a) and is_exact_product(coefficient * a, b)):
+                return False
+            if pair in totals and not is_exact_sum(totals[pair], share):
+                return False
+            totals[pair] = totals.get(pair, 0.0) + share
+    return True
+
+
+def _squares(matrix: np.ndarray, folding: Folding) -> list[tuple[float, np.ndarray]] | None:
     """Pairs (d, v) with x'Qx >= sum of d (v'x)^2, and all but equal; None if Q is not convex."""
     size, diagonal = len(matrix), np.diag(matrix)
     if not (np.isfinite(matrix).all() and (diagonal > 0).all()):
@@ -130,9 +200,7 @@ def _squares(
         squares.append((float(pivot), np.where(np.abs(vector) > margin, vector, 0.0) * scale))
     if np.abs(rest).max() > margin:
         return None
-    if not _reproduces(matrix, squares):
-        tolerance_steps[SINGULAR] += 1
-    return squares
+    return squares if folding.allows(_reproduces(matrix, squares), SINGULAR) else None
 
 
 def _reproduces(matrix: np.ndarray, squares: list[tuple[float, np.ndarray]]) -> bool:
@@ -140,32 +208,3 @@ def _reproduces(matrix: np.ndarray, squares: list[tuple[float, np.ndarray]]) -> 
         sum(Fraction(d) * Fraction(v[i]) * Fraction(v[j]) for d, v in squares) == Fraction(entry)
         for (i, j), entry in np.ndenumerate(matrix)
     )
-
-
-def _rewrite(
-    standard: StandardForm,
-    number: int,
-    group: list[Factored],
-    columns: list[int],
-    matrix: np.ndarray,
-    sign: float,
-    squares: list[tuple[float, np.ndarray]],
-    replace: bool,
-) -> None:
-    """Put the squares in the row; or, if it needs the other side too, in a row of their own."""
-    new = dict(zip([standard.one, *columns], (2.0 * matrix[0]).tolist(), strict=True))
-    new[standard.one] /= 2.0
-    for weight, vector in squares:
-        base, factor = standard.scaled_column(dict(zip(columns, vector.tolist(), strict=True)))
-        square = standard.power(base, 2.0)
-        new[square] = new.get(square, 0.0) + sign * weight * factor * factor
-    row = standard.rows[number]
-    linear = dict(row.linear) if replace else {}
-    for term in group:
-        linear[term.column] = 0.0 if replace else -term.coefficient
-    for column, coefficient in new.items():
-        linear[column] = linear.get(column, 0.0) + coefficient
-    if replace:
-        standard.rows[number] = row._replace(linear={j: a for j, a in linear.items() if a})
-    else:
-        standard.add_row({j: sign * a for j, a in linear.items()}, -np.inf, 0.0, Role.IMPLIED)

@@ -1,4 +1,4 @@
-"""Cheap facts about core expressions: enough to rule out cases of a rewrite.
+"""Cheap facts about expressions: enough to rule out cases of a rewrite.
 
 Only the variables' bounds are used, and only the operators that commonly settle a sign.
 """
@@ -8,10 +8,9 @@ from collections.abc import Callable
 from typing import NamedTuple
 
 from sbb.model import operators as op
+from sbb.model.evaluate import LIBRARY_ERROR
 from sbb.model.graph import Graph, Node
-from sbb.reformulate.rounding import product_down, product_up, scaled, sum_down, sum_up
-
-LIBRARY_ERROR = 1e-14  # relative; far above the error of exp and pow
+from sbb.model.rounding import divided, product_down, product_up, scaled, sum_down, sum_up
 
 
 class Range(NamedTuple):
@@ -58,14 +57,17 @@ class Ranges:
         x, y = operands[0], operands[-1]
         if operator is op.MULTIPLY:
             return _product(x, y)
-        if operator is op.DIVIDE and x.lower >= 0 and y.lower >= 0:
-            return Range(0.0)
-        if operator is op.POWER:
+        if operator is op.DIVIDE:
+            return _quotient(x, y)
+        if operator is op.SQRT:
+            return _power(x, 0.5)
+        if operator is op.POWER and y.lower == y.upper:
             return _power(x, y.lower)
         if operator is op.ABS:
             return _magnitude(x)
         if operator is op.MAX:
-            return Range(max(x.lower, y.lower), max(x.upper, y.upper), x.integral and y.integral)
+            lowers, uppers, integrals = zip(*operands, strict=True)
+            return Range(max(lowers), max(uppers), all(integrals))
         if operator is op.FLOOR:
             return Range(_floor(x.lower), _floor(x.upper), True)
         if operator is op.EXP:
@@ -92,6 +94,12 @@ def _product(x: Range, y: Range) -> Range:
         max(product_up(a, b) for a, b in corners),
         integral,
     )
+
+
+def _quotient(x: Range, y: Range) -> Range:
+    if y.lower == y.upper and 0 < abs(y.lower) < math.inf:
+        return Range(*divided(x.lower, x.upper, y.lower), x.integral and abs(y.lower) == 1)
+    return Range(0.0) if x.lower >= 0 and y.lower >= 0 else Range()
 
 
 def _magnitude(x: Range) -> Range:

@@ -13,7 +13,7 @@ from sbb.kernels.form import LINEAR, PRODUCT, QUOTIENT
 from sbb.kernels.functions import LOG, POWER
 from sbb.limits import polling
 from sbb.reformulate.monomials import Monomials
-from sbb.reformulate.standard_form import Linear, Role, StandardForm
+from sbb.reformulate.standard_form import Role, StandardForm
 
 Pair = tuple[int, int]  # two columns, in order
 Multiplication = tuple[int, int]  # a row and a column
@@ -127,10 +127,9 @@ class Multiplier:
         if (row, column) in self._done:
             return False
         self._done.add((row, column))
-        equation, linear = self.standard.rows[row], Linear()
+        equation = self.standard.rows[row]
         products = [(self._product(column, j), a) for j, a in equation.linear.items()]
-        for product, coefficient in (*products, (column, -equation.lower)):
-            linear[product] = linear.get(product, 0.0) + coefficient
+        linear = self.standard.summed([*products, (column, -equation.lower)])
         self.standard.add_row(linear, 0.0, 0.0, Role.IMPLIED)
         return True
 

@@ -13,7 +13,6 @@ from sbb.model.operators import Operator
 from sbb.reformulate.builder import Builder
 from sbb.reformulate.steps import Steps
 
-LOG_OF_TEN = math.log(10.0)
 FLOAT_DIGITS = 17.0  # rounding to this many significant digits changes no float
 FLOAT_DECIMALS = 300
 
@@ -52,8 +51,8 @@ class Rewriter:
             op.POWER: self._power,
             op.SIGNED_POWER: self._signed_power,
             op.SQRT: lambda guard, x: self._constant_power(guard, x, 0.5),
-            op.LOG10: lambda guard, x: algebra.scale(
-                self._function(guard, op.LOG, x), 1 / LOG_OF_TEN
+            op.LOG10: lambda guard, x: algebra.divide(
+                self._function(guard, op.LOG, x), self._log_of_ten()
             ),
             op.INTEGER_DIVIDE: self._integer_divide,
             op.REMAINDER: lambda guard, a, b: algebra.subtract(
@@ -91,10 +90,9 @@ class Rewriter:
         operator, data = graph.operator[node], graph.data[node]
         values = [graph.data[k][0] for k in operands if graph.operator[k] is op.CONSTANT]
         if len(values) == len(operands):
-            value = apply(operator, values, data)
-            if not math.isnan(value):
-                return graph.constant(value)
-            if graph.partial[node]:
+            if (constant := self.algebra.folded(operator, values, data)) is not None:
+                return constant
+            if graph.partial[node] and math.isnan(apply(operator, values, data)):
                 return self._undefined(guard)
         if not all(map(math.isfinite, values)):
             return self._with_infinity(node, operands, guard)
@@ -120,6 +118,9 @@ class Rewriter:
                 finite = [k for k, v in zip(operands, values, strict=True) if math.isfinite(v)]
                 return self.rewrite(node, finite, guard)
         raise NoCoreForm(f"an infinite constant is an operand of '{operator.name}'")
+
+    def _log_of_ten(self) -> Node:
+        return self.algebra.function(op.LOG, self.graph.constant(10.0))
 
     # Partial operators.
 
@@ -241,23 +242,26 @@ class Rewriter:
 
     def _piecewise_linear(self, x: Node, data: tuple[float, ...]) -> Node:
         """The mean of the outer slopes times x, plus half of each bend times |x - b| - |b|."""
-        slopes, breakpoints = data[::2], data[1::2]
-        bends = [(right - left) / 2 for left, right in zip(slopes, slopes[1:], strict=False)]
-        kinks = [self._abs(self.algebra.scale(x, 1.0, -b)) for b in breakpoints]
-        at_zero = math.fsum(bend * abs(b) for bend, b in zip(bends, breakpoints, strict=True))
-        return self.algebra.combine((x, *kinks), ((slopes[0] + slopes[-1]) / 2, *bends), -at_zero)
+        algebra, slopes = self.algebra, data[::2]
+        nodes, weights = [x, x], [slopes[0] / 2, slopes[-1] / 2]
+        for left, at, right in zip(slopes, data[1::2], slopes[1:], strict=False):
+            kink = algebra.scale(self._abs(algebra.scale(x, 1.0, -at)), 1.0, -abs(at))
+            nodes += kink, kink
+            weights += right / 2, -left / 2
+        return algebra.combine(nodes, weights)
 
     def _atan2(self, y: Node, x: Node) -> Node:
         algebra, steps = self.algebra, self.steps
-        upright = steps.is_zero(x)
+        eighth_turn, upright = algebra.function(op.ATAN, algebra.one), steps.is_zero(x)
+        vertical = algebra.multiply(algebra.scale(steps.sign(y), 2.0), eighth_turn)
         if upright != algebra.zero and steps.is_zero(y) == algebra.zero:
-            angle = algebra.function(op.ATAN, algebra.divide(x, y))
-            return algebra.combine((steps.sign(y), angle), (math.pi / 2, -1.0))
+            return algebra.subtract(vertical, algebra.function(op.ATAN, algebra.divide(x, y)))
         angle = algebra.function(op.ATAN, algebra.divide(y, algebra.add(x, upright)))
-        half_turn = algebra.scale(steps.nonnegative(y), 2 * math.pi, -math.pi)
+        eighths = algebra.multiply(
+            steps.negative(x), algebra.scale(steps.nonnegative(y), 8.0, -4.0)
+        )
         return algebra.add(
-            steps.select(upright, algebra.scale(steps.sign(y), math.pi / 2), angle),
-            algebra.multiply(steps.negative(x), half_turn),
+            steps.select(upright, vertical, angle), algebra.multiply(eighths, eighth_turn)
         )
 
     def _at_decimals(self, to_integer: Callable[[Node], Node], x: Node, decimals: Node) -> Node:
@@ -266,11 +270,12 @@ class Rewriter:
         if (known := self.graph.value(count)) is not None:
             if abs(known) > FLOAT_DECIMALS:
                 return x if known > 0 else algebra.zero
-            up, down = self.graph.constant(10.0**known), self.graph.constant(10.0**-known)
+            unit = algebra.power(self.graph.constant(10.0), abs(known))
+            if known < 0:
+                return algebra.multiply(to_integer(algebra.divide(x, unit)), unit)
         else:
-            up = algebra.function(op.EXP, algebra.scale(count, LOG_OF_TEN))
-            down = algebra.function(op.EXP, algebra.scale(count, -LOG_OF_TEN))
-        return algebra.multiply(to_integer(algebra.multiply(x, up)), down)
+            unit = algebra.function(op.EXP, algebra.multiply(count, self._log_of_ten()))
+        return algebra.divide(to_integer(algebra.multiply(x, unit)), unit)
 
     def _precision(self, x: Node, digits: Node) -> Node:
         algebra, steps = self.algebra, self.steps
@@ -281,7 +286,7 @@ class Rewriter:
         if rounds == algebra.zero:
             return x
         logarithm = algebra.function(op.LOG, algebra.add(self._abs(x), steps.is_zero(x)))
-        decade = steps.floor(algebra.scale(logarithm, 1 / LOG_OF_TEN))
+        decade = steps.floor(algebra.divide(logarithm, self._log_of_ten()))
         decimals = algebra.combine((steps.floor(digits), decade), (1.0, -1.0), -1.0)
         return steps.select(rounds, self._at_decimals(steps.nearest, x, decimals), x)
 

@@ -12,12 +12,12 @@ from collections import Counter
 from sbb.kernels.form import Form
 from sbb.ledger import Ledger
 from sbb.limits import polling
+from sbb.model.rounding import product_error
 from sbb.options import Options
 from sbb.reformulate.blocks import DisjointSets
 from sbb.reformulate.product_table import Factors, ProductTable, divisors
-from sbb.reformulate.rounding import product_error
 from sbb.reformulate.split_fractions import add_split_fractions
-from sbb.reformulate.standard_form import Linear, Role, StandardForm
+from sbb.reformulate.standard_form import Role, StandardForm
 
 MOST_NEW_COLUMNS = 600  # in each step
 FEW_MONOMIALS = 30  # so few that all of them are added unasked
@@ -67,7 +67,7 @@ def expand_squares(table: ProductTable, monomials: list[Factors]) -> None:
             known and 1 < len(summands) <= LONGEST_EXPANDED and _is_bounded(standard, (*summands,))
         ):
             continue
-        entries = [*summands.items(), *([(standard.one, constant)] if constant else [])]
+        entries = list(standard.summed([*summands.items(), (standard.one, constant)]).items())
         pairs = list(itertools.combinations_with_replacement(entries, 2))
         if any(product_error(a, b) for (_, a), (_, b) in pairs):
             continue
@@ -75,9 +75,8 @@ def expand_squares(table: ProductTable, monomials: list[Factors]) -> None:
             (i if j == standard.one else standard.product(i, j), a * b * (1 if i == j else 2))
             for (i, a), (j, b) in pairs
         ]
-        linear: Linear = dict([*parts, (table.column(factors), -1.0)])
-        if len(linear) > len(parts):  # else two weights would have to be added, and rounded
-            standard.add_row(linear, 0.0, 0.0, Role.IMPLIED)
+        linear = standard.summed([*parts, (table.column(factors), -1.0)])
+        standard.add_row(linear, 0.0, 0.0, Role.IMPLIED)
 
 
 def square_two_valued_rows(table: ProductTable) -> int:
@@ -89,10 +88,9 @@ def square_two_valued_rows(table: ProductTable) -> int:
                 continue
             pairs = list(itertools.combinations(sorted(linear), 2))
             if all(map(standard.is_binary, linear)) and sum(not table.find(p) for p in pairs) <= 1:
-                squared = {j: 1 - (lower + upper) * a for j, a in linear.items()}
-                for i, j in pairs:
-                    column = table.column((i, j))
-                    squared[column] = squared.get(column, 0.0) + 2 * linear[i] * linear[j]
+                entries = [(j, 1 - (lower + upper) * a) for j, a in linear.items()]
+                entries += [(table.column((i, j)), 2 * linear[i] * linear[j]) for i, j in pairs]
+                squared = standard.summed(entries)
                 standard.add_row(squared, -lower * upper, -lower * upper, Role.IMPLIED)
                 count += 1
     return count
@@ -120,10 +118,9 @@ def divide_rows(table: ProductTable) -> int:
                 for rest in rests
                 for j, p in rest.items() or [(standard.one, 0)]
             ]
-            if len(set(columns)) == len(columns):
-                quotient = {j: a for j, (_, a) in zip(columns, terms, strict=True)}
-                standard.add_row(quotient, lower - side, upper - side, Role.IMPLIED)
-                count += 1
+            quotient = standard.summed((j, a) for j, (_, a) in zip(columns, terms, strict=True))
+            standard.add_row(quotient, lower - side, upper - side, Role.IMPLIED)
+            count += 1
     return count
 
 

@@ -127,6 +127,8 @@ def _convex_sides(standard: StandardForm, term: Term) -> int:
             if two_valued or lower[a] == upper[a]:
                 return BOTH
         return 0
+    if kind == QUOTIENT and lower[right] == upper[right]:
+        return BOTH
     if FLOOR <= kind < PERSPECTIVE:
         return UNDER if kind == MAXIMUM else 0
     if kind >= PERSPECTIVE:

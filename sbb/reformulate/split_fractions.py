@@ -9,11 +9,10 @@ import math
 from collections import defaultdict
 from fractions import Fraction
 
-from sbb.limits import poll, polling
+from sbb.limits import polling
+from sbb.reformulate.elimination import Exact, eliminated
 from sbb.reformulate.reduction import known_products
 from sbb.reformulate.standard_form import Linear, Role, StandardForm
-
-Exact = dict[int, Fraction]  # a sum that equals zero
 
 MOST_EQUATIONS = 16  # in one elimination
 LONGEST_EQUATION = 30
@@ -44,15 +43,16 @@ def add_split_fractions(standard: StandardForm) -> int:
         for linear in (linear for y in parts for linear in equations[y]):
             if linear.keys() <= reached:
                 near[id(linear)] = linear
-        reduced = _eliminated(list(near.values())[:MOST_EQUATIONS], set(factor_of))
+        reduced = eliminated(list(near.values())[:MOST_EQUATIONS], set(factor_of))
         for equation in reduced:
             rest = [(j, a) for j, a in equation.items() if j not in factor_of]
-            kept = {factor_of[j]: a for j, a in equation.items() if j in factor_of}
+            kept = [(factor_of[j], a) for j, a in equation.items() if j in factor_of]
             if len(kept) < 3 or any(standard.lower[j] < 0 or a < 0 for j, a in rest):
                 continue  # with two entries, it is a bound on p
             for y in parts:
                 shares = products.get(y, {}) | {standard.one: y}
-                scaled = {shares[p]: a for p, a in kept.items() if p in shares}
+                scaled = {shares[p]: a for p, a in kept if p in shares}
+                # It is shorter if a share is missing, or if two of them are one column.
                 if len(scaled) == len(kept) and (room := room - len(kept)) >= 0:
                     count += _add_rounded(standard, scaled, is_equation=not rest)
     return count
@@ -63,24 +63,6 @@ def _parts(standard: StandardForm, linear: Linear, total: int) -> list[int]:
     parts = [j for j in linear if j != total]
     opposed = all((linear[j] > 0) != (linear[total] > 0) for j in parts)
     return parts if opposed and all(standard.lower[j] >= 0 for j in parts) else []
-
-
-def _eliminated(equations: list[Linear], kept: set[int]) -> list[Exact]:
-    """Gauss-Jordan elimination of the columns that aren't kept, in exact arithmetic."""
-    rows = [{j: Fraction(a) for j, a in linear.items()} for linear in equations]
-    for row in rows:
-        poll()
-        pivot = next((j for j in row if j not in kept), None)
-        if pivot is None:
-            continue
-        row.update({j: a / row[pivot] for j, a in row.items()})
-        for other in rows:
-            if other is not row and (weight := other.get(pivot)):
-                for j, a in row.items():
-                    other[j] = other.get(j, Fraction(0)) - weight * a
-                    if not other[j]:
-                        del other[j]
-    return rows
 
 
 def _add_rounded(standard: StandardForm, exact: Exact, is_equation: bool) -> bool:

@@ -2,6 +2,7 @@
 
 import itertools
 import math
+from collections.abc import Iterable
 from enum import Enum
 from operator import itemgetter
 from typing import NamedTuple
@@ -12,6 +13,7 @@ from sbb.arrays import flags, floats, ints
 from sbb.kernels.form import FLOOR, LINEAR, MAXIMUM, PRODUCT, STEP, Box, Form, Rows, Terms
 from sbb.kernels.functions import ABS, POWER
 from sbb.model.model import Variable
+from sbb.model.rounding import is_exact_product, is_exact_sum
 
 Linear = dict[int, float]  # coefficients by column
 
@@ -66,6 +68,19 @@ class StandardForm:
     ) -> None:
         entries = linear if all(linear.values()) else {j: a for j, a in linear.items() if a}
         self.rows.append(Row(entries, lower, upper, role, name))
+
+    def summed(self, entries: Iterable[tuple[int, float]]) -> Linear:
+        """The sum of coefficient * column, where a column may occur more than once.
+
+        Rows are built with this, so that no coefficient replaces another, and none is rounded: a
+        share that can't be added exactly gets a column of its own.
+        """
+        linear: Linear = {}
+        for column, weight in entries:
+            while column in linear and not is_exact_sum(linear[column], weight):
+                column, weight = self.column_for_sum({column: weight}, 0.0), 1.0
+            linear[column] = linear.get(column, 0.0) + weight
+        return linear if all(linear.values()) else {j: a for j, a in linear.items() if a}
 
     def find(self, kind: int, left: int, right: int, parameter: float = 0.0) -> int | None:
         return self._terms.get((kind, left, right, parameter))
@@ -126,6 +141,9 @@ class StandardForm:
         """A column that is defined by exactly this sum."""
         return self._sum(tuple(sorted(linear.items())), constant)
 
+    def fixed_column(self, value: float) -> int:
+        return self._sum((), value)
+
     def summands(self, column: int) -> tuple[Linear, float]:
         """The sum that a column stands for; for any other column, the column itself."""
         term = self.definition.get(column)
@@ -139,8 +157,10 @@ class StandardForm:
         if len(linear) != 1 or constant:
             return linear, constant
         ((inner, factor),) = linear.items()
-        linear, constant = self.summands(inner)
-        return {j: factor * a for j, a in linear.items()}, factor * constant
+        deeper, offset = self.summands(inner)
+        if not all(is_exact_product(factor, a) for a in (*deeper.values(), offset)):
+            return linear, constant
+        return {j: factor * a for j, a in deeper.items()}, factor * offset
 
     def _sum(self, entries: tuple[tuple[int, float], ...], constant: float) -> int:
         column = self._sums.get((entries, constant))
@@ -171,10 +191,12 @@ class StandardForm:
 
     def origins(self, columns: list[int]) -> list[int]:
         """The model's variables that these columns depend on."""
-        found = set(columns)
-        for term in reversed(self.terms):
-            if term.result in found and not term.implied:
-                found.update(self.arguments(term))
+        found, pending = set(columns), list(columns)
+        while pending:
+            if term := self.definition.get(pending.pop()):
+                arguments = [j for j in self.arguments(term) if j not in found]
+                found.update(arguments)
+                pending += arguments
         return sorted(column for column in found if column < self.one)
 
     def box(self) -> Box:

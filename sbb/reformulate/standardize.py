@@ -1,16 +1,18 @@
 """Translate a core model into standard form."""
 
 import math
-from fractions import Fraction
 
 from sbb.kernels import functions
-from sbb.kernels.form import FLOOR, MAXIMUM, STEP
-from sbb.kernels.intervals import add_down
+from sbb.kernels.form import FLOOR, MAXIMUM, QUOTIENT, STEP
 from sbb.limits import polling
 from sbb.model import operators as op
+from sbb.model.enclosure import is_exact_power
 from sbb.model.graph import Node
 from sbb.model.model import Model
+from sbb.model.rounding import is_exact_product, is_exact_quotient, is_exact_sum, sum_down, sum_up
+from sbb.reformulate.folding import Folding
 from sbb.reformulate.monomials import Monomial, Monomials
+from sbb.reformulate.spacings import Spacings
 from sbb.reformulate.standard_form import Linear, Role, Row, StandardForm
 
 FUNCTIONS = {
@@ -32,27 +34,14 @@ FUNCTIONS = {
 }
 JUMPS = {op.FLOOR: FLOOR, op.GREATER_EQUAL: STEP}
 
-FINEST_SPACING = 10_000  # the largest common denominator that is looked for
 
-
-def standardize(model: Model) -> StandardForm:
-    return _Translator(model).form
-
-
-def common_denominator(numbers: list[float]) -> int | None:
-    """The least integer that makes all these numbers integers, up to their own rounding."""
-    denominator = 1
-    for number in set(numbers):
-        if not float(number).is_integer():
-            fraction = Fraction(number).limit_denominator(FINEST_SPACING)
-            denominator = math.lcm(denominator, fraction.denominator)
-            if abs(fraction - number) > 4e-16 * abs(number) or denominator > FINEST_SPACING:
-                return None
-    return denominator
+def standardize(model: Model, folding: Folding | None = None) -> StandardForm:
+    return _Translator(model, folding or Folding(model)).form
 
 
 class _Translator:
-    def __init__(self, model: Model) -> None:
+    def __init__(self, model: Model, folding: Folding) -> None:
+        self.folding, self.spacings = folding, Spacings(model)
         self.graph = graph = model.graph
         self.form = form = StandardForm(model.variables)
         self.monomials = Monomials(form)
@@ -71,9 +60,12 @@ class _Translator:
             linear, constant = self._linear(constraint.body)
             lower, upper = constraint.lower, constraint.upper
             if constant:
-                lower, upper = add_down(lower, -constant), -add_down(-upper, constant)
-                if constraint.lower == constraint.upper:
+                lower, upper = sum_down(lower, -constant), sum_up(upper, -constant)
+            if constraint.lower == constraint.upper and lower != upper:
+                if folding.allows(False):
                     lower = upper = constraint.lower - constant
+                else:
+                    linear[form.one], lower, upper = constant, constraint.lower, constraint.upper
             form.add_row(linear, lower, upper, Role.CONSTRAINT, constraint.name)
         linear, constant = self._linear(model.objective.body)
         linear[form.one] = constant
@@ -82,19 +74,21 @@ class _Translator:
         form.rows[0] = Row(cost, -math.inf, math.inf, Role.OBJECTIVE, model.objective.name)
 
     def _linear(self, node: Node) -> tuple[Linear, float]:
-        graph = self.graph
-        if graph.operator[node] is op.SUM or graph.operator[node] is op.CONSTANT:
-            summands, constant = (
-                zip(graph.operands[node], graph.data[node], strict=False),
-                graph.data[node][-1],
-            )
-        else:
-            summands, constant = zip([node], [1.0], strict=True), 0.0
-        linear: Linear = {}
-        for operand, weight in summands:
+        form, (terms, constant) = self.form, self.graph.summands(node)
+        linear = {form.one: constant}
+        left_over = []
+        for operand, weight in terms.items():
             column, factor = self._scaled_column(operand)
-            linear[column] = linear.get(column, 0.0) + weight * factor
-        return linear, constant + linear.pop(self.form.one, 0.0)
+            if factor != 1 and not self.folding.allows(is_exact_product(weight, factor)):
+                column, factor = form.column({column: factor}), 1.0
+            share = weight * factor
+            if column not in linear or self.folding.allows(is_exact_sum(linear[column], share)):
+                linear[column] = linear.get(column, 0.0) + share
+            else:
+                left_over.append((column, share))
+        if left_over:
+            linear = form.summed([*linear.items(), *left_over])
+        return linear, linear.pop(form.one, 0.0)
 
     def _scaled_column(self, node: Node) -> tuple[int, float]:
         if node in self.plain:
@@ -118,11 +112,14 @@ class _Translator:
     def _translate(self, node: Node) -> Monomial:
         graph, form = self.graph, self.form
         operator, operands = graph.operator[node], graph.operands[node]
+        if operator is op.DIVIDE and (divisor := graph.value(operands[1])) is not None:
+            column = self._column(operands[0])  # The core form left this unfolded.
+            if divisor != 1:
+                column = form.term(QUOTIENT, column, form.fixed_column(divisor))
+            return Monomial(1.0, {column: 1.0})
         if operator is op.MULTIPLY or operator is op.DIVIDE:
             left, right = map(self._factor, operands)
-            if operator is op.DIVIDE:
-                right = self.monomials.reciprocal(right)
-            return self._tamed(self.monomials.with_entropy(self.monomials.multiply(left, right)))
+            return self._product(left, right, operator is op.DIVIDE)
         if operator is op.POWER:
             return self._power(operands[0], graph.data[operands[1]][0])
         if operator is op.ABS:
@@ -134,13 +131,22 @@ class _Translator:
         elif operator is op.MAX:
             column = self._maximum(argument, self._column(operands[1]))
         else:
-            column = form.function(JUMPS[operator], argument, self._spacing(argument))
+            column = form.function(JUMPS[operator], argument, self.spacings[operands[0]])
         return Monomial(1.0, {column: 1.0})
 
-    def _tamed(self, monomial: Monomial) -> Monomial:
-        """Put an extreme coefficient inside a column, before a further product overflows it."""
-        if 1e-100 < abs(monomial.coefficient) < 1e100:
-            return monomial
+    def _product(self, left: Monomial, right: Monomial, divides: bool) -> Monomial:
+        a, b = left.coefficient, right.coefficient
+        is_exact = is_exact_quotient(1.0, b) if divides else is_exact_product(a, b)
+        if not self.folding.allows(is_exact):
+            right = self._without_coefficient(right)
+        if divides:
+            right = self.monomials.reciprocal(right)
+        product = self.monomials.with_entropy(self.monomials.multiply(left, right), self.folding)
+        # An extreme coefficient goes inside a column, before a further product overflows it.
+        moderate = 1e-100 < abs(product.coefficient) < 1e100
+        return product if moderate else self._without_coefficient(product)
+
+    def _without_coefficient(self, monomial: Monomial) -> Monomial:
         scaled = {self.monomials.column(monomial.powers): monomial.coefficient}
         return Monomial(1.0, {self.form.column(scaled): 1.0})
 
@@ -153,7 +159,8 @@ class _Translator:
         column, factor = self._scaled_column(base)
         moderate = factor and abs(exponent * math.log10(abs(factor))) < 8
         if moderate and (factor > 0 or exponent.is_integer()):
-            return Monomial(factor**exponent, {column: exponent})
+            if self.folding.allows(is_exact_power(factor, exponent)):
+                return Monomial(factor**exponent, {column: exponent})
         return Monomial(1.0, {self._column(base): exponent})
 
     def _maximum(self, a: int, b: int) -> int:
@@ -161,12 +168,3 @@ class _Translator:
             return a
         a, b = sorted((a, b))
         return self.form.term(MAXIMUM, a, b, float(self.form.column({a: 1.0, b: -1.0})))
-
-    def _spacing(self, column: int) -> float:
-        """The distance between the values that a column can take; 0 if it is continuous."""
-        form = self.form
-        linear, constant = form.expanded(column)
-        if not all(form.integer[j] for j in linear):
-            return 0.0
-        denominator = common_denominator([*linear.values(), constant])
-        return 1.0 / denominator if denominator else 0.0

@@ -1,13 +1,14 @@
 """Truth values and rounding, from the two discontinuous core operators: the step and floor."""
 
+import heapq
 import math
+from fractions import Fraction
 
 from sbb.model import operators as op
-from sbb.model.graph import Node
+from sbb.model.graph import Graph, Node
+from sbb.model.rounding import float_down
+from sbb.model.simple_fractions import LARGEST_DENOMINATOR
 from sbb.reformulate.builder import Builder
-
-LARGEST_DENOMINATOR = 10**6
-RATIO_ERROR = 4e-16  # a coefficient this close to a fraction, relatively, stands for it
 
 
 class Steps:
@@ -76,14 +77,8 @@ class Steps:
         integral = self._integral(terms)
         if integral and denominator == 1:
             return graph.sum(terms, float(math.floor(constant)))
-        if denominator.bit_count() > 1:
-            # 1/denominator is no float, and its rounding would move the jumps. With a whole
-            # numerator n, floor(n/d) = floor((n + 1/2)/d), which is nowhere near a jump.
-            if integral:
-                numerator = graph.sum(terms, math.floor(constant) + 0.5)
-                x = algebra.scale(numerator, 1 / denominator)
-            else:
-                x = self.builder.lift(graph.sum(terms, constant), float(denominator))
+        if denominator.bit_count() > 1:  # Then 1 / denominator is no float.
+            x = algebra.unfolded(graph.sum(terms, constant), denominator)
         return algebra.function(op.FLOOR, x)
 
     def ceiling(self, x: Node) -> Node:
@@ -112,32 +107,38 @@ class Steps:
     def _clear_denominators(self, x: Node) -> tuple[dict[Node, float], float, int]:
         """The terms and constant of d*x, and d: the least that makes the coefficients whole.
 
-        This undoes the rounding in x/49, which at x = 49 would fall short of 1. If the
-        coefficients are not simple fractions, d is 1.
+        If d would be large, it is 1. Beside whole terms the constant is rounded down, which moves
+        no jump.
         """
-        terms, constant = self.algebra.terms(x)
-        common = 1
-        for weight in terms.values():
-            common = math.lcm(common, _denominator(weight))
-            if not 0 < common <= LARGEST_DENOMINATOR:
-                return terms, constant, 1
-        if common == 1 or max(map(abs, (constant, *terms.values()))) * common > 2**53:
-            return terms, constant, 1
-        constant *= common
-        if common.bit_count() > 1 and (denominator := _denominator(constant)):
-            constant = round(constant * denominator) / denominator
-        return {node: float(round(w * common)) for node, w in terms.items()}, constant, common
+        flat = self.algebra.flat(x)
+        terms, constant = _exact_terms(self.algebra.graph, flat)
+        common = math.lcm(*(weight.denominator for weight in terms.values()))
+        if all(self.ranges[node].integral for node in terms):
+            constant = Fraction(math.floor(constant * common), common)
+        elif (constant * common).denominator.bit_count() > 1:
+            common = math.lcm(common, constant.denominator)
+        numbers = [common * number for number in (*terms.values(), constant)]
+        if common > LARGEST_DENOMINATOR or any(float_down(number) != number for number in numbers):
+            return *self.algebra.terms(flat), 1
+        return dict(zip(terms, map(float, numbers), strict=False)), float(numbers[-1]), common
 
 
-def _denominator(number: float) -> int:
-    """That of the simple fraction that rounds to the number, by continued fractions; else 0."""
-    size = abs(number)
-    rest, previous, denominator = size % 1, 0, 1
-    while abs(round(size * denominator) - size * denominator) > RATIO_ERROR * size * denominator:
-        if rest * LARGEST_DENOMINATOR < 0.5:
-            return 0
-        whole, rest = divmod(1 / rest, 1)
-        previous, denominator = denominator, int(whole) * denominator + previous
-        if denominator > LARGEST_DENOMINATOR:
-            return 0
-    return denominator
+def _exact_terms(graph: Graph, root: Node) -> tuple[dict[Node, Fraction], Fraction]:
+    """The coefficients and the constant, with all sums and divisions by constants opened."""
+    terms, constant = dict[Node, Fraction](), Fraction(0)
+    weights, pending = {root: Fraction(1)}, [-root]
+    while pending:  # Users come before operands, so a node is opened with its whole weight.
+        node = -heapq.heappop(pending)
+        operator, operands, weight = graph.operator[node], graph.operands[node], weights[node]
+        if operator is op.SUM or operator is op.CONSTANT:
+            *factors, offset = map(Fraction, graph.data[node])
+            constant += weight * offset
+        elif operator is op.DIVIDE and (divisor := graph.value(operands[1])):
+            factors = [1 / Fraction(divisor)]
+        else:
+            terms[node], factors = weight, []
+        for operand, factor in zip(operands, factors, strict=False):
+            if operand not in weights:
+                heapq.heappush(pending, -operand)
+            weights[operand] = weights.get(operand, 0) + weight * factor
+    return {node: weight for node, weight in terms.items() if weight}, constant

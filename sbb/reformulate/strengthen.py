@@ -12,6 +12,7 @@ from sbb.reformulate.compaction import compacted
 from sbb.reformulate.cones import add_cones
 from sbb.reformulate.eigenvalue_split import split_by_eigenvalues
 from sbb.reformulate.factoring import relate_factors
+from sbb.reformulate.folding import Folding
 from sbb.reformulate.growth import relate_growth
 from sbb.reformulate.propagator import Propagator
 from sbb.reformulate.quadratics import convexify_quadratics
@@ -44,7 +45,8 @@ class Analysis(NamedTuple):
 
 def analyse(model: Model, options: Options) -> Analysis:
     """What a search would know of a core model before its first LP."""
-    strong = strengthen(standardize(model), options, Ledger())
+    folding = Folding(model)
+    strong = strengthen(standardize(model, folding), options, Ledger(), folding)
     nonconvex_terms = int((strong.form.nonconvex != 0).sum())
     return Analysis(
         strong.convex, dict(strong.structures), nonconvex_terms, unbounded_variables(strong)
@@ -63,7 +65,9 @@ def unbounded_variables(strong: Strengthened) -> list[str]:
     ]
 
 
-def strengthen(standard: StandardForm, options: Options, ledger: Ledger) -> Strengthened:
+def strengthen(
+    standard: StandardForm, options: Options, ledger: Ledger, folding: Folding
+) -> Strengthened:
     """Rewrites `standard` on the way, so that only the result is of use afterwards."""
     structures = Counter[str]()
     columns = {j: j for j in range(len(standard.lower))}
@@ -71,11 +75,11 @@ def strengthen(standard: StandardForm, options: Options, ledger: Ledger) -> Stre
         return Strengthened(standard, standard.flatten(), columns, structures, False)
     if options.uses("convexity"):
         with ledger.account("convexity") as account:
-            forms = convexify_quadratics(standard, asked_sides(standard), ledger.tolerance_steps)
+            forms = convexify_quadratics(standard, asked_sides(standard), folding)
             if forms | split_by_eigenvalues(standard, options, ledger):
                 standard, columns = compacted(standard)
                 propagate_bounds(standard, ledger)
-            structures = add_cones(standard, asked_sides(standard))
+            structures = add_cones(standard, asked_sides(standard), folding)
             structures += Counter({"convex quadratic forms": forms})
             account.gains += structures.total()
     form = with_sides(standard)

@@ -19,9 +19,10 @@ from sbb.kernels.form import LINEAR, MAXIMUM, PRODUCT, QUOTIENT
 from sbb.ledger import Ledger
 from sbb.limits import polling
 from sbb.model.model import Constraint, Model, Variable
+from sbb.model.rounding import sum_down
 from sbb.reformulate.automorphisms import Automorphisms, Labels, Level, Relation
+from sbb.reformulate.folding import Folding
 from sbb.reformulate.reformulation import Reformulation
-from sbb.reformulate.rounding import sum_down
 from sbb.reformulate.standard_form import Role, Row, StandardForm, Term
 from sbb.reformulate.standardize import standardize
 
@@ -37,10 +38,12 @@ ODD = {
 }
 
 
-def break_symmetry(model: Model, ledger: Ledger, spent: float = 0.0) -> Reformulation | None:
+def break_symmetry(
+    model: Model, ledger: Ledger, spent: float = 0.0, folding: Folding | None = None
+) -> Reformulation | None:
     """The core model with ordering rows, which keep its optimal value. None if it gets none."""
     with ledger.account("symmetry") as account:
-        standard = standardize(model)
+        standard = standardize(model, folding)
         size = sum(len(row.linear) for row in standard.rows) + 4 * len(standard.terms)
         if size > LARGEST_FORM:
             return None

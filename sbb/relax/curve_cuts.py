@@ -4,6 +4,7 @@ These cuts go straight into the LP. They close the last digits of a gap, where t
 test of depth would turn them away.
 """
 
+import itertools
 import math
 from typing import NamedTuple
 
@@ -11,6 +12,7 @@ from sbb.kernels import curves as methods
 from sbb.kernels.cells import MOST_INPUTS
 from sbb.kernels.curves import add_plane_cut
 from sbb.kernels.form import LINEAR, OBJECTIVE, Box, Form
+from sbb.kernels.regions import narrow_column
 from sbb.ledger import Ledger
 from sbb.limits import polling
 from sbb.options import Options
@@ -19,7 +21,7 @@ from sbb.reformulate.subexpressions import Subexpression, find_subexpressions
 from sbb.relax.curve import Curve, empty_room, has_bernstein_net
 from sbb.relax.cut_family import empty_combination
 from sbb.relax.lp import LinearRelaxation
-from sbb.relax.ray_ends import end_ray
+from sbb.relax.ray_ends import ray_end
 
 MOST_CURVES = 300
 EFFORT = {1: 100, 2: 300, 3: 1000}  # cells for one cut, by the number of inputs
@@ -48,6 +50,7 @@ class CurveCuts:
     def __init__(
         self, standard: StandardForm, form: Form, options: Options, ledger: Ledger
     ) -> None:
+        self._integer = form.integer
         self._ledger, self._total = ledger, empty_combination(len(standard.lower))
         rooms = {count: empty_room(count) for count in range(1, MOST_INPUTS + 1)}
         nonconvex = set(form.terms.result[form.nonconvex != 0].tolist())
@@ -116,17 +119,24 @@ class CurveCuts:
             self._total, lp.program,
         )  # fmt: skip
 
-    def tighten(self, box: Box, cutoff: float) -> bool:
-        """Narrow the box by the ranges of functions of one input. True if it shrank."""
+    def tighten(self, box: Box, cutoff: float) -> bool | None:
+        """Narrow the box by the ranges of functions of one input.
+
+        Returns whether it shrank, or None if it is empty.
+        """
         rays = [c for c in self._on_rays if _width(box, c.tape.inputs[0]) == math.inf]
         account, shrank = self._ledger.account("univariate_ranges"), False
         ranged = self._ranged if self._ranged and account.allowance(0.02, 30_000) > 0 else []
         if rays or ranged:
             with account:
-                for curve in rays:
-                    shrank |= end_ray(curve, self._objective, box, cutoff)
-                for curve in ranged:
-                    shrank |= _tighten_column(curve, box)
+                limits = itertools.chain(
+                    (ray_end(curve, self._objective, box, cutoff) for curve in rays),
+                    (_column_range(curve, box) for curve in ranged),
+                )
+                for column, lower, upper in filter(None, limits):
+                    shrank = True
+                    if not narrow_column(self._integer, box, column, lower, upper):
+                        return None
             account.gains += shrank
         return shrank
 
@@ -140,7 +150,8 @@ def _is_tangled(expression: Subexpression) -> bool:
     return sum(term.kind != LINEAR for term in expression.terms) >= 2 * len(expression.inputs)
 
 
-def _tighten_column(curve: Curve, box: Box) -> bool:
+def _column_range(curve: Curve, box: Box) -> tuple[int, float, float] | None:
+    """The curve's one column and a narrower interval for it, if there is one."""
     column, weight = int(curve.members[0]), float(curve.weights[0])
     lower, upper = float(box.lower[column]), float(box.upper[column])
     step = 1e-3 * min(upper - lower, 1e3)
@@ -149,9 +160,5 @@ def _tighten_column(curve: Curve, box: Box) -> bool:
     )
     limit = math.nextafter(least / abs(weight), -math.inf)
     if not limit > (lower if weight > 0 else -upper) + step:
-        return False
-    if weight > 0:
-        box.lower[column] = min(limit, upper)
-    else:
-        box.upper[column] = max(-limit, lower)
-    return True
+        return None
+    return (column, min(limit, upper), upper) if weight > 0 else (column, lower, max(-limit, lower))

@@ -9,6 +9,7 @@ from sbb.arrays import ints
 from sbb.kernels.bound_factors import STRIDE, Divisors, bound_factor_cuts, constraint_factor_cuts
 from sbb.kernels.form import Box, Form
 from sbb.limits import polling
+from sbb.model.rounding import sum_up
 from sbb.reformulate.product_table import (
     MOST_DIVISORS,
     Products,
@@ -61,11 +62,13 @@ def constraint_factor_family(standard: StandardForm, products: Products) -> list
     one, factors = standard.one, list[Linear]()
     products = with_binary_squares(standard, products)
     for row in polling(standard.rows):
-        if row.role is Role.CONSTRAINT and row.lower < row.upper and row.linear:
+        variable = {j: a for j, a in row.linear.items() if j != one}
+        if row.role is Role.CONSTRAINT and row.lower < row.upper and variable:
             for sign, side in ((1.0, row.lower), (-1.0, row.upper)):
-                if math.isfinite(side) and all(j in products for j in row.linear):
-                    linear = {j: sign * a for j, a in row.linear.items()}
-                    factors.append(linear | {one: -sign * side} if side else linear)
+                if math.isfinite(side) and all(j in products for j in variable):
+                    constant = sum_up(sign * row.linear.get(one, 0.0), -sign * side)
+                    linear = {j: sign * a for j, a in variable.items()}
+                    factors.append(linear | {one: constant} if constant else linear)
     led_by = defaultdict(list)
     for number, linear in enumerate(factors):
         led_by[next(iter(linear))].append(number)

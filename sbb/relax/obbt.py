@@ -7,6 +7,7 @@ import numpy as np
 from sbb.arrays import Ints
 from sbb.kernels.form import OBJECTIVE, Box
 from sbb.kernels.program import add_row
+from sbb.kernels.regions import INTEGER_MARGIN, narrow_column
 from sbb.ledger import Account, Ledger
 from sbb.reformulate.propagator import Propagator
 from sbb.relax.lessons import LearnedBounds
@@ -38,7 +39,7 @@ def tighten_by_optimisation(
     bounds = np.concatenate([box.lower[columns], -box.upper[columns]])
     widths = np.minimum(box.upper[both] - box.lower[both], 1e9)
     waiting = widths > 1e-6 * np.maximum(1.0, np.minimum(np.abs(bounds), 1e9))
-    cost, deadline = np.zeros(len(box.lower)), ledger.work + work
+    cost, deadline, integer = np.zeros(len(box.lower)), ledger.work + work, lp.form.integer
     with account:
         try:
             while ledger.work < deadline:
@@ -58,14 +59,15 @@ def tighten_by_optimisation(
                     return False
                 if learned is not None and bound > -math.inf:
                     learned.learn(lp, cutoff_row)
-                if lp.form.integer[column] and bound > -math.inf:
-                    bound = math.ceil(bound - 1e-6)
-                if bound > bounds[k] + REACHED * widths[k]:
+                # Any gain on an integer column may round to a whole unit.
+                least_gain = INTEGER_MARGIN if integer[column] else REACHED * widths[k]
+                if bound > bounds[k] + least_gain:
                     account.gains += 1
+                    lower, upper = box.lower[column], box.upper[column]
                     if signs[k] > 0:
-                        box.lower[column] = min(max(bound, box.lower[column]), box.upper[column])
+                        narrow_column(integer, box, column, min(bound, upper), upper)
                     else:
-                        box.upper[column] = max(min(-bound, box.upper[column]), box.lower[column])
+                        narrow_column(integer, box, column, lower, max(-bound, lower))
                     if not propagator.tighten(box, cutoff, column):
                         return False
         finally:

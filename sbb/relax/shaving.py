@@ -4,9 +4,10 @@ import math
 
 from sbb.arrays import Ints
 from sbb.kernels.form import Box
-from sbb.kernels.regions import copy_box
+from sbb.kernels.regions import copy_box, narrow_column
 from sbb.ledger import Ledger
 from sbb.limits import poll
+from sbb.model.rounding import sum_down, sum_up
 from sbb.reformulate.propagator import Propagator
 
 SLICES = (0.1, 0.3, 0.5)  # shares of the interval that is left; each is tried if the last was empty
@@ -17,6 +18,7 @@ def shave(
 ) -> bool:
     """False if the box proves empty."""
     trial, deadline = Box(box.lower.copy(), box.upper.copy()), ledger.work + work
+    integer = propagator.form.integer
     with ledger.account("shaving") as account:
         for column in columns.tolist():
             poll()
@@ -25,21 +27,20 @@ def shave(
                     lower, upper = box.lower[column], box.upper[column]
                     if not 1e-6 < upper - lower < math.inf or ledger.work > deadline:
                         break
-                    cut = (
-                        lower + share * (upper - lower)
-                        if from_below
-                        else upper - share * (upper - lower)
-                    )
-                    if propagator.form.integer[column]:
-                        cut = math.floor(cut) if from_below else math.ceil(cut)
+                    reach = share * (upper - lower)
+                    cut = lower + reach if from_below else upper - reach
                     copy_box(box, trial)
-                    (trial.upper if from_below else trial.lower)[column] = cut
+                    ends = (lower, cut) if from_below else (cut, upper)
+                    narrow_column(integer, trial, column, *ends)
+                    cut = trial.upper[column] if from_below else trial.lower[column]
                     if propagator.tighten(trial, cutoff, column):
                         break
-                    step = float(propagator.form.integer[column])
-                    (box.lower if from_below else box.upper)[column] = cut + (
-                        step if from_below else -step
+                    step = float(integer[column])
+                    rest = (
+                        (sum_down(cut, step), upper) if from_below else (lower, sum_up(cut, -step))
                     )
+                    if not narrow_column(integer, box, column, *rest):
+                        return False
                     account.gains += 1
                     if not propagator.tighten(box, cutoff, column):
                         return False

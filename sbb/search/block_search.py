@@ -6,11 +6,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from sbb.arrays import Floats
+from sbb.arrays import Floats, ints
 from sbb.kernels.form import Box
-from sbb.model.check import Checker
+from sbb.model.check import Checker, dual_bound_at
 from sbb.model.model import Model
 from sbb.primal.fix_and_solve import polish
+from sbb.reformulate.folding import Folding
 from sbb.reformulate.presolve import presolve
 from sbb.reformulate.reformulation import PointMap, Reformulation
 from sbb.search.diagnosis import why_unproven
@@ -28,10 +29,18 @@ class Judge(NamedTuple):
 
     checker: Checker
     back: PointMap  # to the checker's model
+    is_as_read: bool = True  # The checker's model is the whole one as read, and not a block.
 
     def __call__(self, point: Floats) -> float | None:
         value = self.checker.objective_if_feasible(self.back(point).tolist())
         return -value if value is not None and self.checker.model.objective.maximize else value
+
+    def dual_bound(self, point: Floats) -> float:
+        """Only whole values come back from the block without rounding, so others prove nothing."""
+        model = self.checker.model
+        if not (self.is_as_read and all(variable.integer for variable in model.variables)):
+            return -math.inf
+        return dual_bound_at(model, self.back(point).tolist())
 
 
 class BlockSearch:
@@ -41,11 +50,13 @@ class BlockSearch:
         self,
         model: Model,
         setting: Setting,
+        folding: Folding,
         judge: Judge,
         announce: Callable[[str], None],
         known_point: Floats | None,
     ) -> None:
         self.model, self.setting, self.judge, self._announce = model, setting, judge, announce
+        self._folding = folding
         self.reformulation = Reformulation(model)
         self.kept = np.arange(len(model.variables))  # the block's variables that the search has
         # What led to the search's model: the box of each restart, and the work that was allowed
@@ -54,13 +65,16 @@ class BlockSearch:
         self.earlier_bound, self._earlier_nodes = -math.inf, 0
         self.objective = math.inf
         self.point: Floats | None = None
-        self.search = Search(prepare(model, setting), self, setting, known_point)
+        self.search = Search(prepare(model, setting, folding), self, setting, known_point)
         # The work after which symmetry is looked for; set once the root's cost is known.
         self._symmetry_due = 0.0 if setting.options.uses("symmetry", False) else math.inf
         self.may_seek_symmetry = setting.options.uses("symmetry", not self.search.strong.convex)
 
     def value(self, point: Floats) -> float | None:
         return self.judge(self.reformulation.back(point))
+
+    def dual_bound(self, point: Floats) -> float:
+        return self.judge.dual_bound(self.reformulation.back(point))
 
     def improved(self, point: Floats, value: float, finder: str) -> None:
         self.objective, self.point = value, self.reformulation.back(point)
@@ -127,7 +141,9 @@ class BlockSearch:
     def _break_symmetry(self, work: float) -> None:
         from sbb.reformulate.symmetry import break_symmetry
 
-        if ordered := break_symmetry(self.reformulation.model, self.setting.ledger, work):
+        if ordered := break_symmetry(
+            self.reformulation.model, self.setting.ledger, work, self._folding
+        ):
             self._search_instead(ordered, self.search.debug.point)
             self.history.append(work)
 
@@ -144,7 +160,7 @@ class BlockSearch:
         """Presolve again within these bounds on the variables."""
         old, model = self.search, self.reformulation.model
         box = Box(*(side[: len(model.variables)].copy() for side in box))
-        old.tree.root_box.lower[: len(box.lower)], old.tree.root_box.upper[: len(box.upper)] = box
+        old.tree.narrow_root(ints(np.arange(len(box.lower))), *box)
         variables = tuple(
             variable._replace(lower=least, upper=most, start=None)
             for variable, least, most in zip(
@@ -153,7 +169,7 @@ class BlockSearch:
         )
         with self.setting.ledger.account("restarts"):
             narrowed = Model(model.graph, variables, model.constraints, model.objective)
-            smaller = presolve(narrowed, self.setting.options.feas_tol)
+            smaller = presolve(narrowed, self.setting.options.feas_tol, self._folding)
         old.debug.enter(old.tree.root_box)
         self._search_instead(smaller, old.debug.followed_point())
         self.kept = self.kept[list(smaller.kept)]
@@ -163,8 +179,17 @@ class BlockSearch:
         old, setting = self.search, self.setting
         if known_point is not None:
             known_point = smaller.forward(known_point)
-        search = Search(prepare(smaller.model, setting), self, setting, known_point, self.objective)
+        search = Search(
+            prepare(smaller.model, setting, self._folding),
+            self,
+            setting,
+            known_point,
+            self.objective,
+        )
         search.bounder.gaps = old.bounder.gaps
+        search.incumbent.dropped_bound = min(
+            search.incumbent.dropped_bound, old.incumbent.dropped_bound
+        )
         if old.incumbent.point is not None:
             search.incumbent.point = smaller.forward(old.incumbent.point)
         self.earlier_bound, self._earlier_nodes = self.bound, self.nodes

@@ -1,5 +1,6 @@
 """Choose how to split a region: on a fractional integer, or else on a violated term."""
 
+import functools
 import math
 from typing import NamedTuple
 
@@ -32,6 +33,10 @@ BEYOND_REACH = 1e80  # a region this far out, and still without a bound, will ge
 SPATIAL_EDGE = 2.0  # how much more a spatial split must promise than a fractional integer
 DEEP = 30  # from here on, a ray of integers is cut far out, and not one value at a time
 MOST_BLIND_SPLITS = 12  # of continuous columns, in a row
+# A box of integers with no more points is split only on variables. Each leaf then has a point of
+# its own, so the box takes fewer than twice as many nodes as it has points.
+FEW_POINTS = 10_000
+WHOLE_FLOATS = 2.0**52  # Below this, every whole number and its successor are floats.
 
 
 class Split(NamedTuple):
@@ -76,6 +81,8 @@ class Brancher:
             False: Pseudocosts(*self.experience[:2]),
             True: Pseudocosts(*self.experience[2:]),
         }
+        self._all_integer = all(variable.integer for variable in standard.variables)
+        self._origins = functools.cache(lambda column: np.array(standard.origins([column]), int))
         self._trial = Box(np.zeros(columns), np.zeros(columns))
 
     def learn(self, branch: Branch | None, value: float) -> None:
@@ -101,6 +108,30 @@ class Brancher:
 
         If `quick`, pseudocosts are trusted as they are.
         """
+        split = self._by_scores(box, value, cutoff, region, quick)
+        if split is None or (column := split.branches[0].column) < self._standard.one:
+            return split
+        if self._all_integer and self._has_few_points(box):
+            origins = self._origins(column)
+            widths = box.upper[origins] - box.lower[origins]
+            if widths.any():
+                return Split(self._spatial_branches(box, int(origins[widths.argmax()]), value))
+        elif self._form.integer[column] or not self._is_determined(box, column):
+            return split
+        return self._blindly(box, value, region.blind_splits)
+
+    def _has_few_points(self, box: Box) -> bool:
+        count = self._standard.one
+        return bool((box.upper[:count] - box.lower[:count] + 1).prod() <= FEW_POINTS)
+
+    def _is_determined(self, box: Box, column: int) -> bool:
+        """Whether all its variables are fixed. Its width is then rounding error, as at a tie."""
+        origins = self._origins(column)
+        return bool((box.lower[origins] == box.upper[origins]).all())
+
+    def _by_scores(
+        self, box: Box, value: float, cutoff: float, region: Region, quick: bool
+    ) -> Split | None:
         lp, candidates = self._lp, self._candidates
         if value == -math.inf and max(box.lower.max(), -box.upper.min()) > BEYOND_REACH:
             return None
@@ -185,7 +216,7 @@ class Brancher:
         with self._strong:
             for branch in split.branches:
                 copy_box(box, self._trial)
-                apply_branch(branch, self._trial)
+                apply_branch(branch, self._form.integer, self._trial)
                 bound = math.inf
                 if self._propagator.tighten(self._trial, cutoff, branch.column):
                     self._lp.update_bounds(self._trial)
@@ -209,8 +240,8 @@ class Brancher:
         left_end = right_start = split_point(lower, upper, min(max(x, lower), upper), special)
         if at is not None:
             left_end = right_start = at
-        if self._form.integer[column] and abs(left_end) < 2**52:
-            left_end = float(math.floor(left_end))
+        if self._form.integer[column] and abs(left_end) < WHOLE_FLOATS:
+            left_end = min(float(math.floor(left_end)), upper - 1.0)
             right_start = left_end + 1.0
         width = upper - lower if upper - lower < math.inf else 0.0
         down = Branch(column, False, left_end, width, True, value)
@@ -225,8 +256,10 @@ class Brancher:
         free = [
             j
             for j in integers[box.lower[integers] < box.upper[integers]].tolist()
-            if splittable(box, j)
+            if splittable(box, j) or max(-box.lower[j], box.upper[j]) <= WHOLE_FLOATS
         ]
+        if self._all_integer:
+            free = [j for j in free if j < self._standard.one]
         if free:
             column = max(free, key=lambda j: abs(x[j] - np.rint(x[j])))
             return Split(self._spatial_branches(box, column, value))
@@ -234,8 +267,10 @@ class Brancher:
         if not (free and self._spatial) or blind_splits >= MOST_BLIND_SPLITS:
             return None
         extent = np.minimum(self._root_box.upper - self._root_box.lower, 1e6)
-        column = max(free, key=lambda j: (box.upper[j] - box.lower[j]) / extent[j])
-        return Split(self._spatial_branches(box, column, value), blind=True)
+        for column in sorted(free, key=lambda j: (box.lower[j] - box.upper[j]) / extent[j]):
+            if not self._is_determined(box, column):
+                return Split(self._spatial_branches(box, column, value), blind=True)
+        return None
 
 
 def _integer_branches(column: int, x: float, value: float) -> tuple[Branch, Branch]:

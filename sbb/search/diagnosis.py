@@ -6,6 +6,16 @@ from sbb.reformulate.strengthen import Strengthened, unbounded_variables
 MOST_NAMES = 10
 
 
+def why_not_unbounded(objective: float | None) -> str:
+    """For a search that found no bound at all."""
+    if objective is None:
+        return ""
+    return (
+        f"The objective reached {objective:.6g} and no bound was found, but neither was a ray that"
+        " proves the model unbounded."
+    )
+
+
 def why_unproven(strong: Strengthened, options: Options) -> str:
     if options.mode == "local":
         return "mode=local seeks no proof."

@@ -8,6 +8,7 @@ import numpy as np
 from sbb.arrays import Floats
 from sbb.kernels.form import Box
 from sbb.kernels.program import WarmStart
+from sbb.model.check import dual_bound_at
 from sbb.primal.incumbent import Referee
 from sbb.primal.schedule import Schedule
 from sbb.primal.toolkit import Visit, copy_of
@@ -17,7 +18,7 @@ from sbb.search.branching import Brancher
 from sbb.search.debug_point import DebugPoint
 from sbb.search.neighbourhood import NeighbourhoodSearch
 from sbb.search.outer_approximation import OuterApproximation, starts_after
-from sbb.search.rays import falls_without_end
+from sbb.search.rays import is_unbounded
 from sbb.search.root import Root
 from sbb.search.setting import Prepared, Setting, equip
 from sbb.search.tree import Region, RegionTree
@@ -42,7 +43,7 @@ class Search:
         self.prepared, self.strong, self.options = prepared, prepared.strong, setting.options
         kit = equip(prepared, referee, setting, best_value)
         self.kit, self.incumbent = kit, kit.incumbent
-        self.tree = RegionTree(kit.standard.box())
+        self.tree = RegionTree(kit.standard.box(), kit.form.integer)
         self.lp = LinearRelaxation(kit.form, kit.ledger, kit.limits)
         self.debug = DebugPoint(kit.standard, known_point)
         self.bounder = Bounder(kit, self.lp, self.tree, self.debug)
@@ -53,7 +54,7 @@ class Search:
         self._neighbourhoods = NeighbourhoodSearch(kit, self.bounder, self.brancher, self.schedule)
         self.nodes = 0
         self.rooted = self.resumed = False
-        self.ray = False  # whether the objective was found to fall without end
+        self.ray = False  # whether the objective was proved to fall without end
         self.approximate_at = starts_after(kit)
         self._pruned_at = self._give_up_at = math.inf
         self._dive_length = 0
@@ -63,7 +64,7 @@ class Search:
     @property
     def bound(self) -> float:
         in_tree = min(self.tree.open_bound(), self.tree.abandoned_bound)
-        return min(max(in_tree, self.tree.overall_bound), self.incumbent.value)
+        return min(max(in_tree, self.tree.overall_bound), self.incumbent.dropped_bound)
 
     @property
     def finished(self) -> bool:
@@ -124,6 +125,8 @@ class Search:
         if bound < bounder.target() and bounder.obbt_pays(region):
             bound = tree.raise_bound(bounder.bound_after_obbt(box, warm_start, region.depth, bound))
             warm_start = self.lp.warm_start()
+        if bound < bounder.target() and self._is_one_point(box):
+            bound = tree.raise_bound(self._bound_point(box.lower[: self.kit.standard.one].copy()))
         if self._watch_region:
             self._watch_region(entered, bound)
         if bound < bounder.target():
@@ -142,13 +145,25 @@ class Search:
                 self.tree.root_box, kit.lift(kit.local_optima.pop())
             )
 
+    def _is_one_point(self, box: Box) -> bool:
+        count = self.kit.standard.one
+        return bool((box.lower[:count] == box.upper[:count]).all())
+
+    def _bound_point(self, point: Floats) -> float:
+        """Exact arithmetic decides, since a point that fails the check may still be feasible."""
+        self.incumbent.judge(point, "last resort")
+        bound = dual_bound_at(self.prepared.model, point.tolist())
+        if bound < self.bounder.target():
+            bound = max(bound, self.incumbent.referee.dual_bound(point))
+        return bound
+
     def _branch(self, region: Region, bound: float, warm_start: WarmStart) -> None:
         tree, incumbent = self.tree, self.incumbent
         changes = tree.changes(region)
         split = self.brancher.choose(tree.box, self.bounder.value, incumbent.cutoff, region)
         if split is None:
-            if not self.schedule.settles(tree.box, self.lp.x):
-                tree.abandon(Region(bound, 0, region.depth, changes))
+            self.schedule.last_resort(tree.box, self.lp.x)
+            tree.abandon(Region(bound, 0, region.depth, changes))
             return
         depth, blind_splits = region.depth + 1, region.blind_splits + 1 if split.blind else 0
         children = [
@@ -194,7 +209,7 @@ class Search:
         if incumbent.cutoff < self._pruned_at:
             self._pruned_at, self._give_up_at = incumbent.cutoff, math.inf
             tree.prune(incumbent.cutoff)
-            self.ray = self.bound == -math.inf and falls_without_end(kit, self.lp.x)
+            self.ray = self.bound == -math.inf and is_unbounded(self.prepared.model, kit, self.lp.x)
         if tree.abandoned_bound < self.bounder.target():
             hopeful = tree.open_bound() < tree.abandoned_bound
             self._give_up_at = min(

@@ -12,18 +12,24 @@ from sbb.kernels.form import Box
 from sbb.ledger import Ledger
 from sbb.limits import Limits
 from sbb.model.check import Checker
-from sbb.model.model import Model
+from sbb.model.model import Constraint, Model
+from sbb.model.rounding import sum_down
+from sbb.model.whole import WholeNodes
 from sbb.options import Options
 from sbb.reformulate.blocks import Block, independent_blocks
 from sbb.reformulate.core import to_core
+from sbb.reformulate.folding import Folding
 from sbb.reformulate.presolve import presolve
 from sbb.reformulate.reformulation import Reformulation
 from sbb.result import DebugPointLost, Observer, Progress, Result, Status
 from sbb.search.block_search import BlockSearch, Judge
+from sbb.search.diagnosis import why_not_unbounded
 from sbb.search.setting import Setting
 from sbb.search.verdict import Gaps, ceiling_for, verdict
 
 MOST_BLOCKS = 200
+SUM_ERROR = 1e-15  # This share of the blocks' objectives covers the rounding of their sum.
+ROUNDED_SUM = "the bounds of blocks added up to rounding"
 
 
 class ModelSearch:
@@ -43,6 +49,7 @@ class ModelSearch:
         self._sign = -1.0 if model.objective.maximize else 1.0
         self._gaps = Gaps(options.rel_gap, options.abs_gap)
         self.ledger = Ledger()
+        self._folding = Folding(model, self.ledger.tolerance_steps)
         self.searches: list[BlockSearch] = []
         self.slack = 0.0  # by which the rows are loosened
         self.earlier_bound, self._earlier_nodes = -math.inf, 0
@@ -85,13 +92,13 @@ class ModelSearch:
         self._share_point("start point")
 
     def _reformulate(self) -> Reformulation:
-        core = to_core(self.model)
+        core = to_core(self.model, self._folding)
         self.kept = np.arange(len(core.model.variables))  # of the core model, in which ours lead
         if self.slack:
             return dataclasses.replace(core, model=_loosened(core.model, self.slack))
         if not self.options.presolve:
             return core
-        presolved = presolve(core.model, self.options.feas_tol)
+        presolved = presolve(core.model, self.options.feas_tol, self._folding)
         self.observer.note(presolved.summary)
         self.kept = self.kept[list(presolved.kept)]
         return core.then(lambda _: presolved)
@@ -100,9 +107,9 @@ class ModelSearch:
         if len(self.blocks) == 1:
             judge = Judge(self.checker, self._reformulation.back)
         else:
-            judge = Judge(Checker(block.model, self.options.feas_tol), np.asarray)
+            judge = Judge(Checker(block.model, self.options.feas_tol), np.asarray, is_as_read=False)
         known = None if known is None else known[list(block.variables)]
-        return BlockSearch(block.model, setting, judge, self._join_points, known)
+        return BlockSearch(block.model, setting, self._folding, judge, self._join_points, known)
 
     def offer(self, x: Floats, finder: str) -> bool:
         """True if x is feasible. It is judged as it is, since presolve may remove such a point."""
@@ -173,7 +180,8 @@ class ModelSearch:
 
     @property
     def _ray(self) -> bool:
-        return any(block.search.ray for block in self.searches)
+        """A ray of the loosened rows proves nothing about the rows as they are."""
+        return not self.slack and any(block.search.ray for block in self.searches)
 
     @property
     def _shown_objective(self) -> float:
@@ -186,13 +194,28 @@ class ModelSearch:
         bounds = [block.bound for block in self.searches] or [-math.inf]
         if math.inf in bounds:
             return self.objective
-        if self.joined and all(block.bound == block.objective for block in self.searches):
-            return self.objective  # no block has a better point
-        return min(self.objective, max(math.fsum(bounds), self.earlier_bound))
+        bound = max(sum_down(*bounds), self.earlier_bound)
+        return self.objective if self._is_short_by_rounding(bound) else min(self.objective, bound)
 
-    def status(self, stop: Status | None = None, ended: bool = False) -> Status:
+    def _is_short_by_rounding(self, bound: float) -> bool:
+        """Whether no block has a better point, and only adding them up leaves the gap open."""
+        blocks = self.searches
+        if len(blocks) < 2 or not self.joined or bound >= self._gaps.target(self.objective):
+            return False
+        noise = SUM_ERROR * sum(abs(block.objective) for block in blocks)
+        return self.objective - bound <= noise and all(b.bound == b.objective for b in blocks)
+
+    @property
+    def has_tolerances(self) -> bool:
+        """Whether a point can pass the check without being exactly feasible."""
+        model, whole = self.model, WholeNodes(self.model)
+        return not all(variable.integer for variable in model.variables) or not all(
+            row.body in whole for row in model.constraints
+        )
+
+    def status(self, stop: Status | None = None) -> Status:
         objective = self._shown_objective
-        return verdict(objective, self.bound, self._gaps, self._ray, stop, ended, self.ceiling)
+        return verdict(objective, self.bound, self._gaps, self._ray, stop, self.ceiling)
 
     def _in_own_sense(self, value: float) -> float | None:
         return self._sign * value + 0.0 if math.isfinite(value) else None
@@ -211,15 +234,17 @@ class ModelSearch:
 
     def result(self, stop: Status | None) -> Result:
         self._check_known_point()
-        status = self.status(stop, ended=stop is None and self.options.mode == "global")
+        status = self.status(stop)
         message = ""
         if status is Status.UNPROVEN:
             reasons = [block.why_unproven() for block in self.searches]
+            if self.bound == -math.inf and self.options.mode == "global":
+                reasons.insert(0, why_not_unbounded(self._in_own_sense(self.objective)))
             message = " ".join(dict.fromkeys(filter(None, reasons)))
-        elif status is Status.UNBOUNDED and not self._ray:
-            self.ledger.tolerance_steps["unboundedness inferred from an objective beyond 1e20"] += 1
         elif status is Status.CUTOFF:
             message = "No point is as good as the cutoff."
+        if self._is_short_by_rounding(sum_down(*(block.bound for block in self.searches))):
+            self.ledger.tolerance_steps[ROUNDED_SUM] += 1
         objective = self._in_own_sense(self._shown_objective)
         x = None if objective is None else self.x
         return Result(
@@ -248,11 +273,16 @@ class ModelSearch:
 
 
 def _loosened(model: Model, slack: float) -> Model:
-    def moved(side: float, sign: float) -> float:
-        return side + sign * slack * max(1.0, abs(side)) if math.isfinite(side) else side
+    """A row with whole values is not loosened by a whole unit, since the check allows none."""
+    whole = WholeNodes(model)
+
+    def moved(row: Constraint, side: float, sign: float) -> float:
+        reach = slack * max(1.0, abs(side))
+        reach = min(reach, 0.25) if reach > 0.25 and row.body in whole else reach
+        return side + sign * reach if math.isfinite(side) else side
 
     rows = tuple(
-        row._replace(lower=moved(row.lower, -1.0), upper=moved(row.upper, 1.0))
+        row._replace(lower=moved(row, row.lower, -1.0), upper=moved(row, row.upper, 1.0))
         for row in model.constraints
     )
     return dataclasses.replace(model, constraints=rows)

@@ -55,5 +55,5 @@ class NeighbourhoodSearch:
             )
             for branch in reversed(split.branches) if split and not split.blind else ():
                 child = copy_of(box)
-                if apply_branch(branch, child):
+                if apply_branch(branch, kit.form.integer, child):
                     pending.append((child, warm_start, depth + 1))

@@ -25,7 +25,14 @@ HEAD_START = 500_000  # work for the tree on a linear model: its proofs rest on 
 PATIENCE = 8  # master solves in a row that gain nothing, before the tree takes over again
 MOST_POINTS = 6  # of one master solve
 SUBPROBLEM_ROUNDS = 30
-SMALLEST, LARGEST = 1e-7, 1e7  # HiGHS is asked for a bound only on coefficients of these sizes
+# HiGHS's bound is taken only where its tolerances can't move it by more than the gap.
+DUAL_TOLERANCE = 1e-7  # It takes a smaller reduced cost as zero, however far the column can move.
+SMALLEST_COST, LARGEST_COST = 1e-5, 1e9
+SMALLEST_ENTRY, LARGEST_ENTRY = (
+    1e-7,
+    1e5,
+)  # A larger entry turns its integrality tolerance into 0.1.
+LARGEST_TERM = 1e8  # Above this, rounding in a row's activity nears its feasibility tolerance.
 
 
 def starts_after(kit: Toolkit) -> float:
@@ -56,6 +63,9 @@ class OuterApproximation:
 
     def run(self, pause: Callable[[], None]) -> None:
         """Raise the tree's overall bound, until that is enough or stops rising."""
+        known = self._tree.open_bound()
+        if self._kit.options.algorithm == "auto" and not self._is_within_tolerances(known):
+            return
         with self._kit.ledger.account("outer approximation") as account:
             tree, incumbent, idle = self._tree, self._kit.incumbent, 0
             while tree.overall_bound < self._bounder.target() and idle < PATIENCE:
@@ -79,9 +89,8 @@ class OuterApproximation:
         result = solve_mip(task, settings, kit.ledger, kit.limits)
         for x in result.points[:MOST_POINTS]:
             incumbent.offer(x, "outer approximation")
-        trusted = (
-            self._is_well_scaled() and result.bound < math.inf
-        )  # the tree proves infeasibility
+        # Only the tree proves infeasibility.
+        trusted = result.bound < math.inf and self._is_within_tolerances(result.bound)
         if trusted and result.bound > self._tree.overall_bound:
             kit.ledger.tolerance_steps[MIP_BOUND] += 1
             self._bounder.debug.enter(self._box)
@@ -92,22 +101,29 @@ class OuterApproximation:
             self._refine(x)
         return trusted and result.finished and before != (int(master.used[0]), incumbent.value)
 
-    def _is_well_scaled(self) -> bool:
-        rows = self._master.rows
-        sizes = np.abs(
-            np.append(rows.value[: rows.start[self._master.used[0]]], self._kit.lp.objective)
+    def _is_within_tolerances(self, bound: float) -> bool:
+        """Whether HiGHS's answer on the master can be taken for a bound of about this size."""
+        rows, (lower, upper), cost = self._master.rows, self._box, self._kit.lp.objective
+        end, widths = rows.start[self._master.used[0]], upper - lower
+        columns, entries = rows.column[:end], np.abs(rows.value[:end])
+        used = cost != 0
+        used[columns] = True
+        costs, sizes = np.abs(cost[(cost != 0) & (widths > 0)]), np.maximum(-lower, upper)[columns]
+        drift = DUAL_TOLERANCE * widths[used & (widths > 1)].sum()
+        return bool(
+            drift <= bound - self._bounder.gaps.target(bound)
+            and ((SMALLEST_COST <= costs) & (costs <= LARGEST_COST)).all()
+            and (entries[widths[columns] > 0] <= LARGEST_ENTRY).all()
+            and ((entries >= SMALLEST_ENTRY) | (sizes <= 1e4)).all()
+            and (entries * sizes <= LARGEST_TERM).all()
         )
-        bounds = np.abs(np.concatenate(self._box))
-        widest = bounds[np.isfinite(bounds)].max(initial=1.0)
-        small = sizes[sizes > 0].min(initial=1.0)
-        return sizes.max(initial=1.0) <= LARGEST and (small >= SMALLEST or widest <= 1e4)
 
     def _refine(self, x: Floats) -> None:
         kit, lp, box = self._kit, self._kit.lp, self._box
         if not separate_terms(kit.form, box, x, self._master, 1e-6):
             return
         fixed = copy_of(box)
-        fixed.lower[kit.integers] = fixed.upper[kit.integers] = np.rint(x[kit.integers])
+        kit.fix(fixed, kit.integers, np.rint(x[kit.integers]))
         lp.load(box, self._warm_start)
         standing = lp.row_count
         lp.update_bounds(fixed)

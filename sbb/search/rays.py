@@ -1,113 +1,136 @@
-"""Evidence that the objective falls without end from a feasible point."""
+"""Prove that the objective falls without end: along a ray, or towards a pole."""
 
 import itertools
 import math
-from collections.abc import Callable, Iterator
+import sys
+from collections.abc import Iterator
+from fractions import Fraction
 
 import numpy as np
 
 from sbb.arrays import Floats
-from sbb.kernels.form import Box
 from sbb.ledger import Ledger
-from sbb.limits import Limits
-from sbb.model.model import Variable
+from sbb.model.asymptotics import (
+    CONSTANT,
+    INVERSE,
+    LINEAR,
+    Expansion,
+    Path,
+    diverges,
+    stays_within,
+)
+from sbb.model.enclosure import point
+from sbb.model.model import Constraint, Model
 from sbb.primal.functions import Functions
-from sbb.primal.incumbent import Referee
 from sbb.primal.toolkit import Toolkit
-from sbb.reformulate.standard_form import Role, StandardForm
-from sbb.relax.lp import LinearRelaxation
-from sbb.search.verdict import DIVERGED
+from sbb.search.linear_ray import has_linear_ray
 
-Path = Callable[[float], Floats]
+Movers = dict[int, Expansion]  # These are the variables that move along a path.
 
-MOST_PATHS = 40
-STATIONS = [10.0**power for power in range(10, 301, 10)]
-LINEAR_RAY = "a ray of the linear variables, checked to 1e-12"
-MARCH = "unboundedness inferred from feasible points out to the end of floating point"
+MOST_PATHS = 60
+SHARE, GRANT = 0.05, 300_000
+NODE_WORK = 60  # This is the work of one node's expansion.
+LARGEST_DENOMINATOR = 1000  # A direction is rounded to fractions with at most this denominator.
 
 
-def falls_without_end(kit: Toolkit, far_point: Floats) -> bool:
-    """From the incumbent. `far_point` is an LP's, and hints at a direction."""
-    start, referee, ledger = kit.incumbent.point, kit.incumbent.referee, kit.ledger
+def is_unbounded(model: Model, kit: Toolkit, far_point: Floats) -> bool:
+    """Paths start from the incumbent. `far_point` is an LP's, and hints at a direction."""
+    start, ledger = kit.incumbent.point, kit.ledger
     if start is None:
         return False
-    if _has_linear_ray(kit.standard, ledger, kit.limits):
+    if has_linear_ray(kit.standard, ledger, kit.limits):
         return True
-    paths = itertools.islice(_paths(kit.model_box, start, far_point), MOST_PATHS)
-    if any(_keeps_falling(kit.local.functions, referee, path) for path in paths):
-        ledger.tolerance_steps[MARCH] += 1
-        return True
+    account = ledger.account("unbounded paths")
+    deadline = ledger.work + account.allowance(SHARE, GRANT)
+    with account:
+        for movers in itertools.islice(_candidates(model, start, far_point), MOST_PATHS):
+            if ledger.work > deadline:
+                break
+            if _seems_to_fall(kit.local.functions, start, movers):
+                if falls_without_end(model, start, movers, ledger):
+                    account.gains += 1
+                    return True
     return False
 
 
-def _has_linear_ray(standard: StandardForm, ledger: Ledger, limits: Limits) -> bool:
-    """Whether variables outside all terms can move without end, gaining, and break no row."""
-    nonlinear = set(standard.origins([term.result for term in standard.terms]))
-    cone = StandardForm(
-        tuple(
-            Variable("", 0.0, 0.0)
-            if j in nonlinear
-            else Variable(
-                "", -float(variable.lower == -math.inf), float(variable.upper == math.inf)
-            )
-            for j, variable in enumerate(standard.variables)
-        )
+def falls_without_end(model: Model, start: Floats, movers: Movers, ledger: Ledger) -> bool:
+    """Whether, from some point on, the path is exactly feasible and the objective has no bound.
+
+    The start may meet the rows that don't move only within the tolerance. Then the path has to
+    serve for all values of those rows' variables, as it is not known which meet them exactly.
+    """
+    resting: Movers = {j: {CONSTANT: point(x)} for j, x in enumerate(start.tolist())}
+    if _proves(model, resting | movers, list(model.constraints), ledger):
+        return True
+    moving_rows, held = [], set[int]()
+    for row in model.constraints:
+        variables = model.graph.variables([row.body])
+        if movers.keys().isdisjoint(variables):
+            held.update(variables)
+        else:
+            moving_rows.append(row)
+    largest = sys.float_info.max
+    for j in held:
+        _, lower, upper, *_ = model.variables[j]
+        resting[j] = {CONSTANT: (Fraction(max(lower, -largest)), Fraction(min(upper, largest)))}
+    return bool(held) and _proves(model, resting | movers, moving_rows, ledger)
+
+
+def _proves(model: Model, variables: Movers, rows: list[Constraint], ledger: Ledger) -> bool:
+    path = Path(model.graph, variables)
+    objective = path[model.objective.body]
+    proved = (
+        objective is not None
+        and diverges(objective, 1 if model.objective.maximize else -1)
+        and all(stays_within(variables[j], *x[1:3]) for j, x in enumerate(model.variables))
+        and all((body := path[r.body]) is not None and stays_within(body, *r[2:4]) for r in rows)
     )
-    for row in standard.rows:
-        linear = {j: a for j, a in row.linear.items() if j < standard.one}
-        if row.role is Role.OBJECTIVE:
-            cone.rows[0] = row._replace(linear=linear)
-        elif row.role is Role.CONSTRAINT:
-            lower, upper = (side if math.isinf(side) else 0.0 for side in (row.lower, row.upper))
-            cone.add_row(linear, lower, upper, row.role)
-    lp = LinearRelaxation(cone.flatten(), ledger, limits)
-    lp.load(cone.box(), lp.cold_start)
-    lp.solve()
-    if not lp.solved:
-        return False
-    for row in cone.rows:
-        changes = [a * lp.x[j] for j, a in row.linear.items()]
-        change, size = math.fsum(changes), math.fsum(map(abs, changes))
-        if row.role is Role.OBJECTIVE and not change < -1e-9 * size:
-            return False
-        if not row.lower - 1e-12 * size <= change <= row.upper + 1e-12 * size:
-            return False
-    ledger.tolerance_steps[LINEAR_RAY] += 1
-    return True
+    ledger.work += NODE_WORK * len(path.known) + 5 * len(variables)
+    return proved
 
 
-def _paths(box: Box, start: Floats, towards: Floats) -> Iterator[Path]:
-    """Rays along unbounded variables, together and alone; then approaches to zero, for poles."""
-    lower, upper = box.lower[: len(start)], box.upper[: len(start)]
-    step = towards[: len(start)] - start
+def _candidates(model: Model, start: Floats, towards: Floats) -> Iterator[Movers]:
+    """Rays along unbounded variables, together and alone; then approaches to zero and to bounds.
+
+    Directions are rational, so the integers are whole for ever larger values of the parameter.
+    """
+    lower, upper = (np.array([x[side] for x in model.variables]) for side in (1, 2))
+
+    def ray(direction: dict[int, float]) -> Movers:
+        return {
+            j: {CONSTANT: point(start[j]), LINEAR: point(slope)}
+            for j, d in direction.items()
+            if (slope := Fraction(d).limit_denominator(LARGEST_DENOMINATOR))
+        }
+
+    step = np.nan_to_num(towards[: len(start)] - start)
     step[~np.where(step > 0, upper == math.inf, lower == -math.inf)] = 0.0
     if step.any():
-        yield lambda t: start + t * step / np.abs(step).max()
-        yield lambda t: start + t * np.sign(step)
+        for direction in (step / np.abs(step).max(), np.sign(step)):
+            yield ray(dict(enumerate(direction.tolist())))
+    for sign, side in ((1.0, upper), (-1.0, -lower)):
+        for j in np.flatnonzero(side == math.inf).tolist():
+            yield ray({j: sign})
+    continuous = [j for j, variable in enumerate(model.variables) if not variable.integer]
+    for poles in (np.zeros(len(start)), lower, upper):
+        for j, sign in itertools.product(continuous, (1, -1)):
+            inward = (
+                lower[j] <= poles[j] < upper[j] if sign > 0 else lower[j] < poles[j] <= upper[j]
+            )
+            if inward and math.isfinite(poles[j]):
+                yield {j: {CONSTANT: point(poles[j]), INVERSE: point(sign)}}
 
-    def along(j: int, position: Callable[[float], float]) -> Path:
-        return lambda t: np.where(np.arange(len(start)) == j, position(t), start)
 
-    for j in np.flatnonzero(upper == math.inf).tolist():
-        yield along(j, lambda t: t)
-    for j in np.flatnonzero(lower == -math.inf).tolist():
-        yield along(j, lambda t: -t)
-    for j in np.flatnonzero((lower <= 0) & (upper > 0)).tolist():
-        yield along(j, lambda t: 1 / t)
-    for j in np.flatnonzero((lower < 0) & (upper >= 0)).tolist():
-        yield along(j, lambda t: -1 / t)
-
-
-def _keeps_falling(functions: Functions, referee: Referee, path: Path) -> bool:
-    """Each step must gain no less than the one before, as even a logarithm's do."""
-    last, last_gain = math.inf, 0.0
-    for station in STATIONS:
-        point = path(station)
-        screened, _ = functions.screen(np.append(point, 1.0))
-        if screened == -math.inf or (last < -1e250 and math.isnan(screened)):  # overflow
-            return last < DIVERGED
-        value = referee.value(point) if screened < last else None
-        if value is None or not last - value > 0.999 * last_gain:
-            return False
-        last, last_gain = value, last - value if last < math.inf else 0.0
-    return last_gain > 0
+def _seems_to_fall(functions: Functions, start: Floats, movers: Movers) -> bool:
+    """A look at two points of the path in floating point, which spares most of the proofs."""
+    size = float(np.abs(start[list(movers)]).max(initial=1.0))
+    values = []
+    for t in (1e3 * size, 1e9 * size):
+        x = np.append(start, 1.0)
+        for j, terms in movers.items():
+            offset, slope, inverse = (
+                float(terms.get(k, (0,))[0]) for k in (CONSTANT, LINEAR, INVERSE)
+            )
+            x[j] = offset + slope * t + inverse * size * size / t
+        values.append(functions.screen(x)[0])
+    return values[1] < values[0] or not math.isfinite(values[1])

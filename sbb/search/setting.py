@@ -12,9 +12,11 @@ from sbb.limits import Limits
 from sbb.model.model import Model
 from sbb.options import Options
 from sbb.primal.functions import Functions
-from sbb.primal.incumbent import Incumbent, ObjectiveGrid, Referee
+from sbb.primal.incumbent import Incumbent, Referee
 from sbb.primal.local import LocalSolver
+from sbb.primal.objective_grid import ObjectiveGrid
 from sbb.primal.toolkit import Toolkit
+from sbb.reformulate.folding import Folding
 from sbb.reformulate.propagator import Propagator
 from sbb.reformulate.standard_form import StandardForm
 from sbb.reformulate.standardize import standardize
@@ -37,6 +39,7 @@ class Setting(NamedTuple):
 class Prepared(NamedTuple):
     """A model as a search sees it. Workers get a copy, so all agree on what a column means."""
 
+    model: Model
     functions: Functions
     strong: Strengthened
 
@@ -47,16 +50,19 @@ def integer_columns(standard: StandardForm) -> Ints:
     return ints(integers + [term.result for term in standard.terms if term.kind in (FLOOR, STEP)])
 
 
-def prepare(model: Model, setting: Setting) -> Prepared:
+def prepare(model: Model, setting: Setting, folding: Folding) -> Prepared:
     with setting.ledger.account("standard form"):
-        plain = standardize(model)
+        plain = standardize(model, folding)
         functions = Functions(plain)  # Ipopt does best on the model as it was written
-        return Prepared(functions, strengthen(plain, setting.options, setting.ledger))
+        return Prepared(
+            model, functions, strengthen(plain, setting.options, setting.ledger, folding)
+        )
 
 
 def equip(prepared: Prepared, referee: Referee, setting: Setting, best_value: float) -> Toolkit:
-    (functions, strong), (options, ledger, limits, warn, ceiling, *_) = prepared, setting
+    (_, functions, strong), (options, ledger, limits, warn, ceiling, *_) = prepared, setting
     standard, form = strong.standard, strong.form
+    grid = ObjectiveGrid(standard, options.rel_gap, options.abs_gap)
     return Toolkit(
         standard=standard,
         form=form,
@@ -64,9 +70,7 @@ def equip(prepared: Prepared, referee: Referee, setting: Setting, best_value: fl
         model_box=standard.box(),
         propagator=Propagator(form, ledger),
         local=LocalSolver(functions, strong.columns, options.feas_tol, ledger, limits, warn),
-        incumbent=Incumbent(
-            functions, ObjectiveGrid(standard), referee, options.feas_tol, best_value, ceiling
-        ),
+        incumbent=Incumbent(functions, grid, referee, options.feas_tol, best_value, ceiling),
         options=options,
         ledger=ledger,
         limits=limits,

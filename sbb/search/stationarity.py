@@ -28,6 +28,7 @@ SHARE, GRANT = 0.05, 50_000
 class Stationarity:
     def __init__(self, standard: StandardForm, ledger: Ledger) -> None:
         self._ledger, self._limits = ledger, standard.box()
+        self._integer = flags(standard.integer)
         free = _free_variables(standard)
         self._tests = []
         for members, inputs in _parts(standard, free) if 0 < len(free) <= MOST_FREE else ():
@@ -46,7 +47,9 @@ class Stationarity:
         shrank = False
         with account:
             for tape, quadratic, tested, room in self._tests:
-                gains = narrow_to_stationary(tape, quadratic, tested, self._limits, room, box)
+                gains = narrow_to_stationary(
+                    tape, quadratic, tested, self._limits, room, self._integer, box
+                )
                 self._ledger.work += 8 + len(tape.parameter) * (
                     0.2 + 0.01 * len(quadratic.products)
                 )

@@ -7,9 +7,10 @@ from typing import NamedTuple
 
 import numpy as np
 
+from sbb.arrays import Flags, Floats, Ints
 from sbb.kernels.form import Box
 from sbb.kernels.program import WarmStart
-from sbb.kernels.regions import copy_box, record_changes, restore_box
+from sbb.kernels.regions import copy_box, narrow_column, narrow_columns, record_changes, restore_box
 
 # Bytes of bases and cuts that open regions may hold. Beyond it, new ones start from the root's.
 WARM_START_MEMORY = 500_000_000
@@ -47,8 +48,8 @@ class Region(NamedTuple):
 class RegionTree:
     """It owns every region, also those lent to a worker, until their search is reported done."""
 
-    def __init__(self, root_box: Box) -> None:
-        self.root_box = root_box
+    def __init__(self, root_box: Box, integer: Flags) -> None:
+        self.root_box, self._integer = root_box, integer
         self.box = Box(root_box.lower.copy(), root_box.upper.copy())  # of the current region
         self.current: Region | None = None
         self.next: Region | None = None  # to be taken out of turn
@@ -121,10 +122,14 @@ class RegionTree:
         while link is not None:
             part, link = link
             parts.append(part)
-        if not restore_box(self.root_box, np.frombuffer(b"".join(parts)), self.box):
+        if not restore_box(self._integer, self.root_box, np.frombuffer(b"".join(parts)), self.box):
             return False
         copy_box(self.box, self._inherited)
-        return region.branch is None or apply_branch(region.branch, self.box)
+        return region.branch is None or apply_branch(region.branch, self._integer, self.box)
+
+    def narrow_root(self, columns: Ints, lower: Floats, upper: Floats) -> bool:
+        """False if nothing is left of one of these columns."""
+        return narrow_columns(self._integer, self.root_box, columns, lower, upper)
 
     def changes(self, region: Region) -> Changes:
         """The region's changes, with all that has been done to `box` since it was restored."""
@@ -203,13 +208,9 @@ class RegionTree:
         return lent
 
 
-def apply_branch(branch: Branch, box: Box) -> bool:
-    column = branch.column
-    if branch.up:
-        box.lower[column] = max(box.lower[column], branch.limit)
-    else:
-        box.upper[column] = min(box.upper[column], branch.limit)
-    return box.lower[column] <= box.upper[column]
+def apply_branch(branch: Branch, integer: Flags, box: Box) -> bool:
+    ends = (branch.limit, math.inf) if branch.up else (-math.inf, branch.limit)
+    return narrow_column(integer, box, branch.column, *ends)
 
 
 def _size(warm_start: WarmStart | None) -> int:

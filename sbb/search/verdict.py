@@ -6,9 +6,6 @@ from typing import NamedTuple
 
 from sbb.result import Status
 
-# An objective under this, with no bound to be had, is taken as evidence of unboundedness.
-DIVERGED = -1e20
-
 
 class Gaps(NamedTuple):
     relative: float
@@ -33,12 +30,10 @@ def verdict(
     gaps: Gaps,
     ray: bool,
     stop: Status | None,
-    ended: bool,
     ceiling: float = math.inf,
 ) -> Status:
     """`objective` is that of a checked point, or inf. `ray` says that a descent without end was
-    found from it. `stop` is the limit that ended the search, if one did; `ended` says that
-    the search ran its course. Nothing was sought above `ceiling`.
+    proved. `stop` is the limit that ended the search, if any. Nothing was sought above `ceiling`.
     """
     if objective == math.inf:
         if bound < ceiling:
@@ -46,6 +41,6 @@ def verdict(
         return Status.INFEASIBLE if ceiling == math.inf else Status.CUTOFF
     if bound >= gaps.target(objective):
         return Status.OPTIMAL
-    if bound == -math.inf and (ray or (ended and objective < DIVERGED)):
+    if bound == -math.inf and ray:
         return Status.UNBOUNDED
     return stop or Status.UNPROVEN

@@ -28,8 +28,10 @@ class WholeFunctions:
     def tighten(self, box: Box, cutoff: float) -> bool:
         """Go on with a box that has been propagated. False if no optimum is left in it."""
         shrank = self._cuts is not None and self._cuts.tighten(box, cutoff)
-        if shrank:
-            self._debug.after_tightening("a subexpression's range", box, True, cutoff)
+        if shrank is not False:
+            self._debug.after_tightening("a subexpression's range", box, bool(shrank), cutoff)
+        if shrank is None:
+            return False
         # These tests may drop a feasible point, which the debug point would report as lost.
         if self._stationarity and self._debug.followed_point() is None:
             narrowed = self._stationarity.tighten(box)

@@ -1,6 +1,8 @@
 """Directed rounding on Python floats. A result that is exact is left as it is."""
 
 import math
+import sys
+from fractions import Fraction
 
 _SPLITTER = 2.0**27 + 1
 
@@ -78,3 +80,30 @@ def whole_numbers(lower: float, upper: float, slack: float) -> tuple[float, floa
         float(math.ceil(lower - slack)) if math.isfinite(lower) else lower,
         float(math.floor(upper + slack)) if math.isfinite(upper) else upper,
     )
+
+
+def float_down(value: Fraction) -> float:
+    if abs(value) > sys.float_info.max:
+        return sys.float_info.max if value > 0 else -math.inf
+    nearest = float(value)
+    return nearest if nearest <= value else math.nextafter(nearest, -math.inf)
+
+
+def float_up(value: Fraction) -> float:
+    return -float_down(-value) + 0.0
+
+
+def is_exact_product(a: float, b: float) -> bool:
+    return abs(a) == 1 or abs(b) == 1 or product_error(a, b) == 0
+
+
+def is_exact_quotient(a: float, b: float) -> bool:
+    return is_exact_product(a / b, b) and a / b * b == a
+
+
+def is_exact_sum(*values: float) -> bool:
+    """Whether the sum of these finite numbers is a float."""
+    try:
+        return math.fsum((*values, -math.fsum(values))) == 0
+    except (OverflowError, ValueError):
+        return False

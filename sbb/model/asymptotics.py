@@ -1,0 +1,180 @@
+"""How an expression behaves along a path, as the path's parameter t goes to infinity.
+
+An expansion is a sum of terms c exp(g t) t^p log(t)^k. Each c stands for a function of t that lies
+within a given interval for all t that are large enough. None means that nothing is known, not even
+that the expression is defined.
+"""
+
+from collections.abc import Iterable, Mapping
+from fractions import Fraction
+from functools import reduce
+
+from sbb.model import operators as op
+from sbb.model.enclosure import FALSE, LARGEST, TRUE, Interval, Missing, enclose, point
+from sbb.model.graph import Graph, Node
+from sbb.model.operators import Operator
+
+Order = tuple[Fraction | int, ...]  # It holds g, p and k, so a greater one grows faster.
+Expansion = dict[Order, Interval]
+
+CONSTANT, LINEAR, INVERSE, LOGARITHM = (0, 0, 0), (0, 1, 0), (0, -1, 0), (0, 0, 1)
+MOST_TERMS = 12
+HIGHEST_EXPANDED_POWER = 8
+# A term of lower order is in the end smaller than any share of a higher one, such as this.
+SHARE = Fraction(1, 2**40)
+FAR = Fraction(1000)
+
+
+class Path:
+    """`path[node]` is the expansion of a node of a core model, given those of the variables."""
+
+    def __init__(self, graph: Graph, variables: Mapping[int, Expansion]) -> None:
+        self._graph, self._variables = graph, variables
+        self.known: dict[Node, Expansion | None] = {}
+
+    def __getitem__(self, root: Node) -> Expansion | None:
+        graph, known = self._graph, self.known
+        for node in graph.reachable([root], known):
+            operands = [x for k in graph.operands[node] if (x := known[k]) is not None]
+            if (index := graph.index(node)) is not None:
+                known[node] = _tidied(self._variables[index].items())
+            elif len(operands) < len(graph.operands[node]):
+                known[node] = None
+            else:
+                known[node] = _apply(graph.operator[node], operands, graph.data[node])
+        return known[root]
+
+
+def stays_within(x: Expansion, lower: float, upper: float) -> bool:
+    return all(
+        abs(side) == float("inf") or _is_nonnegative(_sum([x], (sign, -sign * side)))
+        for sign, side in ((1.0, lower), (-1.0, upper))
+    )
+
+
+def diverges(x: Expansion, sign: int) -> bool:
+    """Whether it goes to the infinity of this sign."""
+    return _sign(x) == sign and max(x) > CONSTANT
+
+
+def _tidied(terms: Iterable[tuple[Order, Interval]]) -> Expansion:
+    """The sum of these terms, with the lowest ones absorbed if they are too many."""
+    total: Expansion = {}
+    for order, (least, most) in terms:
+        old = total.get(order, FALSE)
+        total[order] = old[0] + least, old[1] + most
+    orders = sorted((order for order, c in total.items() if c != FALSE), reverse=True)
+    if len(orders) > MOST_TERMS:
+        total[orders[MOST_TERMS - 1]] = _widened(total[orders[MOST_TERMS - 1]])
+    return {order: total[order] for order in orders[:MOST_TERMS]}
+
+
+def _widened(c: Interval) -> Interval:
+    margin = SHARE * (min(map(abs, c)) or 1)
+    return c[0] - margin, c[1] + margin
+
+
+def _leading(x: Expansion) -> tuple[Order, Interval]:
+    """The whole expansion as one term."""
+    order = max(x, default=CONSTANT)
+    return order, _widened(x[order]) if len(x) > 1 else x.get(order, FALSE)
+
+
+def _sign(x: Expansion) -> int:
+    """It is 0 if the expansion may be zero, or may have either sign."""
+    least, most = _leading(x)[1]
+    return (least > 0) - (most < 0)
+
+
+def _is_nonnegative(x: Expansion) -> bool:
+    return _sign(x) > 0 or all(least >= 0 for least, _ in x.values())
+
+
+def _values(x: Expansion) -> Interval | None:
+    """An interval that holds it in the end; None if it may grow."""
+    order, c = _leading(x)
+    return c if order == CONSTANT else _widened(FALSE) if order < CONSTANT else None
+
+
+def _term(order: Order, operator: Operator, *operands: Interval) -> Expansion | None:
+    c = enclose(operator, operands)
+    return None if isinstance(c, Missing) else _tidied([(order, c)])
+
+
+def _product(a: Expansion, b: Expansion) -> Expansion:
+    def terms() -> Iterable[tuple[Order, Interval]]:
+        for first, c in a.items():
+            for second, d in b.items():
+                corners = [x * y for x in c for y in d]
+                yield tuple(map(sum, zip(first, second, strict=True))), (min(corners), max(corners))
+
+    return _tidied(terms())
+
+
+def _sum(operands: list[Expansion], data: tuple[float, ...]) -> Expansion:
+    one: Expansion = {CONSTANT: TRUE}
+    parts = zip([*operands, one], data, strict=True)
+    return _tidied(t for x, a in parts for t in _product(x, {CONSTANT: point(a)}).items())
+
+
+def _power(operator: Operator, x: Expansion, exponent: Fraction) -> Expansion | None:
+    if operator is op.POWER and exponent in range(1, HIGHEST_EXPANDED_POWER + 1):
+        return reduce(_product, [x] * int(exponent))
+    order, c = _leading(x)
+    return _term(tuple(exponent * k for k in order), operator, c, point(exponent))
+
+
+def _exp(x: Expansion) -> Expansion | None:
+    rest = dict(x)
+    rate, power = rest.pop(LINEAR, FALSE), rest.pop(LOGARITHM, FALSE)
+    if rate[0] == rate[1] and power[0] == power[1] and (values := _values(rest)):
+        return _term((rate[0], power[0], 0), op.EXP, values)
+    if _sign(x) < 0 and max(x) > LOGARITHM:  # It falls faster than any power.
+        return {(0, -FAR, 0): (Fraction(0), Fraction(1))}
+    return None
+
+
+def _log(x: Expansion) -> Expansion | None:
+    (rate, power, logarithms), c = _leading(x)
+    constant = None if logarithms else _term(CONSTANT, op.LOG, c)
+    if constant is None:
+        return None
+    return _tidied([(LINEAR, point(rate)), (LOGARITHM, point(power)), *constant.items()])
+
+
+def _apply(operator: Operator, x: list[Expansion], data: tuple[float, ...]) -> Expansion | None:
+    if operator is op.SUM or operator is op.CONSTANT:
+        return _sum(x, data)
+    if operator is op.MULTIPLY:
+        return _product(*x)
+    if operator is op.DIVIDE:
+        reciprocal = _power(op.POWER, x[1], Fraction(-1))
+        return None if reciprocal is None else _product(x[0], reciprocal)
+    if operator is op.POWER or operator is op.SIGNED_POWER:
+        return _power(operator, x[0], x[1][CONSTANT][0])
+    if operator is op.EXP or operator is op.LOG:
+        return _exp(x[0]) if operator is op.EXP else _log(x[0])
+    if operator is op.ABS:
+        order, c = _leading(x[0])
+        return _sum(x, (_sign(x[0]), 0.0)) if _sign(x[0]) else _term(order, op.ABS, c)
+    if operator is op.GREATER_EQUAL:
+        return {
+            CONSTANT: point(0) if _sign(x[0]) < 0 else (Fraction(_is_nonnegative(x[0])), TRUE[1])
+        }
+    if operator is op.MAX and (larger := _sign(_sum(x, (1.0, -1.0, 0.0)))):
+        return x[0] if larger > 0 else x[1]
+    values = [interval for operand in x if (interval := _values(operand))]
+    if len(values) == len(x):
+        return _term(CONSTANT, operator, *values)
+    if operator is op.FLOOR:
+        return _tidied([*x[0].items(), (CONSTANT, (Fraction(-1), Fraction(0)))])
+    if operator is op.SIN or operator is op.COS:
+        return {CONSTANT: (Fraction(-1), Fraction(1))}
+    if operator in (
+        op.TANH,
+        op.ATAN,
+        op.LOGISTIC,
+    ):  # At the largest float they are at their limits.
+        ends = FAR if _sign(x[0]) > 0 else -LARGEST, -FAR if _sign(x[0]) < 0 else LARGEST
+        return _term(CONSTANT, operator, ends)
+    return None

@@ -1,0 +1,98 @@
+"""The values of a graph's nodes at one point: in floating point with an error bound, or exactly."""
+
+import math
+from collections.abc import Iterable, Sequence
+from operator import mul
+
+from sbb.model import operators as op
+from sbb.model.enclosure import UNDEFINED, Enclosure, enclose, point
+from sbb.model.evaluate import LIBRARY_ERROR, apply
+from sbb.model.graph import Graph, Node
+from sbb.model.operators import Operator
+
+# This is twice the error of one operation, which leaves room for the rounding of the bounds.
+EPSILON = 2.0**-52
+UNDERFLOW = 1e-300
+
+_SLOPE_AT_MOST_ONE = frozenset((op.SIN, op.COS, op.ATAN, op.TANH, op.ASINH, op.LOGISTIC))
+# Each is monotone or convex, so over an interval it moves furthest at one of the ends.
+_MONOTONE_OR_CONVEX = frozenset(
+    (op.SQRT, op.EXP, op.LOG, op.LOG10, op.ASIN, op.ACOS, op.SINH, op.COSH, op.ACOSH, op.ATANH)
+)
+_SELECTING = frozenset((op.ABS, op.MIN, op.MAX))
+_EXACT_ON_FLOATS = op.JUMPS - {op.INTEGER_DIVIDE, op.PRECISION, op.ROUND, op.TRUNCATE, op.ATAN2}
+
+
+class PointValues:
+    """Each node is computed once, so the point may grow, but a node's variables must be final."""
+
+    def __init__(self, graph: Graph, coordinates: Sequence[float]) -> None:
+        self._graph, self._coordinates = graph, coordinates
+        self.values: dict[Node, float] = {}  # NaN stands for undefined.
+        self.errors: dict[Node, float] = {}  # These are infinite where no bound is known.
+        self._enclosures: dict[Node, Enclosure] = {}
+
+    def __getitem__(self, root: Node) -> float:
+        self.evaluate(self._graph.reachable([root], self.values))
+        return self.values[root]
+
+    def evaluate(self, nodes: Iterable[Node]) -> None:
+        """Fill in `values` and `errors` for these nodes, which are listed operands first."""
+        graph, values, errors = self._graph, self.values, self.errors
+        for node in nodes:
+            operator, data = graph.operator[node], graph.data[node]
+            if operator is op.VARIABLE:
+                values[node], errors[node] = float(self._coordinates[int(data[0])]), 0.0
+                continue
+            operands = list(map(values.__getitem__, graph.operands[node]))
+            value = values[node] = apply(operator, operands, data)
+            given = list(map(errors.__getitem__, graph.operands[node]))
+            error = _error(operator, operands, given, data, value)
+            errors[node] = math.inf if math.isnan(value) or math.isnan(error) else error
+
+    def enclosure(self, root: Node) -> Enclosure:
+        graph, known = self._graph, self._enclosures
+        for node in graph.reachable([root], known):
+            if (index := graph.index(node)) is None:
+                operands = [known[operand] for operand in graph.operands[node]]
+                known[node] = enclose(graph.operator[node], operands, graph.data[node])
+            else:
+                x = float(self._coordinates[index])
+                known[node] = point(x) if math.isfinite(x) else UNDEFINED
+        return known[root]
+
+
+def _error(
+    operator: Operator, x: list[float], errors: list[float], data: tuple[float, ...], value: float
+) -> float:
+    """A bound on the distance from `value` to the exact one, given those of the operands."""
+    size = abs(value) + UNDERFLOW
+    if operator is op.SUM:
+        carried = sum(map(mul, map(abs, data), errors))
+        return carried + EPSILON * (sum(map(abs, map(mul, data, x))) + size)
+    if operator is op.CONSTANT:
+        return 0.0
+    if operator is op.MULTIPLY:
+        return (abs(x[0]) + errors[0]) * errors[1] + abs(x[1]) * errors[0] + EPSILON * size
+    if operator is op.DIVIDE:
+        clear = abs(x[1]) - errors[1]
+        return (errors[0] + size * errors[1]) / clear + EPSILON * size if clear > 0 else math.inf
+    if operator in _SELECTING:
+        return max(errors)
+    if operator in _SLOPE_AT_MOST_ONE:
+        return errors[0] + LIBRARY_ERROR * size
+    if operator is op.POWER and not errors[1] and (x[1] > 0 or abs(x[0]) > 2 * errors[0]):
+        return _largest_change(operator, x, errors[0], value)
+    if operator in _MONOTONE_OR_CONVEX:
+        return _largest_change(operator, x, errors[0], value)
+    return 0.0 if operator in _EXACT_ON_FLOATS and not any(errors) else math.inf
+
+
+def _largest_change(operator: Operator, x: list[float], error: float, value: float) -> float:
+    """The error of a function whose first operand alone is inexact; NaN at a domain's edge."""
+    change = 0.0
+    if error:
+        reach = error + EPSILON * abs(x[0])
+        change = abs(apply(operator, [x[0] - reach, *x[1:]]) - value)
+        change += abs(apply(operator, [x[0] + reach, *x[1:]]) - value)
+    return change + 3 * LIBRARY_ERROR * (abs(value) + change + UNDERFLOW)

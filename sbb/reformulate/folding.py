@@ -1,0 +1,75 @@
+"""The one place that decides whether a rewrite may round the constants that it combines.
+
+A coefficient that is off in its last place usually moves the optimum by about as little. That is
+not so where the model jumps, at the edge of a function's domain, or where large values cancel. In
+such a model every rewrite is exact or is left out, since rows carry an error anywhere. In any other
+model a rewrite may round, and each that does is counted.
+"""
+
+import functools
+import math
+from collections import Counter
+
+from sbb.limits import polling
+from sbb.model import operators as op
+from sbb.model.graph import Node
+from sbb.model.model import Model
+from sbb.reformulate.ranges import Range, Ranges
+
+ROUNDED_CONSTANT = "a constant rounded in a rewrite"
+LARGE = 1e7  # Above this, a rounding error is no longer far below the solver's tolerances.
+CLEARANCE = 1e-9  # An argument that stays this far from an edge is not moved across it.
+
+# For each partial function, an open interval in its domain. The rest need a positive argument.
+_INTERIORS = {
+    op.TAN: (-1.57, 1.57),
+    op.ASIN: (-1.0, 1.0),
+    op.ACOS: (-1.0, 1.0),
+    op.ATANH: (-1.0, 1.0),
+    op.ACOSH: (1.0, math.inf),
+}
+
+
+class Folding:
+    def __init__(self, model: Model, tolerance_steps: Counter[str] | None = None) -> None:
+        self._model = model
+        self.tolerance_steps = Counter[str]() if tolerance_steps is None else tolerance_steps
+
+    def allows(self, is_exact: bool, kind: str = ROUNDED_CONSTANT) -> bool:
+        """Whether a rewrite may go ahead. If it may and is not exact, it is counted."""
+        if not is_exact and not self.must_be_exact:
+            self.tolerance_steps[kind] += 1
+            return True
+        return is_exact
+
+    @functools.cached_property
+    def must_be_exact(self) -> bool:
+        graph, variables = self._model.graph, self._model.variables
+        nodes = graph.reachable(self._model.roots())
+        if not op.JUMPS.isdisjoint(map(graph.operator.__getitem__, nodes)):
+            return True
+        ranges = Ranges(graph, lambda index: Range(*variables[index][1:4]))
+        return any(
+            (graph.restricts_domain(node) and self._may_reach_edge(node, ranges))
+            or (graph.operator[node] is not op.CONSTANT and _is_large(ranges[node]))
+            for node in polling(nodes)
+        )
+
+    def _may_reach_edge(self, node: Node, ranges: Ranges) -> bool:
+        graph = self._model.graph
+        operator, operands = graph.operator[node], graph.operands[node]
+        argument = operands[-1] if operator is op.DIVIDE else operands[0]
+        lower, upper, _ = ranges[argument]
+        clearance = CLEARANCE if graph.index(argument) is None else 0.0
+        exponent = graph.value(operands[-1])
+        if operator is op.DIVIDE or (exponent is not None and exponent % 1 == 0):
+            if operator.arity == 2 and upper < -clearance:  # Only zero is outside the domain.
+                return False
+        start, end = _INTERIORS.get(operator, (0.0, math.inf))
+        return not (start + clearance < lower and (upper < end - clearance or end == math.inf))
+
+
+def _is_large(values: Range) -> bool:
+    """Whether it is always large, or is a whole number that may be."""
+    lower, upper, integral = values
+    return (max(-lower, upper) if integral else max(lower, -upper)) > LARGE
