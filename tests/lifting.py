@@ -1,0 +1,64 @@
+"""The exact value of every column of a standard form at a point of its model."""
+
+from sbb.kernels import form, functions
+from sbb.model import operators as op
+from sbb.reformulate.standardize import FUNCTIONS
+from tests.oracle import apply, exact
+
+UNARY = {code: operator for operator, code in FUNCTIONS.items()}
+UNARY |= {functions.ABS: op.ABS, form.FLOOR: op.FLOOR}
+BINARY = {form.PRODUCT: op.MULTIPLY, form.QUOTIENT: op.DIVIDE, form.MAXIMUM: op.MAX}
+POWERS = {functions.POWER: op.POWER, functions.SIGNED_POWER: op.SIGNED_POWER}
+
+LARGEST_DENOMINATOR = 10**6
+
+
+def unrounded(number):
+    """The simple fraction that a double stands for, if there is one; else the double itself."""
+    value = exact(number)
+    if type(value) is int or value.denominator <= 2**30:
+        return value
+    simple = value.limit_denominator(LARGEST_DENOMINATOR // max(1, min(abs(int(value)), 1000)))
+    return exact(simple) if abs(simple - value) <= 1e-15 * abs(value) else value
+
+
+class ExactLifter:
+    """It raises the oracle's Undefined or Ambiguous if a term does.
+
+    A reformulation may round x / 3 to a coefficient, so coefficients are read as the fractions
+    that they stand for. A point on a jump or a domain's edge then stays on it.
+    """
+
+    def __init__(self, standard):
+        self._standard, self._sums = standard, {}
+        self._terms = [term for term in standard.terms if not term.implied]
+        for term in self._terms:
+            if term.kind == form.LINEAR:
+                linear, constant = standard.summands(term.result)
+                data = tuple(map(unrounded, (*linear.values(), constant)))
+                self._sums[term.result] = list(linear), data
+
+    def __call__(self, point):
+        x = [*point] + [1] * (len(self._standard.lower) - len(point))
+        for term in self._terms:
+            if term.kind == form.LINEAR:
+                columns, data = self._sums[term.result]
+                x[term.result] = apply(op.SUM, [x[j] for j in columns], data)
+            else:
+                x[term.result] = _value(term.kind, x[term.left], x[term.right], term.parameter)
+        return [float(value) for value in x]
+
+
+def _value(kind, left, right, parameter):
+    if kind >= form.PERSPECTIVE:
+        if not right:
+            return 0
+        ratio = apply(op.DIVIDE, (left, right))
+        return apply(op.MULTIPLY, (right, _value(kind - form.PERSPECTIVE, ratio, 0, parameter)))
+    if kind == form.STEP:
+        return apply(op.GREATER_EQUAL, (left, 0))
+    if kind == functions.X_LOG_X:
+        return left and apply(op.MULTIPLY, (left, apply(op.LOG, (left,))))
+    if kind in POWERS:
+        return apply(POWERS[kind], (left, exact(parameter)))
+    return apply(BINARY[kind], (left, right)) if kind in BINARY else apply(UNARY[kind], (left,))
