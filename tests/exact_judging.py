@@ -1,5 +1,6 @@
 """What makes an answer wrong, by the oracle and the enumerated points of a Case."""
 
+import itertools
 import random
 from contextlib import contextmanager
 
@@ -7,7 +8,7 @@ from sbb.limits import Limits
 from sbb.options import DECLARATIONS, Options
 from sbb.result import Observer, Status
 from sbb.techniques import TECHNIQUES
-from tests.enumerated import sense
+from tests.enumerated import random_case, sense
 from tests.judging import showing
 from tests.oracle import Oracle, exact
 
@@ -16,6 +17,7 @@ NODE_LIMIT = 200  # for models that need not be finished
 LARGEST_BOX = 5000  # Models with more points need not be finished.
 SPARE_NODES = 10  # Restarts, symmetry and blocks each add a root.
 HANG_SECONDS = 120  # This is far more than any node limit needs.
+FINISHED = (Status.OPTIMAL, Status.INFEASIBLE)
 HEURISTICS = ("fix_and_solve", "multistart", "vns", "diving", "feasibility_pump", "rens", "rins")
 HEURISTICS += ("depth_first_rins", "undercover")
 
@@ -60,22 +62,36 @@ def node_allowance(case):
 
 def judged_solve(case, known_point=None, **settings):
     """Solve, and fail on any false claim. Without a `node_limit`, small boxes must be finished."""
-    from sbb.solver import solve
-
     allowance = None if "node_limit" in settings else node_allowance(case)
     usual = {"node_limit": allowance or NODE_LIMIT, "threads": 1, "duals": False}
     options = Options(**usual | settings)
     with showing_case(case, settings):
-        result = solve(case.model, options, Limits(HANG_SECONDS), Observer(), known_point)
+        result = _solve(case, options, known_point)
         assert result.status not in (Status.ERROR, Status.TIME_LIMIT), f"no answer: {result}"
         _check_claims(case, result, options)
         if result.x is not None:
             _check_point(case.model, result, options)
         if allowance:
-            assert result.status in (Status.OPTIMAL, Status.INFEASIBLE), (
+            assert result.status in FINISHED, (
                 f"unfinished on {case.box_size:.0f} points: {_brief(result)}"
             )
     return result
+
+
+def branching_case(seed, least_nodes):
+    """A case and settings whose search takes at least this many nodes, and how many it takes."""
+    for number in itertools.count(1009 * seed):
+        case, settings = random_case(number), random_settings(number)
+        with showing_case(case, settings):
+            result = _solve(case, Options(node_limit=NODE_LIMIT, threads=1, **settings))
+        if least_nodes <= result.nodes and result.status in FINISHED:
+            return case, settings, result.nodes
+
+
+def _solve(case, options, known_point=None):
+    from sbb.solver import solve
+
+    return solve(case.model, options, Limits(HANG_SECONDS), Observer(), known_point)
 
 
 def _check_claims(case, result, options):

@@ -1,0 +1,14 @@
+"""A search that two processes share, against exact enumeration."""
+
+import pytest
+
+from tests.exact_judging import branching_case, judged_solve
+from tests.processes import leave_work_to_workers
+
+
+def check(seed):
+    case, settings, _ = branching_case(seed, least_nodes=30)
+    with pytest.MonkeyPatch.context() as patch:
+        leave_work_to_workers(patch.setattr)
+        result = judged_solve(case, threads=2, **settings)
+    assert "lost workers" not in result.statistics, result
