@@ -94,7 +94,7 @@ class Draft(Sketch):
         """A continuous w with divisor * w = source, for a rational source that is never huge."""
 
         def choices(point):
-            return [(exact(Fraction(Values(self.graph, point)[source.node]) / exact(divisor)),)]
+            return [(exact(Fraction(self.value(source, point)) / exact(divisor)),)]
 
         bounds = self.rng.choice([(-math.inf, math.inf), (-1000, 1000), (-1000, 1000)])
         (w,) = self.extend([(*bounds, False)], choices)

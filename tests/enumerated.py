@@ -31,13 +31,17 @@ def sense(model):
 
 
 def random_case(seed, shapes=SHAPES, continuous=0.0):
-    """The seeds take the shapes in turn."""
+    return judged(*random_model(seed, shapes, continuous))
+
+
+def random_model(seed, shapes=SHAPES, continuous=0.0):
+    """A model, its candidate points, and whether it is bounded. Seeds take the shapes in turn."""
     shape = shapes[seed % len(shapes)]
     draft = Draft(random.Random(f"model {seed}"), continuous)
     objective, maximize = shape(draft), draft.rng.random() < 0.3
     model = draft.model(-objective if maximize else objective, maximize)
     bounded = not continuous or shape in LOOK_UNBOUNDED or not _may_have_pole(model)
-    return judged(model, draft.points(), bounded)
+    return model, draft.points(), bounded
 
 
 def judged(model, points, bounded):

@@ -8,7 +8,7 @@ from sbb.limits import Limits
 from sbb.options import DECLARATIONS, Options
 from sbb.result import Observer, Status
 from sbb.techniques import TECHNIQUES
-from tests.enumerated import random_case, sense
+from tests.enumerated import judged, random_model, sense
 from tests.judging import showing
 from tests.oracle import Oracle, exact
 
@@ -20,23 +20,27 @@ HANG_SECONDS = 120  # This is far more than any node limit needs.
 FINISHED = (Status.OPTIMAL, Status.INFEASIBLE)
 HEURISTICS = ("fix_and_solve", "multistart", "vns", "diving", "feasibility_pump", "rens", "rins")
 HEURISTICS += ("depth_first_rins", "undercover")
+# With these, most small models end at the root, and the other techniques get no turn.
+ROOT_CLOSERS = ("shaving", "obbt", "gomory_cuts", "mir_cuts", "strong_branching")
 
 
 def forced_technique(seed):
-    """Heuristics are often off, since an optimum that is found early hides a false bound."""
+    """Others are often off, since they could close the root or find the optimum before it acts."""
     name = list(TECHNIQUES)[seed % len(TECHNIQUES)]
-    others = [other for other in HEURISTICS if other != name]
-    return {"enable": [name], "disable": others if seed % 3 else []}
+    others = ((), HEURISTICS, TECHNIQUES)[seed % 3]
+    return {"enable": [name], "disable": [other for other in others if other != name]}
 
 
 def random_settings(seed):
     rng, names = random.Random(f"settings {seed}"), list(TECHNIQUES)
     disable = {*rng.sample(names, rng.choice([0, 0, 3, 10, 30]))}
-    disable |= {*HEURISTICS} if rng.random() < 0.6 else set()
+    for group in HEURISTICS, ROOT_CLOSERS:
+        disable |= {*group} if rng.random() < 0.6 else set()
     enable = {*rng.sample(names, rng.choice([0, 3, 10, len(names)]))} - disable
     return {
         "presolve": rng.random() < 0.65,
-        "algorithm": rng.choice(["auto", "oa", *DECLARATIONS["algorithm"].choices]),
+        "algorithm": rng.choice(["auto", "auto", "oa", *DECLARATIONS["algorithm"].choices]),
+        "rlt_level": rng.choice([None, None, None, 1, 3, 4]),
         "enable": sorted(enable),
         "disable": sorted(disable),
     }
@@ -66,7 +70,7 @@ def judged_solve(case, known_point=None, **settings):
     usual = {"node_limit": allowance or NODE_LIMIT, "threads": 1, "duals": False}
     options = Options(**usual | settings)
     with showing_case(case, settings):
-        result = _solve(case, options, known_point)
+        result = _solve(case.model, options, known_point)
         assert result.status not in (Status.ERROR, Status.TIME_LIMIT), f"no answer: {result}"
         _check_claims(case, result, options)
         if result.x is not None:
@@ -81,17 +85,17 @@ def judged_solve(case, known_point=None, **settings):
 def branching_case(seed, least_nodes):
     """A case and settings whose search takes at least this many nodes, and how many it takes."""
     for number in itertools.count(1009 * seed):
-        case, settings = random_case(number), random_settings(number)
-        with showing_case(case, settings):
-            result = _solve(case, Options(node_limit=NODE_LIMIT, threads=1, **settings))
+        (model, points, bounded), settings = random_model(number), random_settings(number)
+        with showing(model):
+            result = _solve(model, Options(node_limit=NODE_LIMIT, threads=1, **settings))
         if least_nodes <= result.nodes and result.status in FINISHED:
-            return case, settings, result.nodes
+            return judged(model, points, bounded), settings, result.nodes
 
 
-def _solve(case, options, known_point=None):
+def _solve(model, options, known_point=None):
     from sbb.solver import solve
 
-    return solve(case.model, options, Limits(HANG_SECONDS), Observer(), known_point)
+    return solve(model, options, Limits(HANG_SECONDS), Observer(), known_point)
 
 
 def _check_claims(case, result, options):

@@ -90,7 +90,7 @@ class FollowedPoints(DebugPoint):
         if (box.lower <= box.upper).all():
             for side in box:
                 for j in np.flatnonzero(self.integer & (side != np.floor(side))):
-                    raise AssertionError(f"{step} left the bound {side[j]!r} on integer column {j}")
+                    raise AssertionError(f"{step} left the bound {side[j]} on integer column {j}")
 
     def _check_all_rows(self, step, rows, count, wanted):
         end = rows.start[count]

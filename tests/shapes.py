@@ -62,7 +62,7 @@ def _grown(d, variables, operators):
     """One term for each operator, over the variables and the terms before it."""
     terms, sample = [], d.some(d.points(), 6, 6)
     for operator in operators:
-        for _ in range(8):
+        for _ in range(30):
             term = _applied(d, operator, variables + terms)
             sizes = [abs(d.value(term, point) or 0) for point in sample]
             if d.value(term) is not None and max(sizes) < 1e5:
@@ -71,9 +71,11 @@ def _grown(d, variables, operators):
     return terms or variables
 
 
-def any_operators(d):
+def any_operators(d, last=None):
+    """The objective holds the operator `last`, if one is given."""
     variables = d.integers(d.rng.randint(1, 3))
-    terms = _grown(d, variables, d.some(EVERY_OPERATOR, 2, 5))
+    operators = [*d.some(EVERY_OPERATOR, 0, 2), last] if last else d.some(EVERY_OPERATOR, 2, 5)
+    terms = _grown(d, variables, operators)
     return d.finish(terms, variables) + d.weight() * terms[-1]
 
 
@@ -113,6 +115,9 @@ def quadratic_groups(d):
     rng, variables = d.rng, d.integers(d.rng.randint(3, 4))
     inner, outer = variables[:2], variables[2:]
     x, y = inner
+    # A row's terms are taken in the order in which their nodes were made, so that must vary.
+    for v in d.some(variables, 0, 4):
+        d.apply(op.POWER, v, 2)
     nested = [atom + rng.randint(-4, 4) for atom in (x**2, y**2, x * y)]
     shifted = [v + rng.randint(-2, 2) for v in variables]
     groups = [
@@ -120,12 +125,40 @@ def quadratic_groups(d):
         _quadratic_form(d, [rng.choice(outer), *d.some(nested, 1, 2)]),
         _quadratic_form(d, d.some(variables + shifted, 2, 3)),
     ]
-    rng.shuffle(groups)
-    for _ in range(rng.randrange(3)):
+    for _ in range(rng.randrange(4)):
         body = d.total(d.some(groups, 1, 2)) if rng.random() < 0.7 else d.affine(variables, 2, 3)
         d.constrain(body, kinds=["<=", "<=", "<=", "=", ">="])
-    objective = d.total(d.some(groups, 2, 3)) + d.weighted(d.some(variables, 0, 3))
+    objective = d.total(rng.choice([groups[:2], groups[:2], d.some(groups)])) + d.weighted(
+        d.some(variables, 0, 3)
+    )
     return objective if rng.random() < 0.8 else -objective
+
+
+def quadratic_rows(d):
+    """Convex and other quadratic rows on two variables, whose products RLT can multiply out."""
+    rng, (x, y) = d.rng, d.integers(2)
+    for _ in range(rng.randint(1, 3)):
+        atoms = [v + rng.choice([0, rng.randint(-3, 3)]) for v in (x, y)]
+        d.constrain(_quadratic_form(d, atoms), kinds=["<=", "<=", "<=", ">="])
+    d.constrain(d.affine([x, y], 1, 2), kinds=["<=", ">="])
+    monomials = [x**i * y**j for i in (1, 2, 3) for j in (1, 2) if i + j <= 4]
+    return d.weighted(d.some(monomials, 1, 3) + d.some([x, y, x**2, y**2, x**3]))
+
+
+def signomials(d):
+    """One monomial is the product of two others, which rows bound."""
+    rng, variables = d.rng, d.integers(3, least=1)
+    exponents = rng.choice([(1, 1, 2), (1, 2, -1, 0.5), (0.5, 1.5, -0.5, -2, 0.3)])
+    first, second = ({k: rng.choice(exponents) for k in rng.sample(range(3), 2)} for _ in range(2))
+    both = {k: first.get(k, 0) + second.get(k, 0) for k in sorted({*first, *second})}
+    terms = []
+    for powers in first, second, both:
+        head, *rest = (variables[k] ** p for k, p in powers.items())
+        terms.append(math.prod(rest, start=head))
+    for term in d.some(terms[:2], 1, 2):
+        d.constrain(term, kinds=["<=", "<=", ">="])
+    d.constrain(d.affine(variables, 2, 3))
+    return d.weighted([terms[2], *d.some(terms[:2], 0, 2), *variables])
 
 
 def products_of_sums(d):
@@ -135,7 +168,7 @@ def products_of_sums(d):
         math.prod(rng.choices(factors, k=rng.choice([1, 1, 1, 2, 3])), start=rng.choice(factors))
         for _ in range(rng.randint(2, 6))
     ]
-    for _ in range(rng.randrange(3)):
+    for _ in range(rng.randint(1, 2)):
         d.constrain(d.affine(variables, 2, 4))
     return d.finish(terms, variables) + d.weighted(d.some(terms))
 
@@ -272,10 +305,13 @@ def determined_columns(d):
     rng, variables = d.rng, d.integers(d.rng.randint(1, 2))
     columns, terms = [], []
     for _ in range(rng.randint(1, 2)):
-        source = rng.choice([*variables, *variables, *columns, d.affine(variables, 2, 2)])
-        columns.append(d.determined(rng.choice(DIVISORS), source))
+        source = rng.choice([*variables, *variables, *columns, d.affine(variables, 2, 2), 1])
+        # The optimum tends to lie at an extreme, so the quotient is often whole there.
+        extreme = rng.choice([min, max])(d.value(source, point) for point in d.points())
+        tie = type(extreme) is int and abs(extreme) > 2 and rng.random() < 0.7
+        columns.append(d.determined(abs(extreme) if tie else rng.choice(DIVISORS), source))
     for w in d.some(columns, 1, 2):
-        multiple = rng.choice([1, 3, 5, 7, 7, 11, 12, 49]) * w
+        multiple = rng.choice([*DIVISORS, rng.randint(1, 15), rng.randint(1, 15)]) * w
         link = rng.choice(["none", "equation", "inequality", "inequality"])
         if link == "equation":
             multiple = d.determined(rng.choice([1, 1, 3]), multiple)
@@ -384,13 +420,20 @@ def coercive(d):
 def many_binaries(d):
     """The root can fix enough of them for a restart."""
     rng = d.rng
-    if rng.random() < 0.5:
-        members = d.few_of(rng.randint(21, 26), rng.randint(0, 2), 2)
+    if rng.random() < 0.3:
+        groups = [d.few_of(rng.randint(21, 26), rng.randint(0, 2), 2)]
     else:
-        members = [z for _ in range(3) for z in d.few_of(rng.randint(7, 8), 1, 1)]
-    for _ in range(rng.randint(1, 3)):
-        d.constrain(d.sum([(rng.randint(1, 30), z) for z in d.some(members, 12, 26)]))
-    products = [rng.choice(members) * rng.choice(members) for _ in range(rng.choice([0, 6, 20]))]
+        groups = [d.few_of(rng.randint(7, 9), 1, 1) for _ in range(3)]
+    members = [z for group in groups for z in group]
+    for group in groups if len(groups) > 1 else ():
+        # Each of these needs another of its group, which presolve misses and probing finds.
+        for z, other in zip(group[:2], group[2:], strict=False):
+            if not d.value(z):
+                d.row(z - other, upper=0)
+    for _ in range(rng.randint(1, 2)):
+        body = d.sum([(rng.randint(1, 30), z) for z in d.some(members, 18, 27)])
+        d.constrain(body, kinds=["=", "range", "range", "<="])
+    products = [rng.choice(members) * rng.choice(members) for _ in range(rng.choice([0, 20, 40]))]
     return d.sum([(rng.randint(-20, 20), term) for term in members + products])
 
 
@@ -451,4 +494,5 @@ def fading_row(d):
 SHAPES = (any_operators, quadratic_groups, jumps, polynomials, determined_columns, huge_integers)
 SHAPES += (logic, products_of_sums, domain_edges, knapsacks, cones, symmetric, large_sides)
 SHAPES += (any_operators, shared_subexpressions, many_binaries, coercive, blocks, switches)
+SHAPES += (quadratic_rows, signomials, jumps, determined_columns)
 LOOK_UNBOUNDED = (far_optimum, fading_row)

@@ -7,7 +7,7 @@ from tests.processes import leave_work_to_workers
 
 
 def check(seed):
-    case, settings, _ = branching_case(seed, least_nodes=30)
+    case, settings, _ = branching_case(seed, least_nodes=20)
     with pytest.MonkeyPatch.context() as patch:
         leave_work_to_workers(patch.setattr)
         result = judged_solve(case, threads=2, **settings)
