@@ -10,7 +10,16 @@ from tests.draft import Draft
 from tests.oracle import Oracle
 from tests.shapes import LOOK_UNBOUNDED, SHAPES
 
-POLES = {op.DIVIDE, op.POWER, op.SIGNED_POWER, op.LOG, op.LOG10, op.TAN, op.ATANH}
+POLES = {
+    op.DIVIDE,
+    op.INTEGER_DIVIDE,
+    op.POWER,
+    op.SIGNED_POWER,
+    op.LOG,
+    op.LOG10,
+    op.TAN,
+    op.ATANH,
+}
 
 
 class Case(NamedTuple):

@@ -11,6 +11,7 @@ from sbb.techniques import TECHNIQUES
 from tests.enumerated import judged, random_model, sense
 from tests.judging import showing
 from tests.oracle import Oracle, exact
+from tests.shapes import OFTEN_BRANCH
 
 MARGIN = 1e-9  # It is relative to max(1, size of the objective).
 NODE_LIMIT = 200  # for models that need not be finished
@@ -85,7 +86,8 @@ def judged_solve(case, known_point=None, **settings):
 def branching_case(seed, least_nodes):
     """A case and settings whose search takes at least this many nodes, and how many it takes."""
     for number in itertools.count(1009 * seed):
-        (model, points, bounded), settings = random_model(number), random_settings(number)
+        model, points, bounded = random_model(number, OFTEN_BRANCH)
+        settings = random_settings(number)
         with showing(model):
             result = _solve(model, Options(node_limit=NODE_LIMIT, threads=1, **settings))
         if least_nodes <= result.nodes and result.status in FINISHED:

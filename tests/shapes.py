@@ -495,4 +495,5 @@ SHAPES = (any_operators, quadratic_groups, jumps, polynomials, determined_column
 SHAPES += (logic, products_of_sums, domain_edges, knapsacks, cones, symmetric, large_sides)
 SHAPES += (any_operators, shared_subexpressions, many_binaries, coercive, blocks, switches)
 SHAPES += (quadratic_rows, signomials, jumps, determined_columns)
+OFTEN_BRANCH = (knapsacks, many_binaries, coercive, blocks, symmetric, quadratic_groups, jumps)
 LOOK_UNBOUNDED = (far_optimum, fading_row)

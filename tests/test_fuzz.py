@@ -30,6 +30,19 @@ def test_fuzz(kind, seed):
     check(kind, seed)
 
 
+@pytest.mark.parametrize(
+    ("kind", "seed"),
+    [
+        pytest.param("step_by_step", 1337, id="a curve's range on an integer column"),
+        pytest.param("exact_optimum", 2119, id="propagation after a curve's range"),
+        pytest.param("exact_optimum", 691, id="a column in two quadratic groups"),
+        pytest.param("exact_optimum", 5524, id="a substitution that reaches a jump"),
+    ],
+)
+def test_a_seed_that_meets_a_rare_case(kind, seed):
+    check(kind, seed)
+
+
 def test_these_seeds_meet_every_operator():
     met = set()
     for seed in range(SEEDS["each_operator"]):
