@@ -16,8 +16,7 @@ from tests.enumerated import sense
 from tests.exact_judging import MARGIN, judged_solve
 from tests.followed_points import FollowedPoints
 from tests.judging import showing
-from tests.lifting import unrounded
-from tests.oracle import Oracle
+from tests.oracle import Oracle, exact
 
 NODE_LIMIT = 60
 FOLDING = 1e-9  # A rewritten row may miss a point by this much, since its constants are rounded.
@@ -135,4 +134,4 @@ def _image(rewrite, point):
     """The maps work in doubles, so a coordinate that they only copy gets its exact value back."""
     originals = {float(x): x for x in point}
     moved = rewrite.forward(np.array([float(x) for x in point])).tolist()
-    return tuple(originals[x] if x in originals else unrounded(x) for x in moved)
+    return tuple(originals[x] if x in originals else exact(x) for x in moved)

@@ -80,7 +80,9 @@ class FollowedPoints(DebugPoint):
         missing = self.ceilings < best_value
         self._lose(missing & (self.ceilings < tree.overall_bound), "the overall bound")
         # Restoring a region changes the state of a tree, so another tree does it.
-        scratch = RegionTree(Box(tree.root_box.lower.copy(), tree.root_box.upper.copy()))
+        scratch = RegionTree(
+            Box(tree.root_box.lower.copy(), tree.root_box.upper.copy()), self.integer
+        )
         for region in (*tree, *tree.abandoned):
             if missing.any() and scratch.restore(region):
                 missing &= ~(self.within(scratch.box, MARGIN) & (region.bound <= self.ceilings))

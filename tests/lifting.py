@@ -10,24 +10,9 @@ UNARY |= {functions.ABS: op.ABS, form.FLOOR: op.FLOOR}
 BINARY = {form.PRODUCT: op.MULTIPLY, form.QUOTIENT: op.DIVIDE, form.MAXIMUM: op.MAX}
 POWERS = {functions.POWER: op.POWER, functions.SIGNED_POWER: op.SIGNED_POWER}
 
-LARGEST_DENOMINATOR = 10**6
-
-
-def unrounded(number):
-    """The simple fraction that a double stands for, if there is one; else the double itself."""
-    value = exact(number)
-    if type(value) is int or value.denominator <= 2**30:
-        return value
-    simple = value.limit_denominator(LARGEST_DENOMINATOR // max(1, min(abs(int(value)), 1000)))
-    return exact(simple) if abs(simple - value) <= 1e-15 * abs(value) else value
-
 
 class ExactLifter:
-    """It raises the oracle's Undefined or Ambiguous if a term does.
-
-    A reformulation may round x / 3 to a coefficient, so coefficients are read as the fractions
-    that they stand for. A point on a jump or a domain's edge then stays on it.
-    """
+    """It raises the oracle's Undefined or Ambiguous if a term does."""
 
     def __init__(self, standard):
         self._standard, self._sums = standard, {}
@@ -35,7 +20,7 @@ class ExactLifter:
         for term in self._terms:
             if term.kind == form.LINEAR:
                 linear, constant = standard.summands(term.result)
-                data = tuple(map(unrounded, (*linear.values(), constant)))
+                data = tuple(map(exact, (*linear.values(), constant)))
                 self._sums[term.result] = list(linear), data
 
     def __call__(self, point):
