@@ -136,10 +136,9 @@ class _Run:
             self._observer.note("No point is exactly feasible; looking within the tolerance")
             search.begin(slack=0.5 * self._options.feas_tol)
             self._take_turns()
-        elif len(search.blocks) > 1 and not search.joined and search.status() is Status.UNPROVEN:
-            # The blocks' points can fail together, where huge values swallow small ones.
+        elif search.may_close_as_one_block():
             search.options = search.options.without("blocks")
-            search.begin(search.slack)
+            search.begin(search.slack, search.bound)
             self._take_turns()
         if search.x is not None:
             search.polish()

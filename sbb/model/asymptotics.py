@@ -10,7 +10,8 @@ from fractions import Fraction
 from functools import reduce
 
 from sbb.model import operators as op
-from sbb.model.enclosure import FALSE, LARGEST, TRUE, Interval, Missing, enclose, point
+from sbb.model.enclosure import enclose
+from sbb.model.fraction_intervals import FALSE, LARGEST, TRUE, Interval, Missing, point
 from sbb.model.graph import Graph, Node
 from sbb.model.operators import Operator
 
@@ -170,11 +171,7 @@ def _apply(operator: Operator, x: list[Expansion], data: tuple[float, ...]) -> E
         return _tidied([*x[0].items(), (CONSTANT, (Fraction(-1), Fraction(0)))])
     if operator is op.SIN or operator is op.COS:
         return {CONSTANT: (Fraction(-1), Fraction(1))}
-    if operator in (
-        op.TANH,
-        op.ATAN,
-        op.LOGISTIC,
-    ):  # At the largest float they are at their limits.
+    if operator in (op.TANH, op.ATAN, op.LOGISTIC):
         ends = FAR if _sign(x[0]) > 0 else -LARGEST, -FAR if _sign(x[0]) < 0 else LARGEST
-        return _term(CONSTANT, operator, ends)
+        return _term(CONSTANT, operator, ends)  # At the largest float each is at its limit.
     return None

@@ -9,7 +9,8 @@ from collections.abc import Iterator, Sequence
 from fractions import Fraction
 
 from sbb.model import operators as op
-from sbb.model.enclosure import FALSE, UNDEFINED, Missing
+from sbb.model.enclosure import UNDEFINED
+from sbb.model.fraction_intervals import FALSE, Missing
 from sbb.model.graph import Node
 from sbb.model.model import Constraint, Model
 from sbb.model.point_values import PointValues

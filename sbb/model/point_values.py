@@ -5,8 +5,9 @@ from collections.abc import Iterable, Sequence
 from operator import mul
 
 from sbb.model import operators as op
-from sbb.model.enclosure import UNDEFINED, Enclosure, enclose, point
+from sbb.model.enclosure import UNDEFINED, Enclosure, enclose
 from sbb.model.evaluate import LIBRARY_ERROR, apply
+from sbb.model.fraction_intervals import point
 from sbb.model.graph import Graph, Node
 from sbb.model.operators import Operator
 

@@ -6,8 +6,9 @@ from collections.abc import Callable, Iterable, Sequence
 
 from sbb.limits import poll
 from sbb.model import operators as op
-from sbb.model.enclosure import enclose, point
+from sbb.model.enclosure import enclose
 from sbb.model.evaluate import apply
+from sbb.model.fraction_intervals import point
 from sbb.model.graph import Graph, Node
 from sbb.model.operators import Operator
 from sbb.model.rounding import is_exact_product, is_exact_quotient, is_exact_sum

@@ -7,7 +7,7 @@ import numpy as np
 
 from sbb.arrays import Floats
 from sbb.limits import polling
-from sbb.model.enclosure import Missing
+from sbb.model.fraction_intervals import Missing
 from sbb.model.graph import Node
 from sbb.model.model import Constraint, Model, Variable
 from sbb.model.point_values import EPSILON, PointValues

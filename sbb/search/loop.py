@@ -125,12 +125,12 @@ class Search:
         if bound < bounder.target() and bounder.obbt_pays(region):
             bound = tree.raise_bound(bounder.bound_after_obbt(box, warm_start, region.depth, bound))
             warm_start = self.lp.warm_start()
-        if bound < bounder.target() and self._is_one_point(box):
-            bound = tree.raise_bound(self._bound_point(box.lower[: self.kit.standard.one].copy()))
+        if bound < bounder.target():
+            bounder.tighten_by_duals(box)
+            bound = tree.raise_bound(self._bound_if_one_point(box))
         if self._watch_region:
             self._watch_region(entered, bound)
         if bound < bounder.target():
-            bounder.tighten_by_duals(box)
             self._branch(region, bound, warm_start)
         elif bound < self.incumbent.cutoff:
             tree.set_aside(Region(bound, 0, region.depth, tree.changes(region)))
@@ -145,12 +145,11 @@ class Search:
                 self.tree.root_box, kit.lift(kit.local_optima.pop())
             )
 
-    def _is_one_point(self, box: Box) -> bool:
-        count = self.kit.standard.one
-        return bool((box.lower[:count] == box.upper[:count]).all())
-
-    def _bound_point(self, point: Floats) -> float:
+    def _bound_if_one_point(self, box: Box) -> float:
         """Exact arithmetic decides, since a point that fails the check may still be feasible."""
+        point = box.lower[: self.kit.standard.one].copy()
+        if (point < box.upper[: len(point)]).any():
+            return -math.inf
         self.incumbent.judge(point, "last resort")
         bound = dual_bound_at(self.prepared.model, point.tolist())
         if bound < self.bounder.target():

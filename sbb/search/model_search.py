@@ -213,6 +213,16 @@ class ModelSearch:
             row.body in whole for row in model.constraints
         )
 
+    def may_close_as_one_block(self) -> bool:
+        """Whether the gap may be open only because blocks are not judged on the model as read.
+
+        Their points can fail together, where huge values swallow small ones. And a tie at a jump
+        that is exact as read may be undecided in the core form.
+        """
+        if len(self.blocks) < 2 or self.status() is not Status.UNPROVEN:
+            return False
+        return not self.joined or (self.options.mode == "global" and self._folding.must_be_exact)
+
     def status(self, stop: Status | None = None) -> Status:
         objective = self._shown_objective
         return verdict(objective, self.bound, self._gaps, self._ray, stop, self.ceiling)

@@ -19,7 +19,7 @@ from sbb.model.asymptotics import (
     diverges,
     stays_within,
 )
-from sbb.model.enclosure import point
+from sbb.model.fraction_intervals import point
 from sbb.model.model import Constraint, Model
 from sbb.primal.functions import Functions
 from sbb.primal.toolkit import Toolkit
