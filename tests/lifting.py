@@ -24,6 +24,9 @@ class ExactLifter:
                 self._sums[term.result] = list(linear), data
 
     def __call__(self, point):
+        return [float(value) for value in self.exact(point)]
+
+    def exact(self, point):
         x = [*point] + [1] * (len(self._standard.lower) - len(point))
         for term in self._terms:
             if term.kind == form.LINEAR:
@@ -31,7 +34,7 @@ class ExactLifter:
                 x[term.result] = apply(op.SUM, [x[j] for j in columns], data)
             else:
                 x[term.result] = _value(term.kind, x[term.left], x[term.right], term.parameter)
-        return [float(value) for value in x]
+        return x
 
 
 def _value(kind, left, right, parameter):

@@ -201,9 +201,10 @@ def _decimals(number):
 
 
 def _precision(x, digits):
-    if compare(digits, 1) < 0 or compare(x) == 0:
+    """Seventeen digits change no double, so they stand for all digits."""
+    if compare(digits, 1) < 0 or compare(digits, 17) >= 0 or compare(x) == 0:
         return x
-    return _round(x, min(_toward_zero(digits), 17) - 1 - _decade(abs(x)))
+    return _round(x, _toward_zero(digits) - 1 - _decade(abs(x)))
 
 
 def _within_one(x):

@@ -13,7 +13,7 @@ from pathlib import Path
 import pytest
 
 import sbb
-from sbb.checkpoint.file import read_checkpoint
+from sbb.checkpoint.file import read_checkpoint, write_checkpoint
 from sbb.checkpoint.fingerprints import model_fingerprint
 from sbb.model import operators as op
 from sbb.model.graph import Graph
@@ -220,3 +220,12 @@ def test_runs_killed_at_random_moments_resume_to_the_optimum(tmp_path, file):
             run.kill()
     result = solved(tmp_path / "m.nl", tmp_path, f"resume={file}")
     assert (result["status"], result["objective"]) == ("optimal", optimum)
+
+
+def test_a_saved_point_that_no_longer_passes_starts_the_search_anew(file, caplog):
+    model, optimum = sequence()
+    sbb.solve(model, checkpoint=file, node_limit=30, threads=1)
+    saved = read_checkpoint(file)
+    write_checkpoint(str(file), saved._replace(point=saved.point + 0.5, bound=1e9))
+    assert_optimal(sbb.solve(model, resume=file, threads=1), optimum)
+    assert "starts anew" in caplog.text

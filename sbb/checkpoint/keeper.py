@@ -58,7 +58,12 @@ class Keeper:
                 path, f"it was made with feas_tol={saved.feas_tol}; resume with no less"
             )
         if saved.point is not None and not search.offer(saved.point, FINDER):
-            raise FileError(path, "its best point does not pass on this model")
+            # An earlier release had a laxer check, and dropped regions against this point.
+            self._observer.warning(
+                f"{path}: its best point does not pass, so the search starts anew"
+            )
+            self._unrestored = None
+            return search.begin()
         if saved.ceiling < min(search.ceiling, search.objective):
             raise FileError(path, "it was made with a cutoff; resume with that or a stricter one")
         how = restore(search, saved)

@@ -1,0 +1,101 @@
+"""`unbounded` is said only with a proved ray."""
+
+import math
+
+import numpy as np
+import pytest
+
+from sbb.ledger import Ledger
+from sbb.model import operators as op
+from sbb.model.asymptotics import CONSTANT, LINEAR
+from sbb.model.fraction_intervals import point
+from sbb.reformulate.core import to_core
+from sbb.result import Status
+from sbb.search.rays import falls_without_end
+from tests.judging import checked_solve
+from tests.sketch import Sketch
+
+
+@pytest.fixture
+def m():
+    return Sketch()
+
+
+def is_proved_along_first_variable(model, start):
+    movers = {0: {CONSTANT: point(start[0]), LINEAR: point(1)}}
+    return falls_without_end(to_core(model).model, np.array(start, float), movers, Ledger())
+
+
+@pytest.mark.parametrize(
+    ("build", "diverges"),
+    [
+        (lambda f, x: 1e30 * x * x - x**3, True),
+        (lambda f, x: 1e-30 * x**3 - x * x, False),
+        (lambda f, x: x**20 - f(op.EXP, x), True),
+        (lambda f, x: f(op.EXP, x) - x**20, False),
+        (lambda f, x: -f(op.LOG, 1 + x * x), True),
+        (lambda f, x: f(op.LOG, x) - f(op.LOG, x + 1), False),
+        (lambda f, x: 1e9 * f(op.SIN, x) - f(op.SQRT, x), True),
+        (lambda f, x: x * f(op.SIN, x) ** 2 - 1, False),
+        (lambda f, x: (x + 1) ** 2 - x * x - 3 * x, True),
+        (lambda f, x: (x + 1) ** 2 - x * x - 2 * x, False),
+        (lambda f, x: -x * f(op.TANH, x), True),
+        (lambda f, x: -x * f(op.EXP, -x * x), False),
+        (lambda f, x: -f(op.FLOOR, x / 3), True),
+        (lambda f, x: f(op.FLOOR, x) - x, False),
+        (lambda f, x: -x * x / (1 + f(op.ABS, x)), True),
+        (lambda f, x: f(op.MAX, -x, -1e30), False),
+        (lambda f, x: f(op.IF, f(op.LESS, x, 1e30), 0, -x), True),
+        (lambda f, x: f(op.IF, f(op.LESS, x, 1e30), -x, 0), False),
+        (lambda f, x: 0 * f(op.SQRT, 1e30 - x) - x, False),
+    ],
+)
+def test_the_limit_of_an_objective(m, build, diverges):
+    assert is_proved_along_first_variable(m.model(build(m.apply, m.variable(1))), [1]) == diverges
+
+
+@pytest.mark.parametrize(("side", "holds"), [(0, True), (1e-30, False)])
+def test_a_row_must_hold_exactly_in_the_end(m, side, holds):
+    x = m.variable(1)
+    m.row(x * m.apply(op.EXP, -x), lower=side)
+    assert is_proved_along_first_variable(m.model(-x), [1]) == holds
+
+
+@pytest.mark.parametrize(("offset", "proved"), [(0, False), (2, True)])
+def test_a_start_that_needs_the_tolerance_proves_only_what_holds_for_any_start(m, offset, proved):
+    x, y = m.variable(0), m.variable(-1, 1)
+    m.row(y * y, upper=0)
+    assert is_proved_along_first_variable(m.model(-x * (y + offset)), [0, 1e-4]) == proved
+
+
+def test_a_linear_ray_whose_direction_is_no_simple_fraction(m):
+    x, y, z, w = m.variable(0), m.variable(0), m.variable(0), m.variable(1, 2)
+    m.equation(math.pi * x - math.e * y + w * w, 3)
+    m.equation(0.123456789 * y - math.sqrt(2) * z + x, 1)
+    result = checked_solve(m.model(w - z), presolve=False)
+    assert result.status is Status.UNBOUNDED and not result.tolerance_steps
+
+
+def test_rows_that_are_parallel_but_for_rounding_give_no_ray(m):
+    x, y = m.variable(0), m.variable(0)
+    m.row(x - y, upper=1)
+    m.row((1 + 2.0**-45) * y - x, upper=1)
+    assert checked_solve(m.model(-x), presolve=False).status is not Status.UNBOUNDED
+
+
+def test_a_pole_at_a_bound(m):
+    model = m.model(1 / (2 - m.variable(2, 5)))
+    assert checked_solve(model).status is Status.UNBOUNDED
+
+
+def test_a_ray_of_the_loosened_rows_is_no_proof(m):
+    x, y = m.variable(0), m.variable(0, 1)
+    m.row(y * y, lower=1 + 2e-7)
+    assert checked_solve(m.model(-x * y)).status is Status.UNPROVEN
+
+
+def test_the_message_says_how_far_the_objective_fell(m):
+    x = m.variable(0)
+    result = checked_solve(m.model(m.apply(op.EXP, x) - x**20))
+    assert result.status is Status.UNPROVEN
+    assert f"The objective reached {result.objective:.6g}" in result.message
