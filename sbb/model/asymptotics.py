@@ -5,13 +5,14 @@ within a given interval for all t that are large enough. None means that nothing
 that the expression is defined.
 """
 
+from collections import ChainMap
 from collections.abc import Iterable, Mapping
 from fractions import Fraction
 from functools import reduce
 
 from sbb.model import operators as op
 from sbb.model.enclosure import enclose
-from sbb.model.fraction_intervals import FALSE, LARGEST, TRUE, Interval, Missing, point
+from sbb.model.fraction_intervals import EITHER, FALSE, LARGEST, TRUE, Interval, Missing, point
 from sbb.model.graph import Graph, Node
 from sbb.model.operators import Operator
 
@@ -46,8 +47,8 @@ class Path:
         return known[root]
 
 
-def stays_within(x: Expansion, lower: float, upper: float) -> bool:
-    return all(
+def stays_within(x: Expansion | None, lower: float, upper: float) -> bool:
+    return x is not None and all(
         abs(side) == float("inf") or _is_nonnegative(_sum([x], (sign, -sign * side)))
         for sign, side in ((1.0, lower), (-1.0, upper))
     )
@@ -56,6 +57,34 @@ def stays_within(x: Expansion, lower: float, upper: float) -> bool:
 def diverges(x: Expansion, sign: int) -> bool:
     """Whether it goes to the infinity of this sign."""
     return _sign(x) == sign and max(x) > CONSTANT
+
+
+def affine_variables(graph: Graph, root: Node) -> set[int]:
+    """The variables in each of which, taken alone, a core expression is affine."""
+    used: dict[Node, set[int]] = {}
+    curved: set[int] = set()
+    for node in graph.reachable([root]):
+        operator, below = graph.operator[node], [used[k] for k in graph.operands[node]]
+        used[node] = set().union(*below) if (index := graph.index(node)) is None else {index}
+        if operator is op.MULTIPLY:
+            curved |= below[0] & below[1]
+        elif operator is op.DIVIDE:
+            curved |= below[1]
+        elif below and operator is not op.SUM:
+            curved |= used[node]
+    return used[root] - curved
+
+
+def solved_for(
+    graph: Graph, variables: dict[int, Expansion], body: Node, side: float, j: int
+) -> Expansion | None:
+    """The expansion of variable j for which the body, which is affine in it, equals the side."""
+    trials: list[Expansion] = [{}, {CONSTANT: TRUE}]
+    at_zero, at_one = (Path(graph, ChainMap({j: x}, variables))[body] for x in trials)
+    if at_zero is None or at_one is None:
+        return None
+    rest, slope = _sum([at_zero], (-1.0, side)), _sum([at_one, at_zero], (1.0, -1.0, 0.0))
+    return _apply(op.DIVIDE, [rest, slope], ())
 
 
 def _tidied(terms: Iterable[tuple[Order, Interval]]) -> Expansion:
@@ -167,6 +196,15 @@ def _apply(operator: Operator, x: list[Expansion], data: tuple[float, ...]) -> E
     values = [interval for operand in x if (interval := _values(operand))]
     if len(values) == len(x):
         return _term(CONSTANT, operator, *values)
+    if operator is op.SINH or operator is op.COSH:
+        halves = [half for sign in (1.0, -1.0) if (half := _exp(_sum(x, (sign, 0.0))))]
+        weights = 0.5, 0.5 if operator is op.COSH else -0.5, 0.0
+        return _sum(halves, weights) if len(halves) == 2 else None
+    if operator in (op.ASINH, op.ACOSH) and (sign := _sign(x[0])):
+        size = _log(_sum(x, (sign, 0.0)))  # Both exceed log |x| by less than 1.
+        if size is None or max(x[0]) <= CONSTANT or (sign < 0 and operator is op.ACOSH):
+            return None
+        return _sum([size, {CONSTANT: EITHER}], (sign, sign, 0.0))
     if operator is op.FLOOR:
         return _tidied([*x[0].items(), (CONSTANT, (Fraction(-1), Fraction(0)))])
     if operator is op.SIN or operator is op.COS:

@@ -2,6 +2,9 @@
 
 It works in floating point with an error bound, and in exact arithmetic wherever that error could
 decide. A point that can't be decided does not pass.
+
+An expression with a fractional variable must pass in floating point too, as a modelling system will
+see it. The search can move a fractional value away from a jump or an edge, but not a whole one.
 """
 
 import math
@@ -89,16 +92,16 @@ class Checker:
             return None
         if not abs(middle - value) <= OBJECTIVE_WIDTH * max(1.0, abs(middle)):
             jumps = not op.JUMPS.isdisjoint(map(self.model.graph.operator.__getitem__, self._nodes))
-            if (jumps or math.isnan(value)) and self._has_fractional_variable(body, values):
+            if (jumps or math.isnan(value)) and values.has_fractional_variable(body):
                 return None
         return middle
 
     def _row_violation(self, row: Constraint, point: Sequence[float], values: PointValues) -> float:
         value, error = values.values[row.body], 2 * values.errors[row.body]
-        if row.complements is None and row.lower < value - error and value + error < row.upper:
-            return 0.0
-        if row.complements is None and error < 0.5 and value % 1 == 0 and row.lower <= value:
-            if value <= row.upper and error <= self.tolerance:
+        if row.complements is None:
+            if row.lower < value - error and value + error < row.upper:
+                return 0.0
+            if row.lower <= value <= row.upper and value % 1 == 0 and error <= self.tolerance:
                 return 0.0
         if row.complements is None and row.body in self._whole:
             return self._whole_violation(row, values)
@@ -110,7 +113,7 @@ class Checker:
         if isinstance(exact, Missing):
             return math.inf
         worst = max(self._amount(row, point, end) for end in exact)
-        return max(worst, amount) if self._has_fractional_variable(row.body, values) else worst
+        return max(worst, amount) if values.has_fractional_variable(row.body) else worst
 
     def _whole_violation(self, row: Constraint, values: PointValues) -> float:
         if values.errors[row.body] < 0.25 and math.isfinite(values.values[row.body]):
@@ -119,7 +122,7 @@ class Checker:
         if isinstance(exact, Missing):
             return math.inf
         worst = max(self._whole_excess(end, row.lower, row.upper) for end in exact)
-        if self._has_fractional_variable(row.body, values):
+        if values.has_fractional_variable(row.body):
             return max(worst, self._whole_excess(values.values[row.body], row.lower, row.upper))
         return worst
 
@@ -145,15 +148,6 @@ class Checker:
     def _scale(row: Constraint) -> float:
         nearest = min(abs(row.lower), abs(row.upper))
         return nearest if 1 < nearest < math.inf else 1.0
-
-    def _has_fractional_variable(self, root: Node, values: PointValues) -> bool:
-        """Such an expression must pass in floating point too, as a modelling system will see it.
-
-        The search can move a fractional value away from a jump or an edge, but not a whole one.
-        """
-        graph = self.model.graph
-        nodes = (node for node in graph.reachable([root]) if graph.operator[node] is op.VARIABLE)
-        return any(values.values[node] % 1 for node in nodes)
 
 
 def dual_bound_at(model: Model, point: Sequence[float]) -> float:
@@ -190,5 +184,6 @@ def _excess(value: Number, lower: float, upper: float) -> float:
     side = lower if value < lower else upper
     if not (math.isfinite(value) and math.isfinite(side)):
         return math.inf
-    distance = float(value - Fraction(side)) if isinstance(value, Fraction) else value - side
-    return abs(distance) / max(1.0, abs(side))
+    if isinstance(value, Fraction):
+        return float_down(abs(value - Fraction(side)) / Fraction(max(1.0, abs(side))))
+    return abs(value - side) / max(1.0, abs(side))

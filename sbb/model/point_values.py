@@ -1,5 +1,6 @@
 """The values of a graph's nodes at one point: in floating point with an error bound, or exactly."""
 
+import itertools
 import math
 from collections.abc import Iterable, Sequence
 from operator import mul
@@ -16,11 +17,13 @@ EPSILON = 2.0**-52
 UNDERFLOW = 1e-300
 
 _SLOPE_AT_MOST_ONE = frozenset((op.SIN, op.COS, op.ATAN, op.TANH, op.ASINH, op.LOGISTIC))
-# Each is monotone or convex, so over an interval it moves furthest at one of the ends.
 _MONOTONE_OR_CONVEX = frozenset(
     (op.SQRT, op.EXP, op.LOG, op.LOG10, op.ASIN, op.ACOS, op.SINH, op.COSH, op.ACOSH, op.ATANH)
 )
 _SELECTING = frozenset((op.ABS, op.MIN, op.MAX))
+_MONOTONE_JUMPS = frozenset(
+    (op.FLOOR, op.CEIL, op.LESS, op.LESS_EQUAL, op.GREATER_EQUAL, op.GREATER)
+)
 _EXACT_ON_FLOATS = op.JUMPS - {op.INTEGER_DIVIDE, op.PRECISION, op.ROUND, op.TRUNCATE, op.ATAN2}
 
 
@@ -32,6 +35,7 @@ class PointValues:
         self.values: dict[Node, float] = {}  # NaN stands for undefined.
         self.errors: dict[Node, float] = {}  # These are infinite where no bound is known.
         self._enclosures: dict[Node, Enclosure] = {}
+        self._fractional: dict[Node, bool] = {}
 
     def __getitem__(self, root: Node) -> float:
         self.evaluate(self._graph.reachable([root], self.values))
@@ -50,6 +54,14 @@ class PointValues:
             given = list(map(errors.__getitem__, graph.operands[node]))
             error = _error(operator, operands, given, data, value)
             errors[node] = math.inf if math.isnan(value) or math.isnan(error) else error
+
+    def has_fractional_variable(self, root: Node) -> bool:
+        graph, known = self._graph, self._fractional
+        for node in graph.reachable([root], known):
+            index = graph.index(node)
+            below = any(map(known.__getitem__, graph.operands[node]))
+            known[node] = below if index is None else self._coordinates[index] % 1 != 0
+        return known[root]
 
     def enclosure(self, root: Node) -> Enclosure:
         graph, known = self._graph, self._enclosures
@@ -82,18 +94,40 @@ def _error(
         return max(errors)
     if operator in _SLOPE_AT_MOST_ONE:
         return errors[0] + LIBRARY_ERROR * size
-    if operator is op.POWER and not errors[1] and (x[1] > 0 or abs(x[0]) > 2 * errors[0]):
-        return _largest_change(operator, x, errors[0], value)
-    if operator in _MONOTONE_OR_CONVEX:
-        return _largest_change(operator, x, errors[0], value)
-    return 0.0 if operator in _EXACT_ON_FLOATS and not any(errors) else math.inf
+    if operator is op.PIECEWISE_LINEAR:
+        reach = abs(x[0]) + max(map(abs, data[1::2]), default=0.0)
+        return sum(map(abs, data[::2])) * (errors[0] + 4 * EPSILON * reach) + UNDERFLOW
+    if operator is op.IF and (not errors[0] or abs(x[0]) > 2 * errors[0]):
+        return errors[1] if x[0] else errors[2]
+    if operator in _EXACT_ON_FLOATS and not any(errors):
+        return 0.0
+    if operator is op.EQUAL or operator is op.NOT_EQUAL:
+        return 0.0 if abs(x[0] - x[1]) > 2 * sum(errors) else math.inf
+    if operator in _MONOTONE_JUMPS:
+        return math.inf if _change_at_corners(operator, x, errors, value) else 0.0
+    if not _is_extreme_at_corners(operator, x, errors):
+        return math.inf
+    change = _change_at_corners(operator, x, errors, value)
+    return change + 3 * LIBRARY_ERROR * (size + change)
 
 
-def _largest_change(operator: Operator, x: list[float], error: float, value: float) -> float:
-    """The error of a function whose first operand alone is inexact; NaN at a domain's edge."""
-    change = 0.0
-    if error:
-        reach = error + EPSILON * abs(x[0])
-        change = abs(apply(operator, [x[0] - reach, *x[1:]]) - value)
-        change += abs(apply(operator, [x[0] + reach, *x[1:]]) - value)
-    return change + 3 * LIBRARY_ERROR * (abs(value) + change + UNDERFLOW)
+def _is_extreme_at_corners(operator: Operator, x: list[float], errors: list[float]) -> bool:
+    """Whether the function is monotone or convex in each operand, within their errors."""
+    if operator is op.POWER or operator is op.SIGNED_POWER:
+        return x[0] > 2 * errors[0] or (not errors[1] and (x[1] > 0 or x[0] < -2 * errors[0]))
+    if operator is op.TAN:
+        return math.isfinite(x[0]) and abs(math.cos(x[0])) > 2 * (errors[0] + EPSILON * abs(x[0]))
+    return operator in _MONOTONE_OR_CONVEX
+
+
+def _change_at_corners(
+    operator: Operator, x: list[float], errors: list[float], value: float
+) -> float:
+    """How much the value changes, in all, as the operands move by their errors; NaN at an edge."""
+    if not any(errors):
+        return 0.0
+    ends = [
+        (t - error - EPSILON * abs(t), t + error + EPSILON * abs(t)) if error else (t,)
+        for t, error in zip(x, errors, strict=True)
+    ]
+    return sum(abs(apply(operator, list(corner)) - value) for corner in itertools.product(*ends))

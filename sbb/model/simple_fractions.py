@@ -9,8 +9,9 @@ from fractions import Fraction
 
 from sbb.limits import polling
 from sbb.model import operators as op
-from sbb.model.graph import Graph, Node
+from sbb.model.graph import Node
 from sbb.model.model import Model
+from sbb.model.whole import WholeNodes
 
 LARGEST_DENOMINATOR = 10**6
 RATIO_ERROR = 4e-16  # A number this close to a fraction, relatively, stands for it.
@@ -21,7 +22,7 @@ def with_simple_fractions(model: Model) -> tuple[Model, int]:
     graph = model.graph
     if op.JUMPS.isdisjoint(graph.operator):
         return model, 0
-    reader = _Reader(graph)
+    reader = _Reader(model)
     for node in polling(graph.reachable(model.roots())):
         reader.visit(node)
     if not reader.count:
@@ -50,8 +51,8 @@ def simple_fraction(number: float) -> Fraction | None:
 
 
 class _Reader:
-    def __init__(self, graph: Graph) -> None:
-        self._graph = graph
+    def __init__(self, model: Model) -> None:
+        self._graph, self._whole = model.graph, WholeNodes(model)
         self.count = 0
         self.plain: dict[Node, Node] = {}  # This is each node as it is read outside all jumps.
         self._as_fractions: dict[Node, Node] = {}
@@ -78,15 +79,22 @@ class _Reader:
         graph, operator = self._graph, self._graph.operator[node]
         if operator is op.MULTIPLY or operator is op.DIVIDE:
             return [graph.value(operand) or 0.0 for operand in graph.operands[node]]
+        if operator is op.POWER and graph.operands[node][0] in self._whole:  # It may be a root.
+            return [graph.value(graph.operands[node][1]) or 0.0]
         return list(graph.data[node][:-1]) if operator is op.SUM else []
 
     def _read(self, root: Node) -> Node:
-        """The argument of a jump, with its constants read as fractions too, but no exponent."""
+        """The argument of a jump, with its constants read as fractions too.
+
+        An exponent is read so only on a whole base, as it makes the power harder to relax.
+        """
         graph, read = self._graph, self._as_fractions
         for node in graph.reachable([root], read):
             operator, operands, data = graph.operator[node], graph.operands[node], graph.data[node]
             images = [read[operand] for operand in operands]
-            if operator is op.POWER or operator is op.SIGNED_POWER:
+            if operator is op.SIGNED_POWER or (
+                operator is op.POWER and operands[0] not in self._whole
+            ):
                 images[1] = self.plain[operands[1]]
             if operator is op.CONSTANT:
                 read[node] = self._times(data[0], graph.constant(1.0)) or node

@@ -13,6 +13,7 @@ point, also in a free row. It uses only `CORE_OPERATORS`, in these shapes:
 
 import math
 from collections.abc import Iterator
+from fractions import Fraction
 
 from sbb.limits import polling
 from sbb.model import operators as op
@@ -61,7 +62,7 @@ def to_core(model: Model, folding: Folding | None = None) -> Reformulation:
         if complements is None:
             if (lower % 1 > 0 or upper % 1 > 0) and body in whole:
                 lower, upper = whole_sides(lower, upper)
-            if lower > upper and body in whole:
+            if _has_no_multiple(builder, translation[body], lower, upper) and body in whole:
                 builder.forbid(name, builder.algebra.one)
                 continue
             builder.add_row(name, translation[body], lower, upper)
@@ -89,6 +90,19 @@ def _settle_bounds(builder: Builder) -> None:
             builder.add_row(variable.name, builder.graph.constant(lower), upper=variable.upper)
         if lower != variable.lower or upper != variable.upper:
             builder.variables[index] = variable._replace(lower=lower, upper=upper)
+
+
+def _has_no_multiple(builder: Builder, body: Node, lower: float, upper: float) -> bool:
+    """Whether the sides leave no room, or none for a multiple of the coefficients' divisor."""
+    if lower > upper or not math.isfinite(upper - lower):
+        return lower > upper
+    terms, constant = builder.algebra.terms(body)
+    if not all(weight % 1 == 0 and abs(weight) > upper - lower + 1 for weight in terms.values()):
+        return False
+    divisor = math.gcd(*map(int, terms.values()))
+    first, last = (Fraction(side) - Fraction(constant) for side in (lower, upper))
+    misses = divisor > 0 and last // divisor * divisor < first
+    return misses and all(builder.ranges[node].integral for node in terms)
 
 
 def _conjuncts(graph: Graph, root: Node) -> Iterator[Node]:

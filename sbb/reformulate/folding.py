@@ -3,7 +3,8 @@
 A coefficient that is off in its last place usually moves the optimum by about as little. That is
 not so where the model jumps, at the edge of a function's domain, or where large values cancel. In
 such a model every rewrite is exact or is left out, since rows carry an error anywhere. In any other
-model a rewrite may round, and each that does is counted.
+model a rewrite may round, and each that does is counted. Presolve never rounds, since one rule
+after another could magnify the error.
 """
 
 import functools
@@ -34,11 +35,20 @@ class Folding:
     def __init__(self, model: Model, tolerance_steps: Counter[str] | None = None) -> None:
         self._model = model
         self.tolerance_steps = Counter[str]() if tolerance_steps is None else tolerance_steps
+        self.has_rounded = False
+
+    @classmethod
+    def exact(cls, model: Model, tolerance_steps: Counter[str] | None = None) -> "Folding":
+        """One that allows no rounding, whatever the model."""
+        folding = cls(model, tolerance_steps)
+        folding.must_be_exact = True
+        return folding
 
     def allows(self, is_exact: bool, kind: str = ROUNDED_CONSTANT) -> bool:
         """Whether a rewrite may go ahead. If it may and is not exact, it is counted."""
         if not is_exact and not self.must_be_exact:
             self.tolerance_steps[kind] += 1
+            self.has_rounded = True
             return True
         return is_exact
 

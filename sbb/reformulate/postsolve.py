@@ -11,7 +11,7 @@ from sbb.model.fraction_intervals import Missing
 from sbb.model.graph import Node
 from sbb.model.model import Constraint, Model, Variable
 from sbb.model.point_values import EPSILON, PointValues
-from sbb.model.rounding import float_down
+from sbb.model.rounding import float_down, float_up
 from sbb.reformulate.presolve_state import Recovery, Row, State
 
 RECOVERY_ERROR = 1e-9  # A sum that may be off by more is computed in exact arithmetic.
@@ -95,9 +95,9 @@ def _recover(recovery: Recovery, point: list[float], values: PointValues) -> flo
     index, (lower, upper, integer), rows = recovery
     value = min(max(0.0, lower), upper)
     for row in rows:
-        if (room := _room(row, point, values)) is None:
+        if (limits := _limits(row, row.linear[index], point, values)) is None:
             continue
-        least, most = sorted(side / row.linear[index] for side in room)
+        least, most = limits
         if integer and row.lower == row.upper:
             least = most = float(np.round(least))
         elif integer:
@@ -106,22 +106,25 @@ def _recover(recovery: Recovery, point: list[float], values: PointValues) -> flo
     return min(max(value, lower), upper) + 0.0
 
 
-def _room(row: Row, point: list[float], values: PointValues) -> list[float] | None:
-    """Each side less the row's terms; None if one of those has no value."""
-    terms = [weight * point[k] for k, weight in row.linear.items()]
-    terms += [weight * values[node] for node, weight in row.nonlinear.items()]
+def _limits(row: Row, weight: float, point: list[float], values: PointValues) -> list[float] | None:
+    """The least and the most that the row allows a variable; None if a term has no value."""
+    terms = [a * point[k] for k, a in row.linear.items()]
+    terms += [a * values[node] for node, a in row.nonlinear.items()]
     size = sum(map(abs, terms))
-    error = sum(abs(weight) * values.errors[node] for node, weight in row.nonlinear.items())
+    error = sum(abs(a) * values.errors[node] for node, a in row.nonlinear.items())
+    sides = (row.lower, row.upper) if weight > 0 else (row.upper, row.lower)
     if not math.isfinite(size):
         return None
     if error + EPSILON * size <= RECOVERY_ERROR:
-        return [side - math.fsum(terms) for side in (row.lower, row.upper)]
-    total = sum(Fraction(weight) * Fraction(point[k]) for k, weight in row.linear.items())
-    for node, weight in row.nonlinear.items():
+        return [(side - math.fsum(terms)) / weight for side in sides]
+    total = sum((Fraction(a) * Fraction(point[k]) for k, a in row.linear.items()), Fraction(0))
+    for node, a in row.nonlinear.items():
         if isinstance(exact := values.enclosure(node), Missing):
             return None
-        total += Fraction(weight) * (exact[0] + exact[1]) / 2
+        total += Fraction(a) * (exact[0] + exact[1]) / 2
     return [
-        float_down(Fraction(side) - total) if math.isfinite(side) else side
-        for side in (row.lower, row.upper)
+        inward((Fraction(side) - total) / Fraction(weight))
+        if math.isfinite(side)
+        else side / weight
+        for side, inward in zip(sides, (float_up, float_down), strict=True)
     ]

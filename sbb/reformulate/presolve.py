@@ -4,7 +4,6 @@ from collections.abc import Sequence
 from dataclasses import dataclass, field
 
 from sbb.model.model import Model
-from sbb.reformulate.folding import Folding
 from sbb.reformulate.postsolve import Postsolve, reduced_model
 from sbb.reformulate.presolve_columns import find_implied_integers, reduce_columns
 from sbb.reformulate.presolve_rows import merge_duplicate_rows, reduce_rows
@@ -29,14 +28,14 @@ class Presolved(Reformulation):
         return f"Presolve leaves {size} ({done or 'no changes'})"
 
 
-def presolve(model: Model, tolerance: float = 1e-6, folding: Folding | None = None) -> Presolved:
+def presolve(model: Model, tolerance: float = 1e-6) -> Presolved:
     """`tolerance` is that of the feasibility check which points must pass once mapped back.
 
     The result may have no variables left. If it is infeasible, it holds a row that shows it.
     """
     unchanged = Presolved(model, kept=range(len(model.variables)))
     try:
-        state = State(model, tolerance, folding or Folding(model))
+        state = State(model, tolerance)
         terms = Terms(state)
         _reduce(state, terms)
         merge_duplicate_rows(state)

@@ -100,7 +100,7 @@ def _eliminate_singleton(state: State, index: int, row: Row, lower: float, upper
                 if abs(other) > LARGEST_GROWTH * abs(weight) and not is_objective:
                     return
                 is_exact = is_exact and is_exact_update(costs.get(key, 0.0), factor, other)
-        if not state.folding.allows(is_exact):
+        if not is_exact:
             return
     least, most = scaled(weight, state.lower[index], state.upper[index])
     if any(HUGE_VALUE < abs(end) < math.inf for end in (least, most)) and not factor:

@@ -88,9 +88,6 @@ def _singleton(state: State, row: Row) -> None:
     state.drop(row, "singleton rows")
     if state.lower[index] == state.upper[index]:
         state.fix(index, state.lower[index])
-    elif row.lower == row.upper and not state.integer[index]:
-        if state.folding.allows(False):
-            state.fix(index, min(max(row.lower / weight, state.lower[index]), state.upper[index]))
 
 
 def _substitute(state: State, row: Row, gone: int, kept: int) -> bool:
@@ -112,7 +109,7 @@ def _substitute(state: State, row: Row, gone: int, kept: int) -> bool:
             if nearly_cancels(old, weight * slope) or abs(weight * offset) > HUGE_CONSTANT:
                 return False
             is_exact = is_exact and is_exact_update(old, weight, slope)
-    if not state.folding.allows(is_exact):
+    if not is_exact:
         return False
     least, most = scaled(a, state.lower[gone], state.upper[gone])
     if not state.narrow(kept, *divided(sum_down(side, -most), sum_up(side, -least), b)):
@@ -198,9 +195,8 @@ def merge_duplicate_rows(state: State) -> None:
         for row, weights in polling(sorted(entries, key=lambda entry: -abs(entry[1][0]))):
             direction = tuple(weight / weights[0] for weight in weights)
             kept, kept_weights = by_direction.setdefault(direction, (row, weights))
-            if kept is not row and all(0 < abs(number) < math.inf for number in direction):
-                if state.folding.allows(_are_parallel(kept_weights, weights)):
-                    _merge(state, kept, kept_weights[0], row, weights[0])
+            if kept is not row and _are_parallel(kept_weights, weights):
+                _merge(state, kept, kept_weights[0], row, weights[0])
 
 
 def _are_parallel(first: list[float], second: list[float]) -> bool:
@@ -215,8 +211,6 @@ def _merge(state: State, kept: Row, kept_weight: float, other: Row, other_weight
     lower, upper = max(lower, kept.lower), min(upper, kept.upper)
     if lower > upper or lower == math.inf or upper == -math.inf:
         return
-    if other.lower == other.upper and state.folding.allows(lower == upper):
-        lower = upper = min(max(other.lower * (kept_weight / other_weight), lower), upper)
     kept.lower, kept.upper = lower, upper
     kept.scale, kept.moved = min(kept.scale, other.scale), max(kept.moved, other.moved)
     state.drop(other, "duplicate rows")

@@ -18,8 +18,6 @@ from sbb.model.rounding import (
     sum_up,
     whole_numbers,
 )
-from sbb.reformulate.algebra import HUGE_CONSTANT
-from sbb.reformulate.folding import Folding
 from sbb.reformulate.ranges import Range, Ranges
 
 ROUNDING_NOISE = 1e-15  # what is left of a cancellation, relative to what cancelled
@@ -54,19 +52,9 @@ class Row:
     alive: bool = True
 
 
-def cancelled(a: float, b: float) -> float:
-    """a + b, or 0 if nothing but rounding error is left."""
-    total = a + b
-    return 0.0 if abs(total) < ROUNDING_NOISE * abs(b) else total
-
-
 def is_exact_update(old: float, factor: float, weight: float) -> bool:
-    """Whether `cancelled` gives old + factor * weight with no rounding."""
-    product = factor * weight
-    total = cancelled(old, product)
-    return (
-        is_exact_product(factor, weight) and is_exact_sum(old, product) and total == old + product
-    )
+    """Whether old + factor * weight is computed with no rounding."""
+    return is_exact_product(factor, weight) and is_exact_sum(old, factor * weight)
 
 
 class Recovery(NamedTuple):
@@ -87,9 +75,8 @@ class Changes:
 
 
 class State:
-    def __init__(self, model: Model, tolerance: float, folding: Folding) -> None:
+    def __init__(self, model: Model, tolerance: float) -> None:
         self.model = model
-        self.folding = folding
         self.graph = model.graph
         self.tolerance = tolerance
         self.lower = [variable.lower for variable in model.variables]
@@ -129,26 +116,17 @@ class State:
         return row
 
     def move_constant(self, row: Row, factor: float, value: float) -> None:
-        """Account for the term factor * value in the sides.
-
-        They are rounded outward, except that an equation stays one if that may be rounded.
-        """
+        """Account for the term factor * value in the sides, which are rounded outward."""
         if not (factor and value):
             return
         product = factor * value
         if not math.isfinite(product):
             raise Abandoned
         row.moved = max(row.moved, abs(product))
-        if row.lower == row.upper:
-            side = cancelled(row.lower, -product)
-            if row.moved > HUGE_CONSTANT or abs(side) > HUGE_CONSTANT:
-                if not abs(sum_up(row.lower, -product, -side)) <= LARGEST_LOSS * row.scale:
-                    raise Abandoned
-            if self.folding.allows(is_exact_update(row.lower, -factor, value)):
-                row.lower = row.upper = side
-                return
-        least, most = scaled(factor, value, value)
+        is_equation, (least, most) = row.lower == row.upper, scaled(factor, value, value)
         row.lower, row.upper = sum_down(row.lower, -most), sum_up(row.upper, -least)
+        if is_equation and not row.upper - row.lower <= LARGEST_LOSS * row.scale:
+            raise Abandoned
 
     def bounds(self, index: int) -> Range:
         return Range(self.lower[index], self.upper[index], self.integer[index])
@@ -187,7 +165,7 @@ class State:
             self.counts[reason] += 1
 
     def add_linear(self, row: Row, index: int, weight: float) -> None:
-        total = cancelled(row.linear.get(index, 0.0), weight)
+        total = row.linear.get(index, 0.0) + weight
         if not math.isfinite(total):
             raise Abandoned
         if total:
@@ -200,7 +178,7 @@ class State:
         self.changes.columns[index] = None
 
     def add_nonlinear(self, row: Row, node: Node, weight: float) -> None:
-        total = cancelled(row.nonlinear.pop(node, 0.0), weight)
+        total = row.nonlinear.pop(node, 0.0) + weight
         if not math.isfinite(total):
             raise Abandoned
         if total:

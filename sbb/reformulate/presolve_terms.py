@@ -6,6 +6,7 @@ from sbb.limits import polling
 from sbb.model import operators as op
 from sbb.model.graph import Node
 from sbb.reformulate.algebra import Algebra
+from sbb.reformulate.folding import Folding
 from sbb.reformulate.presolve_state import Abandoned, Row, State, Use, is_exact_update
 
 _USES = {
@@ -62,7 +63,7 @@ class Terms:
     def update(self) -> None:
         """Put in the replacements of eliminated variables, and x for x^k where x is binary."""
         state, graph = self.state, self.state.graph
-        algebra = Algebra(graph, _give_up, state.folding)
+        algebra = Algebra(graph, _give_up, Folding.exact(state.model))
         images: dict[Node, Node] = {}
         # A replacement can only name a variable that was eliminated later, if at all.
         for index, node in polling(reversed(state.replacements.items())):
@@ -105,11 +106,11 @@ class Terms:
     def _add_term(
         self, row: Row, node: Node, weight: float, factor: float, algebra: Algebra
     ) -> None:
-        """Add factor * weight * node. What may not be rounded stays a term of its own."""
+        """Add factor * weight * node. What would round stays a term of its own."""
         state, graph = self.state, self.state.graph
         index = graph.index(node)
         old = row.nonlinear.get(node, 0.0) if index is None else row.linear.get(index, 0.0)
-        while not state.folding.allows(is_exact_update(old, factor, weight)):
+        while not is_exact_update(old, factor, weight):
             node, weight, index = algebra.unfolded(graph.sum({node: weight})), 1.0, None
             old = row.nonlinear.get(node, 0.0)
         if index is None:
@@ -119,5 +120,5 @@ class Terms:
 
 
 def _give_up(node: Node) -> NoReturn:
-    """A value made a function undefined, or overflowed. It may be a rounded value."""
+    """A value made a function undefined, or overflowed."""
     raise Abandoned

@@ -21,6 +21,8 @@ LARGEST_FORM = 600  # variables
 LARGEST_EXPANSION = 200_000  # products, when sums are multiplied out
 LARGEST_SHIFT = 1e4  # a larger constant in a sum would drown the rest when multiplied out
 EPSILON = 2.0**-53
+HARMLESS_REMAINDER = 1e-6  # A singular form may be off by this much anywhere on the box.
+LARGEST_EXACT = 40  # variables
 
 SINGULAR = "a singular quadratic form taken as convex, up to rounding"
 
@@ -135,8 +137,9 @@ def _as_squares(
 ) -> tuple[int, Entries] | None:
     """A side that is needed and convex, and a sum with squares that bounds the group on it."""
     matrix, columns = _matrix(standard, group)
+    reach = np.array([max(-standard.lower[j], standard.upper[j]) for j in columns])
     for side, sign in ((UNDER, 1.0), (OVER, -1.0)):
-        squares = _squares(sign * matrix[1:, 1:], folding) if sides & side else None
+        squares = _squares(sign * matrix[1:, 1:], reach, folding) if sides & side else None
         if squares is None or not folding.allows(_multiplies_out_exactly(group)):
             continue
         entries = [(standard.one, float(matrix[0, 0]))]
@@ -177,7 +180,9 @@ def _multiplies_out_exactly(group: list[Factored]) -> bool:
     return True
 
 
-def _squares(matrix: np.ndarray, folding: Folding) -> list[tuple[float, np.ndarray]] | None:
+def _squares(
+    matrix: np.ndarray, reach: np.ndarray, folding: Folding
+) -> list[tuple[float, np.ndarray]] | None:
     """Pairs (d, v) with x'Qx >= sum of d (v'x)^2, and all but equal; None if Q is not convex."""
     size, diagonal = len(matrix), np.diag(matrix)
     if not (np.isfinite(matrix).all() and (diagonal > 0).all()):
@@ -200,7 +205,32 @@ def _squares(matrix: np.ndarray, folding: Folding) -> list[tuple[float, np.ndarr
         squares.append((float(pivot), np.where(np.abs(vector) > margin, vector, 0.0) * scale))
     if np.abs(rest).max() > margin:
         return None
-    return squares if folding.allows(_reproduces(matrix, squares), SINGULAR) else None
+    if _reproduces(matrix, squares):
+        return squares
+    # The remainder may have a negative direction, along which a wide box leads far down.
+    lengths = scale * reach
+    remainder = lengths @ (np.abs(rest) + size * EPSILON) @ lengths
+    is_harmless = remainder <= HARMLESS_REMAINDER or _is_semidefinite(matrix)
+    return squares if is_harmless and folding.allows(False, SINGULAR) else None
+
+
+def _is_semidefinite(matrix: np.ndarray) -> bool:
+    """Elimination in exact arithmetic decides it, if the matrix is small enough."""
+    if len(matrix) > LARGEST_EXACT:
+        return False
+    rest = [list(map(Fraction, row)) for row in matrix.tolist()]
+    while rest:
+        poll()
+        (pivot, *first), *others = rest
+        if pivot < 0 or (pivot == 0 and any(first)):
+            return False
+        rest = [
+            [a - row[0] / pivot * b for a, b in zip(row[1:], first, strict=True)]
+            if row[0]
+            else row[1:]
+            for row in others
+        ]
+    return True
 
 
 def _reproduces(matrix: np.ndarray, squares: list[tuple[float, np.ndarray]]) -> bool:

@@ -9,10 +9,11 @@ import math
 from collections import defaultdict
 from fractions import Fraction
 
-from sbb.limits import polling
-from sbb.reformulate.elimination import Exact, eliminated
+from sbb.limits import poll, polling
 from sbb.reformulate.reduction import known_products
 from sbb.reformulate.standard_form import Linear, Role, StandardForm
+
+Exact = dict[int, Fraction]  # a sum that equals zero
 
 MOST_EQUATIONS = 16  # in one elimination
 LONGEST_EQUATION = 30
@@ -43,7 +44,7 @@ def add_split_fractions(standard: StandardForm) -> int:
         for linear in (linear for y in parts for linear in equations[y]):
             if linear.keys() <= reached:
                 near[id(linear)] = linear
-        reduced = eliminated(list(near.values())[:MOST_EQUATIONS], set(factor_of))
+        reduced = _eliminated(list(near.values())[:MOST_EQUATIONS], set(factor_of))
         for equation in reduced:
             rest = [(j, a) for j, a in equation.items() if j not in factor_of]
             kept = [(factor_of[j], a) for j, a in equation.items() if j in factor_of]
@@ -63,6 +64,24 @@ def _parts(standard: StandardForm, linear: Linear, total: int) -> list[int]:
     parts = [j for j in linear if j != total]
     opposed = all((linear[j] > 0) != (linear[total] > 0) for j in parts)
     return parts if opposed and all(standard.lower[j] >= 0 for j in parts) else []
+
+
+def _eliminated(equations: list[Linear], kept: set[int]) -> list[Exact]:
+    """Gauss-Jordan elimination of the columns that aren't kept, in exact arithmetic."""
+    rows = [{j: Fraction(a) for j, a in linear.items()} for linear in equations]
+    for row in rows:
+        poll()
+        pivot = next((j for j in row if j not in kept), None)
+        if pivot is None:
+            continue
+        row.update({j: a / row[pivot] for j, a in row.items()})
+        for other in rows:
+            if other is not row and (weight := other.get(pivot)):
+                for j, a in row.items():
+                    other[j] = other.get(j, Fraction(0)) - weight * a
+                    if not other[j]:
+                        del other[j]
+    return rows
 
 
 def _add_rounded(standard: StandardForm, exact: Exact, is_equation: bool) -> bool:

@@ -6,7 +6,7 @@ from fractions import Fraction
 
 from sbb.model import operators as op
 from sbb.model.graph import Graph, Node
-from sbb.model.rounding import float_down
+from sbb.model.rounding import float_down, is_exact_sum
 from sbb.model.simple_fractions import LARGEST_DENOMINATOR
 from sbb.reformulate.builder import Builder
 
@@ -24,7 +24,7 @@ class Steps:
         terms, constant, _ = self._clear_denominators(x)
         if terms and self._integral(terms):
             constant = float(math.floor(constant))
-            if terms[min(terms)] < 0:
+            if terms[min(terms)] < 0 and is_exact_sum(constant, 1.0):
                 # On integers [-n >= 0] = 1 - [n - 1 >= 0], so the two can share a step.
                 opposite = {node: -weight for node, weight in terms.items()}
                 return self.negation(self._step(algebra.graph.sum(opposite, -constant - 1)))

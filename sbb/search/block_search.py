@@ -29,18 +29,18 @@ class Judge(NamedTuple):
 
     checker: Checker
     back: PointMap  # to the checker's model
-    is_as_read: bool = True  # The checker's model is the whole one as read, and not a block.
+    # This says that a point stands for one point of the model as read, and for no other. After
+    # presolve it does not: sides are rounded outward, and then dominated points are dropped.
+    is_exact: bool = False
 
     def __call__(self, point: Floats) -> float | None:
         value = self.checker.objective_if_feasible(self.back(point).tolist())
         return -value if value is not None and self.checker.model.objective.maximize else value
 
     def dual_bound(self, point: Floats) -> float:
-        """Only whole values come back from the block without rounding, so others prove nothing."""
-        model = self.checker.model
-        if not (self.is_as_read and all(variable.integer for variable in model.variables)):
+        if not self.is_exact:
             return -math.inf
-        return dual_bound_at(model, self.back(point).tolist())
+        return dual_bound_at(self.checker.model, self.back(point).tolist())
 
 
 class BlockSearch:
@@ -84,6 +84,11 @@ class BlockSearch:
     def bound(self) -> float:
         searched = max(self.search.bound, self.earlier_bound)
         return min(searched, self.objective, self.setting.ceiling)
+
+    @property
+    def has_undecided_point(self) -> bool:
+        """Whether the search gave up on one point that it could not bound on the model as read."""
+        return self.search.undecided_points > 0 and not self.judge.is_exact
 
     @property
     def nodes(self) -> int:
@@ -169,10 +174,11 @@ class BlockSearch:
         )
         with self.setting.ledger.account("restarts"):
             narrowed = Model(model.graph, variables, model.constraints, model.objective)
-            smaller = presolve(narrowed, self.setting.options.feas_tol, self._folding)
+            smaller = presolve(narrowed, self.setting.options.feas_tol)
         old.debug.enter(old.tree.root_box)
         self._search_instead(smaller, old.debug.followed_point())
         self.kept = self.kept[list(smaller.kept)]
+        self.judge = self.judge._replace(is_exact=self.judge.is_exact and not smaller.counts)
         self.history.append(box)
 
     def _search_instead(self, smaller: Reformulation, known_point: Floats | None) -> None:

@@ -36,7 +36,7 @@ MOST_BLIND_SPLITS = 12  # of continuous columns, in a row
 # A box of integers with no more points is split only on variables. Each leaf then has a point of
 # its own, so the box takes fewer than twice as many nodes as it has points.
 FEW_POINTS = 10_000
-WHOLE_FLOATS = 2.0**52  # Below this, every whole number and its successor are floats.
+WHOLE_FLOATS = 2.0**53  # Below this, every whole number and its successor are floats.
 
 
 class Split(NamedTuple):

@@ -3,20 +3,28 @@
 import math
 from fractions import Fraction
 
+import numpy as np
+
+from sbb.arrays import Floats
+from sbb.kernels.form import OBJECTIVE
 from sbb.ledger import Ledger
-from sbb.limits import Limits
+from sbb.limits import Limits, poll, polling
 from sbb.model.model import Variable
-from sbb.reformulate.elimination import Exact, eliminated
-from sbb.reformulate.standard_form import Role, StandardForm
+from sbb.model.rounding import float_up
+from sbb.reformulate.standard_form import Linear, Role, StandardForm
 from sbb.relax.lp import LinearRelaxation
 
+Direction = dict[int, Fraction]
+
+NEGLIGIBLE = 1e-12
 TIGHT = 1e-7  # A row is taken to be tight if it changes by less than this share of its terms.
-MOST_TIGHT_ROWS = 300
+MOST_ENTRIES = 2_000_000  # This limits the dense matrix of the tight rows.
+EPSILON = 2.0**-52
 LARGEST_DENOMINATOR = 10**6
 
 
 def has_linear_ray(standard: StandardForm, ledger: Ledger, limits: Limits) -> bool:
-    """An LP suggests the direction, and exact arithmetic confirms it.
+    """An LP suggests the direction. It, or one that is proved to lie near it, is checked exactly.
 
     The direction is rational, so a multiple of it moves the integers by whole steps.
     """
@@ -26,9 +34,13 @@ def has_linear_ray(standard: StandardForm, ledger: Ledger, limits: Limits) -> bo
     lp.solve()
     if not (lp.solved and lp.objective @ lp.x < 0):
         return False
-    rough = {j: Fraction(d) for j, d in enumerate(lp.x[: cone.one].tolist()) if d}
+    rough = {j: Fraction(d) for j, d in enumerate(lp.x[: cone.one].tolist()) if abs(d) > NEGLIGIBLE}
     simple = {j: d.limit_denominator(LARGEST_DENOMINATOR) for j, d in rough.items()}
-    return _is_ray(cone, simple) or _is_ray(cone, _on_tight_rows(cone, rough))
+    if _is_ray(cone, simple, set(), {}):
+        return True
+    tight = _tight_rows(cone, rough)
+    radii = _distances_to_kernel([cone.rows[i].linear for i in tight], rough)
+    return radii is not None and _is_ray(cone, rough, set(tight), radii)
 
 
 def _recession_cone(standard: StandardForm) -> StandardForm:
@@ -51,27 +63,73 @@ def _recession_cone(standard: StandardForm) -> StandardForm:
     return cone
 
 
-def _on_tight_rows(cone: StandardForm, rough: Exact) -> Exact:
-    """A direction near this one, along which the rows that hardly change don't change at all."""
+def _change(linear: Linear, direction: Direction) -> Fraction:
+    return sum(
+        (Fraction(a) * direction[j] for j, a in linear.items() if j in direction), Fraction(0)
+    )
+
+
+def _tight_rows(cone: StandardForm, direction: Direction) -> list[int]:
+    """The rows that hardly change, although some of their columns move."""
     tight = []
-    for row in cone.rows[1:]:
-        moving = {j: a for j, a in row.linear.items() if j in rough}
-        changes = [a * float(rough[j]) for j, a in moving.items()]
-        if moving and abs(sum(changes)) <= TIGHT * sum(map(abs, changes)):
-            tight.append(moving)
-    direction = dict(rough)
-    for equation in filter(None, eliminated(tight[:MOST_TIGHT_ROWS])):
-        pivot, *others = equation
-        direction[pivot] = -sum((equation[j] * rough[j] for j in others), Fraction(0))
-    return direction
+    for number, row in enumerate(cone.rows):
+        changes = [a * float(direction[j]) for j, a in row.linear.items() if j in direction]
+        if number and changes and abs(sum(changes)) <= TIGHT * sum(map(abs, changes)):
+            tight.append(number)
+    return tight
 
 
-def _is_ray(cone: StandardForm, direction: Exact) -> bool:
-    if any(d and (cone.upper[j] if d > 0 else cone.lower[j]) == 0 for j, d in direction.items()):
-        return False
-    changes = [
-        sum(Fraction(a) * direction[j] for j, a in row.linear.items() if j in direction)
-        for row in cone.rows
-    ]
-    holds = (row.lower <= c <= row.upper for row, c in zip(cone.rows, changes, strict=True))
-    return changes[0] < 0 and all(holds)
+def _distances_to_kernel(rows: list[Linear], direction: Direction) -> Direction | None:
+    """How far some columns may have to move so that no row changes at all; None if not proved.
+
+    For a square part B of the rows and any R with |I - R B| < 1, B is regular, and the correction
+    for a residual r is at most |R r| / (1 - |I - R B|), in the maximum norm.
+    """
+    columns, count = list(direction), len(rows)
+    if not 0 < count <= len(columns) or count * len(columns) > MOST_ENTRIES:
+        return None
+    position, matrix = {j: k for k, j in enumerate(columns)}, np.zeros((count, len(columns)))
+    for i, linear in enumerate(rows):
+        for j in linear.keys() & position.keys():
+            matrix[i, position[j]] = linear[j]
+    basis = _pivot_columns(matrix * np.abs([float(direction[j]) for j in columns]))
+    try:
+        inverse = np.linalg.inv(square := matrix[:, basis])
+    except np.linalg.LinAlgError:
+        return None
+    rounding = (count + 2) * EPSILON * (np.abs(inverse) @ np.abs(square))
+    contraction = (np.abs(np.eye(count) - inverse @ square) + rounding).sum(axis=1).max()
+    residuals = [float_up(abs(_change(linear, direction))) for linear in rows]
+    radius = 4 * (np.abs(inverse) @ residuals).max() + 1e-300
+    if not (contraction < 0.5 and radius < 1):
+        return None
+    return {columns[k]: Fraction(radius) for k in basis}
+
+
+def _pivot_columns(matrix: Floats) -> list[int]:
+    """Those that Gaussian elimination picks, taking the largest entry of each row in turn."""
+    pivots = []
+    for i, row in enumerate(matrix):
+        poll()
+        pivots.append(pivot := int(np.abs(row).argmax()))
+        below = i + 1 + np.flatnonzero(matrix[i + 1 :, pivot])
+        matrix[below] -= np.outer(matrix[below, pivot] / row[pivot], row)
+    return pivots
+
+
+def _is_ray(cone: StandardForm, direction: Direction, level: set[int], radii: Direction) -> bool:
+    """Whether each direction within these radii is a ray if the `level` rows don't change."""
+    for j, d in direction.items():
+        radius = radii.get(j, 0)
+        if (d + radius > 0 and not cone.upper[j]) or (d - radius < 0 and not cone.lower[j]):
+            return False
+    for number, (linear, lower, upper, *_) in enumerate(polling(cone.rows)):
+        change, error = (
+            _change(linear, direction),
+            _change({j: abs(a) for j, a in linear.items()}, radii),
+        )
+        if number == OBJECTIVE and change + error >= 0:
+            return False
+        if number not in level and not (lower <= change - error and change + error <= upper):
+            return False
+    return True

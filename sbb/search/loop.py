@@ -16,9 +16,10 @@ from sbb.relax.lp import LinearRelaxation
 from sbb.search.bounding import Bounder
 from sbb.search.branching import Brancher
 from sbb.search.debug_point import DebugPoint
+from sbb.search.linear_ray import has_linear_ray
 from sbb.search.neighbourhood import NeighbourhoodSearch
 from sbb.search.outer_approximation import OuterApproximation, starts_after
-from sbb.search.rays import is_unbounded
+from sbb.search.rays import has_endless_path
 from sbb.search.root import Root
 from sbb.search.setting import Prepared, Setting, equip
 from sbb.search.tree import Region, RegionTree
@@ -52,12 +53,13 @@ class Search:
         self.root = Root(kit, self.bounder, self.schedule, self.tree, setting.pause)
         self._watch_region, self._pause = setting.watch_region, setting.pause
         self._neighbourhoods = NeighbourhoodSearch(kit, self.bounder, self.brancher, self.schedule)
-        self.nodes = 0
+        self.nodes = self.undecided_points = 0
         self.rooted = self.resumed = False
         self.ray = False  # whether the objective was proved to fall without end
         self.approximate_at = starts_after(kit)
         self._pruned_at = self._give_up_at = math.inf
         self._dive_length = 0
+        self._has_linear_ray: bool | None = None
         if not self.strong.feasible:
             self.tree.prune(-math.inf)
 
@@ -154,6 +156,7 @@ class Search:
         bound = dual_bound_at(self.prepared.model, point.tolist())
         if bound < self.bounder.target():
             bound = max(bound, self.incumbent.referee.dual_bound(point))
+        self.undecided_points += bound < self.bounder.target()
         return bound
 
     def _branch(self, region: Region, bound: float, warm_start: WarmStart) -> None:
@@ -202,13 +205,21 @@ class Search:
             self._neighbourhoods.run_if_due(tree.root_box, warm_start)
         self.review()
 
+    def _is_unbounded(self) -> bool:
+        kit = self.kit
+        if kit.incumbent.point is None:
+            return False
+        if self._has_linear_ray is None:
+            self._has_linear_ray = has_linear_ray(kit.standard, kit.ledger, kit.limits)
+        return self._has_linear_ray or has_endless_path(self.prepared.model, kit, self.lp.x)
+
     def review(self) -> None:
         """Prune after a better point, and count down after a lost region."""
-        kit, incumbent, tree = self.kit, self.incumbent, self.tree
+        incumbent, tree = self.incumbent, self.tree
         if incumbent.cutoff < self._pruned_at:
             self._pruned_at, self._give_up_at = incumbent.cutoff, math.inf
             tree.prune(incumbent.cutoff)
-            self.ray = self.bound == -math.inf and is_unbounded(self.prepared.model, kit, self.lp.x)
+            self.ray = self.bound == -math.inf and self._is_unbounded()
         if tree.abandoned_bound < self.bounder.target():
             hopeful = tree.open_bound() < tree.abandoned_bound
             self._give_up_at = min(

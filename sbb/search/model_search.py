@@ -94,20 +94,21 @@ class ModelSearch:
     def _reformulate(self) -> Reformulation:
         core = to_core(self.model, self._folding)
         self.kept = np.arange(len(core.model.variables))  # of the core model, in which ours lead
+        self._is_presolved = False
         if self.slack:
             return dataclasses.replace(core, model=_loosened(core.model, self.slack))
         if not self.options.presolve:
             return core
-        presolved = presolve(core.model, self.options.feas_tol, self._folding)
+        presolved = presolve(core.model, self.options.feas_tol)
         self.observer.note(presolved.summary)
-        self.kept = self.kept[list(presolved.kept)]
+        self.kept, self._is_presolved = self.kept[list(presolved.kept)], bool(presolved.counts)
         return core.then(lambda _: presolved)
 
     def _search_of(self, block: Block, setting: Setting, known: Floats | None) -> BlockSearch:
         if len(self.blocks) == 1:
-            judge = Judge(self.checker, self._reformulation.back)
+            judge = Judge(self.checker, self._reformulation.back, not self._is_presolved)
         else:
-            judge = Judge(Checker(block.model, self.options.feas_tol), np.asarray, is_as_read=False)
+            judge = Judge(Checker(block.model, self.options.feas_tol), np.asarray)
         known = None if known is None else known[list(block.variables)]
         return BlockSearch(block.model, setting, self._folding, judge, self._join_points, known)
 
@@ -180,8 +181,9 @@ class ModelSearch:
 
     @property
     def _ray(self) -> bool:
-        """A ray of the loosened rows proves nothing about the rows as they are."""
-        return not self.slack and any(block.search.ray for block in self.searches)
+        """A ray of loosened or rounded rows proves nothing about the rows as they are."""
+        is_exact = not (self.slack or self._folding.has_rounded)
+        return is_exact and any(block.search.ray for block in self.searches)
 
     @property
     def _shown_objective(self) -> float:
@@ -213,15 +215,22 @@ class ModelSearch:
             row.body in whole for row in model.constraints
         )
 
-    def may_close_as_one_block(self) -> bool:
-        """Whether the gap may be open only because blocks are not judged on the model as read.
-
-        Their points can fail together, where huge values swallow small ones. And a tie at a jump
-        that is exact as read may be undecided in the core form.
-        """
-        if len(self.blocks) < 2 or self.status() is not Status.UNPROVEN:
+    def begin_again(self) -> bool:
+        """If the gap stayed open, begin a search nearer the model as read, where that helps."""
+        if self.status() is not Status.UNPROVEN:
             return False
-        return not self.joined or (self.options.mode == "global" and self._folding.must_be_exact)
+        if self._folding.has_rounded and any(block.search.ray for block in self.searches):
+            self._folding = Folding.exact(self.model, self.ledger.tolerance_steps)
+        elif len(self.blocks) > 1 and not self.joined:
+            # The blocks' points can fail together, where huge values swallow small ones.
+            self.options = self.options.without("blocks")
+        elif any(block.has_undecided_point for block in self.searches):
+            # A tie at a jump that is exact as read may be undecided in the core form.
+            self.options = dataclasses.replace(self.options.without("blocks"), presolve=False)
+        else:
+            return False
+        self.begin(self.slack, self.bound)
+        return True
 
     def status(self, stop: Status | None = None) -> Status:
         objective = self._shown_objective

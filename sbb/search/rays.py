@@ -10,20 +10,22 @@ import numpy as np
 
 from sbb.arrays import Floats
 from sbb.ledger import Ledger
+from sbb.limits import polling
 from sbb.model.asymptotics import (
     CONSTANT,
     INVERSE,
     LINEAR,
     Expansion,
     Path,
+    affine_variables,
     diverges,
+    solved_for,
     stays_within,
 )
 from sbb.model.fraction_intervals import point
 from sbb.model.model import Constraint, Model
 from sbb.primal.functions import Functions
 from sbb.primal.toolkit import Toolkit
-from sbb.search.linear_ray import has_linear_ray
 
 Movers = dict[int, Expansion]  # These are the variables that move along a path.
 
@@ -33,20 +35,20 @@ NODE_WORK = 60  # This is the work of one node's expansion.
 LARGEST_DENOMINATOR = 1000  # A direction is rounded to fractions with at most this denominator.
 
 
-def is_unbounded(model: Model, kit: Toolkit, far_point: Floats) -> bool:
+def has_endless_path(model: Model, kit: Toolkit, far_point: Floats) -> bool:
     """Paths start from the incumbent. `far_point` is an LP's, and hints at a direction."""
     start, ledger = kit.incumbent.point, kit.ledger
-    if start is None:
-        return False
-    if has_linear_ray(kit.standard, ledger, kit.limits):
-        return True
+    assert start is not None
     account = ledger.account("unbounded paths")
     deadline = ledger.work + account.allowance(SHARE, GRANT)
+    has_equations = any(
+        row.lower == row.upper for row in model.constraints
+    )  # They move others too.
     with account:
         for movers in itertools.islice(_candidates(model, start, far_point), MOST_PATHS):
             if ledger.work > deadline:
                 break
-            if _seems_to_fall(kit.local.functions, start, movers):
+            if has_equations or _seems_to_fall(kit.local.functions, start, movers):
                 if falls_without_end(model, start, movers, ledger):
                     account.gains += 1
                     return True
@@ -60,7 +62,7 @@ def falls_without_end(model: Model, start: Floats, movers: Movers, ledger: Ledge
     serve for all values of those rows' variables, as it is not known which meet them exactly.
     """
     resting: Movers = {j: {CONSTANT: point(x)} for j, x in enumerate(start.tolist())}
-    if _proves(model, resting | movers, list(model.constraints), ledger):
+    if _proves(model, resting, movers, list(model.constraints), set(), ledger):
         return True
     moving_rows, held = [], set[int]()
     for row in model.constraints:
@@ -73,20 +75,71 @@ def falls_without_end(model: Model, start: Floats, movers: Movers, ledger: Ledge
     for j in held:
         _, lower, upper, *_ = model.variables[j]
         resting[j] = {CONSTANT: (Fraction(max(lower, -largest)), Fraction(min(upper, largest)))}
-    return bool(held) and _proves(model, resting | movers, moving_rows, ledger)
+    return bool(held) and _proves(model, resting, movers, moving_rows, held, ledger)
 
 
-def _proves(model: Model, variables: Movers, rows: list[Constraint], ledger: Ledger) -> bool:
+def _proves(
+    model: Model,
+    resting: Movers,
+    movers: Movers,
+    rows: list[Constraint],
+    held: set[int],
+    ledger: Ledger,
+) -> bool:
+    variables = resting | movers
+    rows = _solve_equations(model, variables, set(movers), rows, set(held), ledger)
     path = Path(model.graph, variables)
     objective = path[model.objective.body]
     proved = (
         objective is not None
         and diverges(objective, 1 if model.objective.maximize else -1)
         and all(stays_within(variables[j], *x[1:3]) for j, x in enumerate(model.variables))
-        and all((body := path[r.body]) is not None and stays_within(body, *r[2:4]) for r in rows)
+        and all(stays_within(path[row.body], row.lower, row.upper) for row in rows)
     )
     ledger.work += NODE_WORK * len(path.known) + 5 * len(variables)
     return proved
+
+
+def _solve_equations(
+    model: Model,
+    variables: Movers,
+    moving: set[int],
+    rows: list[Constraint],
+    held: set[int],
+    ledger: Ledger,
+) -> list[Constraint]:
+    """Let a variable of each equation follow the others, and return the rows that remain to check.
+
+    The variables of an equation are held from then on, so that no later one undoes it.
+    """
+    graph, remaining = model.graph, []
+    for row in polling(rows):
+        used = set(graph.variables([row.body])) if row.lower == row.upper else set()
+        solution = None
+        if not used.isdisjoint(moving):
+            ledger.work += 3 * NODE_WORK * len(graph.reachable([row.body]))
+            free = [
+                j
+                for j in affine_variables(graph, row.body) - held
+                if not model.variables[j].integer
+            ]
+            held |= used
+            if free:
+                j = max(
+                    free,
+                    key=lambda j: (
+                        model.variables[j].upper - model.variables[j].lower,
+                        j not in moving,
+                        j,
+                    ),
+                )
+                solution = solved_for(graph, variables, row.body, row.lower, j)
+        if solution is None:
+            remaining.append(row)
+        else:
+            variables[j] = solution
+            moving.add(j)
+    return remaining
 
 
 def _candidates(model: Model, start: Floats, towards: Floats) -> Iterator[Movers]:
