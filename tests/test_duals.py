@@ -4,6 +4,7 @@ import math
 import numpy as np
 import pytest
 
+import sbb
 from sbb.answers.duals import sensitivities
 from sbb.answers.slopes import BINARY, Slopes
 from sbb.limits import Limits
@@ -148,3 +149,12 @@ def test_the_sol_holds_them_before_the_point(tmp_path):
     values = "\n".join(map(str, [2, 2, 4, 4, *result.duals.tolist(), *result.x.tolist()]))
     assert values in (tmp_path / "m.sol").read_text()
     assert read_point(tmp_path / "m.sol", 4).tolist() == result.x.tolist()
+
+
+def test_a_point_from_the_lp_has_duals():
+    """The LP's point has the optimal value, but lies 6e-5 along the circle from the optimum."""
+    model = sbb.Model()
+    x, y = (model.add_variables(name, lower=-9, upper=9) for name in "xy")
+    disc = model.add_constraints("disc", (x - 3) ** 2 + (y - 4) ** 2 <= 1)
+    model.minimize(x)
+    assert sbb.solve(model).dual(disc) == pytest.approx(-0.5, rel=1e-3)

@@ -12,7 +12,8 @@ from sbb.answers.slopes import Slopes
 from sbb.arrays import Floats, flags, floats, ints
 from sbb.kernels.form import Box
 from sbb.limits import LimitReached, Limits, poll
-from sbb.model.graph import Node
+from sbb.model import operators as op
+from sbb.model.graph import Graph, Node
 from sbb.model.model import Constraint, Model, Variable
 from sbb.relax.multipliers import Columns, fit_multipliers
 
@@ -22,6 +23,9 @@ ACTIVE = 1e-6  # the slack of an active side, times max(1, size of the side)
 NEARLY_ACTIVE, NEGLIGIBLE = 1e-4, 1e-6
 # What a variable's terms in the Lagrangian's gradient may fail to cancel by.
 RELATIVE_RESIDUAL, ABSOLUTE_RESIDUAL = 1e-4, 1e-5
+# A point within 1e-6 of a curved row and of the optimal value can lie about 1e-3 along the row from
+# the optimum. The second try lets the row's gradient be off by that share of its largest entry.
+TILT = 1e-3
 
 
 def sensitivities(model: Model, x: Floats, limits: Limits) -> tuple[Floats | None, Floats | None]:
@@ -69,7 +73,14 @@ def _sensitivities(
     size = np.abs(gradient) + np.bincount(columns.variable, np.abs(terms), len(x))
     reduced_costs = np.clip(residual, *bound_signs)
     error = np.abs(residual - reduced_costs)
-    if not (error <= RELATIVE_RESIDUAL * size + ABSOLUTE_RESIDUAL)[movable].all():
+    allowed = RELATIVE_RESIDUAL * size + ABSOLUTE_RESIDUAL
+    if reach > ACTIVE:
+        curved = flags([_is_curved(model.graph, bodies[i]) for i in active.tolist()])
+        largest = np.zeros(len(active))
+        np.maximum.at(largest, columns.multiplier[kept], np.abs(terms[kept]))
+        tilt = TILT * (curved * largest)[columns.multiplier]
+        allowed += np.bincount(columns.variable, tilt, len(x))
+    if not (error <= allowed)[movable].all():
         return None, None
     duals = np.zeros(len(bodies))
     duals[active] = multipliers
@@ -79,6 +90,11 @@ def _sensitivities(
             return None, None
     known = np.isfinite(reduced_costs).all()  # a fixed variable may sit on a kink
     return sign * duals + 0.0, sign * reduced_costs + 0.0 if known else None
+
+
+def _is_curved(graph: Graph, body: Node) -> bool:
+    nodes = graph.reachable([body])
+    return any(graph.operands[node] and graph.operator[node] is not op.SUM for node in nodes)
 
 
 def _gradients(slopes: Slopes, bodies: list[Node]) -> Columns:
