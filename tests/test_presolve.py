@@ -13,7 +13,7 @@ from sbb.model.check import Checker
 from sbb.reformulate.blocks import independent_blocks
 from sbb.reformulate.core import to_core
 from sbb.reformulate.presolve import presolve
-from tests.judging import grid
+from tests.judging import checked_solve, grid
 from tests.sketch import Sketch
 
 
@@ -124,7 +124,9 @@ def test_rounded_copies_of_an_equation_fix_nothing(m):
     x, y = m.variable(0, 3), m.variable(0, 3)
     m.equation(x - 3 * y, 0)
     m.equation(0.1 * x - 0.3 * y, 0)
-    assert size(presolved(m.model(x * y))) == (1, 0)
+    model = m.model(x * y, maximize=True)
+    assert size(presolved(model)) == (2, 2)
+    assert checked_solve(model).objective == pytest.approx(3)
 
 
 @pytest.mark.parametrize("maximize", [False, True])

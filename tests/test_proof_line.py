@@ -46,8 +46,6 @@ REWRITES = [
     (lambda m, x, y, a: m.apply(op.SQRT, a) * x * y, 0.25, 0.5),
     (lambda m, x, y, a: (a * x) ** 3 - y * x, 0.25, 0.1),
     (lambda m, x, y, a: (x + a) * (y + a) + x * x + y * y, 0.25, 0.1),
-    (parallel_rows, 0.25, 0.3),
-    (doubleton, 4, 3),
     (equation_with_constant, 0.25, 0.1),
 ]
 
@@ -68,6 +66,11 @@ def test_a_rewrite_is_counted_just_if_it_rounds_and_rounds_nothing_near_a_jump(
     assert not solved(build, exact).tolerance_steps
     assert ROUNDED_CONSTANT in solved(build, inexact).tolerance_steps
     assert not solved(build, inexact, with_jump=True).tolerance_steps
+
+
+@pytest.mark.parametrize(("build", "a"), [(parallel_rows, 0.3), (doubleton, 3)])
+def test_presolve_rounds_no_constant(build, a):
+    assert not solved(build, a).tolerance_steps
 
 
 def test_reading_a_coefficient_as_a_fraction_is_counted():

@@ -1,6 +1,7 @@
 """`unbounded` is said only with a proved ray."""
 
 import math
+import random
 
 import numpy as np
 import pytest
@@ -40,6 +41,7 @@ def is_proved_along_first_variable(model, start):
         (lambda f, x: (x + 1) ** 2 - x * x - 3 * x, True),
         (lambda f, x: (x + 1) ** 2 - x * x - 2 * x, False),
         (lambda f, x: -x * f(op.TANH, x), True),
+        (lambda f, x: x**9 - f(op.COSH, x), True),
         (lambda f, x: -x * f(op.EXP, -x * x), False),
         (lambda f, x: -f(op.FLOOR, x / 3), True),
         (lambda f, x: f(op.FLOOR, x) - x, False),
@@ -76,11 +78,32 @@ def test_a_linear_ray_whose_direction_is_no_simple_fraction(m):
     assert result.status is Status.UNBOUNDED and not result.tolerance_steps
 
 
-def test_rows_that_are_parallel_but_for_rounding_give_no_ray(m):
+def test_a_linear_ray_through_many_equations(m):
+    rng, free = random.Random(1), [m.variable() for _ in range(60)]
+    for _ in range(45):
+        m.equation(m.sum([(rng.uniform(-1, 1), x) for x in rng.sample(free, 10)]), 1)
+    model = m.model(m.sum([(rng.random(), x) for x in free]))
+    assert checked_solve(model).status is Status.UNBOUNDED
+
+
+@pytest.mark.parametrize("presolve", [True, False])
+@pytest.mark.parametrize("tilt", [2.0**-45, 2.0**-52])
+def test_rows_that_are_parallel_but_for_rounding_give_no_ray(m, tilt, presolve):
     x, y = m.variable(0), m.variable(0)
-    m.row(x - y, upper=1)
-    m.row((1 + 2.0**-45) * y - x, upper=1)
-    assert checked_solve(m.model(-x), presolve=False).status is not Status.UNBOUNDED
+    m.equation(x - y, 0)
+    m.row((1 + tilt) * y - x, upper=1)
+    assert checked_solve(m.model(-x), presolve=presolve).status is not Status.UNBOUNDED
+
+
+def test_a_slope_that_only_a_rounded_rewrite_has_gives_no_ray(m):
+    x = m.variable(0)
+    assert checked_solve(m.model(x / 49 * 49 - x)).status is not Status.UNBOUNDED
+
+
+def test_a_path_follows_an_equation(m):
+    x, y = m.variable(1), m.variable(0, 1)
+    m.equation(x * y, 1)
+    assert checked_solve(m.model(y - x)).status is Status.UNBOUNDED
 
 
 def test_a_pole_at_a_bound(m):

@@ -105,6 +105,57 @@ def test_large_squares_cancel_in_a_row_that_presolve_removes(m, origin):
     assert_optimum(m.model(excess), 1)
 
 
+def test_a_dominated_point_outlives_one_that_only_the_rounded_side_admits(m):
+    on, x = m.binary(), m.variable(2**52, 2**52 + 1, integer=True)
+    m.row(9 * on - 15 * x + 5 * m.apply(op.GREATER_EQUAL, on, 1), lower=8 - 15 * 2**52)
+    assert_optimum(m.model(-on - m.apply(op.ABS, on) - (x - 2**52)), -2)
+
+
+@pytest.mark.parametrize("presolve", [True, False])
+@pytest.mark.parametrize("value", [0.1, 0.3, 0.7, 1.1, 2.3])
+def test_an_equation_written_as_two_big_m_rows_keeps_its_disjunct(m, value, presolve):
+    x, on = m.variable(-10, 10), m.binary()
+    above, below = 10 - value, 1000.7
+    m.row(x + above * on, upper=value + above)
+    m.row(x - below * on, lower=value - below)
+    m.row(x + below * on, upper=value + below)
+    m.row(x - above * on, lower=value - above)
+    assert_optimum(m.model((x - value) ** 2 - on), -1, presolve=presolve)
+
+
+def test_an_integer_that_presolve_removes_is_rounded_into_its_row(m):
+    x, z = m.variable(30, 45, integer=True), m.variable(0, integer=True)
+    m.row(z - m.apply(op.EXP, x), lower=0)
+    assert_optimum(m.model((x - 41) ** 2), 0)
+
+
+def test_a_step_beyond_the_last_odd_float(m):
+    y = m.variable(2**27 - 1, 2**27 + 1, integer=True)
+    model = m.model(10 * m.apply(op.LESS_EQUAL, y * y, 2.0**54) + (y - 2**27), maximize=True)
+    assert_optimum(model, 10)
+
+
+def test_a_box_of_three_points_among_the_last_whole_floats(m):
+    x = m.variable(2**52, 2**52 + 2, integer=True)
+    assert assert_optimum(m.model(-(((x - 2**52) - 0.75) ** 2)), -1.5625).nodes < 6
+
+
+def test_an_exponent_on_a_whole_base_is_read_as_a_fraction_under_a_jump(m):
+    k = m.variable(1, 64, integer=True)
+    assert_optimum(m.model(100 * m.apply(op.FLOOR, k ** (1 / 3)) - k, maximize=True), 336)
+
+
+def test_a_row_whose_terms_are_all_even_has_no_odd_value(m):
+    x, y = m.variable(integer=True), m.variable(integer=True)
+    m.equation(2 * x * y + 4 * x, 2000001)
+    assert checked_solve(m.model(x)).status is Status.INFEASIBLE
+
+
+def test_a_form_that_is_convex_but_for_rounding_is_not_on_a_wide_box(m):
+    x, y = m.variable(0, 1e7), m.variable(0, 1e7)
+    checked_solve(m.model(x * x - (2 + 2.0**-50) * (x * y) + y * y), objective=-0.08, node_limit=50)
+
+
 def test_a_whole_row_holds_exactly_beside_continuous_rows(m):
     x, y, z = m.variable(2, 2000, integer=True), m.variable(2, 2e6, integer=True), m.variable(0, 1)
     m.equation(x * y, 2000003)

@@ -16,6 +16,7 @@ from sbb.model.model import Constraint, Model
 from sbb.model.rounding import sum_down
 from sbb.model.whole import WholeNodes
 from sbb.options import Options
+from sbb.reformulate.big_m import with_room_for_rounding
 from sbb.reformulate.blocks import Block, independent_blocks
 from sbb.reformulate.core import to_core
 from sbb.reformulate.folding import Folding
@@ -97,6 +98,7 @@ class ModelSearch:
         self._is_presolved = False
         if self.slack:
             return dataclasses.replace(core, model=_loosened(core.model, self.slack))
+        core = dataclasses.replace(core, model=with_room_for_rounding(core.model))
         if not self.options.presolve:
             return core
         presolved = presolve(core.model, self.options.feas_tol)

@@ -1,0 +1,39 @@
+"""Room for the rounding in big-M rows.
+
+A modelling system writes `x <= v + M (1 - y)` with the side v + M, which it rounds. Taken exactly,
+the two rows of an equation can then contradict each other at y = 1, and the disjunct is lost.
+"""
+
+import dataclasses
+import math
+
+from sbb.model import operators as op
+from sbb.model.model import Constraint, Model
+
+ULPS = 4
+SHORT = 2.0**-20  # Multiples of this are taken to have been added without rounding.
+
+
+def with_room_for_rounding(model: Model) -> Model:
+    """A relaxation of the model, by far less than any feasibility tolerance."""
+    graph = model.graph
+    binaries = {j for j, variable in enumerate(model.variables) if variable.binary}
+
+    def moved(side: float, sign: float, weights: list[float]) -> float:
+        if not math.isfinite(side) or side == 0 or side in weights:
+            return side
+        if not any(number % SHORT for number in (side, *weights)):
+            return side
+        return side + sign * ULPS * math.ulp(max(map(abs, (side, *weights))))
+
+    def widened(row: Constraint) -> Constraint:
+        if row.lower == row.upper or graph.operator[row.body] is not op.SUM:
+            return row
+        terms = zip(graph.operands[row.body], graph.data[row.body], strict=False)
+        if not (weights := [weight for node, weight in terms if graph.index(node) in binaries]):
+            return row
+        return row._replace(lower=moved(row.lower, -1, weights), upper=moved(row.upper, 1, weights))
+
+    if not binaries:
+        return model
+    return dataclasses.replace(model, constraints=tuple(map(widened, model.constraints)))
