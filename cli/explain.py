@@ -6,16 +6,18 @@ import click
 
 from sbb.answers.conflict import Explanation, Member
 from sbb.library.model import unflatten
+from sbb.library.run import read_file
 from sbb.library.solving import explain_with_log
 from sbb.library.store import ModelError
 from sbb.log import VALUES_SHOWN, field
+from sbb.nl.errors import FileError
+from sbb.nl.files import find_model
 from sbb.result import Status
 
-from . import console
 from .check import violation_lines
 from .keywords import gather_options
-from .reading import HELP_FLAGS, read_model
-from .solving import log_and_limits
+from .reading import HELP_FLAGS
+from .solving import log_and_limits, recording_errors
 
 
 @click.command(context_settings=HELP_FLAGS)
@@ -25,12 +27,14 @@ from .solving import log_and_limits
 def command(name: str, keywords: tuple[str, ...], time_limit: str | None) -> None:
     """Name a small set of MODEL's rows and bounds that conflict. It takes a solve's options."""
     options = gather_options(keywords, {} if time_limit is None else {"time_limit": time_limit})
-    model = read_model(name, options.objno).model
-    try:
-        found = explain_with_log(unflatten(model), *log_and_limits(options))
-    except ModelError as refusal:
-        raise click.UsageError(f"{name}: {refusal}") from None
-    console.say(*_lines(found))
+    log, limits = log_and_limits(options, find_model(name))
+    with recording_errors(log):
+        model = read_file(name, options.objno, log.warning).model
+        try:
+            found = explain_with_log(unflatten(model), log, limits)
+        except ModelError as refusal:
+            raise FileError(name, str(refusal)) from None
+    log.answer(*_lines(found))
 
 
 def _lines(found: Explanation) -> Iterator[str]:

@@ -1,20 +1,31 @@
 """Options as AMPL, Pyomo, JuMP and people send them: `key=value`, `key = value`, `key value`."""
 
+import itertools
 import os
 import re
 from collections import deque
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 
-from sbb.nl.files import read_bytes
-from sbb.options import DECLARATIONS, OptionError, Options, canonical_name, format_value
+from sbb.aliases import ALIASES
+from sbb.nl.errors import FileError
+from sbb.nl.files import is_same_file, is_special, read_lines
+from sbb.options import (
+    DECLARATIONS,
+    OptionError,
+    Options,
+    canonical_name,
+    canonical_setting,
+    canonical_settings,
+    format_value,
+    plain_key,
+)
 
 from . import console
 
 ENVIRONMENT_VARIABLE = "sbb_options"
-# pyomo.contrib.solver reaches a .nl solver only through its Ipopt class, which sends these.
-ALIASES = {"max_cpu_time": "time_limit", "max_wall_time": "time_limit"}
 OPTION_FILE = "option_file_name"
 IGNORED = "wantsol"  # asks for a .sol, which is always written
+OUTPUTS = ("sol", "json", "log_file", "plot", "checkpoint")
 
 _QUOTED = r""""(?:[^"]|"")*"|'(?:[^']|'')*'"""
 
@@ -22,22 +33,53 @@ _QUOTED = r""""(?:[^"]|"")*"|'(?:[^']|'')*'"""
 def gather_options(words: Sequence[str], flags: Mapping[str, object]) -> Options:
     """Options from the environment, then the arguments, then the flags; the last one counts."""
     settings: dict[str, object] = {}
-    asked = []
-    from_environment = _settings(_split(os.environ.get(ENVIRONMENT_VARIABLE, "")))
-    from_arguments = _settings(token for word in words for token in _split_argument(word))
-    for name, value in (*from_environment, *from_arguments):
-        if name == OPTION_FILE:
-            text = re.sub(r"(?m)(^|\s)#.*", "", os.fsdecode(read_bytes(value)))
-            settings.update(_settings(_split(text)))
-        elif value == "?":
-            asked.append(name)
-        else:
-            settings[name] = value
-    settings.pop(IGNORED, None)
+    asked, files = [], []
+    from_environment = _split(os.environ.get(ENVIRONMENT_VARIABLE, ""))
+    from_arguments = [token for word in words for token in _split_argument(word)]
+    for tokens in from_environment, from_arguments:
+        pairs: list[tuple[str, str]] = []
+        for key, value in _settings(deque(tokens)):
+            if key == OPTION_FILE:
+                settings |= canonical_settings(pairs) | _file_settings(value)
+                files.append(value)
+                pairs.clear()
+            elif value == "?" and key != IGNORED:
+                asked.append(key)
+            elif key != IGNORED:
+                pairs.append((key, value))
+        settings |= canonical_settings(pairs)
     options = Options.parse({**settings, **flags})
+    for name, file in itertools.product(OUTPUTS, files):
+        if not is_special(file) and is_same_file(file, getattr(options, name)):
+            raise OptionError(f"{name}={getattr(options, name)} would overwrite the options file")
     for name in map(canonical_name, asked):
         console.say(f"{name}={format_value(getattr(options, name))}")
     return options
+
+
+def _file_settings(path: str) -> dict[str, object]:
+    tokens: deque[str] = deque()
+    line_numbers: list[int] = []  # of each token
+    for number, line in enumerate(read_lines(path), 1):
+        # The first alternative keeps a quoted value whole, with any '#' in it.
+        found = _split(re.sub(rf"((?<![^\s=])(?:{_QUOTED}))|(?<!\S)#.*", r"\1", line))
+        if found[-2:] == ["=", ""]:  # The value is on the next line.
+            found.pop()
+        tokens += found
+        line_numbers += [number] * len(found)
+    pairs, read = [], 0
+    try:
+        for key, value in _settings(tokens):
+            if key == OPTION_FILE:
+                raise OptionError("an options file cannot name another")
+            if key != IGNORED:
+                canonical_setting(key, value)  # A bad value is refused while its line is known.
+                pairs.append((key, value))
+            read = len(line_numbers) - len(tokens)
+        return canonical_settings(pairs)
+    except OptionError as error:
+        place = f"line {line_numbers[read]}" if read < len(line_numbers) else ""
+        raise FileError(path, str(error), place) from None
 
 
 def _split(text: str) -> list[str]:
@@ -56,28 +98,31 @@ def _split_argument(argument: str) -> list[str]:
     if argument.endswith("="):
         return [*_split(argument[:-1]), "="]
     first_word = argument.partition(" ")[0].lower()
-    return _split(argument) if sign or first_word in DECLARATIONS else [argument]
+    is_key = first_word in DECLARATIONS or first_word in ALIASES
+    return _split(argument) if sign or is_key else [argument]
 
 
 def _takes_path(key: str) -> bool:
-    key = key.lower().replace("-", "_")
+    key = plain_key(key)
+    key = ALIASES[key].option if key in ALIASES else key
     return key == OPTION_FILE or (key in DECLARATIONS and DECLARATIONS[key].kind == "path")
 
 
-def _settings(tokens: Iterable[str]) -> Iterator[tuple[str, str]]:
-    pending = deque(tokens)
+def _settings(pending: deque[str]) -> Iterator[tuple[str, str]]:
+    """Each key as it was written, with its value. The tokens are used up on the way."""
     while pending:
         key = pending.popleft()
-        name = ALIASES.get(key.lower(), key.lower())
-        if name not in (OPTION_FILE, IGNORED):
-            name = canonical_name(name)
+        if key.lower() in (OPTION_FILE, IGNORED):
+            key = name = key.lower()
+        else:
+            name = canonical_name(key)
         if pending and pending[0] == "=":
             pending.popleft()
         elif _is_bare_switch(name, pending):
             pending.appendleft("1")
         if not pending:
-            raise OptionError(f"{name} needs a value, as in {name}=VALUE")
-        yield name, _unquoted(pending.popleft())
+            raise OptionError(f"{key} needs a value, as in {key}=VALUE")
+        yield key, _unquoted(pending.popleft())
 
 
 def _is_bare_switch(name: str, following: deque[str]) -> bool:

@@ -94,7 +94,19 @@ def _run_subcommand(name: str, arguments: list[str]) -> int:
     try:
         return command.main(arguments, f"sbb {name}", standalone_mode=False) or 0
     except click.ClickException as error:
-        console.error(error.format_message())
+        flag = error.option_name if isinstance(error, click.NoSuchOption) else ""
+        advice = _advice_on(flag) if name in ("solve", "explain") else None
+        console.error(advice or error.format_message())
         return error.exit_code
     except click.Abort:
         raise KeyboardInterrupt from None
+
+
+def _advice_on(flag: str) -> str | None:
+    """What to say of a flag that is another solver's key."""
+    from sbb.aliases import ALIASES, REFUSED
+    from sbb.options import plain_key
+
+    key = plain_key(flag.lstrip("-"))
+    known = ALIASES.get(key) or REFUSED.get(key)
+    return known and f"unknown flag {flag}. The option in sbb is {known[0]}=VALUE"

@@ -3,13 +3,14 @@
 import gc
 import os
 import signal
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import contextmanager
 
-from sbb.library.run import Run, read_file
+from sbb.library.run import Run, objective_choice, read_file
 from sbb.limits import Limits
-from sbb.log import Log
+from sbb.log import Log, field
 from sbb.nl.errors import FileError, ReadingStopped, UnsupportedModel
-from sbb.nl.files import find_model
+from sbb.nl.files import find_model, is_same_file, stub_of
 from sbb.nl.reader import NlFile
 from sbb.options import OptionError, Options, suggestion
 from sbb.result import DebugPointLost, Result, Status
@@ -34,7 +35,21 @@ def solve_file(name: str, words: Sequence[str], flags: Mapping[str, object], amp
         if ampl:
             remove_default_sol(path)
         raise
-    log, limits = log_and_limits(options)
+    try:
+        log, limits = log_and_limits(options, path)
+    except (OptionError, FileError):
+        sol = stub_of(path) + ".sol"
+        if ampl and not (
+            is_same_file(sol, options.start) or is_same_file(sol, options.debug_point)
+        ):
+            remove_default_sol(path)
+        raise
+    with recording_errors(log):
+        return _solve_and_write(path, log, limits, ampl)
+
+
+def _solve_and_write(path: str, log: Log, limits: Limits, ampl: bool) -> int:
+    options = log.options
     outputs = Outputs(path, options)
     outputs.clear()
     run = Run(log, limits)
@@ -68,7 +83,7 @@ def solve_file(name: str, words: Sequence[str], flags: Mapping[str, object], amp
 def _solve(run: Run, file: NlFile, limits: Limits) -> tuple[Result, int]:
     """The result and the exit status. Even a fault of sbb's own gets its .sol."""
     try:
-        return run.solve(file.model, has_objective=file.objective_index is not None), 0
+        return run.solve(file.model, file.objective_index is not None, objective_choice(file)), 0
     except (FileError, OptionError):
         raise
     except MemoryError:
@@ -83,11 +98,21 @@ def _solve(run: Run, file: NlFile, limits: Limits) -> tuple[Result, int]:
     return Result(Status.ERROR, seconds=limits.elapsed(), message=reason), EXIT_FAULT
 
 
-def log_and_limits(options: Options) -> tuple[Log, Limits]:
+@contextmanager
+def recording_errors(log: Log) -> Iterator[None]:
+    """Let the log file say why a run was refused."""
+    try:
+        yield
+    except (OptionError, FileError) as error:
+        log.record(field("Error", error))
+        raise
+
+
+def log_and_limits(options: Options, model_path: str) -> tuple[Log, Limits]:
     """A log on the console, and limits that count from the process's start and heed signals."""
     limits = Limits(options.time_limit, options.memory_limit, STARTED)
     stop_on_signals(limits)
-    return Log(options, console.say, console.warning), limits
+    return Log(options, console.say, console.warning, model_path), limits
 
 
 def stop_on_signals(limits: Limits) -> None:

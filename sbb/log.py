@@ -4,6 +4,7 @@ No line starts with a digit, even after blanks: Pyomo would take it for an itera
 """
 
 from collections.abc import Callable
+from typing import NamedTuple
 
 from sbb import __version__
 from sbb.model import operators as op
@@ -16,20 +17,59 @@ ROWS_BETWEEN_HEADINGS = 40
 TABLE_ROW = "{:1} {:>8} {:>10} {:>9} {:>16} {:>16} {:>9}  {}"
 
 
+class ObjectiveChoice(NamedTuple):
+    """Which of its file's objectives a model has."""
+
+    position: int | None  # from 0; None if it has none of them
+    total: int
+
+
 class Log(Observer):
-    """`say` takes lines of the log, and `warn` the text of a warning."""
+    """`say` takes lines of the log, and `warn` the text of a warning.
+
+    The option `log_file` is opened here, so this raises FileError or OptionError for a bad place.
+    """
 
     def __init__(
-        self, options: Options, say: Callable[..., None], warn: Callable[[str], None]
+        self,
+        options: Options,
+        say: Callable[..., None],
+        warn: Callable[[str], None],
+        model_path: str | None = None,
     ) -> None:
         self.options, self._say, self._warn = options, say, warn
-        self._rows = 0
+        self._rows, self._last_warning, self._file = 0, "", None
+        self._is_read = options.verbose or options.log_file is not None
+        if options.log_file is not None:
+            from sbb.log_file import LogFile
+
+            self._file = LogFile(options.log_file, options, model_path, warn)
+
+    def record(self, *lines: str) -> None:
+        """Write lines to the log file alone."""
+        if self._file:
+            self._file.write(lines)
+
+    def answer(self, *lines: str) -> None:
+        """Write lines that are shown even without `verbose`."""
+        self.record(*lines)
+        self._say(*lines)
+
+    def _detail(self, *lines: str) -> None:
+        self.record(*lines)
+        if self.options.verbose:
+            self._say(*lines)
 
     def note(self, text: str) -> None:
-        if self.options.verbose:
-            self._say(f"- {text}" if text.lstrip()[:1].isdigit() else text)
+        line = f"- {text}" if text.lstrip()[:1].isdigit() else text
+        if text != self._last_warning:
+            self._detail(line)
+        elif self.options.verbose:  # The library repeats a warning as a note, and the file has it.
+            self._say(line)
 
     def warning(self, text: str) -> None:
+        self._last_warning = text
+        self.record(field("Warning", text))
         self._warn(text)
 
     def opening(self, path: str) -> None:
@@ -38,16 +78,17 @@ class Log(Observer):
             settings = (f"{name}={format_value(value)}" for name, value in changed.items())
             self.note(field("Options", " ".join(settings)))
 
-    def summary(self, model: Model, has_objective: bool) -> None:
-        if self.options.verbose:
-            self._say(*summary_lines(model, has_objective))
+    def summary(self, model: Model, has_objective: bool, choice: ObjectiveChoice | None) -> None:
+        if self._is_read:
+            goal, *sizes = summary_lines(model, has_objective)
+            self._detail(goal, *_choice_lines(model, choice), *sizes)
 
     def progress(self, progress: Progress) -> None:
-        if not self.options.verbose:
+        if not self._is_read:
             return
         if self._rows % ROWS_BETWEEN_HEADINGS == 0:
             headings = ("seconds", "nodes", "open", "incumbent", "bound", "gap", "found by")
-            self._say("", TABLE_ROW.format("", *headings))
+            self._detail("", TABLE_ROW.format("", *headings))
         self._rows += 1
         row = TABLE_ROW.format(
             "*" if progress.found_by else "|",
@@ -59,24 +100,34 @@ class Log(Observer):
             _percentage(relative_gap(progress.objective, progress.bound)),
             progress.found_by,
         )
-        self._say(row.rstrip())
+        self._detail(row.rstrip())
 
     def outcome(self, result: Result, model: Model | None, ampl: bool) -> None:
         """A modelling system shows the solution itself, and says how the solve ended."""
         if self.options.statistics:
-            self._say("", *_statistics(result))
-        if self.options.verbose:
-            self._say("", *_verdict(result))
+            self.answer("", *_statistics(result))
+        if self._is_read:
+            self._detail("", *_verdict(result))
             if not ampl:
-                self._say(*_solution(result, model, VALUES_SHOWN))
-        elif not ampl:
+                self._detail(*_solution(result, model, VALUES_SHOWN))
+        if not (self.options.verbose or ampl):
             from sbb.nl.sol import outcome
 
             self._say(outcome(result))
 
     def whole_answer(self, result: Result, model: Model | None) -> None:
         """For an answer that could not be written to its file."""
-        self._say("", *_verdict(result), *_solution(result, model, None))
+        self.answer("", *_verdict(result), *_solution(result, model, None))
+
+
+def _choice_lines(model: Model, choice: ObjectiveChoice | None) -> list[str]:
+    if choice is None or choice.total < 2:
+        return []
+    if choice.position is None:
+        return [field("Objectives", f"all {choice.total} are ignored, as objno=0 asks")]
+    solved = f"number {choice.position + 1} of {choice.total} ({model.objective.name}) is solved"
+    others = "the other is" if choice.total == 2 else "the others are"
+    return [field("Objectives", f"{solved} and {others} ignored; objno chooses")]
 
 
 def summary_lines(model: Model, has_objective: bool) -> list[str]:
@@ -121,9 +172,9 @@ def _verdict(result: Result) -> list[str]:
         lines.append(field("Solutions", objectives))
     if steps := sum(result.tolerance_steps.values()):
         kinds = counted(steps, result.tolerance_steps)
-        lines.append(field("Proof", f"steps that rest on a tolerance: {kinds}"))
+        lines.append(field("Proof", f"steps that were rounded or rest on a tolerance: {kinds}"))
     elif result.bound is not None or result.status is Status.INFEASIBLE:
-        lines.append(field("Proof", "every bound was checked with directed rounding"))
+        lines.append(field("Proof", "every step was exact or rounded outward"))
     return [*lines, field("Nodes", result.nodes), field("Seconds", f"{result.seconds:.2f}")]
 
 

@@ -1,5 +1,6 @@
 """Every option, declared once. Flags, AMPL keywords, `-=` and the docs all derive from here."""
 
+import contextlib
 import dataclasses
 import math
 import numbers
@@ -8,6 +9,7 @@ from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from typing import Any, Literal
 
+from sbb.aliases import ALIASES, IPOPT_TIMES, REFUSED
 from sbb.techniques import TECHNIQUES
 
 Kind = Literal["bool", "int", "float", "path", "text", "choice", "names"]
@@ -127,7 +129,10 @@ class Options:
     rel_gap: float = number(1e-4, "Optimal once the gap is within this share of the objective")
     abs_gap: float = number(1e-6, "Optimal once the gap is within this amount")
     feas_tol: float = number(
-        1e-6, "Violation allowed, times max(1, size of the side)", minimum=1e-12, maximum=0.1
+        1e-6,
+        "Violation allowed, times max(1, size of the side); whole-valued rows get none",
+        minimum=1e-12,
+        maximum=0.1,
     )
     threads: int | None = integer(
         None, "Cores to use; unset, all that the process may use, up to 8", minimum=1, maximum=4096
@@ -149,6 +154,7 @@ class Options:
 
     sol: str | None = path("Write the .sol here instead of beside the model")
     json: str | None = path("Write the result to this file as JSON")
+    log_file: str | None = path("Write the log to this file too, even with verbose=0")
     plot: str | None = path("Draw the search to this .png, .svg or .pdf; needs matplotlib")
     verbose: bool = switch(True, "Print the model summary, the progress table and the solution")
     statistics: bool = switch(False, "Print the calls, time and gains of each technique")
@@ -175,8 +181,8 @@ class Options:
 
     @classmethod
     def parse(cls, settings: Mapping[str, Any]) -> "Options":
-        """Options from names in any case; an unknown name gets a suggestion."""
-        return cls(**{canonical_name(name): value for name, value in settings.items()})
+        """Options from our names or other solvers', in any case."""
+        return cls(**canonical_settings(settings.items()))
 
     def uses(self, technique: str, by_default: bool = True) -> bool:
         """Whether a technique runs. `by_default` says if it pays on the structure at hand."""
@@ -197,13 +203,55 @@ DECLARATIONS: dict[str, Declaration] = {
 }
 
 
+def plain_key(key: str) -> str:
+    return key.lower().replace("-", "_")
+
+
 def canonical_name(name: str) -> str:
-    """The declared spelling of an option's name: case and hyphens do not matter."""
-    canonical = name.lower().replace("-", "_")
-    if canonical not in DECLARATIONS:
-        advice = suggestion(canonical, DECLARATIONS) or " `sbb -=` lists the options."
-        raise OptionError(f"unknown option {name!r}.{advice}")
-    return canonical
+    """The declared name for ours or another solver's: case and hyphens do not matter."""
+    key = plain_key(name)
+    if key in DECLARATIONS:
+        return key
+    if key in ALIASES:
+        return ALIASES[key].option
+    if key in REFUSED:
+        option, meaning = REFUSED[key]
+        help = DECLARATIONS[option].help
+        raise OptionError(f"{name} is {meaning}. sbb has {option} instead: {help}.")
+    advice = suggestion(key, DECLARATIONS) or " `sbb -=` lists the options."
+    raise OptionError(f"unknown option {name!r}.{advice}")
+
+
+def canonical_setting(key: str, value: Any) -> tuple[str, Any]:
+    """The declared name and the checked value, from ours or another solver's."""
+    name, alias = canonical_name(key), ALIASES.get(plain_key(key))
+    if alias is None:
+        return name, parse_value(name, value)
+    if alias.convert and not isinstance(value, bool):
+        with contextlib.suppress(TypeError, ValueError, OverflowError):  # It is refused below.
+            number = float(value)
+            value = value if (ours := alias.convert(number)) == number else ours
+    try:
+        return name, parse_value(name, value)
+    except OptionError as error:
+        raise OptionError(f"{key}: {error}") from None
+
+
+def canonical_settings(settings: Iterable[tuple[str, Any]]) -> dict[str, Any]:
+    """Values by declared name. The last of a repeated key counts, but two keys must agree."""
+    given: dict[str, dict[str, tuple[str, Any]]] = {}
+    for key, value in settings:
+        name = canonical_name(key)
+        spelling = name if plain_key(key) in IPOPT_TIMES else plain_key(key)
+        given.setdefault(name, {})[spelling] = key, value
+    values = {}
+    for name, spellings in given.items():
+        pairs = spellings.values()
+        values[name], *others = (canonical_setting(*pair)[1] for pair in pairs)
+        if any(other != values[name] for other in others):
+            listed = " and ".join(f"{key}={value}" for key, value in pairs)
+            raise OptionError(f"{listed} disagree about {name}; give only one")
+    return values
 
 
 def parse_value(name: str, value: Any) -> Any:
@@ -214,6 +262,8 @@ def parse_value(name: str, value: Any) -> Any:
         words = str(value).lower().replace(",", " ").split() or [""]
         unknown = next((word for word in words if word not in declaration.choices), words[0])
         advice = suggestion(unknown, declaration.choices)
+        if name == "threads" and words == ["0"]:  # Gurobi reads 0 as "choose for me".
+            advice = " Leave it unset, or give none, to let sbb choose."
         raise OptionError(
             f"{name} must be {declaration.accepted}, not {value!r}.{advice}"
         ) from None

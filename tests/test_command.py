@@ -24,7 +24,7 @@ from sbb.result import DebugPointLost, Result, Status
 from sbb_cli import main, solving
 from sbb_cli.console import say
 from tests.command import SBB, sbb, solved
-from tests.nl_samples import EXAMPLES, objective_only, to_binary
+from tests.nl_samples import EVERYTHING, EXAMPLES, objective_only, to_binary
 
 
 @pytest.fixture(autouse=True)
@@ -112,9 +112,11 @@ def test_a_compressed_model_gets_its_sol_beside_it():
         (["warmpu"], "Did you mean warmup"),
         (["."], "cannot be read"),
         (["m.col"], "m.col, line 1: not a .nl file"),
-        (["m", "timelimit=1"], "Did you mean time_limit"),
+        (["m", "time_limt=1"], "Did you mean time_limit"),
         (["m", "--time-limt", "1"], "--time-limit"),
         (["m", "--time-limit", "soon"], "time_limit must be a number"),
+        (["m", "--MaxTime", "1"], "time_limit=VALUE"),
+        (["explain", "m", "--limits/gap=1"], "rel_gap=VALUE"),
         (["m", "objno=2"], "objno is 2"),
         (["m", "sol=absent/m.sol"], "absent/m.sol: cannot be written"),
         (["m", "json=."], "cannot be written"),
@@ -221,9 +223,31 @@ def test_an_answer_that_cannot_be_written_is_printed(run_with_solver, capsys):
 def test_tolerance_steps_are_reported(run_with_solver, capsys):
     result = Result(Status.INFEASIBLE, tolerance_steps={"free column": np.int64(3)})
     assert run_with_solver(lambda *_: result, "m", "json=r.json") == 0
-    assert "rest on a tolerance: 3 (3 free column)" in capsys.readouterr().out
+    proof = "Proof        steps that were rounded or rest on a tolerance: 3 (3 free column)\n"
+    assert proof in capsys.readouterr().out
     report = json.loads(Path("r.json").read_text())
     assert report["fully_checked"] is False and report["tolerance_steps"] == {"free column": 3}
+
+
+def test_an_exact_proof_is_reported(run_with_solver, capsys):
+    assert run_with_solver(lambda *_: Result(Status.INFEASIBLE), "m") == 0
+    assert "Proof        every step was exact or rounded outward\n" in capsys.readouterr().out
+
+
+@pytest.mark.parametrize(
+    "objno, expected",
+    [
+        (1, "number 1 of 2 (_sobj[1]) is solved and the other is ignored"),
+        (2, "number 2 of 2 (_sobj[2]) is solved and the other is ignored"),
+        (0, "all 2 are ignored"),
+    ],
+)
+def test_the_log_says_which_objective_is_solved(run_with_solver, capsys, objno, expected):
+    Path("two.nl").write_text(EVERYTHING)
+    run_with_solver(lambda *_: Result(Status.INFEASIBLE), "m")
+    assert "Objectives" not in capsys.readouterr().out
+    run_with_solver(lambda *_: Result(Status.INFEASIBLE), "two", f"objno={objno}")
+    assert f"Objectives   {expected}" in capsys.readouterr().out
 
 
 def test_names_cannot_forge_log_lines(capsys):

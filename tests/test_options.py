@@ -3,6 +3,7 @@ from pathlib import Path
 
 import pytest
 
+from sbb.aliases import ALIASES, REFUSED
 from sbb.options import DECLARATIONS, Declaration, OptionError, Options, format_value
 from sbb_cli.keywords import gather_options
 
@@ -87,11 +88,71 @@ def test_a_question_mark_prints_the_value(capsys):
 
 @pytest.mark.parametrize(
     "word, message",
-    [("timelimit=3", "Did you mean time_limit"), ("zzz=1", "sbb -="), ("seed", "needs a value")],
+    [("time_limt=3", "Did you mean time_limit"), ("zzz=1", "sbb -="), ("seed", "needs a value")],
 )
 def test_bad_keywords(word, message):
     with pytest.raises(OptionError, match=message):
         gather_options([word], {})
+
+
+@pytest.mark.parametrize(
+    "key, value, expected",
+    [
+        *((key, 5, {"time_limit": 5}) for key in ("MaxTime", "limits/time", "TimeLimit")),
+        *((key, 5, {"time_limit": 5}) for key in ("bonmin.time_limit", "max_wall_time")),
+        ("MaxTime", -1, {}),
+        ("limits/time", 1e20, {}),
+        ("MIPGap", 0.25, {"rel_gap": 0.25}),
+        ("bonmin.allowable_fraction_gap", 0.25, {"rel_gap": 0.25}),
+        *((key, 0.25, {"rel_gap": 0.2}) for key in ("EpsR", "limits/gap")),
+        *((key, 2, {"abs_gap": 2}) for key in ("EpsA", "limits/absgap", "MIPGapAbs")),
+        *((key, 2, {"threads": 2}) for key in ("Threads", "parallel/maxnthreads")),
+        ("tech:threads", 0, {}),
+        ("LogFile", "a.log", {"log_file": "a.log"}),
+    ],
+)
+def test_other_solvers_keys_by_every_route(key, value, expected, tmp_path, monkeypatch):
+    assert Options.parse({key: value}).changed() == expected
+    (tmp_path / "o").write_text(f"{key} = {value}\n")
+    for word in f"{key}={value}", f"{key} {value}", f"option_file_name={tmp_path / 'o'}":
+        assert gather_options([word], {}).changed() == expected
+    monkeypatch.setenv("sbb_options", f"{key} {value}")
+    assert gather_options([], {}).changed() == expected
+
+
+@pytest.mark.parametrize(
+    "settings, message",
+    [
+        ({"WorkLimit": 5}, "units of work. sbb has time_limit"),
+        ({"tol": 1e-8}, "sbb has rel_gap"),
+        ({"lp/threads": 2}, "sbb has threads"),
+        ({"Threads": 0}, "Leave it unset"),
+        ({"MaxTime": -2}, "MaxTime: time_limit must be"),
+        ({"EpsR": "tight"}, "EpsR: rel_gap must be"),
+        ({"EpsR": -1}, "EpsR: rel_gap must be"),
+        ({"MaxTime": 5, "time_limit": 7}, "MaxTime=5 and time_limit=7 disagree"),
+    ],
+)
+def test_other_solvers_keys_that_are_refused(settings, message):
+    with pytest.raises(OptionError, match=message):
+        Options.parse(settings)
+    with pytest.raises(OptionError, match=message):
+        gather_options([f"{key}={value}" for key, value in settings.items()], {})
+
+
+def test_two_keys_for_one_option(monkeypatch):
+    assert gather_options(["MaxTime=5", "time_limit=5.0"], {}).time_limit == 5
+    assert gather_options(["time_limit=5", "max_cpu_time=7"], {}).time_limit == 7
+    assert gather_options(["MaxTime=5"], {"time_limit": "7"}).time_limit == 7
+    monkeypatch.setenv("sbb_options", "time_limit=5")
+    assert gather_options(["MaxTime=7"], {}).time_limit == 7
+
+
+def test_every_key_of_another_solver_is_documented():
+    page = (Path(__file__).parents[1] / "docs" / "options.md").read_text("utf-8").lower()
+    for key, (option, _) in (ALIASES | REFUSED).items():
+        assert option in DECLARATIONS and key not in DECLARATIONS
+        assert f"`{key.rpartition('.')[2]}`" in page
 
 
 def test_the_documented_table_is_current():

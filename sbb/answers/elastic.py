@@ -1,28 +1,35 @@
 """The model whose optimum is the least violated point of an infeasible one."""
 
 import math
+import operator
 
 from sbb.model.model import Constraint, Model, Objective, Variable
+from sbb.model.whole import WholeNodes, whole_sides
 
 
-def elastic(model: Model, only_rows: bool = False) -> Model:
+def elastic(model: Model, only_rows: bool = False, tolerance: float = 1e-6) -> Model:
     """Minimise the sum of the rows' violations, each over max(1, size of the side).
 
     The model's own variables come first, and keep their bounds and integrality. So do logical
     constraints, complementarity and ordered sets, unless `only_rows`.
     """
-    graph = model.graph
+    graph, whole = model.graph, WholeNodes(model)
     variables = [_with_room(variable) for variable in model.variables]
     rows, violations = [], {}
     for row in model.constraints:
         if row.complements is not None and not only_rows:
             rows.append(row)
-        for side, sign in ((row.lower, 1.0), (row.upper, -1.0)):
+        is_whole = row.complements is None and row.body in whole
+        lower, upper = whole_sides(row.lower, row.upper) if is_whole else (row.lower, row.upper)
+        for side, sign in ((lower, 1.0), (upper, -1.0)):
             if math.isfinite(side):
+                scale = max(1.0, abs(side))
+                # Where the tolerance could hide a whole unit, an integer keeps the row exact.
+                in_units = is_whole and scale * tolerance >= 0.25
                 violation = graph.variable(len(variables))
-                variables.append(Variable(f"_violation[{row.name}]", 0.0))
-                violations[violation] = 1.0
-                body = graph.sum({row.body: sign, violation: max(1.0, abs(side))})
+                variables.append(Variable(f"_violation[{row.name}]", 0.0, integer=in_units))
+                violations[violation] = max(1.0 / scale, tolerance) if in_units else 1.0
+                body = graph.sum({row.body: sign, violation: 1.0 if in_units else scale})
                 rows.append(Constraint(row.name, body, lower=sign * side))
     objective = Objective("violation", graph.sum(violations))
     others = ((), ()) if only_rows else (model.logical_constraints, model.ordered_sets)
@@ -34,6 +41,6 @@ def _with_room(variable: Variable) -> Variable:
     lower, upper = sorted((variable.lower, variable.upper))
     if lower == math.inf or upper == -math.inf:
         lower, upper = -math.inf, math.inf
-    elif variable.integer and upper - lower < 1 and math.ceil(lower) > upper:
+    elif variable.integer and operator.gt(*whole_sides(lower, upper)):
         lower, upper = float(math.floor(lower)), float(math.ceil(upper))
     return variable._replace(lower=lower, upper=upper)

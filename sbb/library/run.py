@@ -8,7 +8,7 @@ import os
 from collections.abc import Callable
 
 from sbb.limits import Limits
-from sbb.log import Log
+from sbb.log import Log, ObjectiveChoice
 from sbb.model.model import Model
 from sbb.nl.files import FilePath, find_model
 from sbb.nl.reader import NlFile, read_nl
@@ -24,6 +24,10 @@ def read_file(path: FilePath, objno: int, warn: Callable[[str], None]) -> NlFile
     return file
 
 
+def objective_choice(file: NlFile) -> ObjectiveChoice:
+    return ObjectiveChoice(file.objective_index, file.header.objectives)
+
+
 class Run:
     """One solve with its log and picture. A picture that cannot be had is refused at once."""
 
@@ -35,9 +39,11 @@ class Run:
 
                 self._plot = Plot(log.options.plot, log)
 
-    def solve(self, model: Model, has_objective: bool) -> Result:
+    def solve(
+        self, model: Model, has_objective: bool, choice: ObjectiveChoice | None = None
+    ) -> Result:
         observer = self._plot.watching(model) if self._plot else self._log
-        self._log.summary(model, has_objective)
+        self._log.summary(model, has_objective, choice)
         from sbb.solver import solve  # a bad file or option is refused without this slow import
 
         return solve(model, self._log.options, self._limits, observer)

@@ -52,6 +52,30 @@ def read_bytes(path: str) -> bytes:
     return b"".join(read_chunks(path))
 
 
+def with_line_feeds(text: bytes) -> bytes:
+    """The text with LF for each CRLF and CR, even where it mixes them."""
+    return text.replace(b"\r\n", b"\n").replace(b"\r", b"\n") if b"\r" in text else text
+
+
+def text_lines(content: bytes) -> list[bytes]:
+    """Every line, blank ones too, without the blanks around it or the marks that editors leave."""
+    # DOS ends a file with Ctrl-Z, and files that were joined have byte-order marks inside.
+    lines = content.replace(codecs.BOM_UTF8, b"").rstrip().removesuffix(b"\x1a").splitlines()
+    return [line.strip() for line in lines]
+
+
+def read_lines(path: str) -> list[str]:
+    """The `text_lines` of a file. One that is not UTF-8 is taken to be from Western Windows."""
+    return [_decoded(line).strip() for line in text_lines(read_bytes(path))]
+
+
+def _decoded(line: bytes) -> str:
+    try:
+        return line.decode()
+    except UnicodeDecodeError:
+        return line.decode("cp1252", errors="replace")
+
+
 def _wide_encoding(start: bytes) -> str | None:
     """UTF-16 or UTF-32, known by its mark or by the zero bytes around two ASCII characters."""
     for encoding in ("utf-32-le", "utf-32-be", "utf-16-le", "utf-16-be"):
@@ -100,6 +124,16 @@ def is_special(path: FilePath) -> bool:
     except OSError:
         return False
     return not (stat.S_ISREG(mode) or stat.S_ISDIR(mode))
+
+
+def is_same_file(path: str, other: str | None) -> bool:
+    """Whether two paths lead to one file, which need not exist yet."""
+    if other is None:
+        return False
+    try:
+        return os.path.samefile(path, other)
+    except OSError:
+        return os.path.realpath(path) == os.path.realpath(other)
 
 
 def write_atomically(

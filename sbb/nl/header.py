@@ -34,18 +34,17 @@ def parse_header(path: str, start: bytes) -> tuple[Header, int]:
     """The header at the start of a file's content, and the offset at which the body begins."""
     if not start.strip():
         raise FileError(path, "the file is empty")
-    blank_lines = start[: len(start) - len(start.lstrip())].count(b"\n")
-    *lines, body = start.split(b"\n", blank_lines + LINES)
-    form, options, bound_tolerance = _first_line(path, start, blank_lines + 1)
-    if len(lines) < blank_lines + LINES:
-        raise FileError(path, "the file ends inside its header", f"line {len(lines) + 1}")
+    lines, offset = _opening_lines(start)
+    form, options, bound_tolerance = _first_line(path, start, *lines[0])
+    if offset is None:
+        raise FileError(path, "the file ends inside its header", f"line {lines[-1][0]}")
 
     def error(line: int, cause: str) -> FileError:
-        return FileError(path, cause, f"line {blank_lines + line}")
+        return FileError(path, cause, f"line {lines[line - 1][0]}")
 
     counts: dict[int, list[int]] = {}
     for line, (needed, known) in enumerate(_FIELDS, 2):
-        text = lines[blank_lines + line - 1].partition(b"#")[0]
+        text = lines[line - 1][1].partition(b"#")[0]
         words = text.split()[:known]
         if len(words) < needed or not all(word.isdigit() for word in words):
             raise error(line, f"expected at least {needed} counts, found {quoted(text)}")
@@ -77,11 +76,26 @@ def parse_header(path: str, start: bytes) -> tuple[Header, int]:
         gradient_entries=counts[8][1],
         integer_ranges=integer_ranges,
     )
-    return header, len(start) - len(body)
+    return header, offset
 
 
-def _first_line(path: str, start: bytes, line: int) -> tuple[str, tuple[int, ...], float | None]:
-    text = start.lstrip().partition(b"\n")[0]
+def _opening_lines(start: bytes) -> tuple[list[tuple[int, bytes]], int | None]:
+    """The header's lines with their numbers, and the offset after them; None if it is cut off."""
+    lines = []
+    for number, match in enumerate(re.finditer(rb"([^\r\n]*)(\r?\n|\r|\Z)", start), 1):
+        text, line_end = match[1].strip(), match[2]
+        if text or not line_end:
+            lines.append((number, text))
+        if not line_end:
+            break
+        if len(lines) == LINES:
+            return lines, match.end()
+    return lines, None
+
+
+def _first_line(
+    path: str, start: bytes, line: int, text: bytes
+) -> tuple[str, tuple[int, ...], float | None]:
     form, words = chr(text[0]).lower(), text[1:].partition(b"#")[0].split()
     try:
         count = int(words[0]) if words else 0

@@ -4,7 +4,7 @@ import os
 from typing import NamedTuple
 
 from sbb.nl.errors import FileError
-from sbb.nl.files import read_bytes, stub_of
+from sbb.nl.files import read_lines, stub_of
 from sbb.nl.header import Header
 
 
@@ -40,20 +40,15 @@ def _read(model: str, ending: str, fewest: int, most: int, warnings: list[str]) 
     if path is None:
         return []
     try:
-        lines = read_bytes(path).rstrip().splitlines()
+        lines = read_lines(path)
     except FileError as error:
         warnings.append(f"{error}; its names are not used")
         return []
-    if lines and not fewest <= len(lines) <= most:
-        expected = fewest if len(lines) < fewest else most
-        warnings.append(f"{path}: {len(lines)} names where {expected} belong; they are not used")
-        return []
-    return [_decoded(line.strip()) for line in lines]
-
-
-def _decoded(name: bytes) -> str:
-    try:
-        return name.decode()
-    except UnicodeDecodeError:
-        # A wrong guess can only misspell a label.
-        return name.decode("cp1252", errors="replace")
+    names = list(filter(None, lines))
+    # A blank line stands for an item without a name only if the names alone are too few.
+    for listed in names, lines:
+        if not names or fewest <= len(listed) <= most:
+            return listed
+    expected = fewest if len(names) < fewest else most
+    warnings.append(f"{path}: {len(names)} names where {expected} belong; they are not used")
+    return []

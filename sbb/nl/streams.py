@@ -11,6 +11,7 @@ from collections.abc import Iterator
 
 from sbb.limits import poll
 from sbb.nl.errors import FileError, UnsupportedModel, quoted
+from sbb.nl.files import with_line_feeds
 from sbb.nl.header import Header
 
 CUT_OFF = "the file ends too early; was it cut off?"
@@ -93,9 +94,10 @@ class Stream(ABC):
 class TextStream(Stream):
     def __init__(self, path: str, header: Header, content: bytes, offset: int) -> None:
         super().__init__(path, header)
-        self._lines_before = content.count(b"\n", 0, offset)
+        self._lines_before = with_line_feeds(content[:offset]).count(b"\n")
         # A '#' inside a string operand is no comment, but strings are refused anyway.
-        self._text = re.sub(rb"#[^\n]*", b"", content[offset:]).rstrip(b" \t\r\n\x1a")
+        body = with_line_feeds(content[offset:])
+        self._text = re.sub(rb"#[^\n]*", b"", body).rstrip(b" \t\n\x1a")
         self._file = io.BytesIO(self._text)
         self._fields: list[bytes] = []  # of the open record, last first
 

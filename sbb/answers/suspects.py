@@ -1,0 +1,141 @@
+"""Which members the root's proof of infeasibility needs: propagation, then the LP's Farkas ray.
+
+Rows and bounds are switched off in one standard form, which is far quicker than a search. But
+that form was built with all of them in force, so each answer is only a guess for a search to prove.
+"""
+
+import dataclasses
+import math
+from collections.abc import Sequence, Set
+
+import numpy as np
+
+from sbb.answers.members import BOUNDS, Member, restricted
+from sbb.arrays import Floats
+from sbb.kernels.form import Box
+from sbb.kernels.relaxation import separate_terms
+from sbb.ledger import Ledger
+from sbb.limits import Limits
+from sbb.model.model import Constraint, Model
+from sbb.model.whole import WholeNodes
+from sbb.reformulate.core import to_core
+from sbb.reformulate.propagator import Propagator
+from sbb.reformulate.sides import with_sides
+from sbb.reformulate.standardize import standardize
+from sbb.relax.lp import LinearRelaxation
+
+TANGENT_ROUNDS = 20
+
+
+class RootProof:
+    """It is to be used while the limits are enforced, and raises LimitReached."""
+
+    def __init__(
+        self, model: Model, members: Sequence[Member], feas_tol: float, limits: Limits
+    ) -> None:
+        part, self._variables = restricted(model, members)
+        self._size, self._limits = len(model.variables), limits
+        rows = [member for member in members if member.kind in ("row", "logical")]
+        standard = standardize(to_core(_numbered(_loosened(part, 0.5 * feas_tol), rows)).model)
+        self._form, self._bounds, ledger = with_sides(standard), standard.box(), Ledger()
+        self._sides = Box(self._form.rows.lower.copy(), self._form.rows.upper.copy())
+        self._propagator = Propagator(self._form, ledger)
+        self._lp = LinearRelaxation(self._form, ledger, limits)
+        self._owners = {
+            i: rows[int(row.name)] for i, row in enumerate(standard.rows) if row.name.isdecimal()
+        }
+        column = {j: k for k, j in enumerate(self._variables)}
+        self._columns = {m: column[m.position] for m in members if m.kind in BOUNDS}
+        self._switchable = {*self._owners.values(), *self._columns}
+        self._kept = set(members)
+
+    def needed(self, members: Sequence[Member], candidates: Sequence[Member]) -> set[Member] | None:
+        """The members, less the candidates that the proof can spare. None if there is no proof."""
+        self._kept = set(members)
+        if not self._keep_if_refuted(self._kept):
+            return None
+        self._drop([member for member in candidates if member in self._switchable])
+        return self._kept
+
+    def point(self, members: Set[Member]) -> Floats | None:
+        """A point of these members' relaxation, in the variables of the whole model."""
+        if self._refutation(members) is not None or not self._lp.solved:
+            return None
+        count = len(self._variables)
+        x, values = np.zeros(self._size), self._lp.x[:count]
+        x[self._variables] = np.where(self._form.integer[:count], np.rint(values), values)
+        return x
+
+    def _drop(self, group: list[Member]) -> None:
+        group = [member for member in group if member in self._kept]
+        if group and not self._keep_if_refuted(self._kept.difference(group)) and len(group) > 1:
+            self._drop(group[: len(group) // 2])
+            self._drop(group[len(group) // 2 :])
+
+    def _keep_if_refuted(self, members: set[Member]) -> bool:
+        used = self._refutation(members)
+        if used is None:
+            return False
+        # A row without a multiplier may still have tightened a bound that the ray rests on.
+        is_enough = len(used) < len(members) and self._refutation(used) is not None
+        self._kept = used if is_enough else members
+        return True
+
+    def _refutation(self, members: Set[Member]) -> set[Member] | None:
+        """The members, less the rows with no part in a Farkas ray. None if nothing is proved."""
+        self._limits.check()
+        box, lp = self._switch_to(members), self._lp
+        if not self._propagator.tighten(box, math.inf):
+            return set(members)
+        lp.load(box, lp.cold_start)
+        for _ in range(TANGENT_ROUNDS):
+            if lp.solve() == math.inf:
+                keys = lp.program.key[np.flatnonzero(lp.duals.rows[: lp.row_count])]
+                in_ray = set(map(self._owners.get, (keys - len(box.lower)).tolist()))
+                return set(members) - (set(self._owners.values()) - in_ray)
+            if not (lp.solved and separate_terms(self._form, box, lp.x, lp.program, 1e-8)):
+                break
+        return None
+
+    def _switch_to(self, members: Set[Member]) -> Box:
+        """Free the sides of all other rows, and return the box of these members' bounds."""
+        rows, box = self._form.rows, Box(self._bounds.lower.copy(), self._bounds.upper.copy())
+        rows.lower[:], rows.upper[:] = self._sides
+        free = [i for i, owner in self._owners.items() if owner not in members]
+        rows.lower[free], rows.upper[free] = -math.inf, math.inf
+        for bound, column in self._columns.items():
+            if bound not in members and bound.kind == "lower":
+                box.lower[column] = -math.inf
+            elif bound not in members:
+                box.upper[column] = math.inf
+        return box
+
+
+def _loosened(model: Model, slack: float) -> Model:
+    """A search allows this much before it says infeasible, except on rows with whole values."""
+    whole = WholeNodes(model)
+
+    def moved(side: float, sign: float) -> float:
+        return side + sign * slack * max(1.0, abs(side)) if math.isfinite(side) else side
+
+    def loosened(row: Constraint) -> Constraint:
+        return row._replace(lower=moved(row.lower, -1.0), upper=moved(row.upper, 1.0))
+
+    rows = tuple(row if row.body in whole else loosened(row) for row in model.constraints)
+    return dataclasses.replace(model, constraints=rows)
+
+
+def _numbered(model: Model, rows: Sequence[Member]) -> Model:
+    """Rows keep their names in the standard form, so each is named by its place in `rows`."""
+    count = sum(member.kind == "row" for member in rows)
+    constraints = (
+        row._replace(name=str(i) if i < count else "") for i, row in enumerate(model.constraints)
+    )
+    logical = (row._replace(name=str(i)) for i, row in enumerate(model.logical_constraints, count))
+    return dataclasses.replace(
+        model,
+        variables=tuple(variable._replace(name="") for variable in model.variables),
+        constraints=tuple(constraints),
+        objective=model.objective._replace(name=""),
+        logical_constraints=tuple(logical),
+    )
