@@ -155,7 +155,9 @@ class _Filter:
 
     def _follow_proof(self, candidates: list[Member]) -> bool:
         """Drop the candidates that the root's proof can spare, if a search confirms it."""
-        self._proof = RootProof(self._model, self.kept, self._options.feas_tol, self._limits)
+        self._proof = RootProof(
+            self._model, self.kept, self._options.feas_tol, self._limits, self._report_if_due
+        )
         needed = self._proof.needed(self.kept, candidates)
         if needed is None:
             return False

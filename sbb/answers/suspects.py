@@ -6,7 +6,7 @@ that form was built with all of them in force, so each answer is only a guess fo
 
 import dataclasses
 import math
-from collections.abc import Sequence, Set
+from collections.abc import Callable, Sequence, Set
 
 import numpy as np
 
@@ -28,13 +28,18 @@ TANGENT_ROUNDS = 20
 
 
 class RootProof:
-    """It is to be used while the limits are enforced, and raises LimitReached."""
+    """Its methods raise LimitReached, and call `pause` before each trial."""
 
     def __init__(
-        self, model: Model, members: Sequence[Member], feas_tol: float, limits: Limits
+        self,
+        model: Model,
+        members: Sequence[Member],
+        feas_tol: float,
+        limits: Limits,
+        pause: Callable[[], None] = lambda: None,
     ) -> None:
         part, self._variables = restricted(model, members)
-        self._size, self._limits = len(model.variables), limits
+        self._size, self._limits, self._pause = len(model.variables), limits, pause
         rows = [member for member in members if member.kind in ("row", "logical")]
         standard = standardize(to_core(_numbered(_loosened(part, 0.5 * feas_tol), rows)).model)
         self._form, self._bounds, ledger = with_sides(standard), standard.box(), Ledger()
@@ -84,6 +89,7 @@ class RootProof:
     def _refutation(self, members: Set[Member]) -> set[Member] | None:
         """The members, less the rows with no part in a Farkas ray. None if nothing is proved."""
         self._limits.check()
+        self._pause()
         box, lp = self._switch_to(members), self._lp
         if not self._propagator.tighten(box, math.inf):
             return set(members)
