@@ -74,12 +74,21 @@ def _file_settings(path: str) -> dict[str, object]:
                 raise OptionError("an options file cannot name another")
             if key != IGNORED:
                 canonical_setting(key, value)  # A bad value is refused while its line is known.
-                pairs.append((key, value))
+                pairs.append((key, _for_the_system(value)))
             read = len(line_numbers) - len(tokens)
         return canonical_settings(pairs)
     except OptionError as error:
         place = f"line {line_numbers[read]}" if read < len(line_numbers) else ""
         raise FileError(path, str(error), place) from None
+
+
+def _for_the_system(value: str) -> str:
+    """A file name that the locale cannot spell stands for its bytes in UTF-8."""
+    try:
+        os.fsencode(value)
+    except UnicodeEncodeError:
+        return os.fsdecode(value.encode())
+    return value
 
 
 def _split(text: str) -> list[str]:

@@ -10,6 +10,7 @@ from sbb.nl.errors import FileError
 from sbb.nl.reader import read_nl
 from sbb.options import OptionError
 from sbb_cli.keywords import gather_options
+from tests.command import sbb
 from tests.nl_samples import EVERYTHING
 
 
@@ -62,6 +63,14 @@ def test_a_mistake_in_an_options_file_has_its_place(text, message, tmp_path):
     (tmp_path / "o").write_bytes(text.encode())
     with pytest.raises(FileError, match=message):
         gather_options(["option_file_name=o"], {})
+
+
+def test_a_file_name_that_the_locale_cannot_spell(tmp_path):
+    (tmp_path / "m.nl").write_text(EVERYTHING)
+    (tmp_path / "o").write_text("json é.json\ntime_limit 0\n", "utf-8")
+    ascii_only = {"LC_ALL": "C", "PYTHONUTF8": "0", "PYTHONCOERCECLOCALE": "0"}
+    assert sbb("m", "option_file_name=o", environment=ascii_only).returncode == 0
+    assert (tmp_path / "é.json").exists()
 
 
 @pytest.mark.parametrize("output", ["log_file", "json", "sol"])

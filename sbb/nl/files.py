@@ -77,10 +77,10 @@ def _decoded(line: bytes) -> str:
 
 
 def _wide_encoding(start: bytes) -> str | None:
-    """UTF-16 or UTF-32, known by its mark or by the zero bytes around two ASCII characters."""
+    """UTF-16 or UTF-32, known by its mark or by the zero bytes around two Latin-1 characters."""
     for encoding in ("utf-32-le", "utf-32-be", "utf-16-le", "utf-16-be"):
         opening = start[:8].decode(encoding, errors="replace")[:2]
-        plain = len(opening) == 2 and opening.isascii() and "\0" not in opening
+        plain = len(opening) == 2 and all("\0" < character <= "\xff" for character in opening)
         if plain or opening.startswith("\ufeff"):
             return encoding
     return None
