@@ -1,6 +1,7 @@
 """The functions that the solver knows, on arrays of expressions. Each works element by element."""
 
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from typing import Any
 
 import numpy as np
 
@@ -9,6 +10,7 @@ from sbb.library.expressions import (
     Operand,
     Operation,
     Step,
+    aligned,
     apply,
     as_expression,
     common_store,
@@ -82,8 +84,12 @@ def piecewise_linear(x: Operand, points: Sequence[float], values: Sequence[float
     return rise - first + height[0]
 
 
-def stack(arrays: Iterable[Operand], axis: int = 0) -> Expression:
-    """Join arrays of one shape along a new axis."""
+def stack(arrays: Iterable[Operand] | Mapping[Any, Operand], axis: int = 0) -> Expression:
+    """Join arrays of one shape along a new axis. The keys of a dict become labels."""
+    if isinstance(arrays, Mapping):
+        if axis:
+            raise ModelError("the keys of a dict can only be the first axis")
+        return as_expression(arrays)
     return _join(np.stack, arrays, axis)
 
 
@@ -93,7 +99,12 @@ def concatenate(arrays: Iterable[Operand], axis: int = 0) -> Expression:
 
 
 def _join(how: Callable[..., np.ndarray], arrays: Iterable[Operand], axis: int) -> Expression:
+    if isinstance(arrays, Mapping):
+        raise TypeError("concatenate takes a list of arrays; stack takes a dict")
     operands = tuple(map(as_expression, arrays))
+    labelled = [operand._labels for operand in operands if operand._labels is not None]
+    if labelled and how is np.stack:
+        operands = tuple(aligned(operand, labelled[0]) for operand in operands)
     firsts = np.cumsum([0, *(operand.size for operand in operands)])
     parts = [first + k._positions for first, k in zip(firsts, operands, strict=False)]
     positions = how(parts, axis)

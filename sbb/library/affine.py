@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from sbb.arrays import Floats
-from sbb.library.store import ModelError, Positions
+from sbb.library.store import Positions
 from sbb.model.graph import Graph, Node
 
 
@@ -42,6 +42,16 @@ class Affine(NamedTuple):
     def is_constant(self) -> bool:
         return not len(self.node)
 
+    @property
+    def is_finite(self) -> bool:
+        return bool(np.isfinite(self.weight).all() and np.isfinite(self.constant).all())
+
+    def replaced(self, positions: Positions, others: "Affine") -> "Affine":
+        """With the elements at these positions exchanged for the others."""
+        order = np.arange(len(self.constant))
+        order[positions] = len(order) + np.arange(len(positions))
+        return Affine.joined([self, others]).take(order)
+
     def take(self, positions: Positions) -> "Affine":
         first = self.start[positions]
         lengths = self.start[positions + 1] - first
@@ -68,8 +78,6 @@ class Affine(NamedTuple):
 
     def nodes(self, graph: Graph) -> list[Node]:
         """A node of the graph for each element."""
-        if not (np.isfinite(self.weight).all() and np.isfinite(self.constant).all()):
-            raise ModelError("a number in it is infinite or undefined")
         if (self.lengths == 1).all() and (self.weight == 1).all() and not self.constant.any():
             return self.node.tolist()
         start, constants = self.start.tolist(), self.constant.tolist()

@@ -8,6 +8,8 @@ from numpy.typing import ArrayLike
 
 from sbb.answers.audit import Audit, audit
 from sbb.arrays import Floats
+from sbb.library.components import Values
+from sbb.library.labels import in_order
 from sbb.library.model import Model, flatten
 from sbb.library.result import Result
 from sbb.library.store import ModelError, numbers
@@ -15,7 +17,7 @@ from sbb.nl.files import FilePath
 from sbb.nl.sol import read_point
 from sbb.options import Options, parse_value
 
-Point = FilePath | Result | Mapping[str, ArrayLike] | ArrayLike
+Point = FilePath | Result | Mapping[str, Values] | ArrayLike
 
 
 def check(model: Model, point: Point, *, feas_tol: float = Options.feas_tol) -> Audit:
@@ -40,7 +42,7 @@ def _flat_point(model: Model, point: Point) -> Floats:
         x = np.full(variables.size, np.nan)
         for name, values in point.items():
             named = model.variable(name)
-            x[named.index] = numbers(values, name, named.shape)
+            x[named.index] = numbers(in_order(values, named._labels, name), name, named.shape)
     else:
         x = numbers(point, "a point")
         if x.shape != variables.shape:

@@ -2,14 +2,20 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Mapping
+from types import MappingProxyType
 from typing import Any, Self
 
 import numpy as np
 from numpy.typing import ArrayLike
 
+from sbb.library import display
 from sbb.library.expressions import Expression, Step
+from sbb.library.labels import Labelled, Labels, by_label, in_order
 from sbb.library.store import Positions, Store, Table, checked
+
+Values = ArrayLike | Mapping[Any, Any]
+Bodies = dict[int, tuple[str, Expression]]  # each array of rows, by the position of its first row
 
 
 class Column:
@@ -24,9 +30,13 @@ class Column:
     def __get__(self, view: View | None, owner: type) -> Any:
         if view is None:
             return self
-        return read_only(view._table[self._name][view._data].astype(self._kind))
+        values = view._table[self._name][view._data].astype(self._kind)
+        if view._labels is not None:
+            return MappingProxyType(by_label(values, view._labels))
+        return read_only(values)
 
-    def __set__(self, view: View, values: ArrayLike | None) -> None:
+    def __set__(self, view: View, values: Values | None) -> None:
+        values = in_order(values, view._labels, self._name)
         view._table[self._name][view._data] = checked(self._name, values, view._data.shape)
 
 
@@ -38,7 +48,7 @@ def read_only(values: Any) -> Any:
     return values
 
 
-class View:
+class View(Labelled):
     """Some entries of a table, in the shape of an array."""
 
     _store: Any
@@ -50,8 +60,16 @@ class View:
         """The name of each element, in row-major order."""
         return [self._table.names[position] for position in self._data.ravel().tolist()]
 
+    def _view(self, entries: Positions, labels: Labels | None) -> Self:
+        return type(self)(self._store, entries, labels)  # type: ignore[call-arg]
+
+    def _at(self, positions: Positions, labels: Labels | None = None) -> Self:
+        return self._view(np.asarray(self._data[positions]), labels)
+
     def __getitem__(self, key: Any) -> Self:
-        return type(self)(self._store, np.asarray(self._data[key]))  # type: ignore[call-arg]
+        if self._labels is not None:
+            return self._at(*self._labels.select(key))
+        return self._at(key)
 
     def __setattr__(self, name: str, value: Any) -> None:
         if not (name.startswith("_") or name == "shape" or hasattr(type(self), name)):
@@ -59,6 +77,8 @@ class View:
         super().__setattr__(name, value)
 
     def __repr__(self) -> str:
+        if not self.shape:
+            return self.names[0]
         first = [self._table.names[position] for position in self._data.flat[:3]]
         listed = ", ".join(first + ["..."] * (self._data.size > 3))
         return f"<sbb.{type(self).__name__} of shape {self._data.shape}: {listed}>"
@@ -70,18 +90,23 @@ class Variables(View, Expression):
     lower, upper, start = Column(), Column(), Column()
     integer, priority = Column(bool), Column(int)
 
-    def __init__(self, store: Store, positions: Positions) -> None:
-        Expression.__init__(self, store, positions.shape, Step.VARIABLES, data=positions)
+    def __init__(self, store: Store, positions: Positions, labels: Labels | None = None) -> None:
+        Expression.__init__(self, store, positions.shape, Step.VARIABLES, (), positions, labels)
         self._table = store.variables
+
+    def __str__(self) -> str:
+        return display.variable_listing(self) if self.shape else repr(self)
 
     @property
     def index(self) -> Any:
         """Where these variables are in a flat point, such as `Result.x`."""
         return read_only(self._data.copy())
 
-    def fix(self, values: ArrayLike) -> None:
+    def fix(self, values: Values) -> None:
         """Set both bounds."""
-        self.lower = self.upper = checked("value", values, self.shape)
+        self.lower = self.upper = checked(
+            "value", in_order(values, self._labels, "value"), self.shape
+        )
 
 
 class Constants(View, Expression):
@@ -89,9 +114,12 @@ class Constants(View, Expression):
 
     value = Column()
 
-    def __init__(self, store: Store, positions: Positions) -> None:
-        Expression.__init__(self, store, positions.shape, Step.CONSTANTS, data=positions)
+    def __init__(self, store: Store, positions: Positions, labels: Labels | None = None) -> None:
+        Expression.__init__(self, store, positions.shape, Step.CONSTANTS, (), positions, labels)
         self._table = store.constants
+
+    def __str__(self) -> str:
+        return display.constant_listing(self)
 
 
 class Constraints(View):
@@ -99,12 +127,17 @@ class Constraints(View):
 
     lower, upper = Column(), Column()
 
-    def __init__(self, store: Store, positions: Positions) -> None:
-        self._store, self._table, self._data = store, store.rows, positions
-        self.shape = positions.shape
+    def __init__(
+        self, store: Store, bodies: Bodies, positions: Positions, labels: Labels | None = None
+    ) -> None:
+        self._store, self._table, self._bodies = store, store.rows, bodies
+        self._data, self._labels, self.shape = positions, labels, positions.shape
 
-    def __len__(self) -> int:
-        return len(self._data)
+    def _view(self, entries: Positions, labels: Labels | None) -> Self:
+        return type(self)(self._store, self._bodies, entries, labels)
 
-    def __iter__(self) -> Iterator[Constraints]:
-        return map(self.__getitem__, range(len(self)))
+    def __repr__(self) -> str:
+        return super().__repr__() if self.shape else str(self)
+
+    def __str__(self) -> str:
+        return display.row_listing(self)

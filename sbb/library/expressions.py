@@ -8,7 +8,7 @@ from __future__ import annotations
 
 import functools
 import math
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Mapping, Sequence
 from enum import Enum, auto
 from typing import Any, TypeAlias
 
@@ -16,11 +16,12 @@ import numpy as np
 from numpy.lib.array_utils import normalize_axis_tuple
 from numpy.typing import ArrayLike
 
+from sbb.library.labels import Label, Labelled, Labels, checked_labels, has_keys, in_order
 from sbb.library.store import ModelError, Positions, Shape, Store, numbers
 from sbb.model import operators as op
 from sbb.model.operators import Operator
 
-Operand: TypeAlias = "Expression | ArrayLike"
+Operand: TypeAlias = "Expression | ArrayLike | Mapping[Any, Any]"
 
 
 class Step(Enum):
@@ -42,7 +43,7 @@ def _method(action: Operator | Step, reflected: bool = False) -> Callable[..., E
     return method
 
 
-class Expression:
+class Expression(Labelled):
     """An array of expressions in the variables and constants of one model."""
 
     def __init__(
@@ -52,8 +53,9 @@ class Expression:
         action: Operator | Step,
         operands: tuple[Expression, ...] = (),
         data: Any = (),
+        labels: Labels | None = None,
     ) -> None:
-        self._store, self.shape = store, shape
+        self._store, self.shape, self._labels = store, shape, labels
         self._action, self._operands, self._data = action, operands, data
 
     @property
@@ -64,16 +66,18 @@ class Expression:
     def size(self) -> int:
         return math.prod(self.shape)
 
-    def __len__(self) -> int:
-        if not self.shape:
-            raise TypeError("a single expression has no length")
-        return self.shape[0]
-
-    def __iter__(self) -> Iterator[Any]:
-        return map(self.__getitem__, range(len(self)))
-
     def __repr__(self) -> str:
-        return f"<sbb.Expression of shape {self.shape}>"
+        from sbb.library.display import expression_summary
+
+        return expression_summary(self)
+
+    def __str__(self) -> str:
+        from sbb.library.display import expression_listing
+
+        return expression_listing(self)
+
+    def __hash__(self) -> int:
+        raise TypeError("an expression cannot be a key; an array's keys() gives its labels")
 
     def __bool__(self) -> bool:
         raise TypeError(
@@ -91,10 +95,15 @@ class Expression:
     def _positions(self) -> Positions:
         return np.arange(self.size).reshape(self.shape)
 
-    def _take(self, positions: Positions) -> Any:
-        return Operation(self._store, positions.shape, Step.TAKE, (self,), positions)
+    def _take(self, positions: Positions, labels: Labels | None = None) -> Any:
+        return Operation(self._store, positions.shape, Step.TAKE, (self,), positions, labels)
+
+    def _at(self, positions: Positions, labels: Labels | None = None) -> Any:
+        return self._take(positions, labels)
 
     def __getitem__(self, key: Any) -> Expression:
+        if self._labels is not None:
+            return self._at(*self._labels.select(key))
         return self._take(np.asarray(self._positions[key]))
 
     def reshape(self, *shape: Any) -> Expression:
@@ -104,6 +113,8 @@ class Expression:
         return self.reshape(-1)
 
     def transpose(self, *axes: Any) -> Expression:
+        if self._labels is not None:
+            return self._take(self._positions, self._labels.transposed(*axes))
         return self._take(self._positions.transpose(*axes))
 
     @property
@@ -111,10 +122,28 @@ class Expression:
         return self.transpose()
 
     def sum(
-        self, axis: int | Shape | None = None, *, keepdims: bool = False, out: None = None
+        self,
+        *pattern: Any,
+        axis: int | Shape | None = None,
+        keepdims: bool = False,
+        out: None = None,
     ) -> Expression:
+        """As in NumPy. With labels, `sum("a", "*")` adds the elements that fit the pattern."""
         if out is not None:  # numpy.sum passes it
             raise TypeError("a sum of expressions cannot be stored in an array")
+        if pattern and axis is not None:
+            raise TypeError("a sum takes a pattern or an axis, not both")
+        if self._labels is not None and (pattern or axis is not None):
+            if keepdims:
+                raise TypeError("a sum over labels does not take keepdims")
+            if axis is None:
+                return self._at(self._labels.matching(pattern)).sum()
+            sums, labels = self._labels.summed(axis)
+            length = () if labels is None else (len(labels),)
+            return Operation(self._store, length, Step.TOTAL, (self,), sums, labels)
+        if len(pattern) > 1 or (pattern and isinstance(pattern[0], str)):
+            raise TypeError("a pattern needs labels; on this array, write x[0, :].sum()")
+        axis = pattern[0] if pattern else axis
         axes = range(self.ndim) if axis is None else normalize_axis_tuple(axis, self.ndim)
         kept = tuple(1 if k in axes else length for k, length in enumerate(self.shape))
         shape = kept if keepdims else tuple(n for k, n in enumerate(kept) if k not in axes)
@@ -143,6 +172,8 @@ class Expression:
         return self * -1.0
 
     def __sub__(self, other: Operand) -> Expression:
+        if self._labels is not None and has_keys(other):
+            other = _by_label(other, self._labels, allows_others=False)
         return self + -as_expression(other)
 
     def __rsub__(self, other: Operand) -> Expression:
@@ -155,10 +186,10 @@ class Expression:
         return apply(op.NOT, self)
 
     def __matmul__(self, other: Operand) -> Expression:
-        return _matrix_product(self, as_expression(other))
+        return _matrix_product(self, other)
 
     def __rmatmul__(self, other: Operand) -> Expression:
-        return _matrix_product(as_expression(other), self)
+        return _matrix_product(other, self)
 
     def __array_ufunc__(self, ufunc: np.ufunc, method: str, *inputs: Any, **options: Any) -> Any:
         """Serve `array * expression` and `numpy.exp(expression)`."""
@@ -199,6 +230,10 @@ _UFUNCS: dict[str, Operator | Step] = {
 def as_expression(value: Operand) -> Expression:
     if isinstance(value, Expression):
         return value
+    if isinstance(value, float | int) and value == value:
+        return Operation(None, (), Step.NUMBERS, data=np.array(float(value)))
+    if isinstance(value, Mapping):
+        return joined(list(value), list(value.values()))
     if isinstance(value, list | tuple) and any(isinstance(k, Expression) for k in value):
         raise TypeError("sbb.functions.stack makes one array of a list of expressions")
     values = numbers(value, "an operand that is no expression")
@@ -214,9 +249,65 @@ def common_store(operands: tuple[Expression, ...]) -> Store | None:
     return stores.pop() if stores else None
 
 
+def joined(keys: Sequence[Label] | None, members: Sequence[Operand]) -> Expression:
+    """One array of all members. The label or index of an element in its member follows the key."""
+    operands = tuple(map(as_expression, members))
+    positions, labels = np.arange(sum(operand.size for operand in operands)), None
+    shapes = {operand.shape for operand in operands}
+    if keys is None and len(shapes) <= 1 and all(k._labels is None for k in operands):
+        positions = positions.reshape(len(operands), *max(shapes, default=()))
+    else:
+        found: list[Label] = []
+        for key, operand in zip(keys or range(len(operands)), operands, strict=True):
+            if operand.shape:
+                inner = operand._labels.labels if operand._labels else np.ndindex(operand.shape)
+                found += [(key, label) for label in inner]
+            else:
+                found.append(key)
+        labels = Labels(checked_labels(found))
+    if all(operand._action is Step.NUMBERS for operand in operands):
+        values = np.concatenate([[], *(operand._data.ravel() for operand in operands)])
+        return Operation(None, positions.shape, Step.NUMBERS, (), values[positions], labels)
+    store = common_store(operands)
+    return Operation(store, positions.shape, Step.TAKE, operands, positions, labels)
+
+
+def aligned(operand: Operand, labels: Labels, allows_others: bool = False) -> Expression:
+    """A single expression, or an array with an element for each label, in their order."""
+    if has_keys(operand):
+        return _by_label(operand, labels, allows_others)
+    array = as_expression(operand)
+    if array._labels is not None:
+        order = labels.order_of(array._labels)
+        return array if order is None else array._at(order, labels)
+    if array.shape == labels.grid:
+        is_numbers = array._action is Step.NUMBERS
+        return as_expression(array._data.ravel()) if is_numbers else array.ravel()
+    if array.shape not in ((), (len(labels),)):
+        raise ModelError(f"the shape {array.shape} does not fit {len(labels)} labels")
+    return array
+
+
+def _by_label(given: Any, labels: Labels, allows_others: bool) -> Expression:
+    values = in_order(given, labels, "an operand", allows_others)
+    if any(isinstance(value, Expression) for value in values):
+        return aligned(joined(None, values), labels)
+    return aligned(values, labels)
+
+
 def apply(action: Operator | Step, *given: Operand, data: tuple[float, ...] = ()) -> Expression:
     """An operation on each element, with the operands broadcast against each other."""
+    for leader in given:
+        if isinstance(leader, Expression) and (labels := leader._labels) is not None:
+            # Data may have more coefficients than are used, but a side that is left out is a row.
+            is_factor = action is op.MULTIPLY or action is op.DIVIDE
+            operands = tuple(aligned(operand, labels, is_factor) for operand in given)
+            return Operation(common_store(operands), leader.shape, action, operands, data, labels)
     operands = tuple(map(as_expression, given))
+    if any(operand._labels is not None for operand in operands):  # One of them was a dict.
+        if any(operand.shape and operand._labels is None for operand in operands):
+            raise TypeError("an operand is a dict, but the array has no labels")
+        return apply(action, *operands, data=data)
     shapes = [operand.shape for operand in operands]
     try:
         shape = shapes[0] if len(set(shapes)) == 1 else np.broadcast_shapes(*shapes)
@@ -225,7 +316,13 @@ def apply(action: Operator | Step, *given: Operand, data: tuple[float, ...] = ()
     return Operation(common_store(operands), shape, action, operands, data)
 
 
-def _matrix_product(left: Expression, right: Expression) -> Expression:
+def _matrix_product(first: Operand, second: Operand) -> Expression:
+    if isinstance(first, Mapping) or isinstance(second, Mapping):
+        return apply(op.MULTIPLY, first, second).sum()
+    left, right = as_expression(first), as_expression(second)
+    if left.ndim == right.ndim == 1 and (left._labels is not None or right._labels is not None):
+        return apply(op.MULTIPLY, first, second).sum()
+    left, right = (k if k._labels is None else k.ravel() for k in (left, right))
     if not (left.ndim and right.ndim and left.shape[-1] == right.shape[-min(2, right.ndim)]):
         raise ModelError(f"the shapes {left.shape} and {right.shape} do not fit for @")
     if right.ndim == 1:

@@ -1,24 +1,25 @@
 """The model that users build and change, and its way to and from the solver's own."""
 
 import math
-import operator
 import os
 import warnings
-from collections.abc import Sequence
-from typing import TypeVar
+from collections.abc import Iterable, Mapping
+from typing import Any, SupportsIndex, TypeVar
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from sbb.library.components import Constants, Constraints, Variables
-from sbb.library.expressions import Expression, Operand, Operation, Step, as_expression
+from sbb.library import display
+from sbb.library.components import Bodies, Constants, Constraints, Values, Variables
+from sbb.library.expressions import Expression, Operand, Operation, Step, aligned, as_expression
+from sbb.library.index_sets import shape_and_labels
+from sbb.library.labels import Labels, checked_labels, in_order
 from sbb.library.lowering import Lowering
 from sbb.library.result import Result
+from sbb.library.rows import Conditions, body_of, rows_of
 from sbb.library.run import read_file
-from sbb.library.store import ModelError, Positions, Shape, Store, checked
+from sbb.library.store import ModelError, Positions, Store, checked
 from sbb.model import model as flat
-from sbb.model import operators as op
-from sbb.model.graph import Node
 from sbb.nl.files import FilePath
 from sbb.nl.reader import collector_paused
 from sbb.nl.writer import write_nl
@@ -31,7 +32,7 @@ class Model:
 
     def __init__(self) -> None:
         self._store = Store()
-        self._bodies: dict[int, tuple[str, Expression]] = {}  # by the position of the first row
+        self._bodies: Bodies = {}
         self._objective, self._objective_name, self._maximize = as_expression(0), "objective", False
         self._logical_constraints: tuple[flat.LogicalConstraint, ...] = ()
         self._ordered_sets: tuple[flat.OrderedSet, ...] = ()
@@ -40,69 +41,84 @@ class Model:
         variables, rows = len(self._store.variables), len(self._store.active_rows())
         return f"<sbb.Model of {variables} variables and {rows} constraints>"
 
+    def __str__(self) -> str:
+        return display.model_listing(self)
+
     def add_variables(
         self,
         name: str,
-        shape: int | Sequence[int] = (),
-        *,
-        lower: ArrayLike | None = None,
-        upper: ArrayLike | None = None,
-        integer: ArrayLike = False,
-        start: ArrayLike | None = None,
+        shape: SupportsIndex | Iterable[Any] = (),
+        *more: SupportsIndex | Iterable[Any],
+        lower: Values | None = None,
+        upper: Values | None = None,
+        integer: Values = False,
+        start: Values | None = None,
     ) -> Variables:
-        """An array of variables, or without a shape a single one. They are free by default."""
-        shape = _as_shape(shape)
-        given = {"lower": lower, "upper": upper, "integer": integer, "start": start, "priority": 0}
-        columns = {column: checked(column, values, shape) for column, values in given.items()}
-        return Variables(self._store, self._store.variables.add_array(name, shape, **columns))
+        """An array of variables, or without a shape a single one. They are free by default.
 
-    def add_constants(self, name: str, value: ArrayLike) -> Constants:
-        """An array of numbers that can be changed after they are used in expressions."""
+        In place of a shape, collections of labels give a variable for each combination.
+        """
+        lengths, labels = shape_and_labels(shape, *more)
+        given = {"lower": lower, "upper": upper, "integer": integer, "start": start, "priority": 0}
+        columns = {
+            column: checked(column, in_order(values, labels, column), lengths)
+            for column, values in given.items()
+        }
+        positions = self._store.variables.add_array(name, lengths, labels, **columns)
+        return Variables(self._store, positions, labels)
+
+    def add_constants(self, name: str, value: Values) -> Constants:
+        """Numbers that can be changed after they are used in expressions: an array or a dict."""
+        labels = None
+        if isinstance(value, Mapping):
+            labels = Labels(checked_labels(value))
+            value = checked("value", list(value.values()), (len(labels),))
         value = checked("value", value, None)
-        return Constants(
-            self._store, self._store.constants.add_array(name, value.shape, value=value)
-        )
+        positions = self._store.constants.add_array(name, value.shape, labels, value=value)
+        return Constants(self._store, positions, labels)
 
     def add_constraints(
         self,
         name: str,
-        condition: Expression,
+        condition: Conditions,
         *,
-        lower: ArrayLike | None = None,
-        upper: ArrayLike | None = None,
+        lower: Values | None = None,
+        upper: Values | None = None,
         complements: Expression | None = None,
     ) -> Constraints:
         """A row for each element of a condition, or of an expression that is given sides.
 
+        A dict of them, or pairs of a label and one, gives rows with those labels. A list or a
+        generator gives rows that are numbered.
+
         In place of sides, each element can complement a variable: it is then >= 0 where that
         variable is at its lower bound, <= 0 at its upper bound, and 0 in between.
         """
-        if not isinstance(condition, Expression):
-            kind = type(condition).__name__
-            raise TypeError(f"{name}: a constraint needs an expression of the model, not {kind}")
-        body = self._own(condition)
         partners: ArrayLike = -1
         if complements is not None:
-            if lower is not None or upper is not None or body._action in _COMPARISONS:
-                advice = "its variable's bounds give the sign"
-                raise ModelError(
-                    f"{name}: a complementarity takes no sides or comparison; {advice}"
-                )
-            partners = self._variable_positions(complements, f"{name}: complements")
-            if complements.shape != body.shape:
-                shapes = f"{body.shape} and {complements.shape}"
-                raise ModelError(f"{name}: the expression and its variables have shapes {shapes}")
+            refusal = (
+                "a complementarity takes no sides or comparison; "
+                "its variable's bounds give the sign"
+            )
+            if lower is not None or upper is not None:
+                raise ModelError(f"{name}: {refusal}")
+            body = body_of(name, condition, refusal)
+            partners = self._partners(name, body, complements)
         elif lower is None and upper is None:
-            body, lower, upper = _as_row(name, body)
-        elif body._action in _COMPARISONS:
-            raise ModelError(f"{name}: give a comparison or sides, not both")
-        sides = checked("lower", lower, body.shape), checked("upper", upper, body.shape)
+            body, lower, upper = rows_of(name, condition)
+        else:
+            body = body_of(name, condition, "give a comparison or sides, not both")
+        labels = self._own(body)._labels
+        sides = {
+            side: checked(side, in_order(values, labels, side, allows_others=False), body.shape)
+            for side, values in (("lower", lower), ("upper", upper))
+        }
         positions = self._store.rows.add_array(
-            name, body.shape, lower=sides[0], upper=sides[1], complements=partners, active=1
+            name, body.shape, labels, **sides, complements=partners, active=1
         )
         if positions.size:
             self._bodies[int(positions.flat[0])] = name, body
-        return Constraints(self._store, positions)
+        return Constraints(self._store, self._bodies, positions, labels)
 
     def add_sos1(self, variables: Expression) -> None:
         """Let at most one of the variables along the last axis be nonzero."""
@@ -144,17 +160,17 @@ class Model:
     @property
     def constraints(self) -> Constraints:
         """All constraints, in the order of the flat rows."""
-        return Constraints(self._store, self._store.active_rows())
+        return Constraints(self._store, self._bodies, self._store.active_rows())
 
     def variable(self, name: str) -> Variables:
         """An array by its name, such as "x", or an element, such as "x[2,0]"."""
-        return Variables(self._store, self._store.variables.find(name))
+        return Variables(self._store, *self._store.variables.find(name))
 
     def constant(self, name: str) -> Constants:
-        return Constants(self._store, self._store.constants.find(name))
+        return Constants(self._store, *self._store.constants.find(name))
 
     def constraint(self, name: str) -> Constraints:
-        return Constraints(self._store, self._store.rows.find(name))
+        return Constraints(self._store, self._bodies, *self._store.rows.find(name))
 
     def start_from(self, result: Result) -> None:
         """Make an earlier result's point the start values. Variables added since keep theirs."""
@@ -167,11 +183,25 @@ class Model:
             raise ModelError(f"the objective has shape {body.shape}; .sum() makes it one number")
         self._objective, self._objective_name, self._maximize = body, name, maximize
 
+    def _partners(self, name: str, body: Expression, variables: Expression) -> Positions:
+        """The variable that each element of the body complements."""
+        if isinstance(variables, Expression) and body._labels is not None:
+            variables = aligned(variables, body._labels)
+        positions = self._variable_positions(variables, f"{name}: complements")
+        if variables.shape != body.shape:
+            shapes = f"{body.shape} and {variables.shape}"
+            raise ModelError(f"{name}: the expression and its variables have shapes {shapes}")
+        return positions
+
     def _add_ordered_sets(self, width: int, variables: Expression) -> None:
         positions = self._variable_positions(variables, f"an SOS{width} set's members")
         if not positions.ndim:
             raise ModelError(f"an SOS{width} set needs an array of variables, not a single one")
-        sets = positions.reshape(-1, positions.shape[-1]).tolist() if positions.size else []
+        if (labels := variables._labels) is not None:
+            groups = labels.groups(tuple(range(labels.width - 1))).values()
+            sets = [positions[group].tolist() for group in groups]
+        else:
+            sets = positions.reshape(-1, positions.shape[-1]).tolist() if positions.size else []
         if any(len(set(members)) < len(members) for members in sets):
             raise ModelError(f"an SOS{width} set cannot hold a variable twice")
         self._ordered_sets += tuple(flat.OrderedSet(width, tuple(members)) for members in sets)
@@ -195,68 +225,44 @@ class Model:
         return part
 
 
-_COMPARISONS = (op.LESS_EQUAL, op.EQUAL, op.GREATER_EQUAL)
-
-
-def _as_row(
-    name: str, condition: Expression
-) -> tuple[Expression, ArrayLike | None, ArrayLike | None]:
-    """The body and the sides of a condition."""
-    action = condition._action
-    if action in (op.ALL, op.ANY, op.NOT, op.NOT_EQUAL):
-        return condition, 1.0, None
-    if action in (op.LESS, op.GREATER):
-        raise ModelError(f"{name}: a constraint cannot be strict; use <= or >=")
-    if action not in _COMPARISONS:
-        raise ModelError(f"{name}: compare the expression with <=, == or >=, or give it sides")
-    left, right = condition._operands
-    if right._action is Step.NUMBERS:
-        body = left if left.shape == condition.shape else left + np.zeros(condition.shape)
-        side = right._data
-    else:
-        body, side = left - right, 0.0
-    lower = None if action is op.LESS_EQUAL else side
-    return body, lower, None if action is op.GREATER_EQUAL else side
-
-
-def _as_shape(given: int | Sequence[int]) -> Shape:
-    try:
-        shape = tuple(map(operator.index, given if isinstance(given, Sequence) else [given]))
-    except TypeError:
-        raise TypeError(f"a shape is an integer or a tuple of them, not {given!r}") from None
-    if min(shape, default=0) < 0:
-        raise ModelError(f"the shape {shape} has a negative length")
-    return shape
-
-
 def flatten(model: Model) -> flat.Model:
     """The model as it stands, in the solver's form. Later changes to either leave the other."""
     if not isinstance(model, Model):
         advice = "; sbb.read gives one" if isinstance(model, str | os.PathLike) else ""
         raise TypeError(f"expected an sbb.Model, not {type(model).__name__}{advice}")
     store = model._store
-    lowering = Lowering(store, store.constants["value"])
+    with collector_paused():
+        lowering = Lowering(store, store.constants["value"])
+        flattened = _flattened(model, lowering)
+        store.is_exact = lowering.is_too_coarse_for(flattened)
+        if store.is_exact:
+            return _flattened(model, Lowering(store, store.constants["value"], is_exact=True))
+        return flattened
 
-    def lower(name: str, body: Expression) -> list[Node]:
+
+def _flattened(model: Model, lowering: Lowering) -> flat.Model:
+    rows = model._store.rows
+    arrays = {
+        first: (name, body)
+        for first, (name, body) in model._bodies.items()
+        if rows["active"][first : first + body.size].any()
+    }
+    arrays[len(rows)] = model._objective_name, model._objective
+    lowered = lowering.each([body for _, body in arrays.values()])
+    bodies = np.zeros(len(rows) + 1, np.intp)
+    for first, (name, body) in arrays.items():
         try:
-            return lowering.nodes(body)
+            bodies[first : first + body.size] = next(lowered)
         except ModelError as error:
             raise ModelError(f"{name}: {error}") from None
-
-    with collector_paused():
-        bodies = np.zeros(len(store.rows), np.intp)
-        for first, (name, body) in model._bodies.items():
-            if store.rows["active"][first : first + body.size].any():
-                bodies[first : first + body.size] = lower(name, body)
-        (goal,) = lower(model._objective_name, model._objective)
-        return flat.Model(
-            lowering.graph,
-            _flat_variables(model.variables),
-            _flat_rows(model.constraints, bodies),
-            flat.Objective(model._objective_name, goal, model._maximize),
-            model._logical_constraints,
-            model._ordered_sets,
-        )
+    return flat.Model(
+        lowering.graph,
+        _flat_variables(model.variables),
+        _flat_rows(model.constraints, bodies),
+        flat.Objective(model._objective_name, int(bodies[-1]), model._maximize),
+        model._logical_constraints,
+        model._ordered_sets,
+    )
 
 
 def _flat_variables(x: Variables) -> tuple[flat.Variable, ...]:

@@ -1,17 +1,18 @@
 """The solver's result, with its values by name and by array."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any
 
 import numpy as np
 
 from sbb import result as flat
 from sbb.arrays import Floats
+from sbb.library import display
 from sbb.library.components import Constraints, Variables
+from sbb.library.evaluation import values_at
 from sbb.library.expressions import Expression
-from sbb.library.lowering import Lowering
+from sbb.library.labels import by_label
 from sbb.library.store import ModelError, Positions, Store
-from sbb.model.evaluate import evaluate
 
 
 @dataclass(frozen=True, kw_only=True, eq=False, repr=False)
@@ -21,10 +22,17 @@ class Result(flat.Result):
     _store: Store
     _constants: Floats  # as they were during the solve
     _rows: Positions  # of the constraints that took part
+    _is_exact: bool = field(init=False)  # as the store's was during the solve
 
     # Python would otherwise iterate by asking for result[0], and compare the arrays.
     __iter__ = None
     __eq__, __hash__ = object.__eq__, object.__hash__
+
+    def __post_init__(self) -> None:
+        object.__setattr__(self, "_is_exact", self._store.is_exact)
+
+    def __str__(self) -> str:
+        return display.result_listing(self)
 
     def __repr__(self) -> str:
         return f"<sbb.Result {self.status}: objective {self.objective}, bound {self.bound}>"
@@ -33,15 +41,14 @@ class Result(flat.Result):
         """The value of variables, by name or as an array, or of any expression."""
         point = self._point()
         if isinstance(key, str | Variables) or not isinstance(key, Expression):
-            return _plain(point[self._variables(key)])
+            variables = self._variables(key)
+            return by_label(point[variables._data], variables._labels)
         self._check_owner(key)
-        lowering = Lowering(self._store, self._constants)
         try:
-            roots = lowering.nodes(key)
-            values = evaluate(lowering.graph, lowering.graph.reachable(roots), point.tolist())
+            values = values_at(key, self._store, self._constants, point, self._is_exact)
         except IndexError:
             raise ModelError("the expression uses what was added after this solve") from None
-        return _plain(np.array([values[root] for root in roots]).reshape(key.shape))
+        return by_label(values, key._labels)
 
     @property
     def values(self) -> dict[str, float]:
@@ -51,17 +58,21 @@ class Result(flat.Result):
     def dual(self, key: str | Constraints) -> Any:
         """The rate at which the objective changes as the side of each constraint rises."""
         if isinstance(key, str):
-            key = Constraints(self._store, self._store.rows.find(key))
-        if not isinstance(key, Constraints):
+            positions, labels = self._store.rows.find(key)
+        elif isinstance(key, Constraints):
+            self._check_owner(key)
+            positions, labels = key._data, key._labels
+        else:
             raise TypeError(f"expected constraints or a name, not {type(key).__name__}")
-        self._check_owner(key)
-        if not np.isin(key._data, self._rows).all():
+        rows = np.searchsorted(self._rows, positions)
+        if (rows == len(self._rows)).any() or (self._rows[rows] != positions).any():
             raise ModelError(f"{key!r} were not all in the model during this solve")
-        return _plain(self._multipliers(self.duals)[np.searchsorted(self._rows, key._data)])
+        return by_label(self._multipliers(self.duals)[rows], labels)
 
     def reduced_cost(self, key: str | Variables) -> Any:
         """The rate at which the objective changes as the bound of each variable rises."""
-        return _plain(self._multipliers(self.reduced_costs)[self._variables(key)])
+        costs, variables = self._multipliers(self.reduced_costs), self._variables(key)
+        return by_label(costs[variables._data], variables._labels)
 
     def _point(self) -> Floats:
         if self.x is None:
@@ -74,20 +85,16 @@ class Result(flat.Result):
             raise ModelError("there are no duals: `duals` was off, or none were found at the point")
         return values
 
-    def _variables(self, key: object) -> Positions:
+    def _variables(self, key: object) -> Variables:
         if isinstance(key, str):
-            key = Variables(self._store, self._store.variables.find(key))
+            key = Variables(self._store, *self._store.variables.find(key))
         if not isinstance(key, Variables):
             raise TypeError(f"expected variables or a name, not {type(key).__name__}")
         self._check_owner(key)
         if (key._data >= len(self._point())).any():
             raise ModelError(f"{key!r} were added after this solve")
-        return key._data
+        return key
 
     def _check_owner(self, key: Expression | Constraints) -> None:
         if key._store not in (None, self._store):
             raise ModelError(f"{key!r} belongs to another model")
-
-
-def _plain(values: Any) -> Any:
-    return values if values.shape else values.item()

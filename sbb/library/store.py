@@ -3,7 +3,7 @@
 import itertools
 import math
 from collections.abc import Iterable
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -11,6 +11,9 @@ from numpy.typing import ArrayLike, NDArray
 from sbb.arrays import Floats
 from sbb.model.graph import Graph
 from sbb.options import suggestion
+
+if TYPE_CHECKING:
+    from sbb.library.labels import Labels
 
 Shape = tuple[int, ...]
 Positions = NDArray[np.intp]
@@ -29,7 +32,8 @@ class Table:
         self.noun = noun
         self.names: list[str] = []
         self._columns = {column: np.zeros(0) for column in columns}
-        self._arrays: dict[str, Positions] = {}
+        self._arrays: dict[str, tuple[Positions, Labels | None]] = {}
+        self._array_names: list[str] = []  # for each entry, the array that it came with
         self._entries: dict[str, int] = {}
 
     def __len__(self) -> int:
@@ -38,37 +42,45 @@ class Table:
     def __getitem__(self, column: str) -> Floats:
         return self._columns[column][: len(self)]
 
-    def add_array(self, name: str, shape: Shape, **values: ArrayLike) -> Positions:
+    def add_array(
+        self, name: str, shape: Shape, labels: "Labels | None", **values: ArrayLike
+    ) -> Positions:
         """Add the entries name[0,0], name[0,1] and so on."""
         if not isinstance(name, str) or not name or not name.isprintable():
             raise ModelError(f"a {self.noun}'s name must be a line of text, not {name!r}")
-        indices = itertools.product(*(map(str, range(length)) for length in shape))
-        names = [f"{name}[{','.join(index)}]" for index in indices] if shape else [name]
+        if labels is None:
+            indices = itertools.product(*(map(str, range(length)) for length in shape))
+            subscripts: Iterable[str] = map(",".join, indices)
+        else:
+            subscripts = labels.subscripts()
+        names = [f"{name}[{subscript}]" for subscript in subscripts] if shape else [name]
         for new in name, *names:
             if new in self._entries or new in self._arrays:
                 raise ModelError(f"the model already has a {self.noun} named {new!r}")
         columns = {
             column: np.broadcast_to(value, shape).ravel() for column, value in values.items()
         }
-        self._arrays[name] = positions = self.add(names, **columns).reshape(shape)
+        positions = self.add(names, name, **columns).reshape(shape)
+        self._arrays[name] = positions, labels
         return positions
 
-    def add(self, names: list[str], **values: ArrayLike) -> Positions:
+    def add(self, names: list[str], array: str = "", /, **values: ArrayLike) -> Positions:
         first, end = len(self), len(self) + len(names)
         for column, numbers in self._columns.items():
             if end > len(numbers):
                 self._columns[column] = numbers = np.concatenate([numbers, np.zeros(end)])
             numbers[first:end] = values[column]
         self.names += names
+        self._array_names += [array] * len(names)
         self._entries.update(zip(names, range(first, end), strict=True))
         return np.arange(first, end)
 
-    def find(self, name: str) -> Positions:
-        """The array or the single entry of this name. Raises KeyError."""
+    def find(self, name: str) -> "tuple[Positions, Labels | None]":
+        """The array or the single entry of this name, and its labels. Raises KeyError."""
         if name in self._arrays:
             return self._arrays[name]
         if name in self._entries:
-            return np.array(self._entries[name])
+            return np.array(self._entries[name]), None
         known = itertools.islice(itertools.chain(self._arrays, self._entries), NAMES_COMPARED)
         raise KeyError(
             f"the model has no {self.noun} named {name!r}.{suggestion(str(name), known)}"
@@ -81,9 +93,9 @@ class Table:
             name = self.names[position]
             if self._entries.get(name) == position:
                 del self._entries[name]
-                arrays |= {name, name.rpartition("[")[0]}
+                arrays.add(self._array_names[position])
         for name in arrays & self._arrays.keys():
-            if not any(self.names[k] in self._entries for k in self._arrays[name].flat):
+            if not any(self.names[k] in self._entries for k in self._arrays[name][0].flat):
                 del self._arrays[name]
 
 
@@ -94,6 +106,7 @@ class Store:
         self.variables = Table("variable", "lower", "upper", "integer", "start", "priority")
         self.constants = Table("constant", "value")
         self.rows = Table("constraint", "lower", "upper", "complements", "active")
+        self.is_exact = False  # whether the model was last flattened without rounding
 
     def active_rows(self) -> Positions:
         return np.flatnonzero(self.rows["active"])
@@ -116,8 +129,11 @@ def numbers(values: Any, what: str, shape: Shape | None = None) -> Floats:
 
 def checked(column: str, values: Any, shape: Shape | None) -> Floats:
     """The values as numbers for a column of a table."""
-    if values is None and column in ("lower", "upper"):
-        values = -math.inf if column == "lower" else math.inf
+    if column in ("lower", "upper"):
+        no_bound = -math.inf if column == "lower" else math.inf
+        if isinstance(values, list):
+            values = [no_bound if value is None else value for value in values]
+        values = no_bound if values is None else values
     array = numbers(values, column, shape)
     match column:
         case "lower":
