@@ -85,6 +85,15 @@ def test_other_models_keep_one_coefficient():
         assert FlatForm(model).linear_part().dense().tolist() == [[7 * (1 / 12) + 0.1]]
 
 
+def test_folding_can_be_asked_for():
+    model = sbb.Model()
+    x = model.add_variables("x")
+    model.minimize(x / 3 + fn.floor(x))
+    for always_fold, weights in (False, [1, 1]), (True, [1 / 3, 1]):
+        flat = flatten(model, always_fold=always_fold)
+        assert list(flat.graph.summands(flat.objective.body)[0].values()) == weights
+
+
 def test_exact_lowering_agrees_with_fractions():
     rng, model = random.Random(0), sbb.Model()
     x, point = model.add_variables("x", 3), [3.0, 0.7, -11.0]

@@ -30,7 +30,7 @@ class Column:
     def __get__(self, view: View | None, owner: type) -> Any:
         if view is None:
             return self
-        values = view._table[self._name][view._data].astype(self._kind)
+        values: Any = view._table[self._name][view._data].astype(self._kind)
         if view._labels is not None:
             return MappingProxyType(by_label(values, view._labels))
         return read_only(values)

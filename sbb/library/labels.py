@@ -228,6 +228,9 @@ class Labelled:
     shape: Shape
     _labels: Labels | None = None
 
+    def __getitem__(self, key: Any) -> Any:
+        raise NotImplementedError
+
     def _at(self, positions: Positions, labels: Labels | None = None) -> Any:
         """The elements at these positions of a flat array."""
         raise NotImplementedError
@@ -242,7 +245,7 @@ class Labelled:
 
     def __iter__(self) -> Iterator[Any]:
         if self._labels is None:
-            return map(self.__getitem__, range(len(self)))  # type: ignore[attr-defined]
+            return map(self.__getitem__, range(len(self)))
         return (self._at(np.array(position)) for position in range(len(self)))
 
     def __contains__(self, label: Label) -> bool:

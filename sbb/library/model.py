@@ -225,8 +225,11 @@ class Model:
         return part
 
 
-def flatten(model: Model) -> flat.Model:
-    """The model as it stands, in the solver's form. Later changes to either leave the other."""
+def flatten(model: Model, *, always_fold: bool = False) -> flat.Model:
+    """The model as it stands, in the solver's form. Later changes to either leave the other.
+
+    With `always_fold`, x/3 is a linear term even where its rounding could decide something.
+    """
     if not isinstance(model, Model):
         advice = "; sbb.read gives one" if isinstance(model, str | os.PathLike) else ""
         raise TypeError(f"expected an sbb.Model, not {type(model).__name__}{advice}")
@@ -234,6 +237,8 @@ def flatten(model: Model) -> flat.Model:
     with collector_paused():
         lowering = Lowering(store, store.constants["value"])
         flattened = _flattened(model, lowering)
+        if always_fold:
+            return flattened
         store.is_exact = lowering.is_too_coarse_for(flattened)
         if store.is_exact:
             return _flattened(model, Lowering(store, store.constants["value"], is_exact=True))
