@@ -61,7 +61,8 @@ class Outputs:
                 continue  # the known solution is worth more than the news that there is none
             try:
                 if name == "sol":
-                    write_sol(path, header, result, objective_index)
+                    maximize = model is not None and model.objective.maximize
+                    write_sol(path, header, result, objective_index, maximize)
                 else:
                     write_atomically(path, _json_text(result, model))
             except OSError as error:

@@ -1,4 +1,4 @@
-"""Pyomo finds the installed command on the PATH, and understands its answers."""
+"""Pyomo's generic .nl solver finds the command on the PATH, and understands its answers."""
 
 import os
 
@@ -15,7 +15,7 @@ from tests.command import SBB
 def solver(monkeypatch):
     monkeypatch.setenv("PATH", os.path.dirname(SBB), prepend=os.pathsep)
     Executable("sbb").rehash()
-    return pyo.SolverFactory("sbb")
+    return pyo.SolverFactory("asl:sbb")  # what "sbb" means until sbb.pyomo is imported
 
 
 def test_optimal(solver, tmp_path):

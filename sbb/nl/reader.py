@@ -72,6 +72,10 @@ def _read_body(path: str, header: Header, content: bytes, offset: int, objno: in
     if header.form == "g" and not content[-1:].isspace():
         warnings.append(f"{path}: the last line has no line end; check that it is complete")
     names = read_names(path, header, warnings)
+    if segments.suffixes["sosno"]:
+        from sbb.nl.lost_sets import check_sets
+
+        check_sets(content, segments, names.variables, warnings)
     objective_index = objno - 1 if objno and header.objectives else None
     model = Model(
         graph=segments.graph,

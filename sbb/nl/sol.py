@@ -31,21 +31,33 @@ RESULT_CODES = {
 }
 USUAL_OPTIONS = (1, 1, 0)  # for a header with fewer than the three that every reader needs
 REAL_VARIABLE_SUFFIX, REAL_OBJECTIVE_SUFFIX, REAL_PROBLEM_SUFFIX = 4, 6, 7
+BOUND_DUALS = ("ipopt_zL_out", "ipopt_zU_out")
 MAX_MESSAGE_LINE = 500  # the AMPL Solver Library reads lines into a buffer of 512 bytes
 
 
 def outcome(result: Result) -> str:
-    """The result in one line. JuMP knows a time limit only by these very words."""
-    words = result.status.value.replace("_", " ")
-    if result.status is Status.OPTIMAL:
+    """The result in one line."""
+    return outcome_line(result.status, result.objective, has_point=result.x is not None)
+
+
+def outcome_line(status: Status, objective: float | None, has_point: bool) -> str:
+    """JuMP knows a time limit only by these very words."""
+    words = status.value.replace("_", " ")
+    if status is Status.OPTIMAL:
         words = "optimal solution"
-    elif result.status not in (Status.INFEASIBLE, Status.UNBOUNDED, Status.ERROR):
-        words += ", no point found" if result.x is None else ", feasible solution"
-    objective = "" if result.objective is None else f"; objective {result.objective:.12g}"
-    return f"sbb {__version__}: {words}{objective}"
+    elif status not in (Status.INFEASIBLE, Status.UNBOUNDED, Status.ERROR):
+        words += ", feasible solution" if has_point else ", no point found"
+    value = "" if objective is None else f"; objective {objective:.12g}"
+    return f"sbb {__version__}: {words}{value}"
 
 
-def write_sol(path: FilePath, header: Header, result: Result, objective_index: int | None) -> None:
+def write_sol(
+    path: FilePath,
+    header: Header,
+    result: Result,
+    objective_index: int | None,
+    maximize: bool = False,
+) -> None:
     """Write a text .sol atomically."""
     options = header.options if len(header.options) >= 3 else USUAL_OPTIONS
     tolerance = [header.bound_tolerance] if options[1] == 3 else []
@@ -56,11 +68,13 @@ def write_sol(path: FilePath, header: Header, result: Result, objective_index: i
     lines += [header.rows, len(duals), header.variables, len(point), *tolerance, *duals, *point]
     lines.append(f"objno {objective_index or 0} {RESULT_CODES[result.status][result.x is None]}")
     if header.wants_suffixes and objective_index is not None:
-        for name, value in _suffixes(result).items():
+        for name, value in objective_suffixes(result).items():
             for kind, index in (REAL_OBJECTIVE_SUFFIX, objective_index), (REAL_PROBLEM_SUFFIX, 0):
                 lines += [f"suffix {kind} 1 {len(name) + 1} 0 0", name, f"{index} {value}"]
-        if costs := [f"{j} {cost}" for j, cost in enumerate(_listed(result.reduced_costs))]:
-            lines += [f"suffix {REAL_VARIABLE_SUFFIX} {len(costs)} 3 0 0", "rc", *costs]
+    if header.wants_suffixes and (costs := _listed(result.reduced_costs)):
+        for name, values in {"rc": costs, **bound_duals(costs, maximize)}.items():
+            lines += [f"suffix {REAL_VARIABLE_SUFFIX} {len(values)} {len(name) + 1} 0 0", name]
+            lines += (f"{j} {value}" for j, value in enumerate(values))
     write_atomically(path, "\n".join(map(str, lines)) + "\n")
 
 
@@ -80,8 +94,16 @@ def _message(result: Result) -> list[str]:
     return lines
 
 
-def _suffixes(result: Result) -> dict[str, float]:
-    values = {"bestbound": result.bound, "relmipgap": result.gap}
+def bound_duals(reduced_costs: list[float], maximize: bool) -> dict[str, list[float]]:
+    """Ipopt's suffixes for the lower and the upper bounds. They add up to the reduced costs."""
+    positive = [max(cost, 0.0) for cost in reduced_costs]
+    negative = [min(cost, 0.0) for cost in reduced_costs]
+    sides = (negative, positive) if maximize else (positive, negative)
+    return dict(zip(BOUND_DUALS, sides, strict=True))
+
+
+def objective_suffixes(result: Result) -> dict[str, float]:
+    values = {"bestbound": result.bound, "bestobj": result.objective, "relmipgap": result.gap}
     if result.objective is not None and result.bound is not None:
         values["absmipgap"] = abs(result.objective - result.bound)
     return {name: float(v) for name, v in values.items() if v is not None and math.isfinite(v)}
