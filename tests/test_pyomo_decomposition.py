@@ -11,7 +11,11 @@ from pyomo.contrib.mindtpy import cut_generation
 
 import sbb.pyomo  # noqa: F401
 
-CASES = [("sbb_direct", 1), ("sbb_direct", -1), ("sbb", 1)]  # -1 maximises
+
+def cases(*methods):
+    """A sense of -1 maximises. The command starts a process for each solve, so it gets fewer."""
+    direct = [(method, "sbb_direct", sense) for method in methods for sense in (1, -1)]
+    return direct + [(method, "sbb", 1) for method in methods if method in ("lbb", "loa", "OA")]
 
 
 @pytest.fixture(autouse=True)
@@ -39,14 +43,30 @@ def discs(sense):
     return model
 
 
-@pytest.mark.parametrize("name, sense", CASES)
-@pytest.mark.parametrize("algorithm", ["lbb", "loa", "gloa"])
+@pytest.mark.parametrize("algorithm, name, sense", cases("lbb", "loa", "gloa"))
 def test_gdpopt(algorithm, name, sense):
     model, solvers = discs(sense), dict.fromkeys(["mip_solver", "nlp_solver", "minlp_solver"], name)
     results = pyo.SolverFactory(f"gdpopt.{algorithm}").solve(model, **solvers)
     assert pyo.value(model.goal) == pytest.approx(4 * sense, rel=1e-4)
     assert model.choice.disjuncts[1].indicator_var.value
     assert results.problem.lower_bound - 1e-3 <= 4 * sense <= results.problem.upper_bound + 1e-3
+
+
+@pytest.mark.parametrize("sense, as_upper_bound", [(1, True), (-1, False)])
+def test_loa_with_a_slack_row(sense, as_upper_bound):
+    """Its cut points the wrong way unless its dual, which is zero, has the sign of its side."""
+    model = discs(sense)
+    model.distance.set_value(model.x + 7 <= model.cost)
+    square = 100 * (model.x - 1) ** 2  # LOA lets a cut be violated by 1000
+    model.slack.set_value(square <= 6400 if as_upper_bound else -square >= -6400)
+    solvers = {"mip_solver": "sbb_direct", "nlp_solver": "sbb_direct"}
+    model.choice.disjuncts[0].indicator_var.value = True
+    for other in model.choice.disjuncts[1:]:
+        other.indicator_var.value = False
+    start = {"init_algorithm": "fix_disjuncts", "mip_presolve": False}
+    results = pyo.SolverFactory("gdpopt.loa").solve(model, **solvers, **start)
+    assert pyo.check_optimal_termination(results)
+    assert pyo.value(model.goal) == pytest.approx(3 * sense, rel=1e-4)
 
 
 def convex(sense):
@@ -58,8 +78,7 @@ def convex(sense):
     return model
 
 
-@pytest.mark.parametrize("name, sense", CASES)
-@pytest.mark.parametrize("strategy", ["OA", "ECP", "GOA"])
+@pytest.mark.parametrize("strategy, name, sense", cases("OA", "ECP", "GOA"))
 def test_mindtpy(strategy, name, sense):
     model, best = convex(sense), -sense * (2 * math.sqrt(2.5) + 1.5)
     pyo.SolverFactory("mindtpy").solve(model, strategy=strategy, mip_solver=name, nlp_solver=name)

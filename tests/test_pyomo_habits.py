@@ -7,6 +7,7 @@ import random
 import subprocess
 import sys
 
+import numpy as np
 import pyomo.environ as pyo
 import pytest
 from pyomo import mpec
@@ -28,7 +29,7 @@ def solver(request):
 
 def program(sense=pyo.minimize):
     """A linear program whose optimum, 5 or -5, has a row, a lower and an upper bound active."""
-    model = pyo.ConcreteModel()
+    model, sense = pyo.ConcreteModel(), int(sense)
     model.x, model.y, model.z = pyo.Var(bounds=(1, 9)), pyo.Var(bounds=(0, 3)), pyo.Var()
     model.demand = pyo.Param(initialize=5, mutable=True)
     model.need = pyo.Constraint(expr=model.x + model.z >= model.demand)
@@ -47,7 +48,7 @@ def bounds(results):
     return results.problem.lower_bound, results.problem.upper_bound
 
 
-@pytest.mark.parametrize("sense", [pyo.minimize, pyo.maximize])
+@pytest.mark.parametrize("sense", [1, -1])
 def test_suffixes_have_the_signs_of_ipopt(solver, sense):
     model = with_suffixes(program(sense), "dual", "rc", "ipopt_zL_out", "ipopt_zU_out", "bestbound")
     assert bounds(solver.solve(model)) == pytest.approx((5 * sense, 5 * sense))
@@ -69,11 +70,11 @@ def test_the_sol_has_the_suffixes_of_ipopt():
     assert (model.ipopt_zL_out[model.x], model.ipopt_zU_out[model.y]) == pytest.approx((-1, 2))
 
 
-@pytest.mark.parametrize("sense", [pyo.minimize, pyo.maximize])
+@pytest.mark.parametrize("sense", [1, -1])
 def test_bounds_with_a_gap(solver, sense):
     model = build("six_hump_camel")
     model.height.expr, model.height.sense = sense * model.height.expr, sense
-    results = solver.solve(model, options={"abs_gap": 5})
+    results = solver.solve(model, options={"abs_gap": np.float64(5), "disable": ["obbt"]})
     bound, incumbent = bounds(results)[::sense]
     assert incumbent == pytest.approx(pyo.value(model.height), abs=1e-12)
     assert sense * bound < -1.04 and results.problem.sense == sense
@@ -137,11 +138,11 @@ def test_warmstart_tee_logfile_and_labels(solver, warm, tmp_path, capsys):
 
 @pytest.mark.parametrize("name", ["sbb", "sbb_direct"])
 def test_every_way_to_give_options(name):
-    made, by_key, by_attribute, by_text = (pyo.SolverFactory(name) for _ in range(4))
+    by_key, by_attribute, by_text = (pyo.SolverFactory(name) for _ in range(3))
     made = pyo.SolverFactory(name, options={"time_limit": 0}, solver_io="nl")
     by_key.options["time_limit"] = by_attribute.options.time_limit = 0
     by_text.set_options("time_limit=0 seed=3")
-    for solver in made, by_key, by_attribute, by_text:
+    for solver in pickle.loads(pickle.dumps(made)), by_key, by_attribute, by_text:
         assert "time limit" in solver.solve(program()).solver.message
     results = made.solve(program(), options_string="time_limit=60 disable=obbt,probing")
     assert pyo.check_optimal_termination(results)
@@ -151,8 +152,8 @@ def test_every_way_to_give_options(name):
 
 def test_loading_later_and_solving_again(solver):
     model = with_suffixes(program(), "dual")
-    results = solver.solve(model, load_solutions=False)
-    assert model.x.value is None and not model.dual
+    results = solver.solve(model, load_solutions=False, suffixes=["r.*"])
+    assert model.x.value is None and not model.dual and "Rc" in results.solution(0).variable["v0"]
     model.solutions.load_from(results)
     assert (model.z.value, model.dual[model.need]) == pytest.approx((4, 2))
     model.demand = 8
@@ -248,7 +249,8 @@ import pyomo.environ as pyo
 from pyomo.contrib.solver.common.factory import SolverFactory
 
 def solvers():
-    return [{n: f.get_class(n) for n in f if n[:3] != "sbb"} for f in (pyo.SolverFactory, SolverFactory)]
+    factories = pyo.SolverFactory, SolverFactory
+    return [{n: f.get_class(n) for n in f if n[:3] != "sbb"} for f in factories]
 
 before = solvers()
 import sbb.pyomo, sbb.solver

@@ -17,7 +17,7 @@ from pyomo.contrib.solver.solvers.asl_sol_reader import parse_asl_sol_file
 
 from sbb.arrays import floats
 from sbb.nl.sol import RESULT_CODES
-from sbb.options import OptionError, format_value
+from sbb.options import OptionError
 from sbb.pyomo.interface import LOGGER, Config, Interface
 from sbb.result import Result, Status
 
@@ -69,7 +69,7 @@ def find_command(given: str | None = None) -> str | None:
 
 
 def _text(value: Any) -> str:
-    return format_value(tuple(value) if isinstance(value, list) else value)
+    return (",".join(value) or "none") if isinstance(value, list | tuple) else str(value)
 
 
 def _run(command: list[str], say: Callable[..., None]) -> None:

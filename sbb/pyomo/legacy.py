@@ -7,6 +7,7 @@ model, and carries the options of one solve over to the next.
 import logging
 import math
 import os
+import re
 import tempfile
 from collections.abc import Iterable, Mapping
 from typing import Any
@@ -24,13 +25,15 @@ from pyomo.opt.base.solvers import OptSolver
 from pyomo.repn.plugins.nl_writer import NLWriter
 from pyomo.solvers.plugins.solvers.ASL import ASL
 
-from sbb.nl.sol import outcome_line
+from sbb.nl.sol import BOUND_DUALS, outcome_line
 from sbb.pyomo.command import SbbCommand, find_command
 from sbb.pyomo.direct import SbbDirect
 from sbb.pyomo.interface import Interface
 from sbb.result import Status
 
 CAPABILITIES = ("linear", "integer", "quadratic_objective", "quadratic_constraint", "sos1", "sos2")
+SUFFIXES = ("dual", "rc", *BOUND_DUALS, "bestbound", "bestobj", "absmipgap", "relmipgap")
+DEFAULTS = {"raise_exception_on_nonoptimal_result": False}
 # Keywords that Pyomo's solvers take, and that have nothing to choose here.
 IGNORED = ("solver_io", "solnfile", "select", "use_signal_handling")
 
@@ -42,8 +45,17 @@ class _Legacy(OptSolver):
 
     def _wrap(self, solver: Interface) -> None:
         self._solver, self.config = solver, solver.config
-        self.config.raise_exception_on_nonoptimal_result = False
         self._capabilities = Bunch(**dict.fromkeys(CAPABILITIES, True))
+
+    def __getstate__(self) -> tuple[dict[str, Any], type[Interface], dict[str, Any]]:
+        """Programs send solvers to other processes, but Pyomo can't pickle its own settings."""
+        own = {k: v for k, v in vars(self).items() if k not in ("_solver", "config")}
+        return own, type(self._solver), self.config.value()
+
+    def __setstate__(self, state: tuple[dict[str, Any], type[Interface], dict[str, Any]]) -> None:
+        own, kind, settings = state
+        self.__dict__.update(own)
+        self._wrap(kind(**settings))
 
     def warm_start_capable(self) -> bool:
         return True
@@ -52,7 +64,9 @@ class _Legacy(OptSolver):
         return False
 
     def solve(self, model: Any, tee: Any = None, **keywords: Any) -> SolverResults:
-        suffixes = [*(keywords.pop("suffixes", None) or ()), *_import_suffixes(model)]
+        patterns = keywords.pop("suffixes", None) or ()
+        suffixes = [name for name in SUFFIXES if any(re.match(p, name) for p in patterns)]
+        suffixes += _import_suffixes(model)
         report_timing = keywords.pop("report_timing", False)
         config = self._config_of_solve({"tee": tee, **keywords})
         found = self._solver.search(model, config)
@@ -91,7 +105,7 @@ class LegacySbbDirect(_Legacy):
     def __init__(self, options: Mapping[str, Any] | None = None, **settings: Any) -> None:
         super().__init__(type=SbbDirect.name, options=options)
         settings.pop("solver_io", None)
-        self._wrap(SbbDirect(**settings))
+        self._wrap(SbbDirect(**DEFAULTS | settings))
 
     def _get_version(self) -> tuple[int, ...]:
         return self._solver.version()
@@ -106,7 +120,7 @@ class LegacySbbCommand(_Legacy, ASL):
         executable = None if executable is None else os.fspath(executable)
         super().__init__(**{"type": SbbCommand.name, "executable": executable, **keywords})
         self.options.solver = SbbCommand.name
-        self._wrap(SbbCommand(**settings))
+        self._wrap(SbbCommand(**DEFAULTS | settings))
 
     def _default_executable(self) -> str | None:
         return find_command(self.config.executable)
