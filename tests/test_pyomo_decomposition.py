@@ -37,7 +37,7 @@ def discs(sense):
     model.cost = pyo.Var(bounds=(0, 200))
     model.distance = pyo.Constraint(expr=x**2 + y**2 <= model.cost)
     model.slack = pyo.Constraint(expr=pyo.exp(x / 4) <= 3)
-    centres = [(3, 4), (-3, 0), (4, -4)]
+    centres = [(3, 4), (-3, 0)]
     model.choice = gdp.Disjunction(expr=[[(x - a) ** 2 + (y - b) ** 2 <= 1] for a, b in centres])
     model.goal = pyo.Objective(expr=sense * model.cost, sense=sense)
     return model
@@ -57,12 +57,13 @@ def test_loa_with_a_slack_row(sense, as_upper_bound):
     """Its cut points the wrong way unless its dual, which is zero, has the sign of its side."""
     model = discs(sense)
     model.distance.set_value(model.x + 7 <= model.cost)
+    for disjunct, least in zip(model.choice.disjuncts, [2, -4], strict=True):
+        disjunct.constraint[1].set_value(model.x >= least)
     square = 100 * (model.x - 1) ** 2  # LOA lets a cut be violated by 1000
     model.slack.set_value(square <= 6400 if as_upper_bound else -square >= -6400)
     solvers = {"mip_solver": "sbb_direct", "nlp_solver": "sbb_direct"}
     model.choice.disjuncts[0].indicator_var.value = True
-    for other in model.choice.disjuncts[1:]:
-        other.indicator_var.value = False
+    model.choice.disjuncts[1].indicator_var.value = False
     start = {"init_algorithm": "fix_disjuncts", "mip_presolve": False}
     results = pyo.SolverFactory("gdpopt.loa").solve(model, **solvers, **start)
     assert pyo.check_optimal_termination(results)

@@ -21,6 +21,9 @@ from nlfiles.write_examples import build
 from sbb.options import OptionError
 from tests.command import SBB
 
+# For what the two solvers do by the same code: each solve through the command starts a process.
+direct_only = pytest.mark.parametrize("solver", ["sbb_direct"], indirect=True)
+
 
 @pytest.fixture(params=["sbb", "sbb_direct"])
 def solver(request):
@@ -80,7 +83,11 @@ def test_bounds_with_a_gap(solver, sense):
     assert sense * bound < -1.04 and results.problem.sense == sense
 
 
-@pytest.mark.parametrize("load", [True, False])
+@pytest.mark.parametrize(
+    "solver, load",
+    [("sbb", True), ("sbb_direct", True), ("sbb_direct", False)],
+    indirect=["solver"],
+)
 def test_infeasible_and_unbounded(solver, load):
     model = program()
     model.demand = 100
@@ -110,6 +117,7 @@ def test_timelimit_returns_the_best_point(solver):
     assert lower < upper == pytest.approx(pyo.value(model.goal)) and not model.x[0].stale
 
 
+@direct_only
 def test_settings_last_for_one_solve(solver):
     results = solver.solve(program(), timelimit=0)
     assert results.solver.termination_condition == "maxTimeLimit"
@@ -150,6 +158,7 @@ def test_every_way_to_give_options(name):
         made.solve(program(), options={"rel_gapp": 1})
 
 
+@direct_only
 def test_loading_later_and_solving_again(solver):
     model = with_suffixes(program(), "dual")
     results = solver.solve(model, load_solutions=False, suffixes=["r.*"])
@@ -179,6 +188,7 @@ def test_no_objective_and_no_variables(solver):
     assert solver.solve(model).solver.termination_condition == "infeasible"
 
 
+@direct_only
 def test_a_block_and_an_abstract_model(solver):
     model = pyo.ConcreteModel("two\nlines")
     model.x, model.part = pyo.Var(bounds=(2, 3)), pyo.Block()
@@ -196,6 +206,7 @@ def test_complementarity_leaves_the_model_alone():
     assert not list(model.pair.component_objects())
 
 
+@direct_only
 def test_keepfiles(solver, tmp_path, monkeypatch, capsys):
     monkeypatch.setattr(TempfileManager.main_thread, "tempdir", str(tmp_path))
     solver.solve(program())
