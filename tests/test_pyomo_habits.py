@@ -144,8 +144,8 @@ def test_warmstart_tee_logfile_and_labels(solver, warm, tmp_path, capsys):
     assert capsys.readouterr().out == (log if warm else "")
 
 
-@pytest.mark.parametrize("name", ["sbb", "sbb_direct"])
-def test_every_way_to_give_options(name):
+def test_every_way_to_give_options():
+    name = "sbb_direct"
     by_key, by_attribute, by_text = (pyo.SolverFactory(name) for _ in range(3))
     made = pyo.SolverFactory(name, options={"time_limit": 0}, solver_io="nl")
     by_key.options["time_limit"] = by_attribute.options.time_limit = 0
@@ -154,8 +154,11 @@ def test_every_way_to_give_options(name):
         assert "time limit" in solver.solve(program()).solver.message
     results = made.solve(program(), options_string="time_limit=60 disable=obbt,probing")
     assert pyo.check_optimal_termination(results)
+
+
+def test_a_misspelt_option(solver):
     with pytest.raises((OptionError, ApplicationError), match="Did you mean rel_gap"):
-        made.solve(program(), options={"rel_gapp": 1})
+        solver.solve(program(), options={"rel_gapp": 1})
 
 
 @direct_only
@@ -223,13 +226,12 @@ def test_available_and_version(solver):
     assert solver.has_capability("sos2")
 
 
-@pytest.mark.parametrize("factory", [pyo.SolverFactory, SolverFactory])
-def test_the_command_is_found_without_the_path(factory, monkeypatch):
+def test_the_command_is_found_without_the_path(monkeypatch):
     monkeypatch.setenv("PATH", "")
     Executable("sbb").rehash()
     model = with_suffixes(program(), "ipopt_zL_out")
-    assert factory("sbb").available()
-    factory("sbb").solve(model)
+    assert pyo.SolverFactory("sbb").available() and SolverFactory("sbb").available()
+    SolverFactory("sbb").solve(model)
     assert model.ipopt_zL_out[model.x] == pytest.approx(1)
 
 

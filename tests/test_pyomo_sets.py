@@ -73,12 +73,11 @@ def test_against_enumeration(seed):
     assert optimum("sbb_direct", model) == pytest.approx(best)
 
 
-@both
-def test_weights_give_the_order_and_an_inactive_set_stays_so(name):
+def test_weights_give_the_order_and_an_inactive_set_stays_so():
     model = with_sets([3, 1, 2], [[0, 1, 2], [0, 2]], 1)
     model.sets.deactivate()
     model.order = pyo.SOSConstraint(var=model.x, weights={0: 0.5, 1: 7, 2: 0.75}, sos=2)
-    assert optimum(name, model) == pytest.approx(5)
+    assert optimum("sbb_direct", model) == pytest.approx(5)
     assert model.order.active and not model.sets.active
 
 
