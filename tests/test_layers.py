@@ -33,5 +33,7 @@ def test_who_drives_what():
         f"relax/{name}.py" for name in ("highs", "lp", "mip", "multipliers")
     ]
     assert users("ray") == ["parallel/cluster.py"]
-    assert users("cyipopt") == ["primal/local.py"]
+    assert users("cyipopt") == users("ipopt_wrapper") == ["primal/cyipopt_import.py"]
+    assert users("pygmo") == users("scipy") == []
+    assert users("threadpoolctl") == ["thread_pools.py"]
     assert users("numba") == ["kernels/boxing.py", "kernels/compiler.py"]

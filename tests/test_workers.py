@@ -6,6 +6,7 @@ import pickle
 import signal
 import subprocess
 import sys
+from pathlib import Path
 
 import numpy as np
 import pytest
@@ -13,6 +14,7 @@ import pytest
 import sbb
 from sbb.kernels.form import Box
 from sbb.kernels.program import WarmStart
+from sbb.parallel import cores
 from sbb.parallel.processes import ProcessPool
 from sbb.parallel.team import Team
 from sbb.search.parcel import pack, unpack
@@ -31,6 +33,42 @@ def test_workers_find_the_optimum(eager_workers, build):
     assert_optimal(result, optimum)
     assert result.statistics["workers"]["gains"] > 0
     assert "lost workers" not in result.statistics
+
+
+def test_workers_start_with_a_path_object_in_sys_path(eager_workers, monkeypatch):
+    monkeypatch.setattr(sys, "path", [*sys.path, Path("plugins"), b"plugins"])
+    model, optimum = scattering()
+    result = sbb.solve(model, threads=2)
+    assert_optimal(result, optimum)
+    assert result.statistics["workers"]["gains"] > 0
+
+
+def version_1(folder, quota):
+    return {f"{folder}/cpu.cfs_quota_us": quota, f"{folder}/cpu.cfs_period_us": 100000}
+
+
+@pytest.mark.parametrize(
+    "membership, files, expected",
+    [
+        ("0::/", {"cpu.max": "250000 100000"}, 3),
+        ("0::/", {"cpu.max": "max 100000"}, 16),
+        ("0::/", {"cpu.max": "6400000 100000"}, 16),
+        ("0::/a/b", {"a/cpu.max": "200000 100000", "a/b/cpu.max": "400000 100000"}, 2),
+        ("3:cpu,cpuacct:/docker/1f", version_1("cpu,cpuacct", 200000), 2),
+        ("3:cpuacct,cpu:/job\n0::/", version_1("cpu", -1) | version_1("cpu/job", 50000), 1),
+        ("3:cpu:/\n2:cpuset:/job", version_1("cpu", -1) | version_1("cpu/job", 50000), 16),
+        ("3:cpu:/", version_1("cpu", "nonsense"), 16),
+        (None, {}, 16),
+    ],
+)
+def test_a_cgroups_quota_limits_the_cores(tmp_path, monkeypatch, membership, files, expected):
+    for name, text in (files | ({"self": membership} if membership else {})).items():
+        (tmp_path / name).parent.mkdir(parents=True, exist_ok=True)
+        (tmp_path / name).write_text(f"{text}\n")
+    monkeypatch.setattr(cores, "MEMBERSHIPS", tmp_path / "self")
+    monkeypatch.setattr(cores, "CGROUPS", tmp_path)
+    monkeypatch.setattr(os, "sched_getaffinity", lambda _: range(16), raising=False)
+    assert cores.usable_cores() == expected
 
 
 def test_a_small_model_starts_no_worker(monkeypatch):

@@ -18,6 +18,7 @@ from sbb.limits import Limits
 from sbb.log import Log
 from sbb.options import OptionError, Options, canonical_name
 from sbb.result import Progress, Status
+from sbb.thread_pools import one_thread_each
 
 Callback = Callable[[Progress], bool | None]
 
@@ -140,6 +141,7 @@ def _as_a_guest(limits: Limits, options: Options) -> Iterator[threading.Event]:
         _saving_on_sigterm(limits, options),
         _stopping_on_ctrl_c(limits) as pressed,
         _collecting_afterwards(),
+        one_thread_each(),
     ):
         yield pressed
 

@@ -5,7 +5,6 @@ script is never run again, and needs no main guard.
 """
 
 import contextlib
-import math
 import os
 import pickle
 import signal
@@ -18,15 +17,6 @@ from pathlib import Path
 from sbb.tuning import COLLECTION_THRESHOLDS, ONE_THREAD
 
 PR_SET_PDEATHSIG = 1
-
-
-def usable_cores() -> int:
-    """The cores that this process may run on, or fewer if its container has a quota."""
-    cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()
-    with contextlib.suppress(OSError, ValueError):
-        quota, period = Path("/sys/fs/cgroup/cpu.max").read_text().split()
-        return min(cores or 1, math.ceil(int(quota) / int(period)))
-    return cores or 1
 
 
 class ProcessPool:
@@ -55,7 +45,9 @@ class ProcessPool:
 class _Child:
     def __init__(self) -> None:
         home = str(Path(__file__).parents[2])
-        path = {"PYTHONPATH": os.pathsep.join([*filter(None, sys.path), home])}
+        # Python's imports pass over entries that are not strings, such as a Path.
+        folders = [entry for entry in sys.path if entry and isinstance(entry, str)]
+        path = {"PYTHONPATH": os.pathsep.join([*folders, home])}
         self._process = subprocess.Popen(
             [sys.executable, "-P", "-m", __name__, str(os.getpid())],
             stdin=subprocess.PIPE,

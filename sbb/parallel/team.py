@@ -10,8 +10,9 @@ from dataclasses import dataclass
 from typing import NamedTuple
 
 from sbb.limits import CROWDED, resident_megabytes
+from sbb.parallel.cores import usable_cores
 from sbb.parallel.messages import Briefing, Pool, Report, Task
-from sbb.parallel.processes import ProcessPool, usable_cores
+from sbb.parallel.processes import ProcessPool
 from sbb.result import DebugPointLost
 from sbb.search.block_search import BlockSearch
 from sbb.search.loop import Search

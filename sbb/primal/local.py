@@ -3,7 +3,6 @@
 Ipopt supplies points, never bounds, so nothing here needs to be exact.
 """
 
-import functools
 import math
 from collections.abc import Callable
 from typing import Any, NamedTuple
@@ -15,6 +14,8 @@ from sbb.kernels.form import Box
 from sbb.ledger import Ledger
 from sbb.limits import Limits
 from sbb.primal.functions import Functions
+from sbb.primal.ipopt import installation_warning, without_logging
+from sbb.primal.ipopt import load_ipopt as _load_ipopt
 from sbb.primal.subproblem import Subproblem
 
 SETTINGS: dict[str, Any] = {
@@ -55,16 +56,6 @@ class LocalSolution(NamedTuple):
     converged: bool
 
 
-@functools.cache
-def _load_ipopt() -> Any:
-    """The cyipopt module, or the reason that it can't be loaded."""
-    try:
-        import cyipopt
-    except (ImportError, OSError) as error:
-        return str(error)
-    return cyipopt
-
-
 class LocalSolver:
     def __init__(
         self,
@@ -92,13 +83,15 @@ class LocalSolver:
         The solve ends early if it is closing in on a point that is clearly above the cutoff.
         """
         self._limits.check()
-        cyipopt = _load_ipopt()
-        if isinstance(cyipopt, str):
-            self._warn(f"Ipopt can't be loaded ({cyipopt}), so good points may come late.")
+        if warning := installation_warning():
+            self._warn(warning)
+        ipopt = _load_ipopt()
+        if isinstance(ipopt, str):
+            self._warn(f"Ipopt can't be loaded ({ipopt}), so good points may come late.")
             return None
         if self.functions.gradients is None:
             return None
-        with self._account, np.errstate(all="ignore"):
+        with self._account, np.errstate(all="ignore"), without_logging():
             self._ledger.work += 2400
             task = Subproblem(self.functions, self._columns, box, start)
             if not len(task.free):
@@ -108,7 +101,7 @@ class LocalSolver:
             task.intermediate = watch = _Watch(
                 task, cutoff, self._tolerance, self._ledger, self._limits
             )
-            problem = cyipopt.Problem(
+            problem = ipopt.Problem(
                 len(task.free), len(task.rows), task, task.lower, task.upper, *task.sides
             )
             for name, value in self._settings(warm).items():

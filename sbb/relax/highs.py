@@ -1,15 +1,17 @@
-"""What all uses of HiGHS share: making an instance, stopping it, and reading its lists."""
+"""What all uses of HiGHS share: making an instance, running and stopping it, and reading lists."""
 
 import struct
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
-from typing import Any
+from typing import Any, TypeVar
 
 import highspy
 import numpy as np
 
 from sbb.arrays import Floats
 from sbb.limits import Limits
+
+T = TypeVar("T")
 
 Outcome = highspy.HighsModelStatus
 ROW_WISE, MINIMISE = int(highspy.MatrixFormat.kRowwise), int(highspy.ObjSense.kMinimize)
@@ -21,14 +23,57 @@ def as_array(values: list[float]) -> Floats:
 
 
 def new_highs(settings: dict[str, Any]) -> Any:
-    highs: Any = highspy._core._Highs()  # without highspy.Highs's modelling layer
-    # HiGHS has one pool of threads for the process, and refuses to run if asked for another size.
-    threads = highs.getThreadSchedulerNumThreads() or 1
-    for name, value in (
-        {"output_flag": False, "parallel": "off", "threads": threads} | settings
-    ).items():
+    highs: Any = highspy.Highs()
+    highs.disableCallbacks()  # highspy's own dispatcher; sbb sets a plain function instead
+    for name, value in ({"output_flag": False, "parallel": "off", "threads": 1} | settings).items():
         highs.setOptionValue(name, value)
     return highs
+
+
+def call_serially(highs: Any, method: Callable[[], T]) -> T:
+    """Call a method that may solve an LP, and leave HiGHS's pool of threads as it was.
+
+    A thread's first solve makes a pool, and HiGHS then refuses to solve with any other size. So
+    sbb's pool lasts for one call, which costs a few microseconds. The caller's pool may be in use
+    further up the stack, so it stays; the serial simplex method gives it no tasks.
+    """
+    size = _pool_size()
+    if size > 1:
+        highs.setOptionValue("threads", size)
+    try:
+        return method()
+    finally:
+        if size > 1:
+            highs.setOptionValue("threads", 1)
+        elif not size:
+            highspy.Highs.resetGlobalScheduler(False)
+
+
+def run_mip(highs: Any, limits: Limits) -> None:
+    """Solve on one core. The instance must poll `limits`.
+
+    The MIP solver gives tasks to any pool that it finds, and after a fork it would wait for ever
+    for that pool's threads. A new thread has no pool.
+    """
+    if _pool_size() <= 1:
+        call_serially(highs, highs.run)
+        return
+    from concurrent.futures import ThreadPoolExecutor
+
+    with ThreadPoolExecutor(1, "sbb") as thread:
+        try:
+            thread.submit(call_serially, highs, highs.run).result()
+        except BaseException:  # from a signal handler, say; leaving the block waits for HiGHS
+            limits.interrupt()
+            raise
+
+
+def _pool_size() -> int:
+    """The size of this thread's pool, or 0. If HiGHS can't tell, the pool is ended."""
+    if ask := getattr(highspy.Highs, "getThreadSchedulerNumThreads", None):
+        return ask()
+    highspy.Highs.resetGlobalScheduler(False)
+    return 0
 
 
 @contextmanager

@@ -25,7 +25,15 @@ from sbb.kernels.scaling import (
 )
 from sbb.ledger import Ledger
 from sbb.limits import Limits
-from sbb.relax.highs import MINIMISE, ROW_WISE, Outcome, as_array, new_highs, watching
+from sbb.relax.highs import (
+    MINIMISE,
+    ROW_WISE,
+    Outcome,
+    as_array,
+    call_serially,
+    new_highs,
+    watching,
+)
 from sbb.relax.storage import empty_program, empty_rows
 
 STATUSES = np.array([highspy.HighsBasisStatus(code) for code in range(4)], dtype=object)
@@ -232,7 +240,7 @@ class LinearRelaxation:
         if not 0.5 * iterations < self._iteration_limit <= iterations:
             highs.setOptionValue("simplex_iteration_limit", iterations)
             self._iteration_limit = iterations
-        highs.run()
+        call_serially(highs, highs.run)
         taken = min(max(0, int(highs.getInfoValue("simplex_iteration_count")[1])), iterations)
         self.iterations += taken
         size = self._rows + 0.1 * self._entries
@@ -272,7 +280,7 @@ class LinearRelaxation:
     def _ray_is_proof(self) -> bool:
         if not self._entries:
             return False
-        _, found, ray = self._highs.getDualRay()
+        _, found, ray = call_serially(self._highs, self._highs.getDualRay)
         return found and self._bound(self._no_cost, ray, 1.0) > 0
 
     def _solve_fenced(self) -> float | None:

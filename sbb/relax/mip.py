@@ -14,7 +14,7 @@ from sbb.kernels.form import Box
 from sbb.kernels.program import Program
 from sbb.ledger import Ledger
 from sbb.limits import Limits
-from sbb.relax.highs import MINIMISE, ROW_WISE, Outcome, new_highs
+from sbb.relax.highs import MINIMISE, ROW_WISE, Outcome, new_highs, run_mip
 
 INTERRUPT = highspy.cb.HighsCallbackType.kCallbackMipInterrupt
 WITH_BOUND = (Outcome.kOptimal, Outcome.kTimeLimit, Outcome.kInterrupt, Outcome.kSolutionLimit)
@@ -83,7 +83,7 @@ def solve_mip(
             and (start <= box.upper)[integers].all()
         ):
             highs.setSolution(len(integers), integers, start[integers])
-        highs.run()
+        run_mip(highs, limits)
         outcome, report = highs.getModelStatus(), highs.getInfo()
         ledger.work += (
             2000 + 5 * entries + 2 * max(report.simplex_iteration_count, 0) * per_iteration

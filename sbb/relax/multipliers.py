@@ -9,7 +9,7 @@ import numpy as np
 from sbb.arrays import Floats, Ints, floats, ints
 from sbb.kernels.form import Box
 from sbb.limits import Limits
-from sbb.relax.highs import MINIMISE, Outcome, new_highs
+from sbb.relax.highs import MINIMISE, Outcome, call_serially, new_highs
 from sbb.relax.lp import INTERRUPT
 
 COLUMN_WISE = int(highspy.MatrixFormat.kColwise)
@@ -66,7 +66,7 @@ def fit_multipliers(
         np.concatenate([columns.value / scale[columns.multiplier], errors[:rows], -errors[:rows]]),
         np.zeros(count + 2 * rows, np.int32),
     )  # fmt: skip
-    highs.run()
+    call_serially(highs, highs.run)
     if highs.getModelStatus() != Outcome.kOptimal:
         return None
     return floats(np.clip(floats(highs.getSolution().col_value[:count]) * unit / scale, *signs))
