@@ -22,7 +22,7 @@ def load_ipopt() -> Any:
     from sbb.primal.cyipopt_import import import_cyipopt
 
     try:
-        ipopt = import_cyipopt()
+        ipopt: Any = import_cyipopt()
     except (ImportError, OSError, ValueError) as first:  # ValueError: built for another NumPy
         from sbb.primal.ipopt_library import find_library
 

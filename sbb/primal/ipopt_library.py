@@ -128,9 +128,14 @@ class _Callbacks:
 
     def for_c(self) -> list[Any]:
         """In the order that CreateIpoptProblem takes them, and then the intermediate one."""
-        methods = self._objective, self._constraints, self._gradient, self._jacobian, self._hessian
-        pairs = zip((*_CALLBACKS, INTERMEDIATE), (*methods, self._intermediate), strict=True)
-        return [prototype(self._guarded(method)) for prototype, method in pairs]
+        return [
+            OBJECTIVE(self._guarded(self._objective)),
+            CONSTRAINTS(self._guarded(self._constraints)),
+            GRADIENT(self._guarded(self._gradient)),
+            JACOBIAN(self._guarded(self._jacobian)),
+            HESSIAN(self._guarded(self._hessian)),
+            INTERMEDIATE(self._guarded(self._intermediate)),
+        ]
 
     def _guarded(self, method: Callable[..., bool | None]) -> Callable[..., bool]:
         def callback(*arguments: Any) -> bool:
