@@ -19,6 +19,7 @@ from sbb.kernels.loader import load_kernels
 from sbb.limits import LimitReached, Limits, resident_megabytes
 from sbb.nl.reader import read_nl
 from sbb.options import Options
+from sbb.primal.ipopt import load_ipopt
 from sbb.result import Observer
 from sbb.search.model_search import ModelSearch
 from sbb.tuning import COLLECTION_THRESHOLDS
@@ -95,7 +96,7 @@ def write(family: str, factor: int, path: Path) -> None:
 
 def measure(family: str, factor: int, path: Path) -> None:
     load_kernels(print)
-    import cyipopt  # noqa: F401  (its memory is no part of the model's)
+    load_ipopt()  # Its memory is no part of the model's.
 
     gc.set_threshold(*COLLECTION_THRESHOLDS)  # as the command does
     before, started = resident_megabytes(), time.perf_counter()

@@ -109,7 +109,7 @@ def test_the_command_names_the_same_conflict(tmp_path):
     "call, error, text",
     [
         (lambda: sbb.explain("m.nl"), TypeError, "sbb.read"),
-        (lambda: sbb.explain(crowded(), timelimit=1), sbb.OptionError, "time_limit"),
+        (lambda: sbb.explain(crowded(), time_limt=1), sbb.OptionError, "time_limit"),
         (lambda: sbb.check("m.nl", [0]), TypeError, "sbb.read"),
         (lambda: sbb.check(crowded(), "absent.sol"), sbb.FileError, "absent.sol"),
         (lambda: sbb.check(crowded(), None), TypeError, "expected a point"),

@@ -97,6 +97,8 @@ def test_sets_of_labels(sets, subscripts):
         ([0], (0,)),
         ([(2, 3)], (2, 3)),
         ([2, 3], (2, 3)),
+        ([[2, 3]], (2, 3)),
+        ([np.array([2, 3])], (2, 3)),
         ([np.int64(2)], (2,)),
         ([np.array(2)], (2,)),
         ([(np.uint8(2), 0)], (2, 0)),
@@ -107,6 +109,18 @@ def test_integers_are_a_shape(given, shape):
     assert x.shape == shape
     with pytest.raises(TypeError, match="no labels"):
         x.keys()
+
+
+@pytest.mark.parametrize("given", [[0, 1, 2], np.arange(3), [2020, 2021, 2022]])
+def test_a_list_of_integers_that_is_no_useful_shape_is_refused(given):
+    with pytest.raises(sbb.ModelError, match="for labels, give a range or dict.fromkeys"):
+        sbb.Model().add_variables("x", given)
+
+
+def test_an_empty_list_is_a_single_variable_with_a_warning():
+    with pytest.warns(UserWarning, match="an empty list") as caught:
+        assert sbb.Model().add_variables("x", []).shape == ()
+    assert caught[0].filename == __file__
 
 
 @pytest.mark.parametrize(

@@ -41,7 +41,7 @@ def test_silent_unless_asked(capfd):
     [
         (lambda: sbb.read("absent.nl"), sbb.FileError, "absent.nl"),
         (lambda: sbb.solve("m.nl"), TypeError, "sbb.read"),
-        (lambda: sbb.solve(camel(), timelimit=1), sbb.OptionError, "time_limit"),
+        (lambda: sbb.solve(camel(), time_limt=1), sbb.OptionError, "time_limit"),
         (lambda: sbb.solve(camel(), rel_gap=-1), sbb.OptionError, "rel_gap"),
         (lambda: sbb.solve(camel(), sol="a.sol"), sbb.OptionError, "command"),
         (lambda: sbb.solve(camel(), callback=1), TypeError, "callback"),

@@ -10,7 +10,7 @@ from sbb.log import Log
 from sbb.options import Options
 from sbb_cli import main, solving
 from tests import command
-from tests.nl_samples import EXAMPLES
+from tests.nl_samples import EVERYTHING, EXAMPLES
 
 
 @pytest.fixture(autouse=True)
@@ -44,6 +44,16 @@ def test_the_library_fills_the_file_in_silence(capfd):
     sbb.solve(sbb.read("m.nl"), log_file=Path("log"), MaxTime=60)
     assert capfd.readouterr() == ("", "")
     assert re.search("(?s)^Goal.*\nStatus +optimal", Path("log").read_text())
+
+
+def test_the_library_says_which_objective_is_solved(capsys):
+    Path("two.nl").write_text(EVERYTHING)
+    model = sbb.read("two.nl", objno=2)
+    sbb.solve(model, verbose=True, time_limit=0)
+    assert "2 of 2 (_sobj[2]) is solved and the other is ignored" in capsys.readouterr().out
+    model.minimize(model.variables[0])
+    sbb.solve(model, verbose=True, time_limit=0)
+    assert "Objectives" not in capsys.readouterr().out
 
 
 def test_explain_fills_the_file():

@@ -8,6 +8,7 @@ import pytest
 from sbb.checkpoint.fingerprints import model_fingerprint
 from sbb.nl.errors import FileError
 from sbb.nl.reader import read_nl
+from sbb.nl.sol import read_point
 from sbb.options import OptionError
 from sbb_cli.keywords import gather_options
 from tests.command import sbb
@@ -90,6 +91,13 @@ def test_a_model_and_its_names(save, tmp_path):
     assert model_fingerprint(model) == model_fingerprint(read_nl("plain.nl", objno=2).model)
     assert [variable.name for variable in model.variables] == ["ab", "débit['a b']", *"cdef"]
     assert model.objective.name == "gain" and not any(".nl" not in text for text in warnings)
+
+
+@saved
+def test_a_point(save, tmp_path):
+    text = "résolu\n\nOptions\n3\n1\n1\n0\n1\n1\n2\n2\n9\n0.5\n-2\n"
+    (tmp_path / "m.sol").write_bytes(save(text))
+    assert read_point("m.sol", 2).tolist() == [0.5, -2]
 
 
 def test_a_blank_line_is_a_missing_name_if_nothing_else_fits(tmp_path):

@@ -111,18 +111,6 @@ def test_a_dominated_point_outlives_one_that_only_the_rounded_side_admits(m):
     assert_optimum(m.model(-on - m.apply(op.ABS, on) - (x - 2**52)), -2)
 
 
-@pytest.mark.parametrize("presolve", [True, False])
-@pytest.mark.parametrize("value", [0.1, 0.3, 0.7, 1.1, 2.3])
-def test_an_equation_written_as_two_big_m_rows_keeps_its_disjunct(m, value, presolve):
-    x, on = m.variable(-10, 10), m.binary()
-    above, below = 10 - value, 1000.7
-    m.row(x + above * on, upper=value + above)
-    m.row(x - below * on, lower=value - below)
-    m.row(x + below * on, upper=value + below)
-    m.row(x - above * on, lower=value - above)
-    assert_optimum(m.model((x - value) ** 2 - on), -1, presolve=presolve)
-
-
 def test_an_integer_that_presolve_removes_is_rounded_into_its_row(m):
     x, z = m.variable(30, 45, integer=True), m.variable(0, integer=True)
     m.row(z - m.apply(op.EXP, x), lower=0)

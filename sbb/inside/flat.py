@@ -38,7 +38,7 @@ class FlatForm:
     """A snapshot of a model, as it was written: row_lower <= constraints(x) <= row_upper."""
 
     def __init__(self, model: Model) -> None:
-        self._model = flat = flatten(model)
+        self._model = flat = flatten(model, always_fold=True)
         self._store, self._graph, self._goal = model._store, flat.graph, flat.objective.body
         self._bodies = [row.body for row in flat.constraints]
         x, rows = model.variables, model.constraints

@@ -4,6 +4,7 @@ import itertools
 import math
 import operator
 import reprlib
+import warnings
 from collections.abc import Iterable
 from numbers import Number
 from typing import Any
@@ -13,11 +14,15 @@ import numpy as np
 from sbb.library.labels import Label, Labelled, Labels, checked_labels, label_of, parts_of
 from sbb.library.store import ModelError, Shape
 
+MOST_ELEMENTS = 10**9
+
 
 def shape_and_labels(first: Any, *others: Any) -> tuple[Shape, Labels | None]:
     """Integers alone make a shape. With any set of labels, an integer n stands for range(n)."""
     if any(_is_integer(other) and other == 0 for other in others):
         raise ModelError("a length of 0 follows the shape; a bound needs lower= or upper=")
+    if not others and _is_list_of_integers(first):
+        first = _listed_shape(first)
     sets = _sets_in(first) if isinstance(first, tuple) and not others else (first, *others)
     lengths = [operator.index(given) for given in sets if _is_integer(given)]
     if min(lengths, default=0) < 0:
@@ -36,6 +41,26 @@ def _is_integer(given: Any) -> bool:
     if isinstance(given, np.ndarray):
         return not given.ndim and given.dtype.kind in "iu"
     return hasattr(given, "__index__") and not isinstance(given, bool | np.bool_)
+
+
+def _is_list_of_integers(given: Any) -> bool:
+    is_list = isinstance(given, list) or (isinstance(given, np.ndarray) and given.ndim == 1)
+    return is_list and all(map(_is_integer, given))
+
+
+def _listed_shape(given: Any) -> Shape:
+    """A list of integers alone is a shape, as in NumPy, unless it can hardly be meant as one."""
+    lengths = tuple(map(operator.index, given))
+    advice = "for labels, give a range or dict.fromkeys(labels)"
+    if not lengths:
+        message = f"an empty list is the shape of a single variable; {advice}"
+        warnings.warn(message, stacklevel=4)
+    if len(lengths) > 1 and not (min(lengths) > 0 and math.prod(lengths) <= MOST_ELEMENTS):
+        raise ModelError(
+            f"a list of integers is a shape, and {reprlib.repr(list(lengths))} would give "
+            f"{'too many' if min(lengths) > 0 else 'no'} variables; {advice}"
+        )
+    return lengths
 
 
 def _is_collection(given: Any) -> bool:

@@ -17,8 +17,9 @@ from sbb.library.labels import Labels, checked_labels, in_order
 from sbb.library.lowering import Lowering
 from sbb.library.result import Result
 from sbb.library.rows import Conditions, body_of, rows_of
-from sbb.library.run import read_file
+from sbb.library.run import objective_choice, read_file
 from sbb.library.store import ModelError, Positions, Store, checked
+from sbb.log import ObjectiveChoice
 from sbb.model import model as flat
 from sbb.nl.files import FilePath
 from sbb.nl.reader import collector_paused
@@ -36,6 +37,7 @@ class Model:
         self._objective, self._objective_name, self._maximize = as_expression(0), "objective", False
         self._logical_constraints: tuple[flat.LogicalConstraint, ...] = ()
         self._ordered_sets: tuple[flat.OrderedSet, ...] = ()
+        self._objective_choice: ObjectiveChoice | None = None  # while the objective is a file's
 
     def __repr__(self) -> str:
         variables, rows = len(self._store.variables), len(self._store.active_rows())
@@ -182,6 +184,7 @@ class Model:
         if body.size != 1:
             raise ModelError(f"the objective has shape {body.shape}; .sum() makes it one number")
         self._objective, self._objective_name, self._maximize = body, name, maximize
+        self._objective_choice = None
 
     def _partners(self, name: str, body: Expression, variables: Expression) -> Positions:
         """The variable that each element of the body complements."""
@@ -324,7 +327,9 @@ def read(path: FilePath, objno: int = 1) -> Model:
     file = read_file(path, objno, found.append)
     for warning in found:
         warnings.warn(warning, stacklevel=2)
-    return unflatten(file.model)
+    model = unflatten(file.model)
+    model._objective_choice = objective_choice(file)
+    return model
 
 
 def write(model: Model, path: FilePath) -> list[int]:

@@ -61,7 +61,8 @@ def solve_with_log(
     log = _CallingLog(options, say, callback, limits)
     run = Run(log, limits)
     with _as_a_guest(limits, options) as pressed:
-        answer = run.solve(flat, has_objective=flat.graph.value(flat.objective.body) != 0)
+        has_objective = flat.graph.value(flat.objective.body) != 0
+        answer = run.solve(flat, has_objective, model._objective_choice)
     if log.fault:
         raise log.fault
     _raise_if_refused(answer.status, answer.message)

@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING
 
 from sbb import __version__
 from sbb.nl.errors import FileError, quoted
-from sbb.nl.files import FilePath, one_line, read_bytes, write_atomically
+from sbb.nl.files import FilePath, one_line, read_bytes, text_lines, write_atomically
 from sbb.nl.header import Header
 from sbb.result import Result, Status
 
@@ -128,23 +128,24 @@ def read_point(path: FilePath, variable_count: int) -> Floats:
 
 
 def _text_point(path: str, content: bytes) -> list[float]:
-    lines = [line.strip() for line in content.splitlines()]
+    numbered = [(k, line) for k, line in enumerate(text_lines(content), 1) if line]
+    places, lines = [k for k, _ in numbered], [line for _, line in numbered]
     if b"Options" not in lines:
         raise FileError(path, "not a .sol file: it has no line 'Options'")
 
     def number(position: int) -> float:
         if position >= len(lines):
-            raise FileError(path, "the file ends too early", f"line {len(lines)}")
+            raise FileError(path, "the file ends too early", f"line {places[-1]}")
         try:
             return float(lines[position])
         except ValueError:
             cause = f"expected a number, found {quoted(lines[position])}"
-            raise FileError(path, cause, f"line {position + 1}") from None
+            raise FileError(path, cause, f"line {places[position]}") from None
 
     def count(position: int) -> int:
         if not (number(position) >= 0 and number(position).is_integer()):
             cause = f"expected a count, found {quoted(lines[position])}"
-            raise FileError(path, cause, f"line {position + 1}")
+            raise FileError(path, cause, f"line {places[position]}")
         return int(number(position))
 
     options_at = lines.index(b"Options") + 1

@@ -22,7 +22,7 @@ from pyomo.contrib.solver.common.results import Results, SolutionStatus, Termina
 from pyomo.core.staleflag import StaleFlagManager
 
 from sbb import __version__
-from sbb.options import parse_value
+from sbb.options import canonical_name, parse_value
 from sbb.pyomo.loader import Loader
 from sbb.pyomo.translation import translate
 from sbb.result import Result, Status
@@ -130,7 +130,8 @@ def _settings(config: Any, seconds_used: float) -> dict[str, Any]:
         own["time_limit"] = max(0.0, config.time_limit - seconds_used)
     for name, value in own.items():
         if value is not None:
-            settings.pop(name, None)
+            for alias in [k for k in settings if k != "callback" and canonical_name(k) == name]:
+                del settings[alias]
             settings[name] = value
     return settings
 
