@@ -58,7 +58,7 @@ def test_a_local_ray_solves_and_ends_with_the_solve():
 
 
 def test_a_cluster_with_a_head_and_a_worker_node(tmp_path):
-    from sbb.kernels.loader import cache_folder
+    from sbb.kernels.objects import cache_folder
 
     # With this file in its home, the head does not ask the clouds' metadata services where it is.
     (tmp_path / "ray_bootstrap_config.yaml").touch()

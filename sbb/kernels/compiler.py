@@ -1,4 +1,7 @@
-"""Compile kernel modules to object files: python -m sbb.kernels.compiler FOLDER MODULE..."""
+"""Compile kernel modules to object files: python -m sbb.kernels.compiler FOLDER
+
+It reads the name of an object file from each line of its input, and prints it once it is written.
+"""
 
 import functools
 import importlib
@@ -17,7 +20,9 @@ from numba.extending import intrinsic
 
 from sbb.arrays import Codes, Flags, Floats, Ints
 from sbb.kernels.boxing import python_wrapper
-from sbb.kernels.loader import symbol, target_machine, with_checksum
+from sbb.kernels.loader import symbol
+from sbb.kernels.objects import object_names, write
+from sbb.kernels.target import target_machine
 
 # No fastmath: intervals rest on IEEE rounding, infinities and NaN. No runtime: nothing allocates.
 SETTINGS = {"error_model": "numpy", "_nrt": False, "no_cpython_wrapper": True}
@@ -74,7 +79,7 @@ def jit(function: Callable[..., Any]) -> Any:
     return numba.njit(signature, no_cfunc_wrapper=True, **SETTINGS)(linked)
 
 
-def object_code(module_name: str) -> bytes:
+def compile_module(module_name: str) -> bytes:
     """The machine code of a module's entries, with all that they call."""
     module = importlib.import_module(f"sbb.kernels.{module_name}")
     linked, exported = None, set()
@@ -107,5 +112,9 @@ def object_code(module_name: str) -> bytes:
 
 if __name__ == "__main__":
     skip_numbas_back_end()
-    for name in sys.argv[2:]:
-        Path(sys.argv[1], name).write_bytes(with_checksum(object_code(name)))
+    for name in map(str.strip, sys.stdin):
+        code = compile_module(name.partition("-")[0])
+        if name not in object_names().values():
+            sys.exit("the kernels' sources changed while they were being compiled")
+        write(Path(sys.argv[1], name), code)
+        print(f"\n{name}", flush=True)
