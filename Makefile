@@ -1,6 +1,6 @@
 # The first Python on the PATH that sbb supports; `make PYTHON=...` names another.
-PYTHON ?= $(shell for python in python3 python3.13 python3.12 python3.11; do \
-	$$python -c 'import sys; sys.exit(not (3, 11) <= sys.version_info < (3, 14))' 2>/dev/null \
+PYTHON ?= $(shell for python in python3 python3.14 python3.13 python3.12 python3.11; do \
+	$$python -c 'import sys; sys.exit(not (3, 11) <= sys.version_info < (3, 15))' 2>/dev/null \
 	&& echo $$python && break; done)
 MINUTES ?= 30
 BIN := .venv/bin
@@ -35,7 +35,7 @@ examples: .venv/installed
 	$(BIN)/python nlfiles/write_examples.py
 
 $(BIN)/pip:
-	$(or $(PYTHON),$(error sbb needs Python 3.11, 3.12 or 3.13)) -m venv .venv
+	$(or $(PYTHON),$(error sbb needs Python 3.11 to 3.14)) -m venv .venv
 
 .venv/installed: pyproject.toml | $(BIN)/pip
 	$(BIN)/pip install --quiet --disable-pip-version-check --editable .

@@ -12,7 +12,7 @@ from . import console
 
 @click.command()
 def command() -> None:
-    """Compile the kernels into the user's cache folder, so that no solve has to."""
+    """Compile any kernels that the package lacks for this machine, so that no solve has to."""
     from sbb.kernels.loader import load_kernels
 
     load_kernels(console.say)

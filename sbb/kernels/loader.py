@@ -68,7 +68,8 @@ def load_kernels(announce: Callable[[str], None]) -> None:
 
 def object_code(announce: Callable[[str], None]) -> dict[str, bytes]:
     """The code of each module: as shipped, or else from the cache, or else compiled now."""
-    missing, found = object_names(), {}
+    missing = object_names()
+    found: dict[str, bytes] = {}
     for folder in SHIPPED, cache_folder():
         found |= read_all(folder, missing)
         missing = {module: name for module, name in missing.items() if module not in found}
