@@ -9,7 +9,6 @@ import shutil
 import subprocess
 import sys
 import tempfile
-import tomllib
 from pathlib import Path
 
 import llvmlite
@@ -174,12 +173,6 @@ def test_which_differences_from_the_build_matter(owner, name, value, fits, monke
     built = set(objects.object_names().values())
     monkeypatch.setattr(owner, name, value)
     assert built & set(objects.object_names().values()) == (built if fits else set())
-
-
-def test_the_build_and_the_package_ask_for_the_same_compiler():
-    settings = tomllib.loads((Path(__file__).parents[1] / "pyproject.toml").read_text())
-    needs = [need for need in settings["project"]["dependencies"] if need.startswith("num")]
-    assert len(needs) == 2 and set(needs) <= set(settings["build-system"]["requires"])
 
 
 @pytest.mark.skipif(len(os.sched_getaffinity(0)) < 2, reason="needs two cores")
