@@ -42,3 +42,10 @@ def test_the_install_that_keeps_cyipopt_lists_everything_else(page):
     others = needs("3.11").keys() - SOURCES_OF_IPOPT
     assert listed.keys() == others
     assert all(listed[name] == needs("3.11")[name] for name in others)
+
+
+def test_every_package_is_listed():
+    folders = [path.parent for top in ("sbb", "cli") for path in (ROOT / top).rglob("__init__.py")]
+    names = {".".join(folder.relative_to(ROOT).parts) for folder in folders}
+    listed = SETTINGS["tool"]["setuptools"]["packages"]
+    assert {name.replace("sbb_cli", "cli") for name in listed} == names
