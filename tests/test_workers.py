@@ -12,9 +12,9 @@ import numpy as np
 import pytest
 
 import sbb
+from sbb import cores
 from sbb.kernels.form import Box
 from sbb.kernels.program import WarmStart
-from sbb.parallel import cores
 from sbb.parallel.processes import ProcessPool
 from sbb.parallel.team import Team
 from sbb.search.parcel import pack, unpack

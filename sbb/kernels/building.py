@@ -10,6 +10,7 @@ from collections.abc import Callable, Mapping
 from concurrent.futures import ThreadPoolExecutor, wait
 from pathlib import Path
 
+from sbb.cores import usable_cores
 from sbb.kernels.objects import SOURCES, cache_folder, read, read_all, spare_folder
 from sbb.kernels.progress import progress
 from sbb.limits import poll
@@ -49,19 +50,13 @@ def _is_writable(folder: Path) -> bool:
     return True
 
 
-def _cores() -> int:
-    if hasattr(os, "sched_getaffinity"):
-        return len(os.sched_getaffinity(0))
-    return os.cpu_count() or 1
-
-
 def _compile(names: list[str], folder: Path) -> None:
     """Each child stores a module as soon as it has compiled it, and is then given the next.
 
     If this process is killed, a child stores the module in hand and ends. So runs that are killed
     again and again still get further, however long one module takes.
     """
-    waiting, size = deque(names), min(len(names), _cores(), MOST_PROCESSES)
+    waiting, size = deque(names), min(len(names), usable_cores(), MOST_PROCESSES)
     stored: list[str] = []
     children: list[subprocess.Popen[bytes]] = []
     feeders = ThreadPoolExecutor(size, "sbb")

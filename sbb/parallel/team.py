@@ -9,8 +9,8 @@ from concurrent.futures import Future
 from dataclasses import dataclass
 from typing import NamedTuple
 
+from sbb.cores import usable_cores
 from sbb.limits import CROWDED, resident_megabytes
-from sbb.parallel.cores import usable_cores
 from sbb.parallel.messages import Briefing, Pool, Report, Task
 from sbb.parallel.processes import ProcessPool
 from sbb.result import DebugPointLost
