@@ -57,14 +57,14 @@ def rows_of(model):
         ([range(4, 0, -2)], "4 2"),
         ([["b", "a"]], "b a"),
         ([("b", "a")], "b a"),
-        ([[2030, 2025]], "2030 2025"),
+        ([dict.fromkeys([2030, 2025])], "2030 2025"),
         ([[-1, 0.5]], "-1 0.5"),
         ([{10, 9, 100}], "9 10 100"),
         ([{"b", 1, "a"}], "a b 1"),
         ([SUPPLY], "a b"),
         ([COST.keys()], "a,1 a,2 b,1 b,2"),
         ([(k for k in "ab")], "a b"),
-        ([np.array([7, 8])], "7 8"),
+        ([np.array([7, 8]), ["a"]], "7,a 8,a"),
         ([np.array(["a", "b"])], "a b"),
         ([np.array([[1, 2], [2, 1]])], "1,2 2,1"),
         ([["a", "b"], range(2)], "a,0 a,1 b,0 b,1"),
@@ -73,7 +73,7 @@ def rows_of(model):
         ([[("a", "b"), ("b", "c")], [1]], "a,b,1 b,c,1"),
         ([[datetime.date(2030, 1, 2), Colour.RED]], "2030-01-02 Colour.RED"),
         ([[1, "1"]], "1 '1'"),
-        ([[]], ""),
+        ([{}], ""),
         ([set(), ["a"]], ""),
         ([range(0)], ""),
     ],
@@ -265,7 +265,7 @@ def test_sets_and_complements_follow_the_labels():
     model, x = transport("axes")
     model.add_sos1(x)
     model.add_sos2(x.T)
-    price = model.add_variables("price", [2, 1], lower=0)
+    price = model.add_variables("price", range(2, 0, -1), lower=0)
     model.add_constraints("pair", {j: x["a", j] - 1 for j in DEMAND}, complements=price)
     flat = flatten(model)
     assert [k.members for k in flat.ordered_sets] == [(0, 1), (2, 3), (0, 2), (1, 3)]

@@ -105,16 +105,16 @@ class RootProof:
 
     def _switch_to(self, members: Set[Member]) -> Box:
         """Free the sides of all other rows, and return the box of these members' bounds."""
-        rows, box = self._form.rows, Box(self._bounds.lower.copy(), self._bounds.upper.copy())
+        rows, lower, upper = self._form.rows, self._bounds.lower.copy(), self._bounds.upper.copy()
         rows.lower[:], rows.upper[:] = self._sides
         free = [i for i, owner in self._owners.items() if owner not in members]
         rows.lower[free], rows.upper[free] = -math.inf, math.inf
         for bound, column in self._columns.items():
             if bound not in members and bound.kind == "lower":
-                box.lower[column] = -math.inf
+                lower[column] = -math.inf
             elif bound not in members:
-                box.upper[column] = math.inf
-        return box
+                upper[column] = math.inf
+        return Box(lower, upper)
 
 
 def _loosened(model: Model, slack: float) -> Model:
