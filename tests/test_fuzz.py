@@ -15,6 +15,7 @@ SEEDS = {
     "disguised_shapes": 92,
     "each_operator": 98,
     "exact_optimum": 276,
+    "large_integers": 100,
     "planted_shapes": 108,
     "resumed": 16,
     "step_by_step": 345,

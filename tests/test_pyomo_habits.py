@@ -156,6 +156,18 @@ def test_every_way_to_give_options():
     assert pyo.check_optimal_termination(results)
 
 
+def test_another_solvers_name_for_an_option_yields_to_pyomos_own_setting(solver):
+    assert "time limit" in solver.solve(program(), options={"TimeLimit": 0}).solver.message
+    results = solver.solve(program(), options={"TimeLimit": 0}, timelimit=60)
+    assert pyo.check_optimal_termination(results)
+
+
+def test_arguments_without_names():
+    model = program()
+    results = pyo.SolverFactory("sbb_direct").solve(model, False, False)
+    assert pyo.check_optimal_termination(results) and len(results.solution) == 1
+
+
 def test_a_misspelt_option(solver):
     with pytest.raises((OptionError, ApplicationError), match="Did you mean rel_gap"):
         solver.solve(program(), options={"rel_gapp": 1})

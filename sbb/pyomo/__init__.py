@@ -5,9 +5,11 @@ from pyomo.contrib.solver.common.factory import SolverFactory
 from sbb.pyomo import mindtpy
 from sbb.pyomo.command import SbbCommand
 from sbb.pyomo.direct import SbbDirect
+from sbb.pyomo.interface import TERMINATION, Config
 from sbb.pyomo.legacy import LegacySbbCommand, LegacySbbDirect
+from sbb.pyomo.loader import Loader
 
-__all__ = ["NAME", "LegacySbbDirect", "SbbDirect"]
+__all__ = ["NAME", "TERMINATION", "Config", "LegacySbbDirect", "Loader", "SbbDirect"]
 
 NAME = SbbDirect.name
 

@@ -4,6 +4,7 @@ Pyomo's own wrapper for this interface is not enough: it refuses `logfile`, rais
 model, and carries the options of one solve over to the next.
 """
 
+import inspect
 import logging
 import math
 import os
@@ -16,6 +17,7 @@ import pyomo.environ as pyo
 from pyomo.common.collections import Bunch
 from pyomo.common.tempfiles import TempfileManager
 from pyomo.contrib.solver.common import util
+from pyomo.contrib.solver.common.base import LegacySolverWrapper
 from pyomo.contrib.solver.common.results import Results, legacy_termination_condition_map
 from pyomo.core.base.PyomoModel import ModelSolutions
 from pyomo.core.expr.symbol_map import SymbolMap
@@ -63,12 +65,13 @@ class _Legacy(OptSolver):
     def is_persistent(self) -> bool:
         return False
 
-    def solve(self, model: Any, tee: Any = None, **keywords: Any) -> SolverResults:
+    def solve(self, model: Any, *arguments: Any, **keywords: Any) -> SolverResults:
+        keywords = _by_name(arguments, keywords)
         patterns = keywords.pop("suffixes", None) or ()
         suffixes = [name for name in SUFFIXES if any(re.match(p, name) for p in patterns)]
         suffixes += _import_suffixes(model)
         report_timing = keywords.pop("report_timing", False)
-        config = self._config_of_solve({"tee": tee, **keywords})
+        config = self._config_of_solve(keywords)
         found = self._solver.search(model, config)
         results = _converted(found, model, suffixes)
         status = Status(found.extra_info.status)
@@ -102,6 +105,8 @@ class _Legacy(OptSolver):
 
 
 class LegacySbbDirect(_Legacy):
+    CONFIG = SbbDirect.CONFIG
+
     def __init__(self, options: Mapping[str, Any] | None = None, **settings: Any) -> None:
         super().__init__(type=SbbDirect.name, options=options)
         settings.pop("solver_io", None)
@@ -129,11 +134,17 @@ class LegacySbbCommand(_Legacy, ASL):
         """Unlike the generic solver, it starts no process: GDPopt asks before every solve."""
         return super(ASL, self).available(exception_flag)
 
-    def solve(self, model: Any, tee: Any = None, **keywords: Any) -> SolverResults:
+    def solve(self, model: Any, *arguments: Any, **keywords: Any) -> SolverResults:
         if isinstance(model, str):  # the name of a .nl file
             self.options.solver = SbbCommand.name
-            return ASL.solve(self, model, tee=bool(tee), **keywords)
-        return super().solve(model, tee, **{"executable": self.executable(), **keywords})
+            return ASL.solve(self, model, **_by_name(arguments, keywords))
+        return super().solve(model, *arguments, **{"executable": self.executable(), **keywords})
+
+
+def _by_name(arguments: tuple[Any, ...], keywords: dict[str, Any]) -> dict[str, Any]:
+    """Arguments without names come in the order of Pyomo's wrapper, after `self` and the model."""
+    names = list(inspect.signature(LegacySolverWrapper.solve).parameters)[2:]
+    return dict(**dict(zip(names, arguments, strict=False)), **keywords)
 
 
 def _import_suffixes(model: Any) -> list[str]:
