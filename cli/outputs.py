@@ -9,7 +9,7 @@ from typing import Any
 from sbb import __version__
 from sbb.model.model import Model
 from sbb.nl.errors import FileError
-from sbb.nl.files import is_special, stub_of, write_atomically
+from sbb.nl.files import is_same_file, is_special, stub_of, write_atomically
 from sbb.nl.header import Header
 from sbb.nl.sol import write_sol
 from sbb.options import OptionError, Options
@@ -30,12 +30,12 @@ class Outputs:
     def clear(self) -> None:
         """Remove the answers of earlier runs, and make sure that this run's can be written."""
         files = {name: path for name, path in self.paths.items() if not is_special(path)}
-        if len(files) == 2 and same_file(files["sol"], files["json"]):
+        if len(files) == 2 and is_same_file(files["sol"], files["json"]):
             raise OptionError("sol and json name the same file")
         for name, path in files.items():
-            if same_file(path, self.model_path):
+            if is_same_file(path, self.model_path):
                 raise OptionError(f"{name}={path} would overwrite the model")
-            if any(same_file(path, checkpoint) for checkpoint in self.checkpoints):
+            if any(is_same_file(path, checkpoint) for checkpoint in self.checkpoints):
                 raise OptionError(f"{name}={path} would overwrite the checkpoint")
         for name, path in files.items():
             if self._is_input(path):
@@ -71,21 +71,12 @@ class Outputs:
         return written
 
     def _is_input(self, path: str) -> bool:
-        return any(same_file(path, other) for other in self.inputs)
+        return any(is_same_file(path, other) for other in self.inputs)
 
 
 def remove_default_sol(model_path: str) -> None:
     with contextlib.suppress(OSError):
         os.remove(stub_of(model_path) + ".sol")
-
-
-def same_file(path: str, other: str | None) -> bool:
-    if other is None:
-        return False
-    try:
-        return os.path.samefile(path, other)
-    except OSError:
-        return os.path.realpath(path) == os.path.realpath(other)
 
 
 def _json_text(result: Result, model: Model | None) -> str:

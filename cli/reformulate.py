@@ -6,11 +6,10 @@ from sbb.catalogue.draft import NotApplicable
 from sbb.catalogue.passes import PASSES, Kind, Step, parse, stages
 from sbb.kernels.loader import load_kernels
 from sbb.model.model import Model
-from sbb.nl.files import find_model, is_special, stub_of
+from sbb.nl.files import find_model, is_same_file, is_special, stub_of
 from sbb.nl.writer import write_nl
 
 from . import console
-from .outputs import same_file
 from .reading import HELP_FLAGS, objective_flag, read_model
 
 
@@ -63,7 +62,7 @@ def _check_output(source: str, output: str) -> None:
         raise click.UsageError(f"{output}: sbb writes no compressed files")
     for written in _with_names(output):
         for read in _with_names(source):
-            if same_file(written, read):
+            if is_same_file(written, read):
                 raise click.UsageError(f"-o {output} would overwrite {read}, a file of the input")
 
 

@@ -1,15 +1,11 @@
 """The value of an expression at a point, computed as the solver's check computes an objective."""
 
-import math
-
 import numpy as np
 
 from sbb.arrays import Floats
 from sbb.library.expressions import Expression
 from sbb.library.lowering import Lowering
 from sbb.library.store import Store
-from sbb.model.check import OBJECTIVE_ERROR, OBJECTIVE_WIDTH
-from sbb.model.fraction_intervals import Missing
 from sbb.model.graph import Node
 from sbb.model.model import Constraint, Model, Objective, Variable
 from sbb.model.point_values import PointValues
@@ -46,11 +42,5 @@ def _fixed_model(lowering: Lowering, expression: Expression, point: Floats) -> M
 
 def _value(values: PointValues, root: Node) -> float:
     """The exact value where floating point may miss it, unless that cannot be had either."""
-    value = values.values[root]
-    if math.isfinite(value) and values.errors[root] <= OBJECTIVE_ERROR * max(1.0, abs(value)):
-        return value
-    exact = values.enclosure(root)
-    if isinstance(exact, Missing) or not abs(exact[0]) < math.inf:
-        return value
-    middle = float((exact[0] + exact[1]) / 2)
-    return middle if exact[1] - exact[0] <= OBJECTIVE_WIDTH * max(1.0, abs(middle)) else value
+    accurate = values.accurate_value(root)
+    return values.values[root] if accurate is None else accurate

@@ -16,14 +16,10 @@ from sbb.model.enclosure import UNDEFINED
 from sbb.model.fraction_intervals import FALSE, Missing
 from sbb.model.graph import Node
 from sbb.model.model import Constraint, Model
-from sbb.model.point_values import PointValues
+from sbb.model.point_values import VALUE_WIDTH, PointValues
 from sbb.model.rounding import float_down
 from sbb.model.simple_fractions import with_simple_fractions
 from sbb.model.whole import WholeNodes, whole_sides
-
-# An objective is computed exactly if floating point may miss it by more than the first share of
-# max(1, its size), and is unknown if exact arithmetic leaves more than the second.
-OBJECTIVE_ERROR, OBJECTIVE_WIDTH = 1e-11, 1e-7
 
 Number = float | Fraction
 
@@ -81,20 +77,14 @@ class Checker:
 
     def _objective(self, values: PointValues) -> float | None:
         body = self.model.objective.body
-        value = values.values[body]
-        if math.isfinite(value) and values.errors[body] <= OBJECTIVE_ERROR * max(1.0, abs(value)):
-            return value
-        exact = values.enclosure(body)
-        if isinstance(exact, Missing) or not abs(exact[0]) < math.inf:
+        value, accurate = values.values[body], values.accurate_value(body)
+        if accurate is None:
             return None
-        middle = float((exact[0] + exact[1]) / 2)
-        if exact[1] - exact[0] > OBJECTIVE_WIDTH * max(1.0, abs(middle)):
-            return None
-        if not abs(middle - value) <= OBJECTIVE_WIDTH * max(1.0, abs(middle)):
+        if not abs(accurate - value) <= VALUE_WIDTH * max(1.0, abs(accurate)):
             jumps = not op.JUMPS.isdisjoint(map(self.model.graph.operator.__getitem__, self._nodes))
             if (jumps or math.isnan(value)) and values.has_fractional_variable(body):
                 return None
-        return middle
+        return accurate
 
     def _row_violation(self, row: Constraint, point: Sequence[float], values: PointValues) -> float:
         value, error = values.values[row.body], 2 * values.errors[row.body]

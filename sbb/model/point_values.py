@@ -8,13 +8,16 @@ from operator import mul
 from sbb.model import operators as op
 from sbb.model.enclosure import UNDEFINED, Enclosure, enclose
 from sbb.model.evaluate import LIBRARY_ERROR, apply
-from sbb.model.fraction_intervals import point
+from sbb.model.fraction_intervals import Missing, point
 from sbb.model.graph import Graph, Node
 from sbb.model.operators import Operator
 
 # This is twice the error of one operation, which leaves room for the rounding of the bounds.
 EPSILON = 2.0**-52
 UNDERFLOW = 1e-300
+# A value is computed exactly if floating point may miss it by more than the first share of
+# max(1, its size), and is unknown if exact arithmetic leaves more than the second.
+VALUE_ERROR, VALUE_WIDTH = 1e-11, 1e-7
 
 _SLOPE_AT_MOST_ONE = frozenset((op.SIN, op.COS, op.ATAN, op.TANH, op.ASINH, op.LOGISTIC))
 _MONOTONE_OR_CONVEX = frozenset(
@@ -54,6 +57,17 @@ class PointValues:
             given = list(map(errors.__getitem__, graph.operands[node]))
             error = _error(operator, operands, given, data, value)
             errors[node] = math.inf if math.isnan(value) or math.isnan(error) else error
+
+    def accurate_value(self, root: Node) -> float | None:
+        """For an evaluated node: its float, or its exact value if that may differ; else None."""
+        value = self.values[root]
+        if math.isfinite(value) and self.errors[root] <= VALUE_ERROR * max(1.0, abs(value)):
+            return value
+        exact = self.enclosure(root)
+        if isinstance(exact, Missing) or not abs(exact[0]) < math.inf:
+            return None
+        middle = float((exact[0] + exact[1]) / 2)
+        return middle if exact[1] - exact[0] <= VALUE_WIDTH * max(1.0, abs(middle)) else None
 
     def has_fractional_variable(self, root: Node) -> bool:
         graph, known = self._graph, self._fractional

@@ -3,7 +3,7 @@
 import math
 from fractions import Fraction
 
-from sbb.model.rounding import float_down, product_up, sum_up
+from sbb.model.rounding import float_down, float_up, product_up, sum_up
 from sbb.reformulate.standard_form import StandardForm
 
 LARGEST_DENOMINATOR = 10_000
@@ -30,7 +30,7 @@ class ObjectiveGrid:
             math.gcd(*(int(fraction * denominator) for fraction in simple.values())), denominator
         )
         # A cost such as 0.1 misses its fraction, so the objective may lie this far off the grid.
-        misses = {a: -float_down(-abs(fraction - Fraction(a))) for a, fraction in simple.items()}
+        misses = {a: float_up(abs(fraction - Fraction(a))) for a, fraction in simple.items()}
         self._error = sum_up(
             *(
                 product_up(misses[a], max(-standard.lower[j], standard.upper[j]))
