@@ -136,7 +136,7 @@ class _Run:
             self._observer.note("No point is exactly feasible; looking within the tolerance")
             search.begin(slack=0.5 * self._options.feas_tol)
             self._take_turns()
-        elif search.begin_again():
+        if search.begin_again():
             self._take_turns()
         if search.x is not None:
             search.polish()

@@ -38,6 +38,8 @@ def test_fuzz(kind, seed):
         pytest.param("exact_optimum", 2119, id="propagation after a curve's range"),
         pytest.param("exact_optimum", 691, id="a column in two quadratic groups"),
         pytest.param("exact_optimum", 5524, id="a substitution that reaches a jump"),
+        pytest.param("large_integers", 2436, id="a point that presolve would leave undecided"),
+        pytest.param("large_integers", 8273, id="a second search would pass the node bound"),
     ],
 )
 def test_a_seed_that_meets_a_rare_case(kind, seed):

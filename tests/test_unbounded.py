@@ -117,6 +117,16 @@ def test_a_ray_of_the_loosened_rows_is_no_proof(m):
     assert checked_solve(m.model(-x * y)).status is Status.UNPROVEN
 
 
+def test_a_path_along_widened_big_m_rows_is_no_proof(m):
+    """The rows leave x y no room to be positive, but four units in the last place would."""
+    x, y, b = m.variable(0), m.variable(-1, 1), m.variable(0, 1, integer=True)
+    z = m.variable(-1, 1)
+    m.row(b * b, lower=1)
+    m.row(z + 0.7 * b, upper=0.7 + 0.125)
+    m.row(y - z + 0.3 * b, upper=0.3 - 0.125)
+    assert checked_solve(m.model(-x * y), presolve=False).status is not Status.UNBOUNDED
+
+
 def test_the_message_says_how_far_the_objective_fell(m):
     x = m.variable(0)
     result = checked_solve(m.model(m.apply(op.EXP, x) - x**20))

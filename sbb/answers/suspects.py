@@ -16,9 +16,9 @@ from sbb.kernels.form import Box
 from sbb.kernels.relaxation import separate_terms
 from sbb.ledger import Ledger
 from sbb.limits import Limits
-from sbb.model.model import Constraint, Model
-from sbb.model.whole import WholeNodes
+from sbb.model.model import Model
 from sbb.reformulate.core import to_core
+from sbb.reformulate.loosening import loosened
 from sbb.reformulate.propagator import Propagator
 from sbb.reformulate.sides import with_sides
 from sbb.reformulate.standardize import standardize
@@ -41,7 +41,7 @@ class RootProof:
         part, self._variables = restricted(model, members)
         self._size, self._limits, self._pause = len(model.variables), limits, pause
         rows = [member for member in members if member.kind in ("row", "logical")]
-        standard = standardize(to_core(_numbered(_loosened(part, 0.5 * feas_tol), rows)).model)
+        standard = standardize(to_core(_numbered(loosened(part, 0.5 * feas_tol), rows)).model)
         self._form, self._bounds, ledger = with_sides(standard), standard.box(), Ledger()
         self._sides = Box(self._form.rows.lower.copy(), self._form.rows.upper.copy())
         self._propagator = Propagator(self._form, ledger)
@@ -115,20 +115,6 @@ class RootProof:
             elif bound not in members:
                 upper[column] = math.inf
         return Box(lower, upper)
-
-
-def _loosened(model: Model, slack: float) -> Model:
-    """A search allows this much before it says infeasible, except on rows with whole values."""
-    whole = WholeNodes(model)
-
-    def moved(side: float, sign: float) -> float:
-        return side + sign * slack * max(1.0, abs(side)) if math.isfinite(side) else side
-
-    def loosened(row: Constraint) -> Constraint:
-        return row._replace(lower=moved(row.lower, -1.0), upper=moved(row.upper, 1.0))
-
-    rows = tuple(row if row.body in whole else loosened(row) for row in model.constraints)
-    return dataclasses.replace(model, constraints=rows)
 
 
 def _numbered(model: Model, rows: Sequence[Member]) -> Model:

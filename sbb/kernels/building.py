@@ -10,8 +10,9 @@ from collections.abc import Callable, Mapping
 from concurrent.futures import ThreadPoolExecutor, wait
 from pathlib import Path
 
+from sbb.children import python_path
 from sbb.cores import usable_cores
-from sbb.kernels.objects import SOURCES, cache_folder, read, read_all, spare_folder
+from sbb.kernels.objects import cache_folder, read, read_all, spare_folder
 from sbb.kernels.progress import progress
 from sbb.limits import poll
 
@@ -85,10 +86,7 @@ def _start(folder: Path) -> subprocess.Popen[bytes]:
     # also come from numba's configuration file.
     settings = {name: value for name, value in os.environ.items() if not name.startswith("NUMBA_")}
     settings |= {"NUMBA_DISABLE_JIT": "0", "NUMBA_BOUNDSCHECK": "0"}
-    # Imports ignore whatever in sys.path is not a string. The child must find this copy of sbb.
-    path = [entry for entry in sys.path if entry and isinstance(entry, str)]
-    home = str(SOURCES.parents[1])
-    settings["PYTHONPATH"] = os.pathsep.join(path if home in path else [home, *path])
+    settings["PYTHONPATH"] = python_path()
     return subprocess.Popen(
         [sys.executable, "-P", "-m", "sbb.kernels.compiler", folder],
         stdin=subprocess.PIPE,

@@ -33,8 +33,10 @@ class Checker:
 
     def objective_if_feasible(self, point: Sequence[float]) -> float | None:
         values = self._values(point)
-        if all(amount <= self.tolerance for _, amount in self._violations(point, values)):
-            return self._objective(values)
+        objective = self._objective(values)
+        amounts = (amount for _, amount in self._violations(point, values))
+        if objective is not None and all(amount <= self.tolerance for amount in amounts):
+            return objective
         return None
 
     def violations(self, point: Sequence[float]) -> list[tuple[str, float]]:
@@ -44,7 +46,9 @@ class Checker:
 
     def amounts(self, point: Sequence[float]) -> Iterator[tuple[str, float]]:
         """The violation of the objective's domain, each variable, each row, and then the rest."""
-        return self._violations(point, self._values(point))
+        values = self._values(point)
+        yield self.model.objective.name, math.inf if self._objective(values) is None else 0.0
+        yield from self._violations(point, values)
 
     def objective(self, point: Sequence[float]) -> float | None:
         """The objective's value, feasible or not; None where it is undefined or undecided."""
@@ -59,7 +63,6 @@ class Checker:
         self, point: Sequence[float], values: PointValues
     ) -> Iterator[tuple[str, float]]:
         model = self.model
-        yield model.objective.name, math.inf if self._objective(values) is None else 0.0
         for (name, lower, upper, integer, *_), x in zip(model.variables, point, strict=True):
             if not integer:
                 yield name, _excess(x, lower, upper)
@@ -97,7 +100,7 @@ class Checker:
             return self._whole_violation(row, values)
         amount = self._amount(row, point, value)
         # The amount changes by no more than the value does.
-        if abs(amount - self.tolerance) > error / self._scale(row):
+        if abs(amount - self.tolerance) > error / row.scale:
             return amount
         exact = values.enclosure(row.body)
         if isinstance(exact, Missing):
@@ -133,11 +136,6 @@ class Checker:
         # Complementarity holds exactly when x is the projection of x - body on its bounds.
         x, variable = point[row.complements], self.model.variables[row.complements]
         return abs(min(max(float(body), x - variable.upper), x - variable.lower))
-
-    @staticmethod
-    def _scale(row: Constraint) -> float:
-        nearest = min(abs(row.lower), abs(row.upper))
-        return nearest if 1 < nearest < math.inf else 1.0
 
 
 def dual_bound_at(model: Model, point: Sequence[float]) -> float:

@@ -33,6 +33,12 @@ class Constraint(NamedTuple):
     upper: float = math.inf
     complements: int | None = None
 
+    @property
+    def scale(self) -> float:
+        """The feasibility tolerance is at least this many times `feas_tol` on either side."""
+        nearest = min(abs(self.lower), abs(self.upper))
+        return nearest if 1 < nearest < math.inf else 1.0
+
 
 class LogicalConstraint(NamedTuple):
     """The body must be true, which is to say nonzero."""

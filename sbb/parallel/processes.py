@@ -12,8 +12,8 @@ import subprocess
 import sys
 from collections.abc import Mapping
 from concurrent.futures import Future, ThreadPoolExecutor
-from pathlib import Path
 
+from sbb.children import python_path
 from sbb.tuning import COLLECTION_THRESHOLDS, ONE_THREAD
 
 PR_SET_PDEATHSIG = 1
@@ -44,16 +44,12 @@ class ProcessPool:
 
 class _Child:
     def __init__(self) -> None:
-        home = str(Path(__file__).parents[2])
-        # Python's imports pass over entries that are not strings, such as a Path.
-        folders = [entry for entry in sys.path if entry and isinstance(entry, str)]
-        path = {"PYTHONPATH": os.pathsep.join([*folders, home])}
         self._process = subprocess.Popen(
             [sys.executable, "-P", "-m", __name__, str(os.getpid())],
             stdin=subprocess.PIPE,
             stdout=subprocess.PIPE,
             stderr=subprocess.DEVNULL,
-            env=os.environ | ONE_THREAD | path,
+            env=os.environ | ONE_THREAD | {"PYTHONPATH": python_path()},
             start_new_session=True,  # Ctrl-C is for the coordinator
         )
         self._has: set[str] = set()

@@ -9,7 +9,7 @@ from typing import NamedTuple
 from sbb.limits import polling
 from sbb.model import operators as op
 from sbb.model.graph import Node
-from sbb.model.model import Model
+from sbb.model.model import Constraint, Model
 from sbb.model.rounding import (
     is_exact_product,
     is_exact_sum,
@@ -86,13 +86,13 @@ class State:
         self.alive = [True] * len(model.variables)
         self.use = [Use.LINEAR] * len(model.variables)
         self.columns: list[dict[Row, None]] = [{} for _ in model.variables]  # linear entries
-        self.rows = [self._row(*row[:4]) for row in polling(model.constraints)]
+        self.rows = [self._row(row) for row in polling(model.constraints)]
         for row in polling(self.rows):
             for index in row.linear:
                 self.columns[index][row] = None
         # The objective is held as the equation "terms = -constant", and is in no column. Its
         # sides come apart if the constant is rounded outward.
-        self.objective = self._row(model.objective.name, model.objective.body, 0.0, 0.0)
+        self.objective = self._row(Constraint(model.objective.name, model.objective.body, 0.0, 0.0))
         self.restricted: list[Node] = []  # nodes that must stay defined, whatever is dropped
         self.ranges = Ranges(self.graph, self.bounds)
 
@@ -102,11 +102,10 @@ class State:
         self.counts: Counter[str] = Counter()
         self.changes = Changes([], dict.fromkeys(self.rows), dict.fromkeys(range(len(self.alive))))
 
-    def _row(self, name: str, body: Node, lower: float, upper: float) -> Row:
+    def _row(self, given: Constraint) -> Row:
         graph = self.graph
-        nearest = min(abs(lower), abs(upper))
-        row = Row(name, {}, {}, lower, upper, nearest if 1 < nearest < math.inf else 1.0)
-        terms, constant = graph.summands(body)
+        row = Row(given.name, {}, {}, given.lower, given.upper, given.scale)
+        terms, constant = graph.summands(given.body)
         for node, weight in terms.items():
             if graph.operator[node] is op.VARIABLE:
                 row.linear[int(graph.data[node][0])] = weight

@@ -21,6 +21,7 @@ from sbb.kernels.regions import copy_box
 from sbb.primal.toolkit import Toolkit
 from sbb.reformulate.standard_form import StandardForm
 from sbb.relax.lp import LinearRelaxation
+from sbb.search.small_boxes import FEW_POINTS
 from sbb.search.split_point import split_point
 from sbb.search.tree import Branch, Region, apply_branch
 
@@ -33,9 +34,6 @@ BEYOND_REACH = 1e80  # a region this far out, and still without a bound, will ge
 SPATIAL_EDGE = 2.0  # how much more a spatial split must promise than a fractional integer
 DEEP = 30  # from here on, a ray of integers is cut far out, and not one value at a time
 MOST_BLIND_SPLITS = 12  # of continuous columns, in a row
-# A box of integers with no more points is split only on variables. Each leaf then has a point of
-# its own, so the box takes fewer than twice as many nodes as it has points.
-FEW_POINTS = 10_000
 WHOLE_FLOATS = 2.0**53  # Below this, every whole number and its successor are floats.
 
 

@@ -12,7 +12,7 @@ from sbb.kernels.form import Box
 from sbb.ledger import Ledger
 from sbb.limits import Limits
 from sbb.model.check import Checker
-from sbb.model.model import Constraint, Model
+from sbb.model.model import Model
 from sbb.model.rounding import sum_down
 from sbb.model.whole import WholeNodes
 from sbb.options import Options
@@ -20,12 +20,14 @@ from sbb.reformulate.big_m import with_room_for_rounding
 from sbb.reformulate.blocks import Block, independent_blocks
 from sbb.reformulate.core import to_core
 from sbb.reformulate.folding import Folding
+from sbb.reformulate.loosening import loosened
 from sbb.reformulate.presolve import presolve
 from sbb.reformulate.reformulation import Reformulation
 from sbb.result import DebugPointLost, Observer, Progress, Result, Status
 from sbb.search.block_search import BlockSearch, Judge
 from sbb.search.diagnosis import why_not_unbounded
 from sbb.search.setting import Setting
+from sbb.search.small_boxes import is_small_box_of_huge_values
 from sbb.search.verdict import Gaps, ceiling_for, verdict
 
 MOST_BLOCKS = 200
@@ -46,11 +48,14 @@ class ModelSearch:
         pause: Callable[[], None],
     ) -> None:
         self.model, self.options, self.limits, self.observer = model, options, limits, observer
+        if is_small_box_of_huge_values(model):
+            self.options = _as_read(options)
         self._known_point, self._pause = known_point, pause
         self._sign = -1.0 if model.objective.maximize else 1.0
         self._gaps = Gaps(options.rel_gap, options.abs_gap)
         self.ledger = Ledger()
         self._folding = Folding(model, self.ledger.tolerance_steps)
+        self._may_widen, self._is_widened = True, False  # Both are about the big-M rows.
         self.searches: list[BlockSearch] = []
         self.slack = 0.0  # by which the rows are loosened
         self.earlier_bound, self._earlier_nodes = -math.inf, 0
@@ -97,8 +102,10 @@ class ModelSearch:
         self.kept = np.arange(len(core.model.variables))  # of the core model, in which ours lead
         self._is_presolved = False
         if self.slack:
-            return dataclasses.replace(core, model=_loosened(core.model, self.slack))
-        core = dataclasses.replace(core, model=with_room_for_rounding(core.model))
+            return dataclasses.replace(core, model=loosened(core.model, self.slack))
+        widened = with_room_for_rounding(core.model) if self._may_widen else core.model
+        self._is_widened = widened.constraints != core.model.constraints
+        core = dataclasses.replace(core, model=widened)
         if not self.options.presolve:
             return core
         presolved = presolve(core.model, self.options.feas_tol)
@@ -182,9 +189,13 @@ class ModelSearch:
         return self._earlier_nodes + sum(block.nodes for block in self.searches)
 
     @property
+    def _has_rounded(self) -> bool:
+        return self._folding.has_rounded or self._is_widened
+
+    @property
     def _ray(self) -> bool:
         """A ray of loosened or rounded rows proves nothing about the rows as they are."""
-        is_exact = not (self.slack or self._folding.has_rounded)
+        is_exact = not (self.slack or self._has_rounded)
         return is_exact and any(block.search.ray for block in self.searches)
 
     @property
@@ -221,14 +232,15 @@ class ModelSearch:
         """If the gap stayed open, begin a search nearer the model as read, where that helps."""
         if self.status() is not Status.UNPROVEN:
             return False
-        if self._folding.has_rounded and any(block.search.ray for block in self.searches):
+        if self._has_rounded and any(block.search.ray for block in self.searches):
             self._folding = Folding.exact(self.model, self.ledger.tolerance_steps)
+            self._may_widen = False
         elif len(self.blocks) > 1 and not self.joined:
             # The blocks' points can fail together, where huge values swallow small ones.
             self.options = self.options.without("blocks")
         elif any(block.has_undecided_point for block in self.searches):
             # A tie at a jump that is exact as read may be undecided in the core form.
-            self.options = dataclasses.replace(self.options.without("blocks"), presolve=False)
+            self.options = _as_read(self.options)
         else:
             return False
         self.begin(self.slack, self.bound)
@@ -293,17 +305,6 @@ class ModelSearch:
             )
 
 
-def _loosened(model: Model, slack: float) -> Model:
-    """A row with whole values is not loosened by a whole unit, since the check allows none."""
-    whole = WholeNodes(model)
-
-    def moved(row: Constraint, side: float, sign: float) -> float:
-        reach = slack * max(1.0, abs(side))
-        reach = min(reach, 0.25) if reach > 0.25 and row.body in whole else reach
-        return side + sign * reach if math.isfinite(side) else side
-
-    rows = tuple(
-        row._replace(lower=moved(row, row.lower, -1.0), upper=moved(row, row.upper, 1.0))
-        for row in model.constraints
-    )
-    return dataclasses.replace(model, constraints=rows)
+def _as_read(options: Options) -> Options:
+    """The options under which a point of the search stands for one point of the model."""
+    return dataclasses.replace(options.without("blocks"), presolve=False)

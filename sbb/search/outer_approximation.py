@@ -28,10 +28,8 @@ SUBPROBLEM_ROUNDS = 30
 # HiGHS's bound is taken only where its tolerances can't move it by more than the gap.
 DUAL_TOLERANCE = 1e-7  # It takes a smaller reduced cost as zero, however far the column can move.
 SMALLEST_COST, LARGEST_COST = 1e-5, 1e9
-SMALLEST_ENTRY, LARGEST_ENTRY = (
-    1e-7,
-    1e5,
-)  # A larger entry turns its integrality tolerance into 0.1.
+SMALLEST_ENTRY = 1e-7
+LARGEST_ENTRY = 1e5  # A larger entry turns its integrality tolerance into 0.1.
 LARGEST_TERM = 1e8  # Above this, rounding in a row's activity nears its feasibility tolerance.
 
 

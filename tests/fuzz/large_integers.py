@@ -53,4 +53,4 @@ def check(seed):
     objective = grown(rng.randint(1, 3))
     terms = [(rng.choice([1, -1, 2]), x - float(k)) for x, k in zip(variables, anchor, strict=True)]
     model = m.model(m.sum([(1, objective - float(value(objective))), *terms]))
-    judged_solve(judged(model, points, True), node_limit=2000)
+    judged_solve(judged(model, points, True))
