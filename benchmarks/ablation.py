@@ -10,7 +10,7 @@ import math
 import sys
 from pathlib import Path
 
-from sbb.kernels.loader import load_kernels
+from sbb.jit.loader import load_kernels
 from sbb.limits import Limits
 from sbb.nl.reader import read_nl
 from sbb.options import Options
@@ -42,9 +42,9 @@ def cell(results: list[Result]) -> str:
 
 def where_it_is_on(technique: str, solved: dict[Path, Result]) -> list[Path]:
     ranks = {
-        path: (account["gains"] > 0, account["seconds"] / result.seconds)
+        path: (record["gains"] > 0, record["seconds"] / result.seconds)
         for path, result in solved.items()
-        if (account := result.statistics.get(technique))
+        if (record := result.statistics.get(technique))
     }
     return sorted(ranks, key=ranks.__getitem__, reverse=True)[:MODELS]
 

@@ -15,14 +15,14 @@ import numpy as np
 
 import sbb
 from benchmarks.scale import in_own_process
-from sbb.kernels.loader import load_kernels
+from sbb.jit.loader import load_kernels
 from sbb.limits import LimitReached, Limits, resident_megabytes
 from sbb.nl.reader import read_nl
+from sbb.nlp.ipopt import load_ipopt
 from sbb.options import Options
-from sbb.primal.ipopt import load_ipopt
 from sbb.result import Observer
 from sbb.search.model_search import ModelSearch
-from sbb.tuning import COLLECTION_THRESHOLDS
+from sbb.system.process_settings import COLLECTION_THRESHOLDS
 
 FACTORS = (1, 10, 100)
 NODES, SECONDS = 40, 120

@@ -134,9 +134,9 @@ def memory() -> None:
     """Hold a million open regions, each with four bound changes for its parent."""
     import numpy as np
 
-    from sbb.kernels.form import Box
+    from sbb.search.node_queue import Branch, Region, RegionTree
     from sbb.search.parcel import pack, unpack
-    from sbb.search.tree import Branch, Region, RegionTree
+    from sbb.standard.form_kernel import Box
 
     tree, draw = RegionTree(Box(np.zeros(100), np.ones(100)), np.zeros(100, bool)), random.Random(0)
     before = resident_megabytes()

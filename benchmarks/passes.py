@@ -16,7 +16,7 @@ import click
 from benchmarks.compare import SOLVED, Run, cells, disagree, shifted_geometric_mean
 from sbb.catalogue.draft import NotApplicable
 from sbb.catalogue.passes import reformulate
-from sbb.kernels.loader import load_kernels
+from sbb.jit.loader import load_kernels
 from sbb.limits import Limits
 from sbb.model.model import Model
 from sbb.nl.reader import read_nl

@@ -13,17 +13,17 @@ from collections.abc import Callable, Iterator
 from pathlib import Path
 from typing import Any
 
-from sbb.kernels.loader import load_kernels
-from sbb.ledger import Ledger
-from sbb.model import operators as op
+from sbb.formulation.extended import propagate_bounds
+from sbb.jit.loader import load_kernels
 from sbb.model.graph import Graph
 from sbb.model.model import Constraint, Model, Objective, Variable
 from sbb.nl.reader import read_nl
 from sbb.nl.writer import write_nl
+from sbb.operators import table as op
 from sbb.reformulate.core import to_core
-from sbb.reformulate.standardize import standardize
-from sbb.reformulate.strengthen import propagate_bounds
-from sbb.tuning import COLLECTION_THRESHOLDS
+from sbb.standard.standardize import standardize
+from sbb.statistics import Statistics
+from sbb.system.process_settings import COLLECTION_THRESHOLDS
 
 
 def ring(size: int) -> Model:
@@ -65,7 +65,7 @@ def phases(path: Path) -> Iterator[str]:
     yield "core form"
     standard = standardize(core)
     yield "standard form"
-    propagate_bounds(standard, Ledger())
+    propagate_bounds(standard, Statistics())
     yield "propagation"
 
 

@@ -7,8 +7,8 @@ import click
 from sbb.answers.audit import Violation
 from sbb.library.checking import check
 from sbb.library.model import unflatten
-from sbb.log import field
 from sbb.options import DECLARATIONS, Options, parse_value
+from sbb.reporting.log import field
 
 from . import console
 from .reading import HELP_FLAGS, objective_flag, read_model

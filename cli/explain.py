@@ -9,9 +9,9 @@ from sbb.library.model import unflatten
 from sbb.library.run import read_file
 from sbb.library.solving import explain_with_log
 from sbb.library.store import ModelError
-from sbb.log import VALUES_SHOWN, field
 from sbb.nl.errors import FileError
 from sbb.nl.files import find_model
+from sbb.reporting.log import VALUES_SHOWN, field
 from sbb.result import Status
 
 from .check import violation_lines

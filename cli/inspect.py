@@ -6,18 +6,18 @@ import click
 import numpy as np
 
 from sbb.catalogue.standard import standard_form
-from sbb.kernels.loader import load_kernels
-from sbb.ledger import Ledger
-from sbb.log import counted, field, summary_lines
+from sbb.formulation.extended import analyse, propagate_bounds
+from sbb.jit.loader import load_kernels
 from sbb.model.census import Census
 from sbb.model.model import Model
 from sbb.model.printing import algebra
 from sbb.options import Options
+from sbb.presolve.presolve import presolve
 from sbb.reformulate.core import to_core
-from sbb.reformulate.presolve import presolve
 from sbb.reformulate.rewrites import NoCoreForm
-from sbb.reformulate.standardize import standardize
-from sbb.reformulate.strengthen import analyse, propagate_bounds
+from sbb.reporting.log import counted, field, summary_lines
+from sbb.standard.standardize import standardize
+from sbb.statistics import Statistics
 
 from . import console
 from .reading import HELP_FLAGS, objective_flag, read_model
@@ -59,7 +59,7 @@ def _as_written(model: Model) -> Iterator[str]:
 def _as_solved(model: Model) -> Iterator[str]:
     presolved = presolve(to_core(model).model)
     yield field("Presolve", presolved.summary.removeprefix("Presolve "))
-    if not propagate_bounds(standardize(presolved.model), Ledger()):
+    if not propagate_bounds(standardize(presolved.model), Statistics()):
         yield field("Infeasible", "presolve and bounds propagation leave no point")
         return
     analysis = analyse(presolved.model, Options())

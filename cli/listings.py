@@ -28,11 +28,13 @@ def keywords() -> list[str]:
     from sbb.techniques import TECHNIQUES
 
     width = max(map(len, DECLARATIONS))
-    return [
+    options = [
         f"{name:<{width}}  {option.help} "
         f"({option.accepted}; default {format_value(option.default)})"
         for name, option in DECLARATIONS.items()
-    ] + ["", "Techniques:", *(f"  {name}: {meaning}" for name, meaning in TECHNIQUES.items())]
+    ]
+    techniques = [f"  {name}: {t.help} (default {t.default})" for name, t in TECHNIQUES.items()]
+    return [*options, "", "Techniques:", *techniques]
 
 
 def result_codes() -> list[str]:

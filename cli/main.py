@@ -7,7 +7,7 @@ import sys
 import time
 from typing import NoReturn
 
-from sbb.tuning import COLLECTION_THRESHOLDS, ONE_THREAD
+from sbb.system.process_settings import COLLECTION_THRESHOLDS, ONE_THREAD
 
 from . import console
 

@@ -4,7 +4,7 @@ import click
 
 from sbb.catalogue.draft import NotApplicable
 from sbb.catalogue.passes import PASSES, Kind, Step, parse, stages
-from sbb.kernels.loader import load_kernels
+from sbb.jit.loader import load_kernels
 from sbb.model.model import Model
 from sbb.nl.files import find_model, is_same_file, is_special, stub_of
 from sbb.nl.writer import write_nl

@@ -8,11 +8,11 @@ from contextlib import contextmanager
 
 from sbb.library.run import Run, objective_choice, read_file
 from sbb.limits import Limits
-from sbb.log import Log, field
 from sbb.nl.errors import FileError, ReadingStopped, UnsupportedModel
 from sbb.nl.files import find_model, is_same_file, stub_of
 from sbb.nl.reader import NlFile
 from sbb.options import OptionError, Options, suggestion
+from sbb.reporting.log import Log, field
 from sbb.result import DebugPointLost, Result, Status
 
 from . import console

@@ -13,7 +13,7 @@ from . import console
 @click.command()
 def command() -> None:
     """Compile any kernels that the package lacks for this machine, so that no solve has to."""
-    from sbb.kernels.loader import load_kernels
+    from sbb.jit.loader import load_kernels
 
     load_kernels(console.say)
     # An editable install has no bytecode, and gets none where PYTHONDONTWRITEBYTECODE is set.

@@ -14,8 +14,8 @@ def updated_page() -> str:
     for name, option in DECLARATIONS.items():
         cells = (f"`{name}`", format_value(option.default), option.accepted, option.help)
         rows.append("| " + " | ".join(cell.replace("|", r"\|") for cell in cells) + " |")
-    techniques = ["| Technique | What it does |", "|---|---|"]
-    techniques += [f"| `{name}` | {meaning} |" for name, meaning in TECHNIQUES.items()]
+    techniques = ["| Technique | Default | What it does |", "|---|---|---|"]
+    techniques += [f"| `{name}` | {t.default} | {t.help} |" for name, t in TECHNIQUES.items()]
     return with_table(with_table(PAGE.read_text("utf-8"), rows), techniques)
 
 

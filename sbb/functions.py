@@ -6,17 +6,17 @@ from typing import Any
 import numpy as np
 
 from sbb.library.expressions import (
+    ArrayStep,
     Expression,
     Operand,
     Operation,
-    Step,
     aligned,
     apply,
     as_expression,
     common_store,
 )
 from sbb.library.store import ModelError, checked
-from sbb.model import operators as op
+from sbb.operators import table as op
 
 __all__ = [
     *("sqrt", "exp", "log", "log10", "logistic", "floor", "ceil"),
@@ -108,4 +108,4 @@ def _join(how: Callable[..., np.ndarray], arrays: Iterable[Operand], axis: int) 
     firsts = np.cumsum([0, *(operand.size for operand in operands)])
     parts = [first + k._positions for first, k in zip(firsts, operands, strict=False)]
     positions = how(parts, axis)
-    return Operation(common_store(operands), positions.shape, Step.TAKE, operands, positions)
+    return Operation(common_store(operands), positions.shape, ArrayStep.TAKE, operands, positions)

@@ -10,7 +10,8 @@ from dataclasses import dataclass
 from typing import Any, Literal
 
 from sbb.aliases import ALIASES, IPOPT_TIMES, REFUSED
-from sbb.techniques import TECHNIQUES
+from sbb.techniques import OFF, TECHNIQUES
+from sbb.tolerances import FEASIBILITY
 
 Kind = Literal["bool", "int", "float", "path", "text", "choice", "names"]
 
@@ -124,12 +125,12 @@ class Options:
     """The settings of one solve. Values are checked, and text is parsed, on construction."""
 
     time_limit: float | None = number(None, "Wall seconds, reading and presolve included")
-    node_limit: int | None = integer(None, "Regions to process")
+    node_limit: int | None = integer(None, "Nodes to process")
     memory_limit: float | None = number(None, "Megabytes, local workers included", minimum=1)
     rel_gap: float = number(1e-4, "Optimal once the gap is within this share of the objective")
     abs_gap: float = number(1e-6, "Optimal once the gap is within this amount")
     feas_tol: float = number(
-        1e-6,
+        FEASIBILITY,
         "Violation allowed, times max(1, size of the side); whole-valued rows get none",
         minimum=1e-12,
         maximum=0.1,
@@ -184,10 +185,14 @@ class Options:
         """Options from our names or other solvers', in any case."""
         return cls(**canonical_settings(settings.items()))
 
-    def uses(self, technique: str, by_default: bool = True) -> bool:
-        """Whether a technique runs. `by_default` says if it pays on the structure at hand."""
-        assert technique in TECHNIQUES
+    def uses(self, technique: str, pays: bool = True) -> bool:
+        """Whether a technique runs. One whose default is AUTO asks if it `pays` on this model."""
+        by_default = pays and TECHNIQUES[technique].default != OFF
         return technique not in self.disable and (by_default or technique in self.enable)
+
+    def forces(self, technique: str) -> bool:
+        """Whether the user wants a technique wherever it applies."""
+        return technique in self.enable and technique not in self.disable
 
     def without(self, *techniques: str) -> "Options":
         return dataclasses.replace(self, disable=(*self.disable, *techniques))

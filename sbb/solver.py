@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from sbb.arrays import Floats, floats
-from sbb.kernels.loader import load_kernels
+from sbb.jit.loader import load_kernels
 from sbb.limits import LimitReached, Limits
 from sbb.model.model import Model
 from sbb.options import Options
@@ -200,11 +200,11 @@ class _Run:
         from sbb.answers.start import completed_start
 
         search, self._has_start = self.search, False
-        with search.ledger.account("start completion") as account:
+        with search.stats.technique("start completion") as record:
             lacks_point = search.x is None
             x = completed_start(self._model, self._options, self._limits, lacks_point, search_once)
         if x is not None:
-            account.gains += 1
+            record.count_gains()
             search.offer(x, "start point")
 
 

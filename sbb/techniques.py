@@ -1,63 +1,91 @@
-"""Every technique that `disable=` and `enable=` can name."""
+"""Every technique that `disable=` and `enable=` can name, with its default."""
+
+from typing import NamedTuple
+
+# With AUTO, a technique runs on the structure where it is known to pay. `enable=` runs it wherever
+# it applies. The techniques that are OFF lie in sbb/optional.
+ON, AUTO, OFF = "on", "auto", "off"
+
+
+class Technique(NamedTuple):
+    default: str
+    help: str
+
 
 TECHNIQUES = {
     # Reformulation.
-    "blocks": "Search independent parts of the model apart",
-    "restarts": "Presolve again when the root fixes a fifth of the integers",
-    "symmetry": "Order interchangeable variables",
-    "convexity": "Prove quadratic forms, cones, perspectives and signomials convex",
-    "reduction_constraints": "Multiply linear equations by variables",
-    "rlt_products": "Add the product columns that RLT needs",
-    "split_fractions": "Multiply a flow's balances by the shares of its parts",
-    "eigenvalue_split": "Write quadratic forms as signed squares",
-    "monomial_factors": "Relate a monomial to others that divide it",
-    # Range reduction.
-    "probing": "Fix each binary both ways and propagate",
-    "shaving": "Cut off the ends of intervals that propagation proves empty",
-    "obbt": "Minimise and maximise columns over the root's LP",
-    "obbt_in_tree": "The same in later regions, while it keeps closing them",
-    "learned_bounds": "Propagate inequalities learned from the root's duals",
-    "quadratic_propagation": "Propagate through a x^2 + b x as a whole",
-    "univariate_ranges": "Take the range of a function of one input as a whole",
-    "first_order_tests": "Drop regions where the objective has no stationary point",
+    "blocks": Technique(ON, "Search independent parts of the model apart"),
+    "restarts": Technique(ON, "Presolve again when the root fixes a fifth of the integers"),
+    "symmetry": Technique(
+        AUTO, "Symmetry-breaking rows; auto: nonconvex models, once the tree has grown"
+    ),
+    "convexity": Technique(ON, "Prove quadratic forms, cones, perspectives and signomials convex"),
+    "reduction_constraints": Technique(ON, "Multiply linear equations by variables"),
+    "rlt_products": Technique(
+        AUTO, "Product columns for RLT; auto: all monomials only if they are few"
+    ),
+    "split_fractions": Technique(ON, "Multiply a flow's balances by the shares of its parts"),
+    "eigenvalue_split": Technique(
+        AUTO, "Quadratic forms as signed squares; auto: with few concave directions"
+    ),
+    "monomial_factors": Technique(ON, "Relate a monomial to others that divide it"),
+    # Domain propagation.
+    "probing": Technique(ON, "Fix each binary both ways and propagate"),
+    "shaving": Technique(ON, "Cut off the ends of intervals that propagation proves empty"),
+    "obbt": Technique(ON, "Optimisation-based bounds tightening (OBBT) at the root"),
+    "obbt_in_tree": Technique(OFF, "OBBT at later nodes, while it keeps pruning them"),
+    "learned_bounds": Technique(ON, "Lagrangian variable bounds from the duals of the root's LPs"),
+    "quadratic_propagation": Technique(OFF, "Propagate through a x^2 + b x as a whole"),
+    "univariate_ranges": Technique(ON, "Take the range of a function of one input as a whole"),
+    "first_order_tests": Technique(ON, "Monotonicity and stationarity tests on the objective"),
     # Cuts from integrality.
-    "gomory_cuts": "Round rows of the simplex tableau",
-    "mir_cuts": "Round sums of a few rows",
-    "cover_cuts": "Knapsack covers",
-    "implied_bound_cuts": "Bounds that a binary implies",
-    "clique_cuts": "Sets of binaries that exclude each other",
-    "perspective_cuts": "Tangents lifted for variables that a binary switches off",
+    "gomory_cuts": Technique(ON, "Gomory mixed-integer cuts"),
+    "mir_cuts": Technique(ON, "Complemented mixed-integer rounding (c-MIR) cuts"),
+    "cover_cuts": Technique(ON, "Lifted knapsack cover cuts"),
+    "implied_bound_cuts": Technique(ON, "Implied bound cuts, from probing"),
+    "clique_cuts": Technique(ON, "Clique cuts on the conflict graph that probing finds"),
+    "perspective_cuts": Technique(ON, "Perspective cuts for variables that a binary switches off"),
     # Cuts for products.
-    "rlt_cuts": "A row times a bound factor",
-    "bound_factor_cuts": "Products of bound factors",
-    "constraint_factor_cuts": "Products of two rows",
-    "semidefinite_cuts": "Squares of linear forms, on small minors",
-    "dense_minors": "The same on large dense minors",
-    "cycle_cuts": "Triangle and odd-cycle inequalities",
-    "envelope_cuts": "Facets of vertex-polyhedral envelopes",
-    "fraction_cuts": "Tangent planes of the envelopes of x / y",
-    "signomial_cuts": "The power transformation of signomials",
-    "exponential_cuts": "The exponential transformation of signomials",
-    # Cuts for whole functions.
-    "univariate_envelopes": "The envelope of a function of one input",
-    "joint_envelopes": "The envelope of a function of two or three inputs",
-    "bernstein_cuts": "Planes under Bernstein control points",
-    "taylor_polynomials": "Wang's mean-value polynomials",
-    "chebyshev_polynomials": "Wang's Chebyshev polynomials",
-    "alpha_bb_cuts": "Tangents of alpha-BB underestimators",
-    "mean_value_cuts": "Mean-value forms",
+    "rlt_cuts": Technique(ON, "RLT cuts: a row times a bound factor"),
+    "bound_factor_cuts": Technique(ON, "RLT cuts: products of bound factors"),
+    "constraint_factor_cuts": Technique(OFF, "RLT cuts: products of two rows"),
+    "semidefinite_cuts": Technique(ON, "Eigenvector cuts on small minors of the product matrix"),
+    "dense_minors": Technique(OFF, "Eigenvector cuts on large dense minors"),
+    "cycle_cuts": Technique(
+        AUTO, "Triangle and odd-cycle cuts; auto: if the products of a row form a cycle"
+    ),
+    "envelope_cuts": Technique(OFF, "Facets of vertex-polyhedral envelopes"),
+    "fraction_cuts": Technique(OFF, "Tangent planes of the envelopes of x / y"),
+    "signomial_cuts": Technique(ON, "The power transformation of signomials"),
+    "exponential_cuts": Technique(OFF, "The exponential transformation of signomials"),
+    # Cuts for subexpressions.
+    "univariate_envelopes": Technique(ON, "The envelope of a function of one input"),
+    "joint_envelopes": Technique(
+        AUTO, "Envelopes in two or three inputs; auto: in the objective, where inputs recur"
+    ),
+    "bernstein_cuts": Technique(OFF, "Planes under Bernstein control points"),
+    "taylor_polynomials": Technique(OFF, "Wang's mean-value polynomials"),
+    "chebyshev_polynomials": Technique(OFF, "Wang's Chebyshev polynomials"),
+    "alpha_bb_cuts": Technique(OFF, "Tangents of alpha-BB underestimators"),
+    "mean_value_cuts": Technique(OFF, "Mean-value forms"),
     # The search.
-    "lazy_rows": "Leave rows that have long been slack out of the LP",
-    "strong_branching": "Try integers whose pseudocosts are not yet reliable",
-    "wang_branching": "Wang's rule for spatial branching",
+    "lazy_rows": Technique(
+        AUTO, "Leave long-slack rows out of the LP; auto: with far more rows than columns"
+    ),
+    "strong_branching": Technique(ON, "Reliability branching on integers"),
+    "wang_branching": Technique(OFF, "Wang's rule for spatial branching"),
     # Heuristics.
-    "fix_and_solve": "Round the integers of an LP point, and solve locally",
-    "multistart": "Local solves from random points",
-    "vns": "Variable neighbourhood search around the incumbent",
-    "diving": "Fix one integer after another, solving the LP each time",
-    "feasibility_pump": "Alternate between whole and feasible points",
-    "rens": "Search the roundings of the LP point, as a MIP",
-    "rins": "Search where incumbent and LP point differ, as a MIP",
-    "depth_first_rins": "The same by spatial branching",
-    "undercover": "Fix factors so that a MIP or an LP is left",
+    "fix_and_solve": Technique(ON, "Round the integers of an LP point, and solve locally"),
+    "multistart": Technique(ON, "Local solves from random points"),
+    "vns": Technique(ON, "Variable neighbourhood search around the incumbent"),
+    "diving": Technique(ON, "Fix one integer after another, solving the LP each time"),
+    "feasibility_pump": Technique(
+        ON, "Alternate between integral points and points of the relaxation"
+    ),
+    "rens": Technique(
+        ON, "Relaxation enforced neighbourhood search: a MIP over the LP point's roundings"
+    ),
+    "rins": Technique(ON, "Relaxation induced neighbourhood search, as a MIP"),
+    "depth_first_rins": Technique(ON, "RINS's neighbourhood, searched by the node loop"),
+    "undercover": Technique(OFF, "Fix factors so that a MIP or an LP is left"),
 }

@@ -2,7 +2,7 @@ import signal
 
 import pytest
 
-from tests.processes import leave_work_to_workers
+from tests.support.processes import leave_work_to_workers
 
 
 def pytest_configure():

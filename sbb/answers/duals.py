@@ -10,12 +10,12 @@ import numpy as np
 
 from sbb.answers.slopes import Slopes
 from sbb.arrays import Floats, flags, floats, ints
-from sbb.kernels.form import Box
 from sbb.limits import LimitReached, Limits, poll
-from sbb.model import operators as op
-from sbb.model.graph import Graph, Node
+from sbb.lp.multipliers import GradientMatrix, fit_multipliers
+from sbb.model.graph import ExprId, Graph
 from sbb.model.model import Constraint, Model, Variable
-from sbb.relax.multipliers import Columns, fit_multipliers
+from sbb.operators import table as op
+from sbb.standard.form_kernel import Box
 
 ACTIVE = 1e-6  # the slack of an active side, times max(1, size of the side)
 # An interior-point method keeps further away from a side that matters little. Such sides get a
@@ -57,7 +57,7 @@ def _sensitivities(
 
     movable = np.isfinite(bound_signs.lower) | np.isfinite(bound_signs.upper)
     kept = movable[columns.variable]
-    needed = Columns(columns.multiplier[kept], columns.variable[kept], columns.value[kept])
+    needed = GradientMatrix(columns.multiplier[kept], columns.variable[kept], columns.value[kept])
     if not (np.isfinite(gradient[movable]).all() and np.isfinite(needed.value).all()):
         return None, None
     signs = Box(row_signs.lower[active], row_signs.upper[active])
@@ -92,12 +92,12 @@ def _sensitivities(
     return sign * duals + 0.0, sign * reduced_costs + 0.0 if known else None
 
 
-def _is_curved(graph: Graph, body: Node) -> bool:
+def _is_curved(graph: Graph, body: ExprId) -> bool:
     nodes = graph.reachable([body])
     return any(graph.operands[node] and graph.operator[node] is not op.SUM for node in nodes)
 
 
-def _gradients(slopes: Slopes, bodies: list[Node]) -> Columns:
+def _gradients(slopes: Slopes, bodies: list[ExprId]) -> GradientMatrix:
     multiplier: list[int] = []
     variable: list[int] = []
     value: list[float] = []
@@ -107,7 +107,7 @@ def _gradients(slopes: Slopes, bodies: list[Node]) -> Columns:
         multiplier += [k] * len(gradient)
         variable += gradient
         value += gradient.values()
-    return Columns(ints(multiplier), ints(variable), floats(value))
+    return GradientMatrix(ints(multiplier), ints(variable), floats(value))
 
 
 def _fix_choices(model: Model, x: Floats, bodies: Floats, row_signs: Box, signs: Box) -> None:

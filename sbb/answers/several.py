@@ -10,9 +10,9 @@ from collections import Counter
 from sbb.answers.searching import SearchOnce, without_start
 from sbb.arrays import Floats
 from sbb.limits import Limits
-from sbb.model import operators as op
-from sbb.model.graph import Node
+from sbb.model.graph import ExprId
 from sbb.model.model import Constraint, Model
+from sbb.operators import table as op
 from sbb.options import Options
 from sbb.result import Observer, Progress, Result, Status
 
@@ -49,7 +49,7 @@ def _exclusion(model: Model, x: Floats, separation: float, name: str) -> Constra
     """A row that holds exactly at the points that are distinct from x."""
     graph, point = model.graph, x.tolist()
 
-    def distance(j: int, unit: float) -> Node:
+    def distance(j: int, unit: float) -> ExprId:
         return graph.apply(op.ABS, graph.sum({graph.variable(j): 1 / unit}, -point[j] / unit))
 
     integers = [j for j, variable in enumerate(model.variables) if variable.integer]

@@ -6,11 +6,11 @@ from collections.abc import Callable, Sequence
 import numpy as np
 
 from sbb.limits import polling
-from sbb.model import operators as op
-from sbb.model.calculus import DERIVATIVES
 from sbb.model.evaluate import apply, evaluate
-from sbb.model.graph import Graph, Node
-from sbb.model.operators import Operator
+from sbb.model.graph import ExprId, Graph
+from sbb.operators import table as op
+from sbb.operators.calculus import DERIVATIVES
+from sbb.operators.table import Operator
 
 NEAR = 1e-6  # an operand this close to a kink or a jump counts as on it
 
@@ -36,17 +36,17 @@ BINARY: dict[Operator, tuple[Partial, Partial]] = {
 
 
 class Slopes:
-    def __init__(self, graph: Graph, roots: list[Node], point: Sequence[float]) -> None:
+    def __init__(self, graph: Graph, roots: list[ExprId], point: Sequence[float]) -> None:
         self._graph = graph
         nodes = graph.reachable(roots)
         self.values = evaluate(graph, polling(nodes), point)
         # For each node that is not constant near the point, its derivatives by such operands.
-        self._partials: dict[Node, list[tuple[Node, float]]] = {}
+        self._partials: dict[ExprId, list[tuple[ExprId, float]]] = {}
         for node in polling(nodes):
             if (partials := self._differentiate(node)) or graph.operator[node] is op.VARIABLE:
                 self._partials[node] = partials
 
-    def gradient(self, root: Node) -> dict[int, float]:
+    def gradient(self, root: ExprId) -> dict[int, float]:
         """By the index of the variable."""
         graph, weights, gradient = self._graph, {root: 1.0}, {}
         for node in reversed(graph.reachable([root])):
@@ -57,7 +57,7 @@ class Slopes:
                     weights[operand] = weights.get(operand, 0.0) + weights[node] * partial
         return gradient
 
-    def _differentiate(self, node: Node) -> list[tuple[Node, float]]:
+    def _differentiate(self, node: ExprId) -> list[tuple[ExprId, float]]:
         graph = self._graph
         operator, operands, data = graph.operator[node], graph.operands[node], graph.data[node]
         values, partials = [self.values[operand] for operand in operands], []

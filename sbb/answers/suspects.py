@@ -12,17 +12,17 @@ import numpy as np
 
 from sbb.answers.members import BOUNDS, Member, restricted
 from sbb.arrays import Floats
-from sbb.kernels.form import Box
-from sbb.kernels.relaxation import separate_terms
-from sbb.ledger import Ledger
+from sbb.domain.fbbt import Propagator
 from sbb.limits import Limits
+from sbb.lp.relaxation import LpRelaxation
+from sbb.lp.relaxation_kernel import separate_terms
 from sbb.model.model import Model
 from sbb.reformulate.core import to_core
 from sbb.reformulate.loosening import loosened
-from sbb.reformulate.propagator import Propagator
-from sbb.reformulate.sides import with_sides
-from sbb.reformulate.standardize import standardize
-from sbb.relax.lp import LinearRelaxation
+from sbb.standard.form_kernel import Box
+from sbb.standard.sides import with_sides
+from sbb.standard.standardize import standardize
+from sbb.statistics import Statistics
 
 TANGENT_ROUNDS = 20
 
@@ -42,10 +42,10 @@ class RootProof:
         self._size, self._limits, self._pause = len(model.variables), limits, pause
         rows = [member for member in members if member.kind in ("row", "logical")]
         standard = standardize(to_core(_numbered(loosened(part, 0.5 * feas_tol), rows)).model)
-        self._form, self._bounds, ledger = with_sides(standard), standard.box(), Ledger()
+        self._form, self._bounds, stats = with_sides(standard), standard.box(), Statistics()
         self._sides = Box(self._form.rows.lower.copy(), self._form.rows.upper.copy())
-        self._propagator = Propagator(self._form, ledger)
-        self._lp = LinearRelaxation(self._form, ledger, limits)
+        self._propagator = Propagator(self._form, stats)
+        self._lp = LpRelaxation(self._form, stats, limits)
         self._owners = {
             i: rows[int(row.name)] for i, row in enumerate(standard.rows) if row.name.isdecimal()
         }
@@ -96,10 +96,10 @@ class RootProof:
         lp.load(box, lp.cold_start)
         for _ in range(TANGENT_ROUNDS):
             if lp.solve() == math.inf:
-                keys = lp.program.key[np.flatnonzero(lp.duals.rows[: lp.row_count])]
+                keys = lp.buffer.key[np.flatnonzero(lp.duals.rows[: lp.row_count])]
                 in_ray = set(map(self._owners.get, (keys - len(box.lower)).tolist()))
                 return set(members) - (set(self._owners.values()) - in_ray)
-            if not (lp.solved and separate_terms(self._form, box, lp.x, lp.program, 1e-8)):
+            if not (lp.solved and separate_terms(self._form, box, lp.x, lp.buffer, 1e-8)):
                 break
         return None
 

@@ -35,8 +35,8 @@ class Arguments:
 
     def __init__(self, words: Sequence[str], so_far: Reformulation, first_size: int) -> None:
         self._words, self._so_far, self._first_size = words, so_far, first_size
-        self._variables = _Names(so_far.model.variables, "variable")
-        self._rows = _Names(so_far.model.constraints, "row")
+        self._variables = _NameIndex(so_far.model.variables, "variable")
+        self._rows = _NameIndex(so_far.model.constraints, "row")
 
     def rows(self) -> list[int]:
         return sorted({index for word in self._words for index in self._rows[word]})
@@ -83,7 +83,7 @@ class Arguments:
         return [*points, *table]
 
 
-class _Names:
+class _NameIndex:
     """Indices by name. A name without its subscript stands for the whole family."""
 
     def __init__(self, items: Sequence[Variable | Constraint], kind: str) -> None:

@@ -8,9 +8,9 @@ from collections.abc import Callable
 from sbb.catalogue.draft import Draft, NotApplicable, listed, on_core
 from sbb.catalogue.factors import Factors, products, times
 from sbb.catalogue.variables import restrict
-from sbb.model import operators as op
-from sbb.model.graph import Node
+from sbb.model.graph import ExprId
 from sbb.model.model import Model, Variable
+from sbb.operators import table as op
 from sbb.reformulate.reformulation import Reformulation
 
 Monomial = frozenset[int]  # of variables
@@ -24,7 +24,7 @@ def products_of_binaries(model: Model) -> Reformulation:
     """Fortet's rows: w is at most each factor, and at least 1 when all of them are."""
     draft = Draft(model)
 
-    def define(monomial: Monomial) -> Node:
+    def define(monomial: Monomial) -> ExprId:
         name, w = _add_product(draft, monomial)
         factors = [model.graph.variable(index) for index in sorted(monomial)]
         for k, x in enumerate(factors, 1):
@@ -54,7 +54,7 @@ def compact_linearisation(model: Model) -> Reformulation:
     wanted: list[tuple[int, int]] = []  # a row, and the variable to multiply it by
 
     @functools.cache
-    def product(monomial: Monomial) -> Node:
+    def product(monomial: Monomial) -> ExprId:
         if len(monomial) == 1:
             return graph.variable(*monomial)
         if len(monomial) > 2:
@@ -117,7 +117,7 @@ def hansen_fixing(model: Model) -> Reformulation:
     return restrict(model, fixed)
 
 
-def _linearise(draft: Draft, product: Callable[[Monomial], Node]) -> None:
+def _linearise(draft: Draft, product: Callable[[Monomial], ExprId]) -> None:
     """Expand the products of binary polynomials, and have `product` name each monomial."""
     graph, expansions = draft.graph, _Expansions(draft.model)
     found = list(products(draft.model, expansions.__contains__))
@@ -135,7 +135,7 @@ def _linearise(draft: Draft, product: Callable[[Monomial], Node]) -> None:
             draft.replace(node, times(graph, draft.sum(*terms, constant=constant), rest))
 
 
-def _outside_of(model: Model, remainders: dict[Node, Node]) -> set[Node]:
+def _outside_of(model: Model, remainders: dict[ExprId, ExprId]) -> set[ExprId]:
     """The nodes still reached when each of these products leads only to its remainder."""
     found = list(set(model.roots()))
     seen = set(found)
@@ -147,7 +147,7 @@ def _outside_of(model: Model, remainders: dict[Node, Node]) -> set[Node]:
     return seen
 
 
-def _add_product(draft: Draft, monomial: Monomial) -> tuple[str, Node]:
+def _add_product(draft: Draft, monomial: Monomial) -> tuple[str, ExprId]:
     indices = sorted(monomial)
     name = f"_product[{','.join(draft.variables[index].name for index in indices)}]"
     value = draft.graph.apply(op.MIN, *map(draft.graph.variable, indices))
@@ -171,8 +171,8 @@ class _Expansions:
 
     def __init__(self, model: Model) -> None:
         self._graph = graph = model.graph
-        self._members: set[Node] = set()
-        self._known: dict[Node, Polynomial] = {}
+        self._members: set[ExprId] = set()
+        self._known: dict[ExprId, Polynomial] = {}
         self._multiplications = 0
         for node in graph.reachable(model.roots()):
             if (index := graph.index(node)) is not None:
@@ -182,7 +182,7 @@ class _Expansions:
             if fits and not graph.partial[node] and self._members.issuperset(graph.operands[node]):
                 self._members.add(node)
 
-    def __contains__(self, node: Node) -> bool:
+    def __contains__(self, node: ExprId) -> bool:
         return node in self._members
 
     def of(self, factors: Factors) -> Polynomial:
@@ -196,7 +196,7 @@ class _Expansions:
             raise NotApplicable("a coefficient overflows when the products are expanded")
         return result
 
-    def _expand(self, node: Node) -> Polynomial:
+    def _expand(self, node: ExprId) -> Polynomial:
         graph = self._graph
         operator, operands, data = graph.operator[node], graph.operands[node], graph.data[node]
         if operator is op.VARIABLE:

@@ -4,26 +4,26 @@ import dataclasses
 from collections.abc import Iterable
 
 from sbb.catalogue.draft import Draft, NotApplicable, listed
-from sbb.ledger import Ledger
-from sbb.model.graph import Node
+from sbb.formulation.extended import propagate_bounds
+from sbb.model.graph import ExprId
 from sbb.model.model import Constraint, Model, Variable
+from sbb.model.ranges import Range
 from sbb.reformulate.core import to_core
-from sbb.reformulate.ranges import Range
-from sbb.reformulate.standardize import standardize
-from sbb.reformulate.strengthen import propagate_bounds
+from sbb.standard.standardize import standardize
+from sbb.statistics import Statistics
 
 # As a coefficient of a binary, a larger bound defeats the tolerances of any solver.
 LARGEST_BOUND = 1e9
 
 
-def proven_ranges(model: Model, nodes: Iterable[Node]) -> dict[Node, Range]:
+def proven_ranges(model: Model, nodes: Iterable[ExprId]) -> dict[ExprId, Range]:
     """Intervals that hold at every feasible point, for variables or nodes of a core model.
 
     Each node is given a variable of its own, for propagation over the rows to narrow.
     """
     scratch = Draft(model)
     variables, rows = list(model.variables), list(model.constraints)
-    columns: dict[Node, int] = {}
+    columns: dict[ExprId, int] = {}
     for node in dict.fromkeys(nodes):
         if (index := model.graph.index(node)) is None:
             index = len(variables)
@@ -33,11 +33,11 @@ def proven_ranges(model: Model, nodes: Iterable[Node]) -> dict[Node, Range]:
         columns[node] = index
     probe = dataclasses.replace(model, variables=tuple(variables), constraints=tuple(rows))
     standard = standardize(to_core(probe).model)
-    propagate_bounds(standard, Ledger())  # an infeasible model keeps the bounds that it has
+    propagate_bounds(standard, Statistics())  # an infeasible model keeps the bounds that it has
     return {node: Range(standard.lower[j], standard.upper[j]) for node, j in columns.items()}
 
 
-def big_m(model: Model, node: Node, bound: float) -> float:
+def big_m(model: Model, node: ExprId, bound: float) -> float:
     """A proven bound on the node, if it is fit to be a coefficient."""
     if abs(bound) <= LARGEST_BOUND:
         return bound

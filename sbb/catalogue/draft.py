@@ -8,11 +8,11 @@ from typing import Concatenate, ParamSpec
 import numpy as np
 
 from sbb.arrays import Floats
-from sbb.model import operators as op
 from sbb.model.evaluate import apply
-from sbb.model.graph import Node
+from sbb.model.graph import ExprId
 from sbb.model.model import Model, Variable
 from sbb.model.point_values import PointValues
+from sbb.operators import table as op
 from sbb.reformulate.builder import Builder
 from sbb.reformulate.core import to_core
 from sbb.reformulate.folding import Folding
@@ -55,21 +55,21 @@ class Draft(Builder):
         self.model, self.objective = model, model.objective
         self._dropped_rows: set[int] = set()
         self._removed: set[int] = set()
-        self._replacements: dict[Node, Node] = {}
-        self._restored: list[tuple[int, Node]] = []
+        self._replacements: dict[ExprId, ExprId] = {}
+        self._restored: list[tuple[int, ExprId]] = []
         self._names = {variable.name for variable in model.variables}
         self._tied = {row.complements for row in model.constraints}
         self._tied.update(index for _, members in model.ordered_sets for index in members)
 
-    def add_variable(self, variable: Variable, value: Node) -> Node:
+    def add_variable(self, variable: Variable, value: ExprId) -> ExprId:
         name = variable.name
         while name in self._names:
             name += "_"
         self._names.add(name)
         return super().add_variable(variable._replace(name=name), value)
 
-    def sum(self, *terms: tuple[float, Node], constant: float = 0.0) -> Node:
-        weights: dict[Node, float] = {}
+    def sum(self, *terms: tuple[float, ExprId], constant: float = 0.0) -> ExprId:
+        weights: dict[ExprId, float] = {}
         for weight, node in terms:
             weights[node] = weights.get(node, 0.0) + weight
         return self.graph.sum(weights, constant)
@@ -77,15 +77,15 @@ class Draft(Builder):
     def drop_row(self, row: int) -> None:
         self._dropped_rows.add(row)
 
-    def replace(self, node: Node, replacement: Node) -> None:
+    def replace(self, node: ExprId, replacement: ExprId) -> None:
         """Everywhere: in new rows too, and inside other replacements."""
         self._replacements[node] = replacement
 
-    def restore(self, index: int, value: Node) -> None:
+    def restore(self, index: int, value: ExprId) -> None:
         """On the way back, a variable takes this value. The last one asked for is found first."""
         self._restored.append((index, value))
 
-    def remove(self, index: int, value: Node) -> None:
+    def remove(self, index: int, value: ExprId) -> None:
         """Take out a variable that the result does not use; it gets `value` on the way back."""
         if index in self._tied:
             raise NotApplicable(
@@ -95,7 +95,7 @@ class Draft(Builder):
         self._removed.add(index)
         self.restore(index, value)
 
-    def eliminate(self, index: int, value: Node) -> None:
+    def eliminate(self, index: int, value: ExprId) -> None:
         """Put an expression in the place of a variable."""
         self.replace(self.graph.variable(index), value)
         self.remove(index, value)
@@ -143,8 +143,8 @@ class Draft(Builder):
             whole[index] = values[value]
         return np.array(whole[: len(self.model.variables)])
 
-    def _substituted(self, roots: list[Node]) -> dict[Node, Node]:
-        images: dict[Node, Node] = {}
+    def _substituted(self, roots: list[ExprId]) -> dict[ExprId, ExprId]:
+        images: dict[ExprId, ExprId] = {}
         stack = list(roots)
         while stack:
             node = stack.pop()
@@ -161,7 +161,7 @@ class Draft(Builder):
                 images[node] = node if operands == needed else self._rebuilt(node, operands)
         return images
 
-    def _rebuilt(self, node: Node, operands: tuple[Node, ...]) -> Node:
+    def _rebuilt(self, node: ExprId, operands: tuple[ExprId, ...]) -> ExprId:
         """The node on other operands, folded so far that what has become linear also looks it."""
         graph = self.graph
         operator, data = graph.operator[node], graph.data[node]

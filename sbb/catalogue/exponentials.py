@@ -2,9 +2,9 @@
 
 from sbb.catalogue.draft import Draft, NotApplicable, on_core
 from sbb.catalogue.factors import products, times
-from sbb.model import operators as op
-from sbb.model.graph import Node
+from sbb.model.graph import ExprId
 from sbb.model.model import Model, Variable
+from sbb.operators import table as op
 from sbb.reformulate.reformulation import Reformulation
 
 
@@ -12,7 +12,7 @@ from sbb.reformulate.reformulation import Reformulation
 def products_of_exponentials(model: Model) -> Reformulation:
     """exp(f) exp(g) becomes w, with log(w) = f + g."""
     draft, graph = Draft(model), model.graph
-    variables: dict[Node, Node] = {}  # by their logarithm
+    variables: dict[ExprId, ExprId] = {}  # by their logarithm
     for node, factors, rest in products(model, lambda factor: graph.operator[factor] is op.EXP):
         total = draft.sum(*[(p, graph.operands[factor][0]) for factor, p in factors.items()])
         if total not in variables:

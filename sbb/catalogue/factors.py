@@ -3,14 +3,16 @@
 import heapq
 from collections.abc import Callable, Iterator
 
-from sbb.model import operators as op
-from sbb.model.graph import Graph, Node
+from sbb.model.graph import ExprId, Graph
 from sbb.model.model import Model
+from sbb.operators import table as op
 
-Factors = dict[Node, float]  # exponents, which are positive whole numbers
+Factors = dict[ExprId, float]  # exponents, which are positive whole numbers
 
 
-def products(model: Model, wanted: Callable[[Node], bool]) -> Iterator[tuple[Node, Factors, Node]]:
+def products(
+    model: Model, wanted: Callable[[ExprId], bool]
+) -> Iterator[tuple[ExprId, Factors, ExprId]]:
     """The outermost products of a core model that have two or more wanted factors.
 
     Each comes with those factors, and with the product of the others.
@@ -31,13 +33,13 @@ def products(model: Model, wanted: Callable[[Node], bool]) -> Iterator[tuple[Nod
             yield node, chosen, _product(graph, others)
 
 
-def times(graph: Graph, a: Node, b: Node) -> Node:
+def times(graph: Graph, a: ExprId, b: ExprId) -> ExprId:
     return (
         b if graph.value(a) == 1 else a if graph.value(b) == 1 else graph.apply(op.MULTIPLY, a, b)
     )
 
 
-def _parts(graph: Graph, node: Node) -> list[tuple[Node, float]]:
+def _parts(graph: Graph, node: ExprId) -> list[tuple[ExprId, float]]:
     operator, operands = graph.operator[node], graph.operands[node]
     if operator is op.MULTIPLY:
         return [(operand, 1.0) for operand in operands]
@@ -46,7 +48,7 @@ def _parts(graph: Graph, node: Node) -> list[tuple[Node, float]]:
     return []
 
 
-def _factors(graph: Graph, root: Node) -> Factors:
+def _factors(graph: Graph, root: ExprId) -> Factors:
     # Users come before operands, so a shared product is opened once, with its whole exponent.
     exponents, pending, factors = {root: 1.0}, [-root], {}
     while pending:
@@ -61,7 +63,7 @@ def _factors(graph: Graph, root: Node) -> Factors:
     return factors
 
 
-def _product(graph: Graph, factors: Factors) -> Node:
+def _product(graph: Graph, factors: Factors) -> ExprId:
     product = graph.constant(1.0)
     for base, exponent in sorted(factors.items()):
         power = base if exponent == 1 else graph.apply(op.POWER, base, graph.constant(exponent))

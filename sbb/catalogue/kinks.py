@@ -5,12 +5,12 @@ from collections import defaultdict
 
 from sbb.catalogue.bounds import proven_ranges
 from sbb.catalogue.draft import Draft, NotApplicable, on_core
-from sbb.kernels.form import OVER, UNDER
-from sbb.model import operators as op
-from sbb.model.graph import Graph, Node
+from sbb.model.graph import ExprId, Graph
 from sbb.model.model import Model, Variable
+from sbb.operators import table as op
 from sbb.reformulate.reformulation import Reformulation
-from sbb.reformulate.sides import BOTH, OPPOSITE
+from sbb.standard.form_kernel import OVER, UNDER
+from sbb.standard.sides import BOTH, OPPOSITE
 
 _ADVICE = "; if an equation defines the objective, apply presolve first"
 
@@ -59,7 +59,7 @@ def min_max(model: Model) -> Reformulation:
     return draft.result()
 
 
-def _split(model: Model, nodes: list[Node], complementary: bool) -> Reformulation:
+def _split(model: Model, nodes: list[ExprId], complementary: bool) -> Reformulation:
     draft, graph = Draft(model), model.graph
     ranges = proven_ranges(model, [graph.operands[node][0] for node in nodes])
     for count, node in enumerate(nodes, 1):
@@ -79,10 +79,10 @@ def _split(model: Model, nodes: list[Node], complementary: bool) -> Reformulatio
     return draft.result()
 
 
-def _only_pushed_down(model: Model, operator: op.Operator) -> list[Node]:
+def _only_pushed_down(model: Model, operator: op.Operator) -> list[ExprId]:
     """The nodes of this operator that no row, nor the objective, would like to be larger."""
     graph = model.graph
-    sides: dict[Node, int] = defaultdict(int)
+    sides: dict[ExprId, int] = defaultdict(int)
     sides[model.objective.body] = OVER if model.objective.maximize else UNDER
     for row in model.constraints:
         sides[row.body] |= UNDER * (row.upper < math.inf) | OVER * (row.lower > -math.inf)
@@ -96,7 +96,7 @@ def _only_pushed_down(model: Model, operator: op.Operator) -> list[Node]:
     return [node for node in nodes if graph.operator[node] is operator and not sides[node] & OVER]
 
 
-def _candidates(graph: Graph, root: Node) -> list[Node]:
+def _candidates(graph: Graph, root: ExprId) -> list[ExprId]:
     """The operands of a maximum, with the maxima among them opened."""
     found, seen = [root], {root}
     for node in found:

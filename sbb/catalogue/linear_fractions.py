@@ -5,10 +5,10 @@ from collections import defaultdict
 
 from sbb.catalogue.bounds import big_m, proven_ranges
 from sbb.catalogue.draft import Draft, NotApplicable, listed, on_core
-from sbb.model import operators as op
-from sbb.model.graph import Graph, Node
+from sbb.model.graph import ExprId, Graph
 from sbb.model.model import Model, Variable
-from sbb.reformulate.ranges import Range
+from sbb.model.ranges import Range
+from sbb.operators import table as op
 from sbb.reformulate.reformulation import Reformulation
 
 
@@ -43,7 +43,7 @@ def linear_fractions(model: Model) -> Reformulation:
     return draft.result()
 
 
-def _furthest(model: Model, denominator: Node, values: Range) -> float:
+def _furthest(model: Model, denominator: ExprId, values: Range) -> float:
     if values.lower < 0 < values.upper or not (values.lower or values.upper):
         names = listed(model, model.graph.variables([denominator]))
         raise NotApplicable(f"the denominator in {names} is not proved to keep one sign")
@@ -54,12 +54,12 @@ class _Change:
     """The variables t and y for one denominator, and the rows that define them."""
 
     def __init__(
-        self, draft: Draft, name: str, denominator: Node, scale: float, variables: list[int]
+        self, draft: Draft, name: str, denominator: ExprId, scale: float, variables: list[int]
     ) -> None:
         self._draft, graph = draft, draft.graph
         value = graph.apply(op.DIVIDE, graph.constant(scale), denominator)
         self._t = t = draft.add_variable(Variable(name, 1.0), value)
-        self._y: dict[Node, Node] = {}
+        self._y: dict[ExprId, ExprId] = {}
         for index in variables:
             x, (label, lower, upper, *_) = graph.variable(index), draft.variables[index]
             self._y[x] = y = draft.add_variable(
@@ -69,13 +69,13 @@ class _Change:
             self.add_rows(label, x, lower, upper)
         draft.add_row(name, self.scaled(denominator), scale, scale)
 
-    def scaled(self, node: Node, side: float = 0.0) -> Node:
+    def scaled(self, node: ExprId, side: float = 0.0) -> ExprId:
         """t * (node - side)."""
         terms, constant = self._draft.graph.linear_form(node)
         scaled = [(weight, self._y[x]) for x, weight in terms.items()]
         return self._draft.sum(*scaled, (constant - side, self._t))
 
-    def add_rows(self, name: str, body: Node, lower: float, upper: float) -> None:
+    def add_rows(self, name: str, body: ExprId, lower: float, upper: float) -> None:
         if lower == upper:
             self._draft.add_row(name, self.scaled(body, lower), 0.0, 0.0)
             return
@@ -91,8 +91,8 @@ class _Uses:
     def __init__(self, model: Model) -> None:
         self._model, graph = model, model.graph
         # By denominator: each fraction, and its numerator.
-        self.fractions: dict[Node, dict[Node, Node]] = defaultdict(dict)
-        self._denominators: dict[int, set[Node]] = defaultdict(set)
+        self.fractions: dict[ExprId, dict[ExprId, ExprId]] = defaultdict(dict)
+        self._denominators: dict[int, set[ExprId]] = defaultdict(set)
         self._rows: dict[int, list[int]] = defaultdict(list)
         found = set()
         for node in graph.reachable(model.roots()):
@@ -110,7 +110,7 @@ class _Uses:
                 roots.append(row.body)
         self._elsewhere = set(map(graph.index, graph.reachable(roots, found)))
 
-    def block(self, denominator: Node) -> tuple[list[int], list[int]]:
+    def block(self, denominator: ExprId) -> tuple[list[int], list[int]]:
         """The variables and linear rows that these fractions are tied to."""
         model, graph = self._model, self._model.graph
         variables = graph.variables(self.fractions[denominator])
@@ -133,7 +133,7 @@ class _Uses:
         return sorted(variables), sorted(rows)
 
 
-def _fraction(graph: Graph, node: Node) -> tuple[Node, ...]:
+def _fraction(graph: Graph, node: ExprId) -> tuple[ExprId, ...]:
     """The numerator and denominator, if the node has them."""
     operator, operands = graph.operator[node], graph.operands[node]
     if operator is op.POWER and graph.value(operands[1]) == -1:
@@ -141,5 +141,5 @@ def _fraction(graph: Graph, node: Node) -> tuple[Node, ...]:
     return operands if operator is op.DIVIDE else ()
 
 
-def _is_linear(graph: Graph, node: Node) -> bool:
+def _is_linear(graph: Graph, node: ExprId) -> bool:
     return all(graph.index(term) is not None for term in graph.linear_form(node)[0])

@@ -14,8 +14,8 @@ from sbb.catalogue.linear_fractions import linear_fractions
 from sbb.catalogue.projection import project
 from sbb.model.model import Model
 from sbb.options import suggestion
+from sbb.presolve.presolve import presolve
 from sbb.reformulate.core import to_core
-from sbb.reformulate.presolve import presolve
 from sbb.reformulate.reformulation import Reformulation
 from sbb.reformulate.rewrites import NoCoreForm
 

@@ -9,14 +9,14 @@ from fractions import Fraction
 from typing import NamedTuple
 
 from sbb.catalogue.draft import Draft, NotApplicable, on_core
-from sbb.model import operators as op
-from sbb.model.graph import Node
+from sbb.model.graph import ExprId
 from sbb.model.model import Constraint, Model
+from sbb.operators import table as op
 from sbb.reformulate.reformulation import Reformulation
 
 MOST_NEW_ROWS = 10_000  # for one variable; their number can square with each
 
-Sum = dict[Node, Fraction]  # the constant is the coefficient of the node 1
+Sum = dict[ExprId, Fraction]  # the constant is the coefficient of the node 1
 
 
 class Condition(NamedTuple):
@@ -76,7 +76,7 @@ def _eliminate(
     involved = [condition for condition in conditions if x in condition.terms]
     others = [condition for condition in conditions if x not in condition.terms]
 
-    def solved(condition: Condition) -> Node:
+    def solved(condition: Condition) -> ExprId:
         return _node(draft, _without(x, {x: Fraction(1)}, condition.terms))
 
     if pivot := next((condition for condition in involved if condition.equation), None):
@@ -100,7 +100,7 @@ def _eliminate(
     return others, objective
 
 
-def _without(x: Node, terms: Sum, pivot: Sum) -> Sum:
+def _without(x: ExprId, terms: Sum, pivot: Sum) -> Sum:
     """The terms plus the multiple of the pivot that cancels x."""
     factor, total = -terms.get(x, 0) / pivot[x], dict(terms)
     for node, coefficient in pivot.items():
@@ -119,12 +119,12 @@ def _conditions(draft: Draft, row: Constraint) -> Iterator[Condition]:
             yield Condition(row.name, {one: Fraction(1)}, False)
 
 
-def _exact(draft: Draft, root: Node) -> Sum:
+def _exact(draft: Draft, root: ExprId) -> Sum:
     terms, constant = draft.graph.linear_form(root)
     return {node: Fraction(c) for node, c in (terms | {draft.algebra.one: constant}).items()}
 
 
-def _node(draft: Draft, terms: Sum) -> Node:
+def _node(draft: Draft, terms: Sum) -> ExprId:
     rounded = {node: _rounded(coefficient) for node, coefficient in terms.items()}
     constant = rounded.pop(draft.algebra.one, 0.0)
     return draft.graph.sum(rounded, constant)

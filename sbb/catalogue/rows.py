@@ -4,9 +4,9 @@ import math
 from collections.abc import Callable, Mapping, Sequence
 
 from sbb.catalogue.draft import Draft, NotApplicable
-from sbb.model import operators as op
 from sbb.model.model import Constraint, Model, Variable
-from sbb.model.rounding import sum_up
+from sbb.operators import table as op
+from sbb.operators.rounding import sum_up
 from sbb.reformulate.reformulation import Reformulation
 
 

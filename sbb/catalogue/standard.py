@@ -6,23 +6,23 @@ import numpy as np
 
 from sbb.arrays import Floats
 from sbb.catalogue.draft import on_core
-from sbb.kernels import functions
-from sbb.kernels.form import FLOOR, LINEAR, MAXIMUM, OVER, PRODUCT, QUOTIENT, STEP, UNDER
-from sbb.kernels.terms import FACETS, estimate_term
-from sbb.ledger import Ledger
+from sbb.formulation.extended import propagate_bounds
+from sbb.formulation.reduction_constraints import add_reduction_constraints
 from sbb.limits import Limits
-from sbb.model import operators as op
-from sbb.model.graph import Graph, Node
+from sbb.lp.relaxation import LpRelaxation
+from sbb.model.graph import ExprId, Graph
 from sbb.model.model import Constraint, Model, Variable
-from sbb.primal.functions import Lifter
+from sbb.nlp.evaluator import Lifter
+from sbb.operators import functions_kernel as functions
+from sbb.operators import table as op
 from sbb.reformulate.core import to_core
-from sbb.reformulate.reduction import add_reduction_constraints
 from sbb.reformulate.reformulation import Reformulation
-from sbb.reformulate.sides import with_sides
-from sbb.reformulate.standard_form import Role, StandardForm, Term, flatten_rows
-from sbb.reformulate.standardize import FUNCTIONS, standardize
-from sbb.reformulate.strengthen import propagate_bounds
-from sbb.relax.lp import LinearRelaxation
+from sbb.standard.form_kernel import FLOOR, LINEAR, MAXIMUM, OVER, PRODUCT, QUOTIENT, STEP, UNDER
+from sbb.standard.sides import with_sides
+from sbb.standard.standard_form import Role, StandardForm, Term, flatten_rows
+from sbb.standard.standardize import FUNCTIONS, standardize
+from sbb.standard.terms_kernel import FACETS, estimate_term
+from sbb.statistics import Statistics
 
 LARGEST = 1e15  # in a cut; HiGHS refuses larger coefficients, and SCIP those from 1e20 on
 
@@ -51,11 +51,11 @@ def reduction_constraints(model: Model) -> Reformulation:
 def linear_relaxation(model: Model) -> Reformulation:
     """The LP of the standard form after propagation, before any cut or branching."""
     columns = _Columns(model, standard := standardize(model))
-    if not propagate_bounds(standard, Ledger()):
+    if not propagate_bounds(standard, Statistics()):
         return columns.result([columns.contradiction()], integers=False)
-    lp = LinearRelaxation(with_sides(standard), Ledger(), Limits())
+    lp = LpRelaxation(with_sides(standard), Statistics(), Limits())
     lp.load(standard.box(), lp.cold_start)
-    start, column, value, lower, upper = (array.tolist() for array in lp.program.rows)
+    start, column, value, lower, upper = (array.tolist() for array in lp.buffer.rows)
     rows = []
     for i in range(lp.row_count):
         entries = [(column[k], value[k]) for k in range(start[i], start[i + 1])]
@@ -76,11 +76,11 @@ def outer_approximation(model: Model, points: Sequence[Floats]) -> Reformulation
 
 def _outer_approximation(model: Model, points: Iterable[Floats]) -> Reformulation:
     columns = _Columns(model, standard := standardize(model))
-    if not propagate_bounds(standard, Ledger()):
+    if not propagate_bounds(standard, Statistics()):
         return columns.result([columns.contradiction()])
     form, box = with_sides(standard), standard.box()
     lower, upper = box.lower[: standard.one], box.upper[: standard.one]
-    cuts: dict[tuple[Node, float], None] = {}
+    cuts: dict[tuple[ExprId, float], None] = {}
     lift = Lifter(standard, form.rows)
     for point in points:
         values = lift(np.clip(point, lower, upper))
@@ -108,8 +108,8 @@ class _Columns:
         while any(variable.name.startswith(f"{self._prefix}[") for variable in model.variables):
             self._prefix += "w"
 
-    def sum(self, entries: Iterable[tuple[int, float]]) -> Node:
-        terms: dict[Node, float] = {}
+    def sum(self, entries: Iterable[tuple[int, float]]) -> ExprId:
+        terms: dict[ExprId, float] = {}
         for column, weight in entries:
             terms[self._nodes[column]] = terms.get(self._nodes[column], 0.0) + weight
         constant = terms.pop(self._nodes[self._standard.one], 0.0)
@@ -159,7 +159,7 @@ class _Columns:
     def _name(self, column: int) -> str:
         return f"{self._prefix}[{column - self._standard.one}]"
 
-    def _expression(self, term: Term) -> Node:
+    def _expression(self, term: Term) -> ExprId:
         graph, x = self._graph, self._nodes[term.left]
         if term.kind in _OF_TWO:
             return graph.apply(_OF_TWO[term.kind], x, self._nodes[term.right])

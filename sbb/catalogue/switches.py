@@ -6,10 +6,10 @@ from collections.abc import Iterator
 
 from sbb.catalogue.bounds import big_m, proven_ranges
 from sbb.catalogue.draft import Draft, NotApplicable, on_core
-from sbb.model import operators as op
-from sbb.model.graph import Node
+from sbb.model.graph import ExprId
 from sbb.model.model import Constraint, Model, Variable
-from sbb.reformulate.ranges import Range
+from sbb.model.ranges import Range
+from sbb.operators import table as op
 from sbb.reformulate.reformulation import Reformulation
 
 
@@ -33,7 +33,7 @@ def binary_times_continuous(model: Model) -> Reformulation:
     ranges = proven_ranges(model, [y for _, y in found.values()])
 
     @functools.cache
-    def product(switch: Node, y: Node) -> Node:
+    def product(switch: ExprId, y: ExprId) -> ExprId:
         name = f"_switched[{len(draft.variables) - len(model.variables) + 1}]"
         lower, upper = (big_m(model, y, bound) for bound in ranges[y][:2])
         variable = Variable(name, min(lower, 0.0), max(upper, 0.0))
@@ -82,7 +82,7 @@ def complementarity(model: Model) -> Reformulation:
     return draft.result()
 
 
-def _products(draft: Draft, row: Constraint) -> dict[Node, float]:
+def _products(draft: Draft, row: Constraint) -> dict[ExprId, float]:
     """The terms of a row that compares a sum of products with 0; empty for any other row."""
     terms, constant = draft.graph.linear_form(row.body)
     sides = {row.lower - constant, row.upper - constant}
@@ -91,8 +91,8 @@ def _products(draft: Draft, row: Constraint) -> dict[Node, float]:
 
 
 def _allowed_values(
-    draft: Draft, row: Constraint, terms: dict[Node, float], ranges: dict[Node, Range]
-) -> Iterator[tuple[Node, Range]]:
+    draft: Draft, row: Constraint, terms: dict[ExprId, float], ranges: dict[ExprId, Range]
+) -> Iterator[tuple[ExprId, Range]]:
     """What the row says of each product alone; nothing unless that is all it says."""
     constant = draft.graph.linear_form(row.body)[1]
     lower, upper = row.lower - constant, row.upper - constant
@@ -110,13 +110,13 @@ def _allowed_values(
 
 
 def _separate(
-    draft: Draft, name: str, node: Node, allowed: Range, ranges: dict[Node, Range]
+    draft: Draft, name: str, node: ExprId, allowed: Range, ranges: dict[ExprId, Range]
 ) -> None:
     """Keep a product within `allowed`, whose ends are 0 or infinite."""
     graph = draft.graph
     f, g = sorted(graph.operands[node], key=lambda factor: not _is_switch(draft, factor))
 
-    def switch_off(label: str, factor: Node, switch: Node) -> None:
+    def switch_off(label: str, factor: ExprId, switch: ExprId) -> None:
         lower, upper = (
             end if end else big_m(draft.model, factor, bound)
             for end, bound in zip(allowed[:2], ranges[factor], strict=False)
@@ -132,7 +132,7 @@ def _separate(
 
 
 def _add_switched(
-    draft: Draft, name: str, node: Node, switch: Node, lower: float, upper: float
+    draft: Draft, name: str, node: ExprId, switch: ExprId, lower: float, upper: float
 ) -> None:
     """lower * switch <= node <= upper * switch, for the bounds that are finite."""
     if lower > -math.inf:
@@ -141,12 +141,12 @@ def _add_switched(
         draft.add_row(f"{name}.upper", draft.sum((1.0, node), (-upper, switch)), upper=0.0)
 
 
-def _is_switch(draft: Draft, node: Node) -> bool:
+def _is_switch(draft: Draft, node: ExprId) -> bool:
     lower, upper, integral = draft.ranges[node]
     return integral and lower >= 0 and upper <= 1
 
 
-def _opposite(draft: Draft, switch: Node) -> Node:
+def _opposite(draft: Draft, switch: ExprId) -> ExprId:
     return draft.sum((-1.0, switch), constant=1.0)
 
 

@@ -5,9 +5,9 @@ from collections.abc import Callable, Iterator, Mapping, Sequence
 
 from sbb.catalogue.bounds import big_m, proven_ranges
 from sbb.catalogue.draft import Draft, NotApplicable
-from sbb.model import operators as op
 from sbb.model.model import Model, Variable
 from sbb.model.whole import whole_sides
+from sbb.operators import table as op
 from sbb.reformulate.reformulation import Reformulation
 
 MOST_ASSIGNMENTS = 10_000  # binaries for one integer

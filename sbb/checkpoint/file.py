@@ -9,10 +9,10 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from sbb.arrays import Floats
-from sbb.kernels.form import Box
 from sbb.nl.errors import FileError
 from sbb.nl.files import write_atomically
 from sbb.search.parcel import NONE, REGION, Parcel
+from sbb.standard.form_kernel import Box
 
 VERSION = 1
 MARK = b"sbb checkpoint "

@@ -5,10 +5,10 @@ import hashlib
 import math
 
 from sbb.limits import polling
-from sbb.model import operators as op
-from sbb.model.graph import Graph, Node
+from sbb.model.graph import ExprId, Graph
 from sbb.model.model import Model
-from sbb.reformulate.standard_form import StandardForm
+from sbb.operators import table as op
+from sbb.standard.standard_form import StandardForm
 
 PRIME = 2**130 - 5
 
@@ -41,9 +41,9 @@ def form_fingerprint(standard: StandardForm) -> str:
     return _digest((standard.one, standard.integer, rows, [tuple(t) for t in standard.terms]))
 
 
-def _evaluate_modulo_prime(graph: Graph, nodes: list[Node]) -> dict[Node, int]:
+def _evaluate_modulo_prime(graph: Graph, nodes: list[ExprId]) -> dict[ExprId, int]:
     """Sums and products are exact there, and any other node takes a digest as its value."""
-    values: dict[Node, int] = {}
+    values: dict[ExprId, int] = {}
     for node in polling(nodes):
         operator, data = graph.operator[node], graph.data[node]
         operands = [values[operand] for operand in graph.operands[node]]

@@ -86,7 +86,7 @@ class Keeper:
         with Limits().enforced():  # a limit is a reason to save, not to stop saving
             checkpoint = self._unrestored or capture(search, self._fingerprint)
         try:
-            with search.ledger.account("checkpoints"):
+            with search.stats.technique("checkpoints"):
                 if self._displaces and os.path.exists(path):
                     self._move_aside(path)
                 self._displaces = False

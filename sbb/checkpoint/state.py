@@ -39,7 +39,7 @@ def capture(search: ModelSearch, fingerprint: str) -> Checkpoint:
         presolve=options.presolve,
         disable=[name for name in ("blocks", *DROPPING_OPTIMA) if name in options.disable],
         nodes=search.resumed_nodes + search.nodes,
-        tolerance_steps=dict(search.ledger.tolerance_steps),
+        tolerance_steps=dict(search.stats.tolerance_steps),
         blocks=blocks,
     )
 
@@ -71,7 +71,7 @@ def restore(search: ModelSearch, saved: Checkpoint) -> str:
     """Begin the search from a checkpoint whose point it has. Returns how, for the log."""
     given = dataclasses.replace(search.options, presolve=search.options.presolve and saved.presolve)
     search.options = given = given.without(*saved.disable)
-    search.ledger.tolerance_steps.update(saved.tolerance_steps)
+    search.stats.tolerance_steps.update(saved.tolerance_steps)
     search.resumed_nodes = saved.nodes
     if saved.slack and given.feas_tol > saved.feas_tol:
         search.begin(saved.slack * given.feas_tol / saved.feas_tol)

@@ -9,10 +9,10 @@ from collections.abc import Iterable, Sequence
 
 import numpy as np
 
-from sbb.model import operators as op
-from sbb.model.calculus import DERIVATIVES
 from sbb.model.evaluate import evaluate
-from sbb.model.graph import Graph, Node
+from sbb.model.graph import ExprId, Graph
+from sbb.operators import table as op
+from sbb.operators.calculus import DERIVATIVES
 
 Gradient = dict[int, float]
 Curvature = dict[tuple[int, int], float]  # by pairs of operands, the earlier first
@@ -21,11 +21,11 @@ Curvature = dict[tuple[int, int], float]  # by pairs of operands, the earlier fi
 class Derivatives:
     """Which entries are present depends on the expressions alone, never on the point."""
 
-    def __init__(self, graph: Graph, roots: Iterable[Node], point: Sequence[float]) -> None:
+    def __init__(self, graph: Graph, roots: Iterable[ExprId], point: Sequence[float]) -> None:
         self._graph, self._nodes = graph, graph.reachable(roots)
         values = evaluate(graph, self._nodes, point)
-        self.gradients: dict[Node, Gradient] = {}
-        self._partials: dict[Node, tuple[Sequence[float], Curvature]] = {}
+        self.gradients: dict[ExprId, Gradient] = {}
+        self._partials: dict[ExprId, tuple[Sequence[float], Curvature]] = {}
         for node in self._nodes:
             slopes, _ = self._partials[node] = _partials(graph, node, values)
             index = graph.index(node)
@@ -34,7 +34,7 @@ class Derivatives:
                 for j, inner in self.gradients[operand].items():
                     gradient[j] = gradient.get(j, 0.0) + _times(slope, inner)
 
-    def hessian(self, weighted: Iterable[tuple[Node, float]], size: int) -> list[Gradient]:
+    def hessian(self, weighted: Iterable[tuple[ExprId, float]], size: int) -> list[Gradient]:
         """The rows of the Hessian of a weighted sum of roots."""
         weights = dict.fromkeys(self._nodes, 0.0)
         for root, weight in weighted:
@@ -59,7 +59,7 @@ def _times(weight: float, value: float) -> float:
 
 
 def _partials(
-    graph: Graph, node: Node, values: dict[Node, float]
+    graph: Graph, node: ExprId, values: dict[ExprId, float]
 ) -> tuple[Sequence[float], Curvature]:
     arguments = [np.float64(values[operand]) for operand in graph.operands[node]]
     value = np.float64(values[node])

@@ -12,9 +12,9 @@ from sbb.library.components import Variables
 from sbb.library.model import Model, flatten
 from sbb.library.store import ModelError
 from sbb.model.evaluate import evaluate
-from sbb.model.graph import Node
+from sbb.model.graph import ExprId
 from sbb.model.printing import algebra
-from sbb.reformulate.blocks import DisjointSets
+from sbb.presolve.blocks import DisjointSets
 
 
 class Tree(NamedTuple):
@@ -91,7 +91,7 @@ class FlatForm:
     def tree(self, row: int | None = None) -> Tree:
         """The body of a row, or without one the objective."""
         graph, root = self._graph, self._goal if row is None else self._bodies[row]
-        trees: dict[Node, Tree] = {}
+        trees: dict[ExprId, Tree] = {}
         for node in graph.reachable([root]):
             operands = tuple(trees[operand] for operand in graph.operands[node])
             trees[node] = Tree(graph.operator[node].name, operands, graph.data[node])
@@ -126,10 +126,10 @@ class FlatForm:
     def _point(self, x: ArrayLike) -> list[float]:
         return vector(x, self.shape[1]).tolist()
 
-    def _values(self, roots: list[Node], x: ArrayLike) -> Floats:
+    def _values(self, roots: list[ExprId], x: ArrayLike) -> Floats:
         values = evaluate(self._graph, self._graph.reachable(roots), self._point(x))
         return floats([values[root] for root in roots])
 
-    def _first_derivatives(self, roots: list[Node], x: ArrayLike) -> Sparse:
+    def _first_derivatives(self, roots: list[ExprId], x: ArrayLike) -> Sparse:
         gradients = Derivatives(self._graph, roots, self._point(x)).gradients
         return sparse([gradients[root] for root in roots], self.shape[1])

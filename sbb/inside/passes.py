@@ -10,7 +10,7 @@ from sbb.arrays import Floats
 from sbb.catalogue import passes as catalogue
 from sbb.catalogue.draft import NotApplicable
 from sbb.inside.sparse import vector
-from sbb.kernels.loader import load_kernels
+from sbb.jit.loader import load_kernels
 from sbb.library.model import Model, flatten, unflatten
 from sbb.library.solving import LOGGER
 from sbb.library.store import ModelError

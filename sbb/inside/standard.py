@@ -7,24 +7,24 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from sbb.arrays import Floats, flags, floats, ints
+from sbb.domain.fbbt import Propagator
 from sbb.inside.sparse import sparse, vector
-from sbb.kernels import form as kinds
-from sbb.kernels import functions
-from sbb.kernels.loader import load_kernels
-from sbb.kernels.regions import narrow_columns
-from sbb.ledger import Ledger
+from sbb.jit.loader import load_kernels
 from sbb.library.model import Model, flatten
 from sbb.library.solving import LOGGER
 from sbb.library.store import ModelError, checked
 from sbb.limits import Limits
-from sbb.primal.functions import Lifter
+from sbb.lp import relaxation as lp
+from sbb.nlp.evaluator import Lifter
+from sbb.operators import functions_kernel as functions
 from sbb.reformulate.core import to_core
-from sbb.reformulate.propagator import Propagator
 from sbb.reformulate.rewrites import NoCoreForm
-from sbb.reformulate.sides import with_sides
-from sbb.reformulate.standard_form import flatten_rows
-from sbb.reformulate.standardize import FUNCTIONS, standardize
-from sbb.relax import lp
+from sbb.standard import form_kernel as kinds
+from sbb.standard.box_kernel import narrow_columns
+from sbb.standard.sides import with_sides
+from sbb.standard.standard_form import flatten_rows
+from sbb.standard.standardize import FUNCTIONS, standardize
+from sbb.statistics import Statistics
 
 _OF_TWO = {kinds.PRODUCT: "*", kinds.QUOTIENT: "/", kinds.MAXIMUM: "max"}
 _WITH_EXPONENT = {functions.POWER: "^", functions.SIGNED_POWER: "signpow"}
@@ -97,8 +97,8 @@ class LinearRelaxation:
         self.form = StandardForm(model)
         with np.errstate(all="ignore"):
             arrays = with_sides(self.form._form)
-        self._propagator = Propagator(arrays, Ledger())
-        self._lp = lp.LinearRelaxation(arrays, Ledger(), Limits())
+        self._propagator = Propagator(arrays, Statistics())
+        self._lp = lp.LpRelaxation(arrays, Statistics(), Limits())
         self.set_box()
 
     def set_box(self, lower: ArrayLike | None = None, upper: ArrayLike | None = None) -> None:
@@ -118,7 +118,7 @@ class LinearRelaxation:
             return
         with np.errstate(all="ignore"):
             self._lp.load(box, self._lp.cold_start)
-        start, column, value, lowest, highest = (part.tolist() for part in self._lp.program.rows)
+        start, column, value, lowest, highest = (part.tolist() for part in self._lp.buffer.rows)
         spans = (range(start[i], start[i + 1]) for i in range(self._lp.row_count))
         entries = ({column[k]: value[k] for k in span} for span in spans)
         self._keep_rows([row for row in zip(entries, lowest, highest, strict=False) if row[0]])

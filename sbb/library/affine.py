@@ -7,7 +7,7 @@ import numpy as np
 
 from sbb.arrays import Floats
 from sbb.library.store import Positions
-from sbb.model.graph import Graph, Node
+from sbb.model.graph import ExprId, Graph
 
 
 class Affine(NamedTuple):
@@ -76,7 +76,7 @@ class Affine(NamedTuple):
         start = np.searchsorted(keys, np.arange(count + 1) * width)
         return Affine(start, keys % width, np.bincount(slots, self.weight).astype(float), constant)
 
-    def nodes(self, graph: Graph) -> list[Node]:
+    def nodes(self, graph: Graph) -> list[ExprId]:
         """A node of the graph for each element."""
         if (self.lengths == 1).all() and (self.weight == 1).all() and not self.constant.any():
             return self.node.tolist()

@@ -10,7 +10,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from sbb.library import display
-from sbb.library.expressions import Expression, Step
+from sbb.library.expressions import ArrayStep, Expression
 from sbb.library.labels import Labelled, Labels, by_label, in_order
 from sbb.library.store import Positions, Store, Table, checked
 
@@ -91,7 +91,9 @@ class Variables(View, Expression):
     integer, priority = Column(bool), Column(int)
 
     def __init__(self, store: Store, positions: Positions, labels: Labels | None = None) -> None:
-        Expression.__init__(self, store, positions.shape, Step.VARIABLES, (), positions, labels)
+        Expression.__init__(
+            self, store, positions.shape, ArrayStep.VARIABLES, (), positions, labels
+        )
         self._table = store.variables
 
     def __str__(self) -> str:
@@ -115,7 +117,9 @@ class Constants(View, Expression):
     value = Column()
 
     def __init__(self, store: Store, positions: Positions, labels: Labels | None = None) -> None:
-        Expression.__init__(self, store, positions.shape, Step.CONSTANTS, (), positions, labels)
+        Expression.__init__(
+            self, store, positions.shape, ArrayStep.CONSTANTS, (), positions, labels
+        )
         self._table = store.constants
 
     def __str__(self) -> str:

@@ -15,7 +15,7 @@ from sbb.library.labels import Labels
 from sbb.library.lowering import Lowering
 from sbb.library.rows import CONNECTIVES
 from sbb.library.store import Store
-from sbb.model.graph import Node
+from sbb.model.graph import ExprId
 from sbb.model.model import Constraint
 from sbb.model.printing import SUM, ShortTexts, row_line, variable_line
 
@@ -35,10 +35,10 @@ class _AsWritten(Lowering):
         super().__init__(store, store.constants["value"], is_exact=True)
         self._names = store.variables.names
 
-    def _nodes(self, part: Affine) -> list[Node]:
+    def _nodes(self, part: Affine) -> list[ExprId]:
         return part.nodes(self.graph)
 
-    def texts(self, roots: Sequence[Node]) -> ShortTexts:
+    def texts(self, roots: Sequence[ExprId]) -> ShortTexts:
         return ShortTexts(self.graph, self._names, roots)
 
 

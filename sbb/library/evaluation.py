@@ -6,7 +6,7 @@ from sbb.arrays import Floats
 from sbb.library.expressions import Expression
 from sbb.library.lowering import Lowering
 from sbb.library.store import Store
-from sbb.model.graph import Node
+from sbb.model.graph import ExprId
 from sbb.model.model import Constraint, Model, Objective, Variable
 from sbb.model.point_values import PointValues
 from sbb.model.simple_fractions import with_simple_fractions
@@ -40,7 +40,7 @@ def _fixed_model(lowering: Lowering, expression: Expression, point: Floats) -> M
     )
 
 
-def _value(values: PointValues, root: Node) -> float:
+def _value(values: PointValues, root: ExprId) -> float:
     """The exact value where floating point may miss it, unless that cannot be had either."""
     accurate = values.accurate_value(root)
     return values.values[root] if accurate is None else accurate

@@ -18,13 +18,13 @@ from numpy.typing import ArrayLike
 
 from sbb.library.labels import Label, Labelled, Labels, checked_labels, has_keys, in_order
 from sbb.library.store import ModelError, Positions, Shape, Store, numbers
-from sbb.model import operators as op
-from sbb.model.operators import Operator
+from sbb.operators import table as op
+from sbb.operators.table import Operator
 
 Operand: TypeAlias = "Expression | ArrayLike | Mapping[Any, Any]"
 
 
-class Step(Enum):
+class ArrayStep(Enum):
     """What an array does, if it does not apply an operator of the graph to each element."""
 
     NUMBERS = auto()  # the data are its values
@@ -36,7 +36,7 @@ class Step(Enum):
     ADD = auto()
 
 
-def _method(action: Operator | Step, reflected: bool = False) -> Callable[..., Expression]:
+def _method(action: Operator | ArrayStep, reflected: bool = False) -> Callable[..., Expression]:
     def method(self: Expression, other: Operand) -> Expression:
         return apply(action, other, self) if reflected else apply(action, self, other)
 
@@ -50,7 +50,7 @@ class Expression(Labelled):
         self,
         store: Store | None,
         shape: Shape,
-        action: Operator | Step,
+        action: Operator | ArrayStep,
         operands: tuple[Expression, ...] = (),
         data: Any = (),
         labels: Labels | None = None,
@@ -96,7 +96,7 @@ class Expression(Labelled):
         return np.arange(self.size).reshape(self.shape)
 
     def _take(self, positions: Positions, labels: Labels | None = None) -> Any:
-        return Operation(self._store, positions.shape, Step.TAKE, (self,), positions, labels)
+        return Operation(self._store, positions.shape, ArrayStep.TAKE, (self,), positions, labels)
 
     def _at(self, positions: Positions, labels: Labels | None = None) -> Any:
         return self._take(positions, labels)
@@ -140,7 +140,7 @@ class Expression(Labelled):
                 return self._at(self._labels.matching(pattern)).sum()
             sums, labels = self._labels.summed(axis)
             length = () if labels is None else (len(labels),)
-            return Operation(self._store, length, Step.TOTAL, (self,), sums, labels)
+            return Operation(self._store, length, ArrayStep.TOTAL, (self,), sums, labels)
         if len(pattern) > 1 or (pattern and isinstance(pattern[0], str)):
             raise TypeError("a pattern needs labels; on this array, write x[0, :].sum()")
         axis = pattern[0] if pattern else axis
@@ -148,9 +148,9 @@ class Expression(Labelled):
         kept = tuple(1 if k in axes else length for k, length in enumerate(self.shape))
         shape = kept if keepdims else tuple(n for k, n in enumerate(kept) if k not in axes)
         targets = np.broadcast_to(np.arange(math.prod(kept)).reshape(kept), self.shape)
-        return Operation(self._store, shape, Step.TOTAL, (self,), targets)
+        return Operation(self._store, shape, ArrayStep.TOTAL, (self,), targets)
 
-    __add__, __radd__ = _method(Step.ADD), _method(Step.ADD, reflected=True)
+    __add__, __radd__ = _method(ArrayStep.ADD), _method(ArrayStep.ADD, reflected=True)
     __mul__, __rmul__ = _method(op.MULTIPLY), _method(op.MULTIPLY, reflected=True)
     __truediv__, __rtruediv__ = _method(op.DIVIDE), _method(op.DIVIDE, reflected=True)
     __pow__, __rpow__ = _method(op.POWER), _method(op.POWER, reflected=True)
@@ -214,8 +214,8 @@ class Operation(Expression):
 
 _UFUNC_METHODS = {"subtract": "__sub__", "negative": "__neg__", "matmul": "__matmul__"}
 _MIRRORED = {"less_equal": "greater_equal", "greater_equal": "less_equal", "equal": "equal"}
-_UFUNCS: dict[str, Operator | Step] = {
-    **{"add": Step.ADD, "multiply": op.MULTIPLY, "divide": op.DIVIDE, "power": op.POWER},
+_UFUNCS: dict[str, Operator | ArrayStep] = {
+    **{"add": ArrayStep.ADD, "multiply": op.MULTIPLY, "divide": op.DIVIDE, "power": op.POWER},
     **{"less": op.LESS, "less_equal": op.LESS_EQUAL, "equal": op.EQUAL},
     **{"greater": op.GREATER, "greater_equal": op.GREATER_EQUAL, "not_equal": op.NOT_EQUAL},
     **{"bitwise_and": op.ALL, "bitwise_or": op.ANY, "absolute": op.ABS, "fmod": op.REMAINDER},
@@ -231,7 +231,7 @@ def as_expression(value: Operand) -> Expression:
     if isinstance(value, Expression):
         return value
     if isinstance(value, float | int) and value == value:
-        return Operation(None, (), Step.NUMBERS, data=np.array(float(value)))
+        return Operation(None, (), ArrayStep.NUMBERS, data=np.array(float(value)))
     if isinstance(value, Mapping):
         return joined(list(value), list(value.values()))
     if isinstance(value, list | tuple) and any(isinstance(k, Expression) for k in value):
@@ -239,7 +239,7 @@ def as_expression(value: Operand) -> Expression:
     values = numbers(value, "an operand that is no expression")
     if np.isnan(values).any():
         raise ModelError("an operand is NaN or None")
-    return Operation(None, values.shape, Step.NUMBERS, data=values)
+    return Operation(None, values.shape, ArrayStep.NUMBERS, data=values)
 
 
 def common_store(operands: tuple[Expression, ...]) -> Store | None:
@@ -265,11 +265,11 @@ def joined(keys: Sequence[Label] | None, members: Sequence[Operand]) -> Expressi
             else:
                 found.append(key)
         labels = Labels(checked_labels(found))
-    if all(operand._action is Step.NUMBERS for operand in operands):
+    if all(operand._action is ArrayStep.NUMBERS for operand in operands):
         values = np.concatenate([[], *(operand._data.ravel() for operand in operands)])
-        return Operation(None, positions.shape, Step.NUMBERS, (), values[positions], labels)
+        return Operation(None, positions.shape, ArrayStep.NUMBERS, (), values[positions], labels)
     store = common_store(operands)
-    return Operation(store, positions.shape, Step.TAKE, operands, positions, labels)
+    return Operation(store, positions.shape, ArrayStep.TAKE, operands, positions, labels)
 
 
 def aligned(operand: Operand, labels: Labels, allows_others: bool = False) -> Expression:
@@ -281,7 +281,7 @@ def aligned(operand: Operand, labels: Labels, allows_others: bool = False) -> Ex
         order = labels.order_of(array._labels)
         return array if order is None else array._at(order, labels)
     if array.shape == labels.grid:
-        is_numbers = array._action is Step.NUMBERS
+        is_numbers = array._action is ArrayStep.NUMBERS
         return as_expression(array._data.ravel()) if is_numbers else array.ravel()
     if array.shape not in ((), (len(labels),)):
         raise ModelError(f"the shape {array.shape} does not fit {len(labels)} labels")
@@ -295,7 +295,9 @@ def _by_label(given: Any, labels: Labels, allows_others: bool) -> Expression:
     return aligned(values, labels)
 
 
-def apply(action: Operator | Step, *given: Operand, data: tuple[float, ...] = ()) -> Expression:
+def apply(
+    action: Operator | ArrayStep, *given: Operand, data: tuple[float, ...] = ()
+) -> Expression:
     """An operation on each element, with the operands broadcast against each other."""
     for leader in given:
         if isinstance(leader, Expression) and (labels := leader._labels) is not None:

@@ -11,7 +11,7 @@ import numpy as np
 from sbb.arrays import Floats
 from sbb.library.affine import Affine
 from sbb.library.store import Positions
-from sbb.model.rounding import is_exact_product, is_exact_quotient, is_exact_sum
+from sbb.operators.rounding import is_exact_product, is_exact_quotient, is_exact_sum
 
 
 def products(part: Affine, factors: Floats) -> Positions:

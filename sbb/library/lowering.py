@@ -8,13 +8,13 @@ import numpy as np
 from sbb.arrays import Floats
 from sbb.library import inexact
 from sbb.library.affine import Affine
-from sbb.library.expressions import Expression, Step
+from sbb.library.expressions import ArrayStep, Expression
 from sbb.library.store import ModelError, Positions, Shape, Store
-from sbb.model import operators as op
 from sbb.model.evaluate import apply
-from sbb.model.graph import Node
+from sbb.model.graph import ExprId
 from sbb.model.model import Model
-from sbb.model.operators import Operator
+from sbb.operators import table as op
+from sbb.operators.table import Operator
 
 Steps = list[tuple[Expression, list[Expression]]]  # arrays, each with its operands and after them
 
@@ -41,11 +41,11 @@ class Lowering:
 
         return Folding(model).must_be_exact
 
-    def nodes(self, root: Expression) -> list[Node]:
+    def nodes(self, root: Expression) -> list[ExprId]:
         """A node for each element, in row-major order."""
         return next(self.each([root]))
 
-    def each(self, roots: Sequence[Expression]) -> Iterator[list[Node]]:
+    def each(self, roots: Sequence[Expression]) -> Iterator[list[ExprId]]:
         """The nodes of each root in turn. What several roots share is lowered once."""
         plan = _operands_first(roots)
         uses = Counter(id(k) for steps in plan for _, operands in steps for k in operands)
@@ -62,7 +62,7 @@ class Lowering:
                     done[id(array)] = self._lower(array, [(used(k), k.shape) for k in operands])
             yield self._nodes(used(root))
 
-    def _nodes(self, part: Affine) -> list[Node]:
+    def _nodes(self, part: Affine) -> list[ExprId]:
         if not part.is_finite:
             raise ModelError("a number in it is infinite or undefined")
         return part.nodes(self.graph)
@@ -70,20 +70,20 @@ class Lowering:
     def _lower(self, array: Expression, operands: list[tuple[Affine, Shape]]) -> Affine:
         action, data = array._action, array._data
         match action:
-            case Step.NUMBERS:
+            case ArrayStep.NUMBERS:
                 return Affine.of_numbers(data.ravel())
-            case Step.CONSTANTS:
+            case ArrayStep.CONSTANTS:
                 return Affine.of_numbers(self._constants[data.ravel()])
-            case Step.VARIABLES:
+            case ArrayStep.VARIABLES:
                 return Affine.of_nodes(self._variables(data.ravel()))
-            case Step.NODES:
+            case ArrayStep.NODES:
                 return Affine.of_nodes(data.ravel())
-            case Step.TAKE:
+            case ArrayStep.TAKE:
                 return Affine.joined([part for part, _ in operands]).take(data.ravel())
-            case Step.TOTAL:
+            case ArrayStep.TOTAL:
                 return self._totals(operands[0][0], data.ravel(), array.size)
         parts = [_broadcast(part, shape, array.shape) for part, shape in operands]
-        if action is Step.ADD:
+        if action is ArrayStep.ADD:
             targets = np.tile(np.arange(array.size), len(parts))
             return self._totals(Affine.joined(parts), targets, array.size)
         return self._apply(action, parts, data)
@@ -168,7 +168,7 @@ def _operands_first(roots: Sequence[Expression]) -> list[Steps]:
                 plan[-1].append((array, operands))
             elif id(array) not in seen:
                 seen.add(id(array))
-                is_sum = array._action is Step.ADD
+                is_sum = array._action is ArrayStep.ADD
                 operands = _summands(array, uses) if is_sum else list(array._operands)
                 pending.append((array, operands))
                 pending.extend((operand, None) for operand in reversed(operands))
@@ -180,7 +180,7 @@ def _summands(total: Expression, uses: Counter[int]) -> list[Expression]:
     terms, pending = [], list(reversed(total._operands))
     while pending:
         array = pending.pop()
-        if array._action is Step.ADD and uses[id(array)] == 1:
+        if array._action is ArrayStep.ADD and uses[id(array)] == 1:
             pending.extend(reversed(array._operands))
         else:
             terms.append(array)

@@ -11,7 +11,14 @@ from numpy.typing import ArrayLike
 
 from sbb.library import display
 from sbb.library.components import Bodies, Constants, Constraints, Values, Variables
-from sbb.library.expressions import Expression, Operand, Operation, Step, aligned, as_expression
+from sbb.library.expressions import (
+    ArrayStep,
+    Expression,
+    Operand,
+    Operation,
+    aligned,
+    as_expression,
+)
 from sbb.library.index_sets import shape_and_labels
 from sbb.library.labels import Labels, checked_labels, in_order
 from sbb.library.lowering import Lowering
@@ -19,11 +26,11 @@ from sbb.library.result import Result
 from sbb.library.rows import Conditions, body_of, rows_of
 from sbb.library.run import objective_choice, read_file
 from sbb.library.store import ModelError, Positions, Store, checked
-from sbb.log import ObjectiveChoice
 from sbb.model import model as flat
 from sbb.nl.files import FilePath
 from sbb.nl.reader import collector_paused
 from sbb.nl.writer import write_nl
+from sbb.reporting.log import ObjectiveChoice
 
 Part = TypeVar("Part", Expression, Constraints, Result)
 
@@ -215,9 +222,9 @@ class Model:
             advice = "; sbb.functions.stack joins them" if isinstance(array, list | tuple) else ""
             kind = type(array).__name__
             raise TypeError(f"{what} must be an array of variables, not {kind}{advice}")
-        if self._own(array)._action is Step.VARIABLES:
+        if self._own(array)._action is ArrayStep.VARIABLES:
             return array._data
-        if array._action is not Step.TAKE:
+        if array._action is not ArrayStep.TAKE:
             raise ModelError(f"{what} must be variables, not other expressions")
         parts = [self._variable_positions(operand, what).ravel() for operand in array._operands]
         return np.concatenate(parts)[array._data]
@@ -310,8 +317,11 @@ def unflatten(source: flat.Model) -> Model:
     )
     bodies, goal = np.array([row.body for row in rows], np.intp), source.objective
     if rows:
-        model._bodies[0] = "constraints", Operation(store, bodies.shape, Step.NODES, data=bodies)
-    objective = Operation(store, (), Step.NODES, data=np.array(goal.body))
+        model._bodies[0] = (
+            "constraints",
+            Operation(store, bodies.shape, ArrayStep.NODES, data=bodies),
+        )
+    objective = Operation(store, (), ArrayStep.NODES, data=np.array(goal.body))
     model._set_objective(objective, goal.name, goal.maximize)
     model._logical_constraints = source.logical_constraints
     model._ordered_sets = source.ordered_sets

@@ -7,10 +7,10 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike
 
-from sbb.library.expressions import Expression, Step, as_expression, joined
+from sbb.library.expressions import ArrayStep, Expression, as_expression, joined
 from sbb.library.labels import Label
 from sbb.library.store import ModelError
-from sbb.model import operators as op
+from sbb.operators import table as op
 
 Conditions = Expression | Mapping[Any, Any] | Iterable[Any]
 
@@ -18,13 +18,13 @@ COMPARISONS = (op.LESS_EQUAL, op.EQUAL, op.GREATER_EQUAL)
 CONNECTIVES = (op.ALL, op.ANY, op.NOT, op.NOT_EQUAL)
 
 
-class Rows(NamedTuple):
+class RowArrays(NamedTuple):
     body: Expression
     lower: ArrayLike
     upper: ArrayLike
 
 
-def rows_of(name: str, given: Conditions) -> Rows:
+def rows_of(name: str, given: Conditions) -> RowArrays:
     """The rows of one array of conditions, or of a collection of them."""
     if isinstance(given, Expression):
         return _rows(name, given)
@@ -38,7 +38,7 @@ def rows_of(name: str, given: Conditions) -> Rows:
         for side in (1, 2)
     )
     body = joined(keys, [row.body for row in rows])
-    return Rows(body, lower.reshape(body.shape), upper.reshape(body.shape))
+    return RowArrays(body, lower.reshape(body.shape), upper.reshape(body.shape))
 
 
 def body_of(name: str, given: Conditions, refusal: str) -> Expression:
@@ -71,21 +71,21 @@ def _no_expression(name: str, given: Any) -> TypeError:
     return TypeError(f"{name}: a constraint needs an expression of the model, not {kind}")
 
 
-def _rows(name: str, condition: Any) -> Rows:
+def _rows(name: str, condition: Any) -> RowArrays:
     if isinstance(condition, bool | np.bool_):
         # Python itself decides a comparison whose sum has no terms.
-        return Rows(as_expression(0), -math.inf, 0.0 if condition else -1.0)
+        return RowArrays(as_expression(0), -math.inf, 0.0 if condition else -1.0)
     if not isinstance(condition, Expression):
         raise _no_expression(name, condition)
     action = condition._action
     if action in CONNECTIVES:
-        return Rows(condition, 1.0, math.inf)
+        return RowArrays(condition, 1.0, math.inf)
     if action in (op.LESS, op.GREATER):
         raise ModelError(f"{name}: a constraint cannot be strict; use <= or >=")
     if action not in COMPARISONS:
         raise ModelError(f"{name}: compare the expression with <=, == or >=, or give it sides")
     left, right = condition._operands
-    if right._action is Step.NUMBERS:
+    if right._action is ArrayStep.NUMBERS:
         body = left if left.shape == condition.shape else left + np.zeros(condition.shape)
         side = right._data
     else:
@@ -93,4 +93,4 @@ def _rows(name: str, condition: Any) -> Rows:
     if body._labels is not condition._labels:
         body = body._at(body._positions, condition._labels)
     lower = -math.inf if action is op.LESS_EQUAL else side
-    return Rows(body, lower, math.inf if action is op.GREATER_EQUAL else side)
+    return RowArrays(body, lower, math.inf if action is op.GREATER_EQUAL else side)

@@ -8,11 +8,11 @@ import os
 from collections.abc import Callable
 
 from sbb.limits import Limits
-from sbb.log import Log, ObjectiveChoice
 from sbb.model.model import Model
 from sbb.nl.files import FilePath, find_model
 from sbb.nl.reader import NlFile, read_nl
 from sbb.options import parse_value
+from sbb.reporting.log import Log, ObjectiveChoice
 from sbb.result import Result
 
 
@@ -35,7 +35,7 @@ class Run:
         self._log, self._limits, self._plot = log, limits, None
         if log.options.plot:
             with limits.paused():
-                from sbb.plot import Plot
+                from sbb.reporting.plot import Plot
 
                 self._plot = Plot(log.options.plot, log)
 

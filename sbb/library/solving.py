@@ -15,10 +15,10 @@ from sbb.library.result import Result
 from sbb.library.run import Run
 from sbb.library.store import ModelError
 from sbb.limits import Limits
-from sbb.log import Log
 from sbb.options import OptionError, Options, canonical_name
+from sbb.reporting.log import Log
 from sbb.result import Progress, Status
-from sbb.thread_pools import one_thread_each
+from sbb.system.thread_pools import one_thread_each
 
 Callback = Callable[[Progress], bool | None]
 

@@ -10,11 +10,11 @@ from collections.abc import Iterable, Mapping
 from fractions import Fraction
 from functools import reduce
 
-from sbb.model import operators as op
 from sbb.model.enclosure import enclose
-from sbb.model.fraction_intervals import EITHER, FALSE, LARGEST, TRUE, Interval, Missing, point
-from sbb.model.graph import Graph, Node
-from sbb.model.operators import Operator
+from sbb.model.graph import ExprId, Graph
+from sbb.operators import table as op
+from sbb.operators.fraction_intervals import EITHER, FALSE, LARGEST, TRUE, Interval, Missing, point
+from sbb.operators.table import Operator
 
 Order = tuple[Fraction | int, ...]  # It holds g, p and k, so a greater one grows faster.
 Expansion = dict[Order, Interval]
@@ -32,9 +32,9 @@ class Path:
 
     def __init__(self, graph: Graph, variables: Mapping[int, Expansion]) -> None:
         self._graph, self._variables = graph, variables
-        self.known: dict[Node, Expansion | None] = {}
+        self.known: dict[ExprId, Expansion | None] = {}
 
-    def __getitem__(self, root: Node) -> Expansion | None:
+    def __getitem__(self, root: ExprId) -> Expansion | None:
         graph, known = self._graph, self.known
         for node in graph.reachable([root], known):
             operands = [x for k in graph.operands[node] if (x := known[k]) is not None]
@@ -59,9 +59,9 @@ def diverges(x: Expansion, sign: int) -> bool:
     return _sign(x) == sign and max(x) > CONSTANT
 
 
-def affine_variables(graph: Graph, root: Node) -> set[int]:
+def affine_variables(graph: Graph, root: ExprId) -> set[int]:
     """The variables in each of which, taken alone, a core expression is affine."""
-    used: dict[Node, set[int]] = {}
+    used: dict[ExprId, set[int]] = {}
     curved: set[int] = set()
     for node in graph.reachable([root]):
         operator, below = graph.operator[node], [used[k] for k in graph.operands[node]]
@@ -76,7 +76,7 @@ def affine_variables(graph: Graph, root: Node) -> set[int]:
 
 
 def solved_for(
-    graph: Graph, variables: dict[int, Expansion], body: Node, side: float, j: int
+    graph: Graph, variables: dict[int, Expansion], body: ExprId, side: float, j: int
 ) -> Expansion | None:
     """The expansion of variable j for which the body, which is affine in it, equals the side."""
     trials: list[Expansion] = [{}, {CONSTANT: TRUE}]

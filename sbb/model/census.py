@@ -4,9 +4,9 @@ import math
 from collections import Counter
 from collections.abc import Iterable
 
-from sbb.model import operators as op
-from sbb.model.graph import Node
+from sbb.model.graph import ExprId
 from sbb.model.model import Model
+from sbb.operators import table as op
 
 _TERM_NAMES = {op.MULTIPLY: "product", op.DIVIDE: "quotient", op.POWER: "power"}
 
@@ -14,7 +14,7 @@ _TERM_NAMES = {op.MULTIPLY: "product", op.DIVIDE: "quotient", op.POWER: "power"}
 class Census:
     def __init__(self, model: Model) -> None:
         self.model = model
-        self._degrees: dict[Node, float] = {}  # infinite for what is no polynomial
+        self._degrees: dict[ExprId, float] = {}  # infinite for what is no polynomial
         for node in model.graph.reachable(model.roots()):
             self._degrees[node] = self._degree(node)
 
@@ -56,7 +56,7 @@ class Census:
         }
         return {role: (min(found), max(found)) for role, found in sizes.items() if found}
 
-    def _coefficients(self, roots: Iterable[Node]) -> list[float]:
+    def _coefficients(self, roots: Iterable[ExprId]) -> list[float]:
         """The factors of the terms in the outermost sums."""
         graph, found = self.model.graph, []
         for root in set(roots):
@@ -74,14 +74,14 @@ class Census:
                 found.append(weight)
         return found
 
-    def _only_scales(self, node: Node) -> bool:
+    def _only_scales(self, node: ExprId) -> bool:
         graph = self.model.graph
         if graph.operator[node] is op.DIVIDE:
             return bool(graph.value(graph.operands[node][1]))
         constants = (graph.value(operand) is not None for operand in graph.operands[node])
         return graph.operator[node] is op.MULTIPLY and any(constants)
 
-    def _degree(self, node: Node) -> float:
+    def _degree(self, node: ExprId) -> float:
         graph = self.model.graph
         operator, operands = graph.operator[node], graph.operands[node]
         degrees = [self._degrees[operand] for operand in operands]

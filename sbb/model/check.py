@@ -11,15 +11,15 @@ import math
 from collections.abc import Iterator, Sequence
 from fractions import Fraction
 
-from sbb.model import operators as op
 from sbb.model.enclosure import UNDEFINED
-from sbb.model.fraction_intervals import FALSE, Missing
-from sbb.model.graph import Node
+from sbb.model.graph import ExprId
 from sbb.model.model import Constraint, Model
 from sbb.model.point_values import VALUE_WIDTH, PointValues
-from sbb.model.rounding import float_down
 from sbb.model.simple_fractions import with_simple_fractions
 from sbb.model.whole import WholeNodes, whole_sides
+from sbb.operators import table as op
+from sbb.operators.fraction_intervals import FALSE, Missing
+from sbb.operators.rounding import float_down
 
 Number = float | Fraction
 
@@ -158,7 +158,7 @@ def dual_bound_at(model: Model, point: Sequence[float]) -> float:
     return float_down(-objective[1] if model.objective.maximize else objective[0])
 
 
-def _is_true(body: Node, values: PointValues) -> bool:
+def _is_true(body: ExprId, values: PointValues) -> bool:
     if abs(values.values[body]) > 2 * values.errors[body]:
         return True
     exact = values.enclosure(body)

@@ -9,10 +9,10 @@ import math
 from collections.abc import Callable, Sequence
 from fractions import Fraction
 
-from sbb.model import operators as op
-from sbb.model import transcendentals
 from sbb.model.evaluate import apply
-from sbb.model.fraction_intervals import (
+from sbb.operators import table as op
+from sbb.operators import transcendentals
+from sbb.operators.fraction_intervals import (
     EITHER,
     FALSE,
     LARGEST,
@@ -33,7 +33,7 @@ from sbb.model.fraction_intervals import (
     subtract,
     weighted_sum,
 )
-from sbb.model.operators import Operator
+from sbb.operators.table import Operator
 
 Enclosure = Interval | Missing
 UNDEFINED, UNKNOWN = Missing.UNDEFINED, Missing.UNKNOWN

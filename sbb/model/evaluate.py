@@ -3,17 +3,17 @@
 import math
 from collections.abc import Iterable, Sequence
 
-from sbb.model import operators as op
-from sbb.model.graph import Graph, Node
-from sbb.model.operators import Operator
+from sbb.model.graph import ExprId, Graph
+from sbb.operators import table as op
+from sbb.operators.table import Operator
 
 # The C libraries list errors of at most 4 units in the last place for their functions; this is 9.
 LIBRARY_ERROR = 2e-15
 
 
-def evaluate(graph: Graph, nodes: Iterable[Node], point: Sequence[float]) -> dict[Node, float]:
+def evaluate(graph: Graph, nodes: Iterable[ExprId], point: Sequence[float]) -> dict[ExprId, float]:
     """The values of `nodes`, which lists operands first, as `Graph.reachable` does."""
-    values: dict[Node, float] = {}
+    values: dict[ExprId, float] = {}
     for node in nodes:
         operator, data = graph.operator[node], graph.data[node]
         if operator is op.VARIABLE:
@@ -23,7 +23,7 @@ def evaluate(graph: Graph, nodes: Iterable[Node], point: Sequence[float]) -> dic
     return values
 
 
-def value_at(graph: Graph, root: Node, point: Sequence[float]) -> float:
+def value_at(graph: Graph, root: ExprId, point: Sequence[float]) -> float:
     return evaluate(graph, graph.reachable([root]), point)[root]
 
 

@@ -4,10 +4,10 @@ import heapq
 from collections.abc import Container, Iterable, Mapping
 
 from sbb.limits import poll, polling
-from sbb.model import operators as op
-from sbb.model.operators import Operator
+from sbb.operators import table as op
+from sbb.operators.table import Operator
 
-Node = int
+ExprId = int
 
 
 class Graph:
@@ -19,10 +19,10 @@ class Graph:
 
     def __init__(self) -> None:
         self.operator: list[Operator] = []
-        self.operands: list[tuple[Node, ...]] = []
+        self.operands: list[tuple[ExprId, ...]] = []
         self.data: list[tuple[float, ...]] = []
         self.partial: list[bool] = []  # whether the node may be undefined at some point
-        self._nodes: dict[tuple[Operator, tuple[Node, ...], tuple[float, ...]], Node] = {}
+        self._nodes: dict[tuple[Operator, tuple[ExprId, ...], tuple[float, ...]], ExprId] = {}
 
     def __len__(self) -> int:
         return len(self.operator)
@@ -34,8 +34,8 @@ class Graph:
         return twin
 
     def add(
-        self, operator: Operator, operands: tuple[Node, ...], data: tuple[float, ...] = ()
-    ) -> Node:
+        self, operator: Operator, operands: tuple[ExprId, ...], data: tuple[float, ...] = ()
+    ) -> ExprId:
         """The node with exactly this content. Nothing is simplified."""
         fresh = len(self.operator)
         if not fresh & 1023:
@@ -51,16 +51,16 @@ class Graph:
             self.partial.append(partial)
         return node
 
-    def apply(self, operator: Operator, *operands: Node) -> Node:
+    def apply(self, operator: Operator, *operands: ExprId) -> ExprId:
         return self.add(operator, operands)
 
-    def constant(self, value: float) -> Node:
+    def constant(self, value: float) -> ExprId:
         return self.add(op.CONSTANT, (), (float(value) + 0.0,))
 
-    def variable(self, index: int) -> Node:
+    def variable(self, index: int) -> ExprId:
         return self.add(op.VARIABLE, (), (index,))
 
-    def sum(self, terms: Mapping[Node, float], constant: float = 0.0) -> Node:
+    def sum(self, terms: Mapping[ExprId, float], constant: float = 0.0) -> ExprId:
         """constant + the sum of coefficient * node, in a canonical order.
 
         A term with coefficient 0 stays if it may be undefined: dropping it would widen the domain.
@@ -72,15 +72,15 @@ class Graph:
             return nodes[0]
         return self.add(op.SUM, tuple(nodes), (*map(terms.__getitem__, nodes), constant))
 
-    def value(self, node: Node) -> float | None:
+    def value(self, node: ExprId) -> float | None:
         """The value of a CONSTANT node; None for any other."""
         return self.data[node][0] if self.operator[node] is op.CONSTANT else None
 
-    def index(self, node: Node) -> int | None:
+    def index(self, node: ExprId) -> int | None:
         """The index of a VARIABLE node; None for any other."""
         return int(self.data[node][0]) if self.operator[node] is op.VARIABLE else None
 
-    def restricts_domain(self, node: Node) -> bool:
+    def restricts_domain(self, node: ExprId) -> bool:
         """Whether the node's own operator can be undefined where its operands are defined."""
         operator = self.operator[node]
         if not operator.partial:
@@ -92,7 +92,7 @@ class Graph:
             return not (last >= 0 and last.is_integer())
         return last < 0 if operator is op.SIGNED_POWER else last == 0
 
-    def reachable(self, roots: Iterable[Node], known: Container[Node] = ()) -> list[Node]:
+    def reachable(self, roots: Iterable[ExprId], known: Container[ExprId] = ()) -> list[ExprId]:
         """The roots and all that they depend on, operands first, stopping short of `known`."""
         seen = {root for root in roots if root not in known}
         found = list(seen)
@@ -104,20 +104,20 @@ class Graph:
         found.sort()
         return found
 
-    def variables(self, roots: Iterable[Node]) -> list[int]:
+    def variables(self, roots: Iterable[ExprId]) -> list[int]:
         """The indices of the variables that the roots depend on."""
         indices = map(self.index, self.reachable(roots))
         return sorted(index for index in indices if index is not None)
 
     def extract(
-        self, roots: Iterable[Node], indices: Mapping[int, int]
-    ) -> tuple["Graph", dict[Node, Node]]:
+        self, roots: Iterable[ExprId], indices: Mapping[int, int]
+    ) -> tuple["Graph", dict[ExprId, ExprId]]:
         """A graph of just these expressions, its variables renumbered; and each node's copy.
 
         Nodes keep their relative order, so canonical operands stay canonical.
         """
         graph = Graph()
-        copies: dict[Node, Node] = {}
+        copies: dict[ExprId, ExprId] = {}
         for node in self.reachable(roots):
             operator, data = self.operator[node], self.data[node]
             if operator is op.VARIABLE:
@@ -127,7 +127,7 @@ class Graph:
                 copies[node] = graph.add(operator, operands, data)
         return graph, copies
 
-    def summands(self, node: Node) -> tuple[dict[Node, float], float]:
+    def summands(self, node: ExprId) -> tuple[dict[ExprId, float], float]:
         """The coefficients and the constant of a node whose operands are distinct, as a sum."""
         if self.operator[node] is op.SUM or self.operator[node] is op.CONSTANT:
             return dict(zip(self.operands[node], self.data[node], strict=False)), self.data[node][
@@ -135,9 +135,9 @@ class Graph:
             ]
         return {node: 1.0}, 0.0
 
-    def linear_form(self, root: Node) -> tuple[dict[Node, float], float]:
+    def linear_form(self, root: ExprId) -> tuple[dict[ExprId, float], float]:
         """Flatten nested sums into coefficients of nodes that are not sums, and a constant."""
-        terms: dict[Node, float] = {}
+        terms: dict[ExprId, float] = {}
         constant = 0.0
         # Users come before operands, so a shared sum is opened once, with its whole weight.
         weights, pending = {root: 1.0}, [-root]

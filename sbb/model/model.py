@@ -4,7 +4,7 @@ import math
 from dataclasses import dataclass
 from typing import NamedTuple
 
-from sbb.model.graph import Graph, Node
+from sbb.model.graph import ExprId, Graph
 
 
 class Variable(NamedTuple):
@@ -28,7 +28,7 @@ class Constraint(NamedTuple):
     """
 
     name: str
-    body: Node
+    body: ExprId
     lower: float = -math.inf
     upper: float = math.inf
     complements: int | None = None
@@ -44,7 +44,7 @@ class LogicalConstraint(NamedTuple):
     """The body must be true, which is to say nonzero."""
 
     name: str
-    body: Node
+    body: ExprId
 
 
 class OrderedSet(NamedTuple):
@@ -56,7 +56,7 @@ class OrderedSet(NamedTuple):
 
 class Objective(NamedTuple):
     name: str
-    body: Node  # the constant 0 in a model without an objective
+    body: ExprId  # the constant 0 in a model without an objective
     maximize: bool = False
 
 
@@ -69,7 +69,7 @@ class Model:
     logical_constraints: tuple[LogicalConstraint, ...] = ()
     ordered_sets: tuple[OrderedSet, ...] = ()
 
-    def roots(self) -> list[Node]:
+    def roots(self) -> list[ExprId]:
         """The bodies of the objective and of all constraints."""
         return [
             self.objective.body,

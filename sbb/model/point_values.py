@@ -5,15 +5,14 @@ import math
 from collections.abc import Iterable, Sequence
 from operator import mul
 
-from sbb.model import operators as op
 from sbb.model.enclosure import UNDEFINED, Enclosure, enclose
 from sbb.model.evaluate import LIBRARY_ERROR, apply
-from sbb.model.fraction_intervals import Missing, point
-from sbb.model.graph import Graph, Node
-from sbb.model.operators import Operator
+from sbb.model.graph import ExprId, Graph
+from sbb.operators import table as op
+from sbb.operators.fraction_intervals import Missing, point
+from sbb.operators.table import Operator
+from sbb.tolerances import EPSILON
 
-# This is twice the error of one operation, which leaves room for the rounding of the bounds.
-EPSILON = 2.0**-52
 UNDERFLOW = 1e-300
 # A value is computed exactly if floating point may miss it by more than the first share of
 # max(1, its size), and is unknown if exact arithmetic leaves more than the second.
@@ -35,16 +34,16 @@ class PointValues:
 
     def __init__(self, graph: Graph, coordinates: Sequence[float]) -> None:
         self._graph, self._coordinates = graph, coordinates
-        self.values: dict[Node, float] = {}  # NaN stands for undefined.
-        self.errors: dict[Node, float] = {}  # These are infinite where no bound is known.
-        self._enclosures: dict[Node, Enclosure] = {}
-        self._fractional: dict[Node, bool] = {}
+        self.values: dict[ExprId, float] = {}  # NaN stands for undefined.
+        self.errors: dict[ExprId, float] = {}  # These are infinite where no bound is known.
+        self._enclosures: dict[ExprId, Enclosure] = {}
+        self._fractional: dict[ExprId, bool] = {}
 
-    def __getitem__(self, root: Node) -> float:
+    def __getitem__(self, root: ExprId) -> float:
         self.evaluate(self._graph.reachable([root], self.values))
         return self.values[root]
 
-    def evaluate(self, nodes: Iterable[Node]) -> None:
+    def evaluate(self, nodes: Iterable[ExprId]) -> None:
         """Fill in `values` and `errors` for these nodes, which are listed operands first."""
         graph, values, errors = self._graph, self.values, self.errors
         for node in nodes:
@@ -58,7 +57,7 @@ class PointValues:
             error = _error(operator, operands, given, data, value)
             errors[node] = math.inf if math.isnan(value) or math.isnan(error) else error
 
-    def accurate_value(self, root: Node) -> float | None:
+    def accurate_value(self, root: ExprId) -> float | None:
         """For an evaluated node: its float, or its exact value if that may differ; else None."""
         value = self.values[root]
         if math.isfinite(value) and self.errors[root] <= VALUE_ERROR * max(1.0, abs(value)):
@@ -69,7 +68,7 @@ class PointValues:
         middle = float((exact[0] + exact[1]) / 2)
         return middle if exact[1] - exact[0] <= VALUE_WIDTH * max(1.0, abs(middle)) else None
 
-    def has_fractional_variable(self, root: Node) -> bool:
+    def has_fractional_variable(self, root: ExprId) -> bool:
         graph, known = self._graph, self._fractional
         for node in graph.reachable([root], known):
             index = graph.index(node)
@@ -77,7 +76,7 @@ class PointValues:
             known[node] = below if index is None else self._coordinates[index] % 1 != 0
         return known[root]
 
-    def enclosure(self, root: Node) -> Enclosure:
+    def enclosure(self, root: ExprId) -> Enclosure:
         graph, known = self._graph, self._enclosures
         for node in graph.reachable([root], known):
             if (index := graph.index(node)) is None:

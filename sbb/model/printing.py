@@ -4,9 +4,9 @@ import math
 from collections import Counter
 from collections.abc import Iterator, Sequence
 
-from sbb.model import operators as op
-from sbb.model.graph import Graph, Node
+from sbb.model.graph import ExprId, Graph
 from sbb.model.model import Constraint, Model
+from sbb.operators import table as op
 
 # Operands with a longer text get a line of their own, which keeps the output linear in the graph.
 LONGEST_SHARED = 24
@@ -70,13 +70,13 @@ def _number(value: float) -> str:
 class _Texts:
     def __init__(self, graph: Graph, names: Sequence[str]) -> None:
         self._graph, self.names = graph, names
-        self._texts: dict[Node, tuple[str, int]] = {}
+        self._texts: dict[ExprId, tuple[str, int]] = {}
 
-    def of(self, node: Node, binding: int = COMPARISON) -> str:
+    def of(self, node: ExprId, binding: int = COMPARISON) -> str:
         text, own = self._texts[node]
         return text if own >= binding else f"({text})"
 
-    def _spell(self, node: Node) -> tuple[str, int]:
+    def _spell(self, node: ExprId) -> tuple[str, int]:
         graph = self._graph
         operator, operands, data = graph.operator[node], graph.operands[node], graph.data[node]
         if operator is op.VARIABLE:
@@ -90,7 +90,7 @@ class _Texts:
             return self.of(operands[0], left) + symbol + self.of(operands[1], right), binding
         return f"{operator.name}({', '.join([*map(self.of, operands), *map(_number, data)])})", ATOM
 
-    def _sum(self, operands: tuple[Node, ...], data: tuple[float, ...]) -> str:
+    def _sum(self, operands: tuple[ExprId, ...], data: tuple[float, ...]) -> str:
         terms = []
         for operand, weight in zip(operands, data, strict=False):
             text = self.of(operand, SUM if weight == 1 else PRODUCT)
@@ -126,12 +126,12 @@ class _WholeTexts(_Texts):
 class ShortTexts(_Texts):
     """Each root as one line of bounded length, with conditions as Python writes them."""
 
-    def __init__(self, graph: Graph, names: Sequence[str], roots: Sequence[Node]) -> None:
+    def __init__(self, graph: Graph, names: Sequence[str], roots: Sequence[ExprId]) -> None:
         super().__init__(graph, names)
         for node in graph.reachable(roots):
             self._texts[node] = self._spell(node)
 
-    def _spell(self, node: Node) -> tuple[str, int]:
+    def _spell(self, node: ExprId) -> tuple[str, int]:
         operands = self._graph.operands[node]
         shown = min(len(operands), OPERANDS_SHOWN)
         if self._graph.operator[node].arity == op.LIST:
@@ -140,18 +140,18 @@ class ShortTexts(_Texts):
                 shown -= 1
         return self._first_operands(node, shown)
 
-    def of(self, node: Node, binding: int = COMPARISON) -> str:
+    def of(self, node: ExprId, binding: int = COMPARISON) -> str:
         text = super().of(node, binding)
         if len(text) <= LONGEST_OPERAND:
             return text
         start = text[: LONGEST_OPERAND // 2].rsplit(" ", 1)[0]
         return f"{start} ...{')' * (start.count('(') - start.count(')'))}"
 
-    def whole(self, node: Node) -> str:
+    def whole(self, node: ExprId) -> str:
         """Only its operands are cut, so that a comparison keeps its right side."""
         return self._texts[node][0]
 
-    def _first_operands(self, node: Node, shown: int) -> tuple[str, int]:
+    def _first_operands(self, node: ExprId, shown: int) -> tuple[str, int]:
         graph = self._graph
         operator, operands, data = graph.operator[node], graph.operands[node], graph.data[node]
         rest = [f"... ({len(operands) - shown} more)"] * (shown < len(operands))

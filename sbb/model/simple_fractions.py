@@ -8,10 +8,10 @@ import dataclasses
 from fractions import Fraction
 
 from sbb.limits import polling
-from sbb.model import operators as op
-from sbb.model.graph import Node
+from sbb.model.graph import ExprId
 from sbb.model.model import Model
 from sbb.model.whole import WholeNodes
+from sbb.operators import table as op
 
 LARGEST_DENOMINATOR = 10**6
 RATIO_ERROR = 4e-16  # A number this close to a fraction, relatively, stands for it.
@@ -54,11 +54,13 @@ class _Reader:
     def __init__(self, model: Model) -> None:
         self._graph, self._whole = model.graph, WholeNodes(model)
         self.count = 0
-        self.plain: dict[Node, Node] = {}  # This is each node as it is read outside all jumps.
-        self._as_fractions: dict[Node, Node] = {}
-        self._has_fraction: set[Node] = set()  # These have such a coefficient under no inner jump.
+        self.plain: dict[ExprId, ExprId] = {}  # This is each node as it is read outside all jumps.
+        self._as_fractions: dict[ExprId, ExprId] = {}
+        self._has_fraction: set[ExprId] = (
+            set()
+        )  # These have such a coefficient under no inner jump.
 
-    def visit(self, node: Node) -> None:
+    def visit(self, node: ExprId) -> None:
         graph = self._graph
         operator, operands, data = graph.operator[node], graph.operands[node], graph.data[node]
         plain = [self.plain[operand] for operand in operands]
@@ -75,7 +77,7 @@ class _Reader:
             self._has_fraction.add(node)
         self.plain[node] = graph.add(operator, tuple(plain), data)
 
-    def _coefficients(self, node: Node) -> list[float]:
+    def _coefficients(self, node: ExprId) -> list[float]:
         graph, operator = self._graph, self._graph.operator[node]
         if operator is op.MULTIPLY or operator is op.DIVIDE:
             return [graph.value(operand) or 0.0 for operand in graph.operands[node]]
@@ -83,7 +85,7 @@ class _Reader:
             return [graph.value(graph.operands[node][1]) or 0.0]
         return list(graph.data[node][:-1]) if operator is op.SUM else []
 
-    def _read(self, root: Node) -> Node:
+    def _read(self, root: ExprId) -> ExprId:
         """The argument of a jump, with its constants read as fractions too.
 
         An exponent is read so only on a whole base, as it makes the power harder to relax.
@@ -109,7 +111,7 @@ class _Reader:
                 read[node] = graph.add(operator, tuple(images), data)
         return read[root]
 
-    def _sum(self, operands: list[Node], data: tuple[float, ...]) -> Node:
+    def _sum(self, operands: list[ExprId], data: tuple[float, ...]) -> ExprId:
         terms = []
         for weight, operand in zip(data, (*operands, self._graph.constant(1.0)), strict=True):
             quotient = self._times(weight, operand)
@@ -117,7 +119,7 @@ class _Reader:
         nodes, weights = zip(*terms, strict=True)
         return self._graph.add(op.SUM, nodes, (*weights, 0.0))
 
-    def _times(self, number: float, node: Node) -> Node | None:
+    def _times(self, number: float, node: ExprId) -> ExprId | None:
         """The node times the number's fraction; None if it has none."""
         graph, fraction = self._graph, simple_fraction(number)
         if fraction is None:

@@ -1,9 +1,9 @@
 """Which expressions can only take whole values. Their sides hold exactly, with no tolerance."""
 
-from sbb.model import operators as op
-from sbb.model.graph import Node
+from sbb.model.graph import ExprId
 from sbb.model.model import Model
-from sbb.model.rounding import whole_numbers
+from sbb.operators import table as op
+from sbb.operators.rounding import whole_numbers
 
 SIDE_NOISE = 1e-9  # A side of 2.9999999999 on a whole value means 3.
 
@@ -24,9 +24,9 @@ class WholeNodes:
 
     def __init__(self, model: Model) -> None:
         self._graph, self._variables = model.graph, model.variables
-        self._known: dict[Node, bool] = {}
+        self._known: dict[ExprId, bool] = {}
 
-    def __contains__(self, root: Node) -> bool:
+    def __contains__(self, root: ExprId) -> bool:
         graph, known = self._graph, self._known
         if root not in known:
             if graph.operator[root] is op.SUM and not _are_whole(graph.data[root]):
@@ -35,7 +35,7 @@ class WholeNodes:
                 known[node] = self._is_whole(node)
         return known[root]
 
-    def _is_whole(self, node: Node) -> bool:
+    def _is_whole(self, node: ExprId) -> bool:
         graph, is_whole = self._graph, self._known.__getitem__
         operator, operands = graph.operator[node], graph.operands[node]
         if operator is op.VARIABLE:
@@ -51,7 +51,7 @@ class WholeNodes:
             return is_whole(operands[0]) or (decimals is not None and decimals < 1)
         return is_whole(operands[0]) if operator is op.PRECISION else operator in _ALWAYS
 
-    def _is_nonnegative(self, node: Node) -> bool:
+    def _is_nonnegative(self, node: ExprId) -> bool:
         index = self._graph.index(node)
         least = self._graph.value(node) if index is None else self._variables[index].lower
         return least is not None and least >= 0

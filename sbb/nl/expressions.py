@@ -7,12 +7,12 @@ from collections.abc import Callable
 from typing import NamedTuple
 
 from sbb.limits import poll, polling
-from sbb.model import operators as op
-from sbb.model.graph import Graph, Node
-from sbb.model.operators import LIST, Operator
+from sbb.model.graph import ExprId, Graph
 from sbb.nl.streams import Stream
+from sbb.operators import table as op
+from sbb.operators.table import LIST, Operator
 
-Build = Callable[[Graph, list[Node]], Node]
+Build = Callable[[Graph, list[ExprId]], ExprId]
 
 
 class Rule(NamedTuple):
@@ -26,7 +26,7 @@ def _plain(operator: Operator, data: tuple[float, ...] = ()) -> Rule:
     return Rule(operator.arity, lambda graph, operands: graph.add(operator, tuple(operands), data))
 
 
-def _sum(graph: Graph, operands: list[Node]) -> Node:
+def _sum(graph: Graph, operands: list[ExprId]) -> ExprId:
     """An operand's constant factor becomes its coefficient, unless two would have to be added."""
     weights = {}
     for operand in operands:
@@ -40,14 +40,14 @@ def _sum(graph: Graph, operands: list[Node]) -> Node:
     return graph.add(op.SUM, tuple(weights), (*weights.values(), 0.0))
 
 
-def _difference(graph: Graph, operands: list[Node]) -> Node:
+def _difference(graph: Graph, operands: list[ExprId]) -> ExprId:
     left, right = operands
     if left == right:
         return graph.add(op.SUM, (left,), (0.0, 0.0))
     return graph.add(op.SUM, (left, right), (1.0, -1.0, 0.0))
 
 
-def _product(graph: Graph, operands: list[Node]) -> Node:
+def _product(graph: Graph, operands: list[ExprId]) -> ExprId:
     """A constant factor makes a sum of one term, which has the same value and is found sooner."""
     for factor, other in (operands, operands[::-1]):
         if graph.operator[factor] is op.CONSTANT and 0 < abs(graph.data[factor][0]) < math.inf:
@@ -55,11 +55,11 @@ def _product(graph: Graph, operands: list[Node]) -> Node:
     return graph.add(op.MULTIPLY, tuple(sorted(operands)))
 
 
-def _square(graph: Graph, operands: list[Node]) -> Node:
+def _square(graph: Graph, operands: list[ExprId]) -> ExprId:
     return graph.apply(op.POWER, operands[0], graph.constant(2))
 
 
-def _some_equal(graph: Graph, operands: list[Node]) -> Node:
+def _some_equal(graph: Graph, operands: list[ExprId]) -> ExprId:
     return graph.apply(op.NOT, graph.apply(op.ALL_DIFFERENT, *operands))
 
 
@@ -93,26 +93,26 @@ class ExpressionReader:
         self.graph = graph
         variables = polling(range(stream.header.variables))
         self.variables = [graph.variable(index) for index in variables]
-        self.defined_variables: dict[int, Node] = {}
+        self.defined_variables: dict[int, ExprId] = {}
         self.function_names: dict[int, str] = {}
         # Most items occur many times, and are decoded only once.
-        self._meanings: dict[bytes, Node | Rule] = {}
+        self._meanings: dict[bytes, ExprId | Rule] = {}
         self._operators_read = itertools.count(1)
 
-    def read(self) -> Node:
+    def read(self) -> ExprId:
         """The next expression of the stream."""
         graph, next_item, known = self.graph, self.stream.item, self._meanings.get
         # The operator that waits for operands, and those around it, innermost last.
         missing = 0
         build: Build = _sum
-        operands: list[Node] = []
-        outer: list[tuple[int, Build, list[Node]]] = []
+        operands: list[ExprId] = []
+        outer: list[tuple[int, Build, list[ExprId]]] = []
         while True:
             item = next_item()
             meaning = known(item)
             if meaning is None:
                 meaning = self._decode(item)
-            if not isinstance(meaning, Node):
+            if not isinstance(meaning, ExprId):
                 outer.append((missing, build, operands))
                 (missing, build), operands = meaning, []
                 if missing == LIST:
@@ -134,7 +134,7 @@ class ExpressionReader:
             if not missing & 4095:
                 poll()
 
-    def variable(self, index: int) -> Node:
+    def variable(self, index: int) -> ExprId:
         """The node of a variable, or of a defined variable that has been read."""
         if 0 <= index < len(self.variables):
             return self.variables[index]
@@ -144,10 +144,10 @@ class ExpressionReader:
             raise self.stream.error(f"defined variable {index} is used before its V segment")
         return self.defined_variables[index]
 
-    def _decode(self, item: bytes) -> Node | Rule:
+    def _decode(self, item: bytes) -> ExprId | Rule:
         stream = self.stream
         letter, number = stream.decode(item)
-        meaning: Node | Rule
+        meaning: ExprId | Rule
         if letter == "v":
             meaning = self.variable(int(number))
         elif letter in "nsl":

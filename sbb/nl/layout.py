@@ -4,9 +4,9 @@ from collections import Counter
 from collections.abc import Iterable
 from typing import NamedTuple
 
-from sbb.model import operators as op
-from sbb.model.graph import Graph, Node
+from sbb.model.graph import ExprId, Graph
 from sbb.model.model import Model
+from sbb.operators import table as op
 
 # A shared expression of up to this many nodes is repeated instead of becoming a defined variable.
 REPEATED_SIZE = 3
@@ -19,7 +19,7 @@ class Body(NamedTuple):
     """A row or the objective: linear + nonlinear + constant."""
 
     linear: dict[int, float]  # by variable; those found only in `nonlinear` are there with 0
-    nonlinear: dict[Node, float]
+    nonlinear: dict[ExprId, float]
     constant: float
 
 
@@ -29,8 +29,8 @@ class Layout:
         self.graph = graph = model.graph
         nodes = graph.reachable(model.roots())
         self._uses = _count_uses(graph, nodes, model.roots())
-        self._linear: set[Node] = set()
-        self._few_variables: dict[Node, frozenset[int]] = {}
+        self._linear: set[ExprId] = set()
+        self._few_variables: dict[ExprId, frozenset[int]] = {}
         for node in nodes:
             self._classify(node)
 
@@ -65,7 +65,7 @@ class Layout:
         sideless = self.model.constraints[row].complements is not None
         return bool(body.nonlinear or (body.constant and sideless))
 
-    def _classify(self, node: Node) -> None:
+    def _classify(self, node: ExprId) -> None:
         operands, index = self.graph.operands[node], self.graph.index(node)
         is_sum = self.graph.operator[node] is op.SUM
         if not operands or (is_sum and self._linear.issuperset(operands)):
@@ -76,11 +76,11 @@ class Layout:
             if len(variables) <= REMEMBERED_VARIABLES:
                 self._few_variables[node] = variables
 
-    def _split(self, root: Node) -> Body:
+    def _split(self, root: ExprId) -> Body:
         """Open the sums at the top, except nonlinear ones that are used elsewhere too."""
         graph = self.graph
         linear: dict[int, float] = {}
-        nonlinear: dict[Node, float] = {}
+        nonlinear: dict[ExprId, float] = {}
         constant = 0.0
         pending = [(root, 1.0)]
         for node, weight in pending:
@@ -98,7 +98,7 @@ class Layout:
                 nonlinear[node] = nonlinear.get(node, 0.0) + weight
         return Body(dict.fromkeys(self._variables(nonlinear), 0.0) | linear, nonlinear, constant)
 
-    def _variables(self, roots: Iterable[Node]) -> set[int]:
+    def _variables(self, roots: Iterable[ExprId]) -> set[int]:
         variables: set[int] = set()
         seen = set(roots)
         pending = list(seen)
@@ -111,14 +111,14 @@ class Layout:
                 pending += fresh
         return variables
 
-    def _shared(self, nodes: list[Node], roots: list[Node]) -> set[Node]:
+    def _shared(self, nodes: list[ExprId], roots: list[ExprId]) -> set[ExprId]:
         """The nodes that become defined variables."""
         graph = self.graph
         uses = _count_uses(graph, nodes, roots)
         # The format lets a piecewise-linear term have only a variable as its argument.
         shared = {graph.operands[n][0] for n in nodes if graph.operator[n] is op.PIECEWISE_LINEAR}
         shared = {node for node in shared if graph.operator[node] is not op.VARIABLE}
-        sizes: dict[Node, int] = {}
+        sizes: dict[ExprId, int] = {}
         for node in nodes:
             size = 1 + sum(map(sizes.__getitem__, graph.operands[node]))
             repeated = REPEATED_SIZE_IF_PARTIAL if graph.partial[node] else REPEATED_SIZE
@@ -127,12 +127,12 @@ class Layout:
             sizes[node] = 1 if node in shared else size
         return shared
 
-    def _integers_last(self, nodes: set[Node]) -> list[int]:
+    def _integers_last(self, nodes: set[ExprId]) -> list[int]:
         indices = sorted(index for index in map(self.graph.index, nodes) if index is not None)
         return sorted(indices, key=lambda index: self.model.variables[index].integer)
 
 
-def _count_uses(graph: Graph, nodes: list[Node], roots: list[Node]) -> Counter[Node]:
+def _count_uses(graph: Graph, nodes: list[ExprId], roots: list[ExprId]) -> Counter[ExprId]:
     uses = Counter(roots)
     uses.update(operand for node in nodes for operand in graph.operands[node])
     return uses

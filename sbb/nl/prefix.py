@@ -3,11 +3,11 @@
 import math
 from collections.abc import Iterator, Mapping, Sequence
 
-from sbb.model import operators as op
-from sbb.model.graph import Graph, Node
+from sbb.model.graph import ExprId, Graph
+from sbb.operators import table as op
 
 # A line that is ready, or a node still to be written and whether a truth value is wanted there.
-Piece = str | tuple[Node, bool]
+Piece = str | tuple[ExprId, bool]
 
 # The graph mixes truth values and numbers freely; strict readers of the format do not.
 TAKES_TRUTH = {op.NOT, op.IFF, op.ALL, op.ANY, op.COUNT}
@@ -25,19 +25,19 @@ def number(value: float) -> str:
 
 
 class PrefixWriter:
-    def __init__(self, graph: Graph, positions: Mapping[int, int], defined: Mapping[Node, int]):
+    def __init__(self, graph: Graph, positions: Mapping[int, int], defined: Mapping[ExprId, int]):
         """`positions` and `defined` give the file's numbers of variables and of shared nodes."""
         self.graph = graph
         self.positions = positions
         self.defined = defined
 
-    def sum(self, terms: Mapping[Node, float], constant: float) -> Iterator[str]:
+    def sum(self, terms: Mapping[ExprId, float], constant: float) -> Iterator[str]:
         return self._lines(_sum(list(terms.items()), constant))
 
-    def condition(self, node: Node) -> Iterator[str]:
+    def condition(self, node: ExprId) -> Iterator[str]:
         return self._lines([(node, True)])
 
-    def definition(self, node: Node) -> Iterator[str]:
+    def definition(self, node: ExprId) -> Iterator[str]:
         return self._lines(self._spelled_out(node, truth=False))
 
     def _lines(self, pieces: list[Piece]) -> Iterator[str]:
@@ -52,7 +52,7 @@ class PrefixWriter:
             else:
                 stack += reversed(self._spelled_out(*piece))
 
-    def _spelled_out(self, node: Node, truth: bool) -> list[Piece]:
+    def _spelled_out(self, node: ExprId, truth: bool) -> list[Piece]:
         graph = self.graph
         operator, operands, data = graph.operator[node], graph.operands[node], graph.data[node]
         if operator is op.CONSTANT:
@@ -66,7 +66,7 @@ class PrefixWriter:
         return ["o30", *pieces, "n0"] if truth else ["o35", *pieces, "n1", "n0"]
 
     def _operation(
-        self, operator: op.Operator, operands: tuple[Node, ...], data: tuple[float, ...]
+        self, operator: op.Operator, operands: tuple[ExprId, ...], data: tuple[float, ...]
     ) -> list[Piece]:
         if operator is op.VARIABLE:
             return [f"v{self.positions[int(data[0])]}"]
@@ -82,7 +82,7 @@ class PrefixWriter:
         return [f"o{operator.code}", *pieces]
 
 
-def _sum(terms: Sequence[tuple[Node, float]], constant: float) -> list[Piece]:
+def _sum(terms: Sequence[tuple[ExprId, float]], constant: float) -> list[Piece]:
     pieces: list[Piece] = [*_list_opening(op.SUM, len(terms) + bool(constant))]
     for node, weight in terms:
         if weight != 1:

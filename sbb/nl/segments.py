@@ -4,20 +4,20 @@ import math
 from collections.abc import Callable
 
 from sbb.limits import poll, polling
-from sbb.model import operators as op
-from sbb.model.graph import Graph, Node
-from sbb.model.rounding import is_exact_sum
+from sbb.model.graph import ExprId, Graph
 from sbb.nl.expressions import ExpressionReader
 from sbb.nl.streams import CUT_OFF, Stream
+from sbb.operators import table as op
+from sbb.operators.rounding import is_exact_sum
 
-Terms = dict[Node, float]
+Terms = dict[ExprId, float]
 Bounds = tuple[float, float]
 
 FREE = (-math.inf, math.inf)
 USED_SUFFIXES = ("sosno", "ref", "priority")  # all of variables
 
 
-def affine(graph: Graph, expression: Node, terms: Terms) -> Node:
+def affine(graph: Graph, expression: ExprId, terms: Terms) -> ExprId:
     """expression + the linear terms. The terms are used up."""
     constant = graph.value(expression)
     if constant is not None and math.isfinite(constant):
@@ -40,12 +40,12 @@ class Segments:
         self.header = stream.header
         self.graph = Graph()
         self.expressions = ExpressionReader(stream, self.graph)
-        self.row_expressions: dict[int, Node] = {}
+        self.row_expressions: dict[int, ExprId] = {}
         self.row_terms: dict[int, Terms] = {}
         self.row_bounds: list[Bounds] = []
         self.complements: dict[int, int] = {}
-        self.logical_expressions: dict[int, Node] = {}
-        self.objective_expressions: dict[int, Node] = {}
+        self.logical_expressions: dict[int, ExprId] = {}
+        self.objective_expressions: dict[int, ExprId] = {}
         self.objective_terms: dict[int, Terms] = {}
         self.maximize: dict[int, bool] = {}
         self.variable_bounds: list[Bounds] = []

@@ -8,13 +8,13 @@ from typing import NamedTuple, Protocol
 import numpy as np
 
 from sbb.arrays import Floats
-from sbb.ledger import Ledger
 from sbb.options import Options
 from sbb.reformulate.reformulation import PointMap
 from sbb.search.block_search import Judge
 from sbb.search.parcel import Parcel
 from sbb.search.setting import Prepared
 from sbb.search.verdict import Gaps
+from sbb.statistics import Statistics
 
 
 class Briefing(NamedTuple):
@@ -24,7 +24,7 @@ class Briefing(NamedTuple):
     back: PointMap  # from the search's model to the block
     judge: Judge
     options: Options
-    ledger: Ledger
+    stats: Statistics
     ceiling: float
     known_point: Floats | None
 

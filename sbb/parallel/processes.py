@@ -13,8 +13,8 @@ import sys
 from collections.abc import Mapping
 from concurrent.futures import Future, ThreadPoolExecutor
 
-from sbb.children import python_path
-from sbb.tuning import COLLECTION_THRESHOLDS, ONE_THREAD
+from sbb.system.children import python_path
+from sbb.system.process_settings import COLLECTION_THRESHOLDS, ONE_THREAD
 
 PR_SET_PDEATHSIG = 1
 

@@ -9,7 +9,6 @@ from concurrent.futures import Future
 from dataclasses import dataclass
 from typing import NamedTuple
 
-from sbb.cores import usable_cores
 from sbb.limits import CROWDED, resident_megabytes
 from sbb.parallel.messages import Briefing, Pool, Report, Task
 from sbb.parallel.processes import ProcessPool
@@ -17,8 +16,9 @@ from sbb.result import DebugPointLost
 from sbb.search.block_search import BlockSearch
 from sbb.search.loop import Search
 from sbb.search.model_search import ModelSearch
+from sbb.search.node_queue import Changes, Region
 from sbb.search.parcel import pack, unpack
-from sbb.search.tree import Changes, Region
+from sbb.system.cores import usable_cores
 
 DEFAULT_CORES = 8  # at most
 SHORTEST, LONGEST, TASK_SHARE = 0.1, 4.0, 0.05  # a task's seconds, and share of the time so far
@@ -74,7 +74,7 @@ class Team:
         self._megabytes: dict[int, float] = {}
         self._news = threading.Event()
         self._patience, self._failures = PATIENCE, 0
-        self._account = search.ledger.account("workers")  # calls are tasks, gains their regions
+        self._record = search.stats.technique("workers")  # calls are tasks, gains their regions
 
     @property
     def is_waiting(self) -> bool:
@@ -143,7 +143,7 @@ class Team:
                 block.reformulation.back,
                 block.judge,
                 setting.options,
-                setting.ledger,
+                setting.stats,
                 setting.ceiling,
                 search.debug.point,
             )
@@ -156,9 +156,9 @@ class Team:
         return file
 
     def _send(self, worker: int, block: BlockSearch, regions: list[Region], nodes: float) -> None:
-        if not self._account.calls:
+        if not self._record.calls:
             self._search.observer.note(f"Workers beside the coordinator: {self._pool.size}")
-        with self._account:
+        with self._record:
             search, file, now = block.search, self._file_of(block), self._limits.elapsed()
             seconds = min(max(TASK_SHARE * now, SHORTEST), LONGEST, 0.5 * self._limits.remaining())
             if not regions:
@@ -208,12 +208,10 @@ class Team:
         del self._duties[worker]
         if report.nodes:
             self._failures = 0
-        ledger = self._search.ledger
-        ledger.of_workers.update(report.tally)
-        ledger.tolerance_steps.update(report.tolerance_steps)
+        self._search.stats.add_counts(report.tally, report.tolerance_steps)
         if block.search is search and block in self._search.searches:
             self._merge(worker, search, links, report)
-        self._account.seconds += self._limits.elapsed() - started
+        self._record.seconds += self._limits.elapsed() - started
 
     def _merge(self, worker: int, search: Search, links: list[Changes], report: Report) -> None:
         """Replace the lent regions by what is left of them."""
@@ -234,7 +232,7 @@ class Team:
             file.fruitless = 0
         if lent >= file.appetite and not any(region.bound < target for region in regions):
             file.appetite = min(2 * file.appetite, MOST_REGIONS)  # it ran out of work
-        self._account.gains += report.nodes
+        self._record.count_gains(report.nodes)
         if search.rooted:
             search.review()
 
@@ -244,7 +242,7 @@ class Team:
             tree.add(region)
         self._pool.dismiss(worker)
         self._megabytes.pop(worker, None)
-        self._search.ledger.account("lost workers").calls += 1
+        self._search.stats.technique("lost workers").count_calls()
         self._search.observer.note(f"A worker was lost, and its regions go to others: {why}")
         self._failures += 1
         if self._pool.size and self._failures >= FAILURES * self._pool.size:

@@ -12,9 +12,9 @@ from sbb.arrays import Floats
 from sbb.limits import Limits, resident_megabytes
 from sbb.parallel.messages import Briefing, Report, Task
 from sbb.search.loop import Search
+from sbb.search.node_queue import Changes
 from sbb.search.parcel import pack, unpack
 from sbb.search.setting import Setting
-from sbb.search.tree import Changes
 
 
 class Worker:
@@ -44,7 +44,7 @@ class _SearchCopy:
     def __init__(self, briefing: Briefing, task: Task) -> None:
         self.name, self._back, self._judge = task.briefing, briefing.back, briefing.judge
         options = dataclasses.replace(briefing.options, seed=task.seed)
-        setting = Setting(options, briefing.ledger, Limits(), lambda _: None, briefing.ceiling)
+        setting = Setting(options, briefing.stats, Limits(), lambda _: None, briefing.ceiling)
         self.search = Search(briefing.prepared, self, setting, briefing.known_point)
         self.search.approximate_at = math.inf  # that is for the coordinator
         self._point: Floats | None = None
@@ -60,9 +60,9 @@ class _SearchCopy:
         self._point, self._finder = self._back(point), finder
 
     def do(self, task: Task) -> Report:
-        search, tree, ledger = self.search, self.search.tree, self.search.kit.ledger
-        tally, nodes = ledger.tally(), search.nodes
-        ledger.tolerance_steps.clear()
+        search, tree, stats = self.search, self.search.tree, self.search.kit.stats
+        tally, nodes = stats.tally(), search.nodes
+        stats.tolerance_steps.clear()
         search.bounder.gaps = task.gaps
         if task.point is not None and task.value < search.incumbent.value:
             search.incumbent.keep(task.point, task.value, "")
@@ -84,8 +84,8 @@ class _SearchCopy:
             self._point if value < task.value else None,
             self._finder,
             learned,
-            ledger.tally() - tally,
-            ledger.tolerance_steps,
+            stats.tally() - tally,
+            stats.tolerance_steps,
             resident_megabytes(),
         )
 

@@ -9,16 +9,14 @@ from pyomo.contrib.solver.common import util
 from pyomo.contrib.solver.common.solution_loader import SolutionLoader
 
 from sbb.nl.sol import BOUND_DUALS, bound_duals, objective_suffixes
-from sbb.pyomo.translation import Translation
+from sbb.pyomo.translation import Components
 from sbb.result import Result
 
 
 class Loader(SolutionLoader):
     """Solution 0 is the best; the option `solutions` asks for more."""
 
-    def __init__(
-        self, model: Any, result: Result, translation: Translation, objective: Any
-    ) -> None:
+    def __init__(self, model: Any, result: Result, translation: Components, objective: Any) -> None:
         self._pyomo_model, self._result = model, result
         self._translation, self._objective = translation, objective
         self._maximize = objective is not None and not objective.is_minimizing()

@@ -22,7 +22,7 @@ WRITER_SETTINGS = {
 }
 
 
-class Translation(NamedTuple):
+class Components(NamedTuple):
     """The user's component for each part of the file; None for a part that was added."""
 
     variables: list[Any]
@@ -31,7 +31,7 @@ class Translation(NamedTuple):
     copies: dict[int, Any]  # by column, the variable that an added column equals
 
 
-def translate(model: Any, path: Path, warmstart: bool, settings: Mapping[str, Any]) -> Translation:
+def translate(model: Any, path: Path, warmstart: bool, settings: Mapping[str, Any]) -> Components:
     """Write the model, with a .row and a .col beside it. `settings` are those of `NLWriter`."""
     written, originals = _with_complementarity_rows(model)
     texts = {ending: io.StringIO() for ending in (".nl", ".row", ".col")}
@@ -51,7 +51,7 @@ def translate(model: Any, path: Path, warmstart: bool, settings: Mapping[str, An
 
     columns = enumerate(info.variables)
     copies = {j: sets.copies[column] for j, column in columns if column in sets.copies}
-    return Translation(
+    return Components(
         list(map(original, info.variables)),
         list(map(original, info.constraints)),
         list(map(original, info.objectives)),

@@ -1,1 +1,1 @@
-"""Passes from model to model, and the standard form."""
+"""The exact rewrite of a model into the core operators."""

@@ -5,13 +5,13 @@ import math
 from collections.abc import Callable, Iterable, Sequence
 
 from sbb.limits import poll
-from sbb.model import operators as op
 from sbb.model.enclosure import enclose
 from sbb.model.evaluate import apply
-from sbb.model.fraction_intervals import point
-from sbb.model.graph import Graph, Node
-from sbb.model.operators import Operator
-from sbb.model.rounding import is_exact_product, is_exact_quotient, is_exact_sum
+from sbb.model.graph import ExprId, Graph
+from sbb.operators import table as op
+from sbb.operators.fraction_intervals import point
+from sbb.operators.rounding import is_exact_product, is_exact_quotient, is_exact_sum
+from sbb.operators.table import Operator
 from sbb.reformulate.folding import Folding
 
 # Folded coefficients stay within these sizes, clear of overflow and underflow.
@@ -23,7 +23,7 @@ SHORT_SUM = 8  # a flat sum of up to this many terms is always copied
 HUGE_CONSTANT = 1e9  # the rounding error of a larger one matters beside a tolerance
 HARMLESS_LOSS = 1e-9
 
-Shares = dict[Node, list[float]]  # For each term, the numbers whose sum is its coefficient.
+Shares = dict[ExprId, list[float]]  # For each term, the numbers whose sum is its coefficient.
 
 _NESTED = frozenset((op.SUM, op.CONSTANT))
 _ONLY_CONSTANT = frozenset((op.CONSTANT,))
@@ -43,26 +43,26 @@ class Algebra:
     which a function is undefined.
     """
 
-    def __init__(self, graph: Graph, lift: Callable[[Node], Node], folding: Folding) -> None:
+    def __init__(self, graph: Graph, lift: Callable[[ExprId], ExprId], folding: Folding) -> None:
         self.graph = graph
         self.lift = lift
         self.folding = folding
         self.zero = graph.constant(0.0)
         self.one = graph.constant(1.0)
         self._two = graph.constant(2.0)
-        self.restricted: dict[Node, None] = {}
-        self._flat: dict[Node, Node] = {}
-        self._opened: set[Node] = set()
+        self.restricted: dict[ExprId, None] = {}
+        self._flat: dict[ExprId, ExprId] = {}
+        self._opened: set[ExprId] = set()
         self._copied = 0
 
-    def lost_domains(self, roots: Iterable[Node]) -> list[Node]:
+    def lost_domains(self, roots: Iterable[ExprId]) -> list[ExprId]:
         """The nodes made here that restrict the domain and that the roots no longer reach."""
         if not self.restricted:
             return []
         reached = set(self.graph.reachable(root for root in roots if self.graph.partial[root]))
         return [node for node in self.restricted if node not in reached]
 
-    def rebuild(self, node: Node, operands: Sequence[Node]) -> Node:
+    def rebuild(self, node: ExprId, operands: Sequence[ExprId]) -> ExprId:
         """The operator of a core node, applied to other operands."""
         operator, data = self.graph.operator[node], self.graph.data[node]
         if operator is op.SUM:
@@ -75,13 +75,13 @@ class Algebra:
             return self.power(operands[0], self.graph.data[operands[1]][0])
         return self.function(operator, *operands)
 
-    def unfolded(self, node: Node, divisor: float = 1.0) -> Node:
+    def unfolded(self, node: ExprId, divisor: float = 1.0) -> ExprId:
         """A flat node over a constant, as a term that no sum opens."""
         return self.graph.apply(op.DIVIDE, node, self.graph.constant(divisor))
 
     def folded(
         self, operator: Operator, values: list[float], data: tuple[float, ...] = ()
-    ) -> Node | None:
+    ) -> ExprId | None:
         """The operator's value on these constants; None if it has none, or may not be rounded."""
         value = apply(operator, values, data)
         if math.isnan(value):
@@ -92,8 +92,8 @@ class Algebra:
     # Sums.
 
     def combine(
-        self, nodes: Sequence[Node], weights: Sequence[float], constant: float = 0.0
-    ) -> Node:
+        self, nodes: Sequence[ExprId], weights: Sequence[float], constant: float = 0.0
+    ) -> ExprId:
         """constant + the sum of weight * node."""
         graph = self.graph
         data = (*weights, constant)
@@ -103,24 +103,24 @@ class Algebra:
                 return total
         return graph.add(op.SUM, tuple(nodes), data)
 
-    def add(self, *nodes: Node) -> Node:
+    def add(self, *nodes: ExprId) -> ExprId:
         return self.combine(nodes, [1.0] * len(nodes))
 
-    def subtract(self, left: Node, right: Node) -> Node:
+    def subtract(self, left: ExprId, right: ExprId) -> ExprId:
         return self.combine((left, right), (1.0, -1.0))
 
-    def scale(self, node: Node, factor: float, constant: float = 0.0) -> Node:
+    def scale(self, node: ExprId, factor: float, constant: float = 0.0) -> ExprId:
         """factor * node + constant."""
         if not factor:
             return self.graph.constant(constant)
         return node if factor == 1 and not constant else self.combine((node,), (factor,), constant)
 
-    def flat(self, root: Node) -> Node:
+    def flat(self, root: ExprId) -> ExprId:
         """The same expression with no sum or constant inside its outermost sum."""
         kinds = self.graph.operator
         if kinds[root] is not op.SUM:
             return root
-        pending, waiting = [root], dict[Node, tuple[Shares, list[float]]]()
+        pending, waiting = [root], dict[ExprId, tuple[Shares, list[float]]]()
         while pending:
             node = pending.pop()
             if node in self._flat:
@@ -136,11 +136,11 @@ class Algebra:
             self._flat[node] = self._flat[flat] = flat
         return self._flat[root]
 
-    def terms(self, node: Node) -> tuple[dict[Node, float], float]:
+    def terms(self, node: ExprId) -> tuple[dict[ExprId, float], float]:
         """The coefficients and the constant of the flattened node."""
         return self.graph.summands(self.flat(node))
 
-    def _open_shallow(self, root: Node) -> tuple[dict[Node, float], float] | None:
+    def _open_shallow(self, root: ExprId) -> tuple[dict[ExprId, float], float] | None:
         """The usual row: a few short sums without constants, in which no term occurs twice."""
         graph = self.graph
         operands, data = graph.operands[root], graph.data[root]
@@ -165,7 +165,7 @@ class Algebra:
                     terms[operand] = share
         return terms, graph.data[root][-1]
 
-    def _open_deep(self, root: Node) -> tuple[Shares, list[float]]:
+    def _open_deep(self, root: ExprId) -> tuple[Shares, list[float]]:
         shares, constants = self._open(root, math.inf)
         # In 1e20*(1 - z) + 7*z, rounding would lose the 7, which is all there is at z = 1.
         if max(map(abs, constants)) > HUGE_CONSTANT and any(
@@ -175,7 +175,7 @@ class Algebra:
             return self._open(root, HUGE_CONSTANT)
         return shares, constants
 
-    def _open(self, root: Node, largest_constant: float) -> tuple[Shares, list[float]]:
+    def _open(self, root: ExprId, largest_constant: float) -> tuple[Shares, list[float]]:
         """The shares of each coefficient, and of the constant, kept apart to be added exactly."""
         graph = self.graph
         shares: Shares = {}
@@ -207,13 +207,13 @@ class Algebra:
                     target.setdefault(operand, []).append(weight * coefficient)
         return shares, constants
 
-    def _added_up(self, shares: Shares, constants: list[float]) -> Node:
+    def _added_up(self, shares: Shares, constants: list[float]) -> ExprId:
         """The flat sum. A share that can't be added to the others becomes a term of its own."""
         graph, merged = self.graph, Shares()
         for node, parts in shares.items():
             closed = graph.operator[node] in _NESTED
             merged.setdefault(self.unfolded(self.flat(node)) if closed else node, []).extend(parts)
-        terms: dict[Node, float] = {}
+        terms: dict[ExprId, float] = {}
         left_over = []
         for node, parts in (*merged.items(), (self.one, constants)):
             if self.folding.allows(len(parts) == 1 or is_exact_sum(*parts)):
@@ -228,7 +228,7 @@ class Algebra:
         constant = terms.pop(self.one)
         return graph.sum({node: weight for node, weight in terms.items() if weight}, constant)
 
-    def _may_copy(self, node: Node) -> bool:
+    def _may_copy(self, node: ExprId) -> bool:
         operands = self.graph.operands[node]
         if not operands:
             return True
@@ -244,7 +244,7 @@ class Algebra:
 
     # Products and powers.
 
-    def multiply(self, left: Node, right: Node) -> Node:
+    def multiply(self, left: ExprId, right: ExprId) -> ExprId:
         kinds, value = self.graph.operator, self.graph.value
         if kinds[left] not in _NESTED and kinds[right] not in _NESTED:
             return self._product(left, right)
@@ -257,12 +257,12 @@ class Algebra:
         (left_factor, left), (right_factor, right) = self.factor(left), self.factor(right)
         return self.scale(self.scale(self._product(left, right), left_factor), right_factor)
 
-    def _product(self, left: Node, right: Node) -> Node:
+    def _product(self, left: ExprId, right: ExprId) -> ExprId:
         if left == right:
             return self.graph.add(op.POWER, (left, self._two))
         return self.graph.add(op.MULTIPLY, (left, right) if left < right else (right, left))
 
-    def divide(self, numerator: Node, denominator: Node) -> Node:
+    def divide(self, numerator: ExprId, denominator: ExprId) -> ExprId:
         denominator = self.flat(denominator)
         if (divisor := self.graph.value(denominator)) is not None:
             if abs(divisor) > SMALLEST:
@@ -279,7 +279,7 @@ class Algebra:
                 quotient = self.one
         return self._shrink(self.scale(quotient, factor), divisor)
 
-    def power(self, base: Node, exponent: float) -> Node:
+    def power(self, base: ExprId, exponent: float) -> ExprId:
         if exponent == 0:
             return self.one
         if exponent == 1:
@@ -290,7 +290,7 @@ class Algebra:
             return self.divide(self.one, base)
         return self.function(op.POWER, base, self.graph.constant(exponent))
 
-    def _shrink(self, node: Node, divisor: float) -> Node:
+    def _shrink(self, node: ExprId, divisor: float) -> ExprId:
         """node / divisor. A lone coefficient is divided, which rounds once instead of twice."""
         if is_exact_quotient(1.0, divisor):
             return self.scale(node, 1 / divisor)
@@ -305,7 +305,7 @@ class Algebra:
                 return self.combine(list(terms), quotients[:-1], quotients[-1] + 0.0)
         return self.unfolded(self.flat(node), divisor)
 
-    def factor(self, node: Node) -> tuple[float, Node]:
+    def factor(self, node: ExprId) -> tuple[float, ExprId]:
         """A flat node as a constant factor and the rest."""
         data = self.graph.data[node]
         if len(data) == 2 and not data[1] and abs(data[0]) > SMALLEST:
@@ -314,7 +314,7 @@ class Algebra:
 
     # Everything else.
 
-    def function(self, operator: Operator, *operands: Node) -> Node:
+    def function(self, operator: Operator, *operands: ExprId) -> ExprId:
         """Any other core operator."""
         operands = tuple(map(self.flat, operands))
         if all(self.graph.operator[operand] is op.CONSTANT for operand in operands):
@@ -329,7 +329,7 @@ class Algebra:
             operands = tuple(sorted(operands))
         return self._node(operator, *operands)
 
-    def _node(self, operator: Operator, *operands: Node) -> Node:
+    def _node(self, operator: Operator, *operands: ExprId) -> ExprId:
         node = self.graph.add(operator, operands)
         if operator.partial and self.graph.restricts_domain(node):
             self.restricted[node] = None

@@ -7,8 +7,8 @@ the two rows of an equation can then contradict each other at y = 1, and the dis
 import dataclasses
 import math
 
-from sbb.model import operators as op
 from sbb.model.model import Constraint, Model
+from sbb.operators import table as op
 
 ULPS = 4
 SHORT = 2.0**-20  # Multiples of this are taken to have been added without rounding.

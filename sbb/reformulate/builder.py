@@ -7,13 +7,13 @@ import numpy as np
 
 from sbb.arrays import Floats
 from sbb.limits import polling
-from sbb.model import operators as op
-from sbb.model.graph import Graph, Node
+from sbb.model.graph import ExprId, Graph
 from sbb.model.model import Constraint, Model, Objective, Variable
 from sbb.model.point_values import PointValues
+from sbb.model.ranges import Range, Ranges
+from sbb.operators import table as op
 from sbb.reformulate.algebra import Algebra
 from sbb.reformulate.folding import Folding
-from sbb.reformulate.ranges import Range, Ranges
 from sbb.reformulate.reformulation import Reformulation
 
 
@@ -25,29 +25,29 @@ class Builder:
         self.ranges = Ranges(graph, self._range_of_variable)
         self._given = len(variables)
         self._rows: list[Constraint] = []
-        self._values: list[Node] = []  # of the new variables, in terms of earlier ones
-        self._lifted: dict[Node, Node] = {}
+        self._values: list[ExprId] = []  # of the new variables, in terms of earlier ones
+        self._lifted: dict[ExprId, ExprId] = {}
 
     def add_row(
-        self, name: str, body: Node, lower: float = -math.inf, upper: float = math.inf
+        self, name: str, body: ExprId, lower: float = -math.inf, upper: float = math.inf
     ) -> None:
         self._rows.append(Constraint(name, body, lower, upper))
 
-    def forbid(self, name: str, truth: Node) -> None:
+    def forbid(self, name: str, truth: ExprId) -> None:
         """Require a truth value to be 0. The constant 1 makes the model infeasible."""
         if self.algebra.flat(truth) != self.algebra.zero:
             self.add_row(name, truth, upper=0.0)
 
-    def add_variable(self, variable: Variable, value: Node) -> Node:
+    def add_variable(self, variable: Variable, value: ExprId) -> ExprId:
         """`value` may use any operator: it only serves to extend points."""
         self.variables.append(variable)
         self._values.append(value)
         return self.graph.variable(len(self.variables) - 1)
 
-    def add_binary(self, name: str, value: Node) -> Node:
+    def add_binary(self, name: str, value: ExprId) -> ExprId:
         return self.add_variable(Variable(name, 0.0, 1.0, integer=True), value)
 
-    def lift(self, node: Node) -> Node:
+    def lift(self, node: ExprId) -> ExprId:
         """A variable that equals the node."""
         if node not in self._lifted:
             name = f"_lifted[{len(self._lifted) + 1}]"

@@ -16,11 +16,11 @@ from collections.abc import Iterator
 from fractions import Fraction
 
 from sbb.limits import polling
-from sbb.model import operators as op
-from sbb.model.graph import Graph, Node
+from sbb.model.graph import ExprId, Graph
 from sbb.model.model import Constraint, Model
 from sbb.model.simple_fractions import with_simple_fractions
 from sbb.model.whole import WholeNodes, whole_sides
+from sbb.operators import table as op
 from sbb.reformulate.builder import Builder
 from sbb.reformulate.disjunctions import add_complementarity, add_ordered_set
 from sbb.reformulate.folding import Folding
@@ -92,7 +92,7 @@ def _settle_bounds(builder: Builder) -> None:
             builder.variables[index] = variable._replace(lower=lower, upper=upper)
 
 
-def _has_no_multiple(builder: Builder, body: Node, lower: float, upper: float) -> bool:
+def _has_no_multiple(builder: Builder, body: ExprId, lower: float, upper: float) -> bool:
     """Whether the sides leave no room, or none for a multiple of the coefficients' divisor."""
     if lower > upper or not math.isfinite(upper - lower):
         return lower > upper
@@ -105,7 +105,7 @@ def _has_no_multiple(builder: Builder, body: Node, lower: float, upper: float) -
     return misses and all(builder.ranges[node].integral for node in terms)
 
 
-def _conjuncts(graph: Graph, root: Node) -> Iterator[Node]:
+def _conjuncts(graph: Graph, root: ExprId) -> Iterator[ExprId]:
     """Conditions that all hold exactly when the root does."""
     pending, seen = [root], set()
     while pending:
@@ -118,7 +118,7 @@ def _conjuncts(graph: Graph, root: Node) -> Iterator[Node]:
                 yield node
 
 
-def _as_row(graph: Graph, node: Node) -> tuple[Node, float, float] | None:
+def _as_row(graph: Graph, node: ExprId) -> tuple[ExprId, float, float] | None:
     """The body and sides of a comparison that is not strict."""
     operator = graph.operator[node]
     if operator is op.NOT:

@@ -7,9 +7,9 @@ branching on the binary does the rest.
 import math
 
 from sbb.limits import polling
-from sbb.model import operators as op
-from sbb.model.graph import Node
+from sbb.model.graph import ExprId
 from sbb.model.model import OrderedSet, Variable
+from sbb.operators import table as op
 from sbb.reformulate.builder import Builder
 
 
@@ -38,7 +38,7 @@ def add_ordered_set(builder: Builder, name: str, ordered_set: OrderedSet) -> Non
         builder.add_row(f"{name}.zero[{k + 1}]", algebra.multiply(off[k], member), 0.0, 0.0)
 
 
-def _first_heaviest_window(builder: Builder, members: list[Node], width: int) -> list[Node]:
+def _first_heaviest_window(builder: Builder, members: list[ExprId], width: int) -> list[ExprId]:
     """For each window, an expression that tells whether a point's nonzeros lie in it."""
     graph = builder.graph
     sizes = [graph.apply(op.ABS, member) for member in members]
@@ -53,7 +53,7 @@ def _first_heaviest_window(builder: Builder, members: list[Node], width: int) ->
 
 
 def add_complementarity(
-    builder: Builder, name: str, body: Node, index: int, variable: Variable
+    builder: Builder, name: str, body: ExprId, index: int, variable: Variable
 ) -> None:
     """The body may be positive only at the variable's lower bound, negative only at its upper."""
     graph, algebra = builder.graph, builder.algebra

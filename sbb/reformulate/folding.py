@@ -12,10 +12,10 @@ import math
 from collections import Counter
 
 from sbb.limits import polling
-from sbb.model import operators as op
-from sbb.model.graph import Node
+from sbb.model.graph import ExprId
 from sbb.model.model import Model
-from sbb.reformulate.ranges import Range, Ranges
+from sbb.model.ranges import Range, Ranges
+from sbb.operators import table as op
 
 ROUNDED_CONSTANT = "a constant rounded in a rewrite"
 LARGE = 1e7  # Above this, a rounding error is no longer far below the solver's tolerances.
@@ -65,7 +65,7 @@ class Folding:
             for node in polling(nodes)
         )
 
-    def _may_reach_edge(self, node: Node, ranges: Ranges) -> bool:
+    def _may_reach_edge(self, node: ExprId, ranges: Ranges) -> bool:
         graph = self._model.graph
         operator, operands = graph.operator[node], graph.operands[node]
         argument = operands[-1] if operator is op.DIVIDE else operands[0]

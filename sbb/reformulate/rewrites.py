@@ -6,10 +6,10 @@ from functools import reduce
 from itertools import combinations
 
 from sbb.limits import polling
-from sbb.model import operators as op
 from sbb.model.evaluate import apply
-from sbb.model.graph import Node
-from sbb.model.operators import Operator
+from sbb.model.graph import ExprId
+from sbb.operators import table as op
+from sbb.operators.table import Operator
 from sbb.reformulate.builder import Builder
 from sbb.reformulate.steps import Steps
 
@@ -45,8 +45,8 @@ class Rewriter:
         self.graph = builder.graph
         self.algebra = algebra = builder.algebra
         self.steps = steps = Steps(builder)
-        self._stands_for: dict[Node, Node] = {}  # arguments of log that are either this or 1
-        self._partial_rules: dict[Operator, Callable[..., Node]] = {
+        self._stands_for: dict[ExprId, ExprId] = {}  # arguments of log that are either this or 1
+        self._partial_rules: dict[Operator, Callable[..., ExprId]] = {
             op.DIVIDE: self._divide,
             op.POWER: self._power,
             op.SIGNED_POWER: self._signed_power,
@@ -59,7 +59,7 @@ class Rewriter:
                 a, algebra.multiply(b, self._integer_divide(guard, a, b))
             ),
         }
-        self._total_rules: dict[Operator, Callable[..., Node]] = {
+        self._total_rules: dict[Operator, Callable[..., ExprId]] = {
             op.MULTIPLY: self._multiply,
             op.ABS: self._abs,
             op.ATAN2: self._atan2,
@@ -85,7 +85,7 @@ class Rewriter:
             op.COUNT: algebra.add,
         }
 
-    def rewrite(self, node: Node, operands: list[Node], guard: Node) -> Node:
+    def rewrite(self, node: ExprId, operands: list[ExprId], guard: ExprId) -> ExprId:
         graph = self.graph
         operator, data = graph.operator[node], graph.data[node]
         values = [graph.data[k][0] for k in operands if graph.operator[k] is op.CONSTANT]
@@ -106,7 +106,7 @@ class Rewriter:
             return rule(guard, *operands)
         return self._function(guard, operator, operands[0])
 
-    def _with_infinity(self, node: Node, operands: list[Node], guard: Node) -> Node:
+    def _with_infinity(self, node: ExprId, operands: list[ExprId], guard: ExprId) -> ExprId:
         """An infinite constant means something in comparisons, min and max, and as a divisor."""
         operator = self.graph.operator[node]
         values = [self.graph.value(operand) or 0.0 for operand in operands]
@@ -119,18 +119,18 @@ class Rewriter:
                 return self.rewrite(node, finite, guard)
         raise NoCoreForm(f"an infinite constant is an operand of '{operator.name}'")
 
-    def _log_of_ten(self) -> Node:
+    def _log_of_ten(self) -> ExprId:
         return self.algebra.function(op.LOG, self.graph.constant(10.0))
 
     # Partial operators.
 
-    def _undefined(self, condition: Node) -> Node:
+    def _undefined(self, condition: ExprId) -> ExprId:
         self.builder.forbid("_undefined", condition)
         return self.algebra.zero
 
     def _guarded(
-        self, guard: Node, x: Node, domain: tuple[float, float, float] = _DOMAINS[op.LOG]
-    ) -> Node:
+        self, guard: ExprId, x: ExprId, domain: tuple[float, float, float] = _DOMAINS[op.LOG]
+    ) -> ExprId:
         """x where the guard holds, and a point of the domain elsewhere."""
         if guard == self.algebra.one:
             return x
@@ -140,7 +140,7 @@ class Rewriter:
             return x
         return self.steps.select(guard, x, self.graph.constant(safe))
 
-    def _function(self, guard: Node, operator: Operator, x: Node) -> Node:
+    def _function(self, guard: ExprId, operator: Operator, x: ExprId) -> ExprId:
         if operator.partial:
             given, x = x, self.algebra.flat(self._guarded(guard, x, _DOMAINS[operator]))
             if operator is op.LOG and guard != self.algebra.one:
@@ -149,7 +149,7 @@ class Rewriter:
                 return self._undefined(guard)
         return self.algebra.function(operator, x)
 
-    def _multiply(self, a: Node, b: Node) -> Node:
+    def _multiply(self, a: ExprId, b: ExprId) -> ExprId:
         """x log(g) is g log(g) if g is either x or 1, and only the latter has a bound near 0."""
         graph, algebra = self.graph, self.algebra
         for other, logarithm in ((a, b), (b, a)) if self._stands_for else ():
@@ -165,7 +165,7 @@ class Rewriter:
                     )
         return algebra.multiply(a, b)
 
-    def _divide(self, guard: Node, numerator: Node, denominator: Node) -> Node:
+    def _divide(self, guard: ExprId, numerator: ExprId, denominator: ExprId) -> ExprId:
         denominator = self.algebra.flat(denominator)
         if denominator == self.algebra.zero:
             return self._undefined(guard)
@@ -173,7 +173,7 @@ class Rewriter:
             denominator = self._guarded(guard, denominator)
         return self.algebra.divide(numerator, denominator)
 
-    def _integer_divide(self, guard: Node, a: Node, b: Node) -> Node:
+    def _integer_divide(self, guard: ExprId, a: ExprId, b: ExprId) -> ExprId:
         algebra, ranges = self.algebra, self.builder.ranges
         a, b = algebra.flat(a), algebra.flat(b)
         if ranges[a].integral and ranges[b].integral and self.graph.value(b) is None:
@@ -181,7 +181,7 @@ class Rewriter:
             a = algebra.combine((a, self.steps.nonnegative(a)), (1.0, 1.0), -0.5)
         return self.steps.toward_zero(self._divide(guard, a, b))
 
-    def _constant_power(self, guard: Node, base: Node, exponent: float) -> Node:
+    def _constant_power(self, guard: ExprId, base: ExprId, exponent: float) -> ExprId:
         if exponent < 0 or not exponent.is_integer():
             base = self.algebra.flat(self._guarded(guard, base))
             value = self.graph.value(base)
@@ -189,7 +189,7 @@ class Rewriter:
                 return self._undefined(guard)
         return self.algebra.power(base, exponent)
 
-    def _power(self, guard: Node, x: Node, y: Node) -> Node:
+    def _power(self, guard: ExprId, x: ExprId, y: ExprId) -> ExprId:
         algebra, steps = self.algebra, self.steps
         y = algebra.flat(y)
         if (exponent := self.graph.value(y)) is not None:
@@ -215,7 +215,7 @@ class Rewriter:
             result = algebra.multiply(result, sign)
         return result
 
-    def _signed_power(self, guard: Node, x: Node, y: Node) -> Node:
+    def _signed_power(self, guard: ExprId, x: ExprId, y: ExprId) -> ExprId:
         y = self.algebra.flat(y)
         exponent = self.graph.value(y)
         if exponent is not None and exponent % 2 == 1:
@@ -226,21 +226,21 @@ class Rewriter:
 
     # Total operators.
 
-    def _abs(self, x: Node) -> Node:
+    def _abs(self, x: ExprId) -> ExprId:
         x = self.algebra.flat(x)
         lower, upper, _ = self.builder.ranges[x]
         if lower >= 0:
             return x
         return self.algebra.scale(x, -1.0) if upper <= 0 else self.algebra.function(op.ABS, x)
 
-    def _max(self, *operands: Node) -> Node:
+    def _max(self, *operands: ExprId) -> ExprId:
         return reduce(lambda a, b: self.algebra.function(op.MAX, a, b), operands)
 
-    def _min(self, *operands: Node) -> Node:
+    def _min(self, *operands: ExprId) -> ExprId:
         scale = self.algebra.scale
         return scale(self._max(*[scale(operand, -1.0) for operand in operands]), -1.0)
 
-    def _piecewise_linear(self, x: Node, data: tuple[float, ...]) -> Node:
+    def _piecewise_linear(self, x: ExprId, data: tuple[float, ...]) -> ExprId:
         """The mean of the outer slopes times x, plus half of each bend times |x - b| - |b|."""
         algebra, slopes = self.algebra, data[::2]
         nodes, weights = [x, x], [slopes[0] / 2, slopes[-1] / 2]
@@ -250,7 +250,7 @@ class Rewriter:
             weights += right / 2, -left / 2
         return algebra.combine(nodes, weights)
 
-    def _atan2(self, y: Node, x: Node) -> Node:
+    def _atan2(self, y: ExprId, x: ExprId) -> ExprId:
         algebra, steps = self.algebra, self.steps
         eighth_turn, upright = algebra.function(op.ATAN, algebra.one), steps.is_zero(x)
         vertical = algebra.multiply(algebra.scale(steps.sign(y), 2.0), eighth_turn)
@@ -264,7 +264,9 @@ class Rewriter:
             steps.select(upright, vertical, angle), algebra.multiply(eighths, eighth_turn)
         )
 
-    def _at_decimals(self, to_integer: Callable[[Node], Node], x: Node, decimals: Node) -> Node:
+    def _at_decimals(
+        self, to_integer: Callable[[ExprId], ExprId], x: ExprId, decimals: ExprId
+    ) -> ExprId:
         algebra = self.algebra
         count = algebra.flat(self.steps.toward_zero(decimals))
         if (known := self.graph.value(count)) is not None:
@@ -277,7 +279,7 @@ class Rewriter:
             unit = algebra.function(op.EXP, algebra.multiply(count, self._log_of_ten()))
         return algebra.divide(to_integer(algebra.multiply(x, unit)), unit)
 
-    def _precision(self, x: Node, digits: Node) -> Node:
+    def _precision(self, x: ExprId, digits: ExprId) -> ExprId:
         algebra, steps = self.algebra, self.steps
         rounds = steps.both(
             steps.nonnegative(algebra.scale(digits, 1.0, -1.0)),
@@ -290,9 +292,9 @@ class Rewriter:
         decimals = algebra.combine((steps.floor(digits), decade), (1.0, -1.0), -1.0)
         return steps.select(rounds, self._at_decimals(steps.nearest, x, decimals), x)
 
-    def _equal(self, a: Node, b: Node) -> Node:
+    def _equal(self, a: ExprId, b: ExprId) -> ExprId:
         return self.steps.is_zero(self.algebra.subtract(a, b))
 
-    def _all_different(self, *operands: Node) -> Node:
+    def _all_different(self, *operands: ExprId) -> ExprId:
         ties = [self._equal(a, b) for a, b in polling(combinations(operands, 2))]
         return self.steps.nonpositive(self.algebra.add(*ties))

@@ -4,10 +4,10 @@ import heapq
 import math
 from fractions import Fraction
 
-from sbb.model import operators as op
-from sbb.model.graph import Graph, Node
-from sbb.model.rounding import float_down, is_exact_sum
+from sbb.model.graph import ExprId, Graph
 from sbb.model.simple_fractions import LARGEST_DENOMINATOR
+from sbb.operators import table as op
+from sbb.operators.rounding import float_down, is_exact_sum
 from sbb.reformulate.builder import Builder
 
 
@@ -19,7 +19,7 @@ class Steps:
         self.algebra = builder.algebra
         self.ranges = builder.ranges
 
-    def nonnegative(self, x: Node) -> Node:
+    def nonnegative(self, x: ExprId) -> ExprId:
         algebra = self.algebra
         terms, constant, _ = self._clear_denominators(x)
         if terms and self._integral(terms):
@@ -30,7 +30,7 @@ class Steps:
                 return self.negation(self._step(algebra.graph.sum(opposite, -constant - 1)))
         return self._step(algebra.graph.sum(terms, constant))
 
-    def _step(self, x: Node) -> Node:
+    def _step(self, x: ExprId) -> ExprId:
         algebra = self.algebra
         lower, upper, integral = self.ranges[x]
         if lower >= 0:
@@ -41,37 +41,37 @@ class Steps:
             return algebra.scale(x, 1.0, 1.0)
         return algebra.function(op.GREATER_EQUAL, x, algebra.zero)
 
-    def nonpositive(self, x: Node) -> Node:
+    def nonpositive(self, x: ExprId) -> ExprId:
         return self.nonnegative(self.algebra.scale(x, -1.0))
 
-    def negative(self, x: Node) -> Node:
+    def negative(self, x: ExprId) -> ExprId:
         return self.negation(self.nonnegative(x))
 
-    def positive(self, x: Node) -> Node:
+    def positive(self, x: ExprId) -> ExprId:
         return self.negation(self.nonpositive(x))
 
-    def is_zero(self, x: Node) -> Node:
+    def is_zero(self, x: ExprId) -> ExprId:
         return self.negation(self.nonzero(x))
 
-    def nonzero(self, x: Node) -> Node:
+    def nonzero(self, x: ExprId) -> ExprId:
         return self.algebra.flat(self.algebra.add(self.positive(x), self.negative(x)))
 
-    def sign(self, x: Node) -> Node:
+    def sign(self, x: ExprId) -> ExprId:
         return self.algebra.subtract(self.positive(x), self.negative(x))
 
-    def negation(self, truth: Node) -> Node:
+    def negation(self, truth: ExprId) -> ExprId:
         return self.algebra.flat(self.algebra.scale(truth, -1.0, 1.0))
 
-    def both(self, first: Node, second: Node) -> Node:
+    def both(self, first: ExprId, second: ExprId) -> ExprId:
         return first if first == second else self.algebra.flat(self.algebra.multiply(first, second))
 
-    def select(self, truth: Node, then: Node, otherwise: Node) -> Node:
+    def select(self, truth: ExprId, then: ExprId, otherwise: ExprId) -> ExprId:
         if then == otherwise:
             return then
         multiply = self.algebra.multiply
         return self.algebra.add(multiply(truth, then), multiply(self.negation(truth), otherwise))
 
-    def floor(self, x: Node) -> Node:
+    def floor(self, x: ExprId) -> ExprId:
         algebra, graph = self.algebra, self.algebra.graph
         terms, constant, denominator = self._clear_denominators(x)
         integral = self._integral(terms)
@@ -81,10 +81,10 @@ class Steps:
             x = algebra.unfolded(graph.sum(terms, constant), denominator)
         return algebra.function(op.FLOOR, x)
 
-    def ceiling(self, x: Node) -> Node:
+    def ceiling(self, x: ExprId) -> ExprId:
         return self.algebra.scale(self.floor(self.algebra.scale(x, -1.0)), -1.0)
 
-    def toward_zero(self, x: Node) -> Node:
+    def toward_zero(self, x: ExprId) -> ExprId:
         lower, upper, integral = self.ranges[self.algebra.flat(x)]
         if lower >= 0 or integral:
             return self.floor(x)
@@ -92,7 +92,7 @@ class Steps:
             return self.ceiling(x)
         return self.select(self.nonnegative(x), self.floor(x), self.ceiling(x))
 
-    def nearest(self, x: Node) -> Node:
+    def nearest(self, x: ExprId) -> ExprId:
         """Halves go to the even neighbour: floor(x/2 + 1/4) + ceil(x/2 - 1/4)."""
         algebra = self.algebra
         if self.ranges[algebra.flat(x)].integral:
@@ -101,10 +101,10 @@ class Steps:
             self.floor(algebra.scale(x, 0.5, 0.25)), self.ceiling(algebra.scale(x, 0.5, -0.25))
         )
 
-    def _integral(self, terms: dict[Node, float]) -> bool:
+    def _integral(self, terms: dict[ExprId, float]) -> bool:
         return all(weight % 1 == 0 and self.ranges[node].integral for node, weight in terms.items())
 
-    def _clear_denominators(self, x: Node) -> tuple[dict[Node, float], float, int]:
+    def _clear_denominators(self, x: ExprId) -> tuple[dict[ExprId, float], float, int]:
         """The terms and constant of d*x, and d: the least that makes the coefficients whole.
 
         If d would be large, it is 1. Beside whole terms the constant is rounded down, which moves
@@ -123,9 +123,9 @@ class Steps:
         return dict(zip(terms, map(float, numbers), strict=False)), float(numbers[-1]), common
 
 
-def _exact_terms(graph: Graph, root: Node) -> tuple[dict[Node, Fraction], Fraction]:
+def _exact_terms(graph: Graph, root: ExprId) -> tuple[dict[ExprId, Fraction], Fraction]:
     """The coefficients and the constant, with all sums and divisions by constants opened."""
-    terms, constant = dict[Node, Fraction](), Fraction(0)
+    terms, constant = dict[ExprId, Fraction](), Fraction(0)
     weights, pending = {root: Fraction(1)}, [-root]
     while pending:  # Users come before operands, so a node is opened with its whole weight.
         node = -heapq.heappop(pending)

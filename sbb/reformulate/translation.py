@@ -4,13 +4,13 @@ import math
 from collections.abc import Generator
 
 from sbb.limits import poll, polling
-from sbb.model import operators as op
-from sbb.model.graph import Node
+from sbb.model.graph import ExprId
+from sbb.operators import table as op
 from sbb.reformulate.builder import Builder
 from sbb.reformulate.rewrites import COMPARISONS, NoCoreForm, Rewriter
 
 # A generator that asks for the core form of (node, guard) by yielding it, in place of recursing.
-Walk = Generator[tuple[Node, Node], Node, Node]
+Walk = Generator[tuple[ExprId, ExprId], ExprId, ExprId]
 
 _BRANCHING = frozenset((op.IF, op.ALL, op.ANY))
 _NESTING = frozenset((op.SUM, op.CONSTANT))
@@ -22,13 +22,13 @@ _GIVING_TRUTH = frozenset((*COMPARISONS, op.NOT, op.IFF, op.ALL_DIFFERENT, op.AL
 class Translation:
     """`translation[root]` is the core form of one of the given roots."""
 
-    def __init__(self, builder: Builder, roots: list[Node]) -> None:
+    def __init__(self, builder: Builder, roots: list[ExprId]) -> None:
         self.graph = builder.graph
         self._builder = builder
         self._rewriter = Rewriter(builder)
         self._true = builder.algebra.one
-        self._images: dict[Node, Node] = {}
-        self._guarded_images: dict[tuple[Node, Node], Node] = {}
+        self._images: dict[ExprId, ExprId] = {}
+        self._guarded_images: dict[tuple[ExprId, ExprId], ExprId] = {}
         images = self._images
         for node in polling(self._always_evaluated(roots)):
             operator, given = self.graph.operator[node], self.graph.operands[node]
@@ -41,7 +41,7 @@ class Translation:
             else:
                 images[node] = self._rewrite(node, operands, self._true)
 
-    def _is_core(self, operator: op.Operator, operands: tuple[Node, ...]) -> bool:
+    def _is_core(self, operator: op.Operator, operands: tuple[ExprId, ...]) -> bool:
         """Whether a node over core operands needs no rewriting, in the most common cases."""
         kinds = self.graph.operator
         if operator is op.SUM:
@@ -54,17 +54,17 @@ class Translation:
             return self.graph.value(operands[1]) == 2
         return operator in _SMOOTH
 
-    def __getitem__(self, root: Node) -> Node:
+    def __getitem__(self, root: ExprId) -> ExprId:
         image = self._images[root]
         if not math.isfinite(self.graph.value(image) or 0.0):
             self._builder.forbid("_infinite", self._true)
             return self._builder.algebra.zero
         return image
 
-    def truth(self, root: Node) -> Node:
+    def truth(self, root: ExprId) -> ExprId:
         return self._truth(root, self._images[root])
 
-    def _always_evaluated(self, roots: list[Node]) -> list[Node]:
+    def _always_evaluated(self, roots: list[ExprId]) -> list[ExprId]:
         """The nodes that lie in no branch, or also outside of one; operands first."""
         seen = set(roots)
         found = list(seen)
@@ -77,7 +77,7 @@ class Translation:
         found.sort()
         return found
 
-    def _rewrite(self, node: Node, operands: list[Node], guard: Node) -> Node:
+    def _rewrite(self, node: ExprId, operands: list[ExprId], guard: ExprId) -> ExprId:
         graph = self.graph
         operator = graph.operator[node]
         if operator is op.CONSTANT:
@@ -89,16 +89,16 @@ class Translation:
             operands = list(map(self._truth, graph.operands[node], operands))
         return self._rewriter.rewrite(node, operands, guard)
 
-    def _truth(self, node: Node, image: Node) -> Node:
+    def _truth(self, node: ExprId, image: ExprId) -> ExprId:
         if self.graph.operator[node] in _GIVING_TRUTH:
             return self._builder.algebra.flat(image)
         if (value := self.graph.value(image)) is not None:
             return self.graph.constant(bool(value))
         return self._rewriter.steps.nonzero(image)
 
-    def _run(self, root: Node) -> None:
+    def _run(self, root: ExprId) -> None:
         stack = [(root, self._true, self._walk(root, self._true))]
-        answer: Node | None = None
+        answer: ExprId | None = None
         while stack:
             node, guard, walk = stack[-1]
             try:
@@ -118,7 +118,7 @@ class Translation:
                 guard = guard if self.graph.partial[node] else self._true
                 stack.append((node, guard, self._walk(node, guard)))
 
-    def _walk(self, node: Node, guard: Node) -> Walk:
+    def _walk(self, node: ExprId, guard: ExprId) -> Walk:
         operator = self.graph.operator[node]
         if operator is op.IF:
             return (yield from self._walk_if(node, guard))
@@ -129,7 +129,7 @@ class Translation:
             operands.append((yield operand, guard))
         return self._rewrite(node, operands, guard)
 
-    def _walk_if(self, node: Node, guard: Node) -> Walk:
+    def _walk_if(self, node: ExprId, guard: ExprId) -> Walk:
         steps, false = self._rewriter.steps, self._builder.algebra.zero
         condition, then, otherwise = self.graph.operands[node]
         truth = self._truth(condition, (yield condition, guard))
@@ -143,7 +143,7 @@ class Translation:
             images.append(image)
         return steps.select(truth, *images)
 
-    def _walk_connective(self, node: Node, guard: Node) -> Walk:
+    def _walk_connective(self, node: ExprId, guard: ExprId) -> Walk:
         """ALL goes on while its operands are true, ANY while they are false."""
         steps = self._rewriter.steps
         is_any = self.graph.operator[node] is op.ANY
@@ -155,5 +155,5 @@ class Translation:
             undecided = steps.both(undecided, steps.negation(truth) if is_any else truth)
         return steps.negation(undecided) if is_any else undecided
 
-    def _narrowed(self, guard: Node, condition: Node, node: Node) -> Node:
+    def _narrowed(self, guard: ExprId, condition: ExprId, node: ExprId) -> ExprId:
         return self._rewriter.steps.both(guard, condition) if self.graph.partial[node] else guard

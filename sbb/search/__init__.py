@@ -1,1 +1,1 @@
-"""The region tree, branching, the node loop and the verdict."""
+"""Branch-and-bound: the node loop, the node queue, branching and the status."""

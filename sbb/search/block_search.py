@@ -7,16 +7,16 @@ from typing import NamedTuple
 import numpy as np
 
 from sbb.arrays import Floats, ints
-from sbb.kernels.form import Box
+from sbb.heuristics.fix_and_solve import polish
 from sbb.model.check import Checker, dual_bound_at
 from sbb.model.model import Model
-from sbb.primal.fix_and_solve import polish
+from sbb.presolve.presolve import presolve
 from sbb.reformulate.folding import Folding
-from sbb.reformulate.presolve import presolve
 from sbb.reformulate.reformulation import PointMap, Reformulation
 from sbb.search.diagnosis import why_unproven
 from sbb.search.loop import Search
 from sbb.search.setting import Setting, prepare
+from sbb.standard.form_kernel import Box
 
 FIXED_SHARE = 0.2
 MOST_RESTARTS = 3
@@ -67,7 +67,7 @@ class BlockSearch:
         self.point: Floats | None = None
         self.search = Search(prepare(model, setting, folding), self, setting, known_point)
         # The work after which symmetry is looked for; set once the root's cost is known.
-        self._symmetry_due = 0.0 if setting.options.uses("symmetry", False) else math.inf
+        self._symmetry_due = 0.0 if setting.options.forces("symmetry") else math.inf
         self.may_seek_symmetry = setting.options.uses("symmetry", not self.search.strong.convex)
 
     def value(self, point: Floats) -> float | None:
@@ -135,7 +135,7 @@ class BlockSearch:
 
         A resumed tree has waited in earlier runs, and a series of short ones would wait for ever.
         """
-        work = self.setting.ledger.work
+        work = self.setting.stats.work
         if self.search.nodes and self._symmetry_due == math.inf:
             wait = 0.0 if self.search.resumed else SYMMETRY_SHARE * work + SYMMETRY_DELAY
             self._symmetry_due = work + wait
@@ -144,10 +144,10 @@ class BlockSearch:
             self.may_seek_symmetry = False
 
     def _break_symmetry(self, work: float) -> None:
-        from sbb.reformulate.symmetry import break_symmetry
+        from sbb.presolve.symmetry import break_symmetry
 
         if ordered := break_symmetry(
-            self.reformulation.model, self.setting.ledger, work, self._folding
+            self.reformulation.model, self.setting.stats, work, self._folding
         ):
             self._search_instead(ordered, self.search.debug.point)
             self.history.append(work)
@@ -172,7 +172,7 @@ class BlockSearch:
                 model.variables, box.lower.tolist(), box.upper.tolist(), strict=True
             )
         )
-        with self.setting.ledger.account("restarts"):
+        with self.setting.stats.technique("restarts"):
             narrowed = Model(model.graph, variables, model.constraints, model.objective)
             smaller = presolve(narrowed, self.setting.options.feas_tol)
         old.debug.enter(old.tree.root_box)

@@ -6,20 +6,20 @@ from collections.abc import Callable
 import numpy as np
 
 from sbb.arrays import ints
-from sbb.kernels.branching import is_convex_residue
-from sbb.kernels.duality import tighten_by_reduced_costs
-from sbb.kernels.form import Box
-from sbb.kernels.program import WarmStart
-from sbb.kernels.relaxation import add_tangents, separate_terms
-from sbb.primal.toolkit import Toolkit
-from sbb.relax.lessons import LearnedBounds
-from sbb.relax.lp import LinearRelaxation
-from sbb.relax.obbt import tighten_by_optimisation
-from sbb.relax.separator import Separator
+from sbb.cuts.separator import Separator
+from sbb.cuts.whole_functions import WholeFunctions
+from sbb.domain.learned_bounds import LearnedBounds
+from sbb.domain.obbt import tighten_by_optimisation
+from sbb.heuristics.toolkit import Toolkit
+from sbb.lp.relaxation import LpRelaxation
+from sbb.lp.relaxation_kernel import add_tangents, separate_terms
+from sbb.lp.row_buffer_kernel import WarmStart
+from sbb.lp.safe_bounds_kernel import tighten_by_reduced_costs
+from sbb.search.branching_kernel import is_convex_residue
 from sbb.search.debug_point import DebugPoint
-from sbb.search.tree import Region, RegionTree
+from sbb.search.node_queue import Region, RegionTree
 from sbb.search.verdict import Gaps
-from sbb.search.whole_functions import WholeFunctions
+from sbb.standard.form_kernel import Box
 
 # Rounds of cuts: at most this many; and they stall when they close less than this share of the gap.
 ROOT_ROUNDS, ROOT_PROGRESS, ROOT_STALLS = 40, 0.003, 3
@@ -31,17 +31,15 @@ PURGE = 4  # root rounds between two removals of slack cuts
 
 
 class Bounder:
-    def __init__(
-        self, kit: Toolkit, lp: LinearRelaxation, tree: RegionTree, debug: DebugPoint
-    ) -> None:
+    def __init__(self, kit: Toolkit, lp: LpRelaxation, tree: RegionTree, debug: DebugPoint) -> None:
         self._kit, self._incumbent, self._form = kit, kit.incumbent, kit.form
         self.lp, self._tree, self.debug = lp, tree, debug
-        self.separator = Separator(lp, kit.options, kit.ledger)
+        self.separator = Separator(lp, kit.options, kit.stats)
         self._whole = WholeFunctions(kit, debug)
         self.interlude: Callable[[], None] = lambda: None  # between rounds of cuts at the root
         self.gaps = Gaps(0.0, 0.0)
         self.value = -math.inf  # of the last LP
-        self.learned = LearnedBounds(kit.propagator, kit.ledger)
+        self.learned = LearnedBounds(kit.propagator, kit.stats)
         terms, nonconvex = kit.form.terms, np.flatnonzero(kit.form.nonconvex)
         self.nonconvex_arguments = ints(
             sorted({*terms.left[nonconvex].tolist(), *terms.right[nonconvex].tolist()})
@@ -50,13 +48,13 @@ class Bounder:
             [j for j in self.nonconvex_arguments if not kit.standard.is_binary(j)]
         )
         self.lazy_rows = False
-        self._in_tree = kit.ledger.account("obbt_in_tree")
-        self._tightens_in_tree = len(nonconvex) > 0 and kit.options.uses("obbt_in_tree", False)
+        self._in_tree = kit.stats.technique("obbt_in_tree")
+        self._tightens_in_tree = len(nonconvex) > 0 and kit.options.uses("obbt_in_tree")
         self._quadratics = None
-        if kit.options.uses("quadratic_propagation", False):
-            from sbb.relax.quadratic_propagation import QuadraticPropagator
+        if kit.options.uses("quadratic_propagation"):
+            from sbb.optional.quadratic_propagation import QuadraticPropagator
 
-            self._quadratics = QuadraticPropagator(kit.standard, kit.form, kit.ledger)
+            self._quadratics = QuadraticPropagator(kit.standard, kit.form, kit.stats)
 
     def target(self) -> float:
         """A region with this bound needs no more work."""
@@ -93,7 +91,7 @@ class Bounder:
         if warm_start is lp.cold_start:
             many_rows = lp.row_count > max(LAZY_ROWS, LAZY_RATIO * len(box.lower))
             self.lazy_rows = self._kit.options.uses("lazy_rows", many_rows)
-            self._kit.ledger.account("lazy_rows").calls += self.lazy_rows
+            self._kit.stats.technique("lazy_rows").count_calls(self.lazy_rows)
         best = self._solve("the relaxation")
         if depth == 0:
             self._tree.raise_bound(best)
@@ -112,7 +110,7 @@ class Bounder:
             added = self.separator.separate(depth) if cuts and not stalled and lp.solved else 0
             if cuts and not stalled and lp.solved:
                 added += self._whole.separate(lp, self._incumbent.value - best)
-            if not added + separate_terms(self._form, box, lp.x, lp.program, 1e-8):
+            if not added + separate_terms(self._form, box, lp.x, lp.buffer, 1e-8):
                 break
             value = self._solve("the cuts")
             gap = (
@@ -131,14 +129,14 @@ class Bounder:
         solution = self._kit.local.solve(box, self.lp.x) if self.lp.solved else None
         if solution is not None and solution.converged:
             self._incumbent.offer(solution.x, "NLP point")
-            add_tangents(self._form, box, self._kit.lift(solution.x), self.lp.program)
+            add_tangents(self._form, box, self._kit.lift(solution.x), self.lp.buffer)
             self._solve("the NLP's tangents")
         return self._incumbent.grid.round_up(self.value)
 
     def optimise_bounds(self, box: Box, work: float, at_root: bool) -> bool:
         """OBBT on the arguments of nonconvex terms. The LP has to be loaded again afterwards."""
         kit, cutoff = self._kit, self._incumbent.cutoff
-        account = kit.ledger.account("obbt" if at_root else "obbt LPs in the tree")
+        record = kit.stats.technique("obbt" if at_root else "obbt LPs in the tree")
         learned = self.learned if at_root and kit.options.uses("learned_bounds") else None
         feasible = tighten_by_optimisation(
             self.lp,
@@ -146,9 +144,9 @@ class Bounder:
             box,
             self.nonconvex_arguments,
             cutoff,
-            kit.ledger,
+            kit.stats,
             work,
-            account,
+            record,
             learned,
         )
         self.debug.after_tightening("OBBT", box, feasible, cutoff)
@@ -160,15 +158,15 @@ class Bounder:
         if not (self._tightens_in_tree and self.lp.solved and self._incumbent.value < math.inf):
             return False
         success = (0.5 + self._in_tree.gains) / (2 + self._in_tree.calls)
-        return self._in_tree.work < OBBT_SHARE * success * self._kit.ledger.work
+        return self._in_tree.work < OBBT_SHARE * success * self._kit.stats.work
 
     def bound_after_obbt(self, box: Box, warm_start: WarmStart, depth: int, before: float) -> float:
         """It counts as a gain if it closes most of the region's gap."""
-        with self._in_tree as account:
-            work = max(20_000, 0.05 * self._kit.ledger.work)
+        with self._in_tree as record:
+            work = max(20_000, 0.05 * self._kit.stats.work)
             feasible = self.optimise_bounds(box, work, at_root=False) and self.propagate(box)
             bound = self.bound(box, warm_start, depth) if feasible else math.inf
-        account.gains += bound - before > 0.8 * (self.target() - before)
+        record.count_gains(bound - before > 0.8 * (self.target() - before))
         return bound
 
     def tighten_by_duals(self, box: Box) -> int:
@@ -182,5 +180,5 @@ class Bounder:
 
     def _solve(self, step: str) -> float:
         self.value = self.lp.solve(enough=self._incumbent.cutoff)
-        self.debug.after_bounding(step, self.lp.program, self.value, self._incumbent.cutoff)
+        self.debug.after_bounding(step, self.lp.buffer, self.value, self._incumbent.cutoff)
         return self.value

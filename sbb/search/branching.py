@@ -7,8 +7,10 @@ from typing import NamedTuple
 import numpy as np
 
 from sbb.arrays import Codes, Floats, ints
-from sbb.kernels import functions
-from sbb.kernels.branching import (
+from sbb.heuristics.toolkit import Toolkit
+from sbb.lp.relaxation import LpRelaxation
+from sbb.operators import functions_kernel as functions
+from sbb.search.branching_kernel import (
     Candidates,
     Pseudocosts,
     observe,
@@ -16,14 +18,12 @@ from sbb.kernels.branching import (
     score_violated,
     splittable,
 )
-from sbb.kernels.form import LINEAR, MAXIMUM, QUOTIENT, Box
-from sbb.kernels.regions import copy_box
-from sbb.primal.toolkit import Toolkit
-from sbb.reformulate.standard_form import StandardForm
-from sbb.relax.lp import LinearRelaxation
+from sbb.search.node_queue import Branch, Region, apply_branch
 from sbb.search.small_boxes import FEW_POINTS
 from sbb.search.split_point import split_point
-from sbb.search.tree import Branch, Region, apply_branch
+from sbb.standard.box_kernel import copy_box
+from sbb.standard.form_kernel import LINEAR, MAXIMUM, QUOTIENT, Box
+from sbb.standard.standard_form import StandardForm
 
 RELIABLE = 4  # observations in each direction, after which a pseudocost is trusted
 LOOKAHEAD = 6  # strong branching stops after this many candidates without a better one
@@ -46,7 +46,7 @@ class Split(NamedTuple):
 
 
 class Brancher:
-    def __init__(self, kit: Toolkit, lp: LinearRelaxation, root_box: Box) -> None:
+    def __init__(self, kit: Toolkit, lp: LpRelaxation, root_box: Box) -> None:
         self._lp, self._propagator, self._root_box, self._form = (
             lp,
             kit.propagator,
@@ -55,10 +55,10 @@ class Brancher:
         )
         # The classic methods for convex models never split a nonconvex term.
         self._spatial = kit.options.algorithm == "auto" or not kit.form.nonconvex.any()
-        self._incumbent, self._ledger = kit.incumbent, kit.ledger
-        self._standard, self._wang = kit.standard, kit.options.uses("wang_branching", False)
-        self._mean_value = kit.options.uses("taylor_polynomials", False)
-        self._strong = kit.ledger.account("strong_branching")
+        self._incumbent, self._stats = kit.incumbent, kit.stats
+        self._standard, self._wang = kit.standard, kit.options.uses("wang_branching")
+        self._mean_value = kit.options.uses("taylor_polynomials")
+        self._strong = kit.stats.technique("strong_branching")
         self._reliable = RELIABLE if kit.options.uses("strong_branching") else 0
         standard, columns, self.integers = kit.standard, len(root_box.lower), kit.integers
         priorities = [
@@ -171,13 +171,13 @@ class Brancher:
         return width * math.sqrt(total[0] / samples[0] * total[1] / samples[1])
 
     def _by_wang(self, box: Box, value: float) -> Split | None:
-        from sbb.search.wang_branching import wang_split
+        from sbb.optional.wang_branching import wang_split
 
-        with self._ledger.account("wang_branching") as account:
+        with self._stats.technique("wang_branching") as record:
             choice = wang_split(self._standard, self._form, box, self._lp.x, self._mean_value)
         if choice is None:
             return None
-        account.gains += 1
+        record.count_gains()
         return Split(self._spatial_branches(box, choice[0], value, choice[1]))
 
     def _on_fractional(self, box: Box, count: int, value: float, cutoff: float) -> Split:
@@ -190,11 +190,11 @@ class Brancher:
             column = int(columns[k])
             split, score = Split(_integer_branches(column, float(x[column]), value)), scores[k]
             trusted = min(observations[2 * column], observations[2 * column + 1]) >= self._reliable
-            affordable = self._strong.work < STRONG_GRANT + STRONG_SHARE * self._ledger.work
+            affordable = self._strong.work < STRONG_GRANT + STRONG_SHARE * self._stats.work
             if count > 1 and not trusted and affordable and value > -math.inf:
                 split = self._try(box, split, cutoff, basis)
                 if max(split.bounds) >= cutoff:
-                    self._strong.gains += 1
+                    self._strong.count_gains()
                     return split
                 floor = 1e-7 * max(abs(value), 1e-3)
                 score = math.prod(max(bound - value, floor) for bound in split.bounds)

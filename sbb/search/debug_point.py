@@ -5,11 +5,11 @@ import math
 import numpy as np
 
 from sbb.arrays import Floats
-from sbb.kernels.form import Box, Rows
-from sbb.kernels.program import Program
-from sbb.primal.functions import Lifter
-from sbb.reformulate.standard_form import StandardForm, flatten_rows
+from sbb.lp.row_buffer_kernel import RowBuffer, rows_in
+from sbb.nlp.evaluator import Lifter
 from sbb.result import DebugPointLost
+from sbb.standard.form_kernel import Box, Rows
+from sbb.standard.standard_form import StandardForm, flatten_rows
 
 INSIDE = 1e-10  # the point is followed into boxes that hold it to within this, relatively
 OUTSIDE = 1e-6  # and is lost if a step misses it by this much
@@ -52,10 +52,10 @@ class DebugPoint:
                 )
         self.enter(box)
 
-    def after_bounding(self, step: str, program: Program, bound: float, cutoff: float) -> None:
+    def after_bounding(self, step: str, buffer: RowBuffer, bound: float, cutoff: float) -> None:
         if not self._inside or self._value >= cutoff - self._margin:
             return
-        self._check_rows(step, program.rows, int(program.used[0]))
+        self._check_rows(step, buffer.rows, int(rows_in(buffer)))
         if bound > self._value + self._margin:
             claim = "infeasibility" if bound == math.inf else f"the bound {bound:.17g}"
             raise DebugPointLost(

@@ -1,7 +1,7 @@
 """Tell the user why a search ended with its gap open."""
 
+from sbb.formulation.extended import ExtendedFormulation, unbounded_variables
 from sbb.options import Options
-from sbb.reformulate.strengthen import Strengthened, unbounded_variables
 
 MOST_NAMES = 10
 
@@ -16,7 +16,7 @@ def why_not_unbounded(objective: float | None) -> str:
     )
 
 
-def why_unproven(strong: Strengthened, options: Options) -> str:
+def why_unproven(strong: ExtendedFormulation, options: Options) -> str:
     if options.mode == "local":
         return "mode=local seeks no proof."
     if options.algorithm != "auto" and not strong.convex:

@@ -6,30 +6,30 @@ from fractions import Fraction
 import numpy as np
 
 from sbb.arrays import Floats
-from sbb.kernels.form import OBJECTIVE
-from sbb.ledger import Ledger
 from sbb.limits import Limits, poll, polling
+from sbb.lp.relaxation import LpRelaxation
 from sbb.model.model import Variable
-from sbb.model.rounding import float_up
-from sbb.reformulate.standard_form import Linear, Role, StandardForm
-from sbb.relax.lp import LinearRelaxation
+from sbb.operators.rounding import float_up
+from sbb.standard.form_kernel import OBJECTIVE
+from sbb.standard.standard_form import Linear, Role, StandardForm
+from sbb.statistics import Statistics
+from sbb.tolerances import EPSILON
 
 Direction = dict[int, Fraction]
 
 NEGLIGIBLE = 1e-12
 TIGHT = 1e-7  # A row is taken to be tight if it changes by less than this share of its terms.
 MOST_ENTRIES = 2_000_000  # This limits the dense matrix of the tight rows.
-EPSILON = 2.0**-52
 LARGEST_DENOMINATOR = 10**6
 
 
-def has_linear_ray(standard: StandardForm, ledger: Ledger, limits: Limits) -> bool:
+def has_linear_ray(standard: StandardForm, stats: Statistics, limits: Limits) -> bool:
     """An LP suggests the direction. It, or one that is proved to lie near it, is checked exactly.
 
     The direction is rational, so a multiple of it moves the integers by whole steps.
     """
     cone = _recession_cone(standard)
-    lp = LinearRelaxation(cone.flatten(), ledger, limits)
+    lp = LpRelaxation(cone.flatten(), stats, limits)
     lp.load(cone.box(), lp.cold_start)
     lp.solve()
     if not (lp.solved and lp.objective @ lp.x < 0):

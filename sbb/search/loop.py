@@ -6,23 +6,23 @@ from collections.abc import Iterable
 import numpy as np
 
 from sbb.arrays import Floats
-from sbb.kernels.form import Box
-from sbb.kernels.program import WarmStart
+from sbb.heuristics.incumbent import Referee
+from sbb.heuristics.schedule import Schedule
+from sbb.heuristics.toolkit import Visit, copy_of
+from sbb.lp.relaxation import LpRelaxation
+from sbb.lp.row_buffer_kernel import WarmStart
 from sbb.model.check import dual_bound_at
-from sbb.primal.incumbent import Referee
-from sbb.primal.schedule import Schedule
-from sbb.primal.toolkit import Visit, copy_of
-from sbb.relax.lp import LinearRelaxation
 from sbb.search.bounding import Bounder
 from sbb.search.branching import Brancher
 from sbb.search.debug_point import DebugPoint
+from sbb.search.depth_first_rins import NeighbourhoodSearch
 from sbb.search.linear_ray import has_linear_ray
-from sbb.search.neighbourhood import NeighbourhoodSearch
+from sbb.search.node_queue import Region, RegionTree
 from sbb.search.outer_approximation import OuterApproximation, starts_after
 from sbb.search.rays import has_endless_path
 from sbb.search.root import Root
 from sbb.search.setting import Prepared, Setting, equip
-from sbb.search.tree import Region, RegionTree
+from sbb.standard.form_kernel import Box
 
 PLUNGE = 0.25  # a dive goes on while its bound is within this share of the gap from the best
 # Regions, beyond doubling their count, in which to seek a point that closes a lost region; and the
@@ -45,7 +45,7 @@ class Search:
         kit = equip(prepared, referee, setting, best_value)
         self.kit, self.incumbent = kit, kit.incumbent
         self.tree = RegionTree(kit.standard.box(), kit.form.integer)
-        self.lp = LinearRelaxation(kit.form, kit.ledger, kit.limits)
+        self.lp = LpRelaxation(kit.form, kit.stats, kit.limits)
         self.debug = DebugPoint(kit.standard, known_point)
         self.bounder = Bounder(kit, self.lp, self.tree, self.debug)
         self.schedule = Schedule(kit)
@@ -198,7 +198,7 @@ class Search:
 
     def _between_regions(self) -> None:
         kit, tree, warm_start = self.kit, self.tree, self.root.warm_start
-        if kit.ledger.work >= self.approximate_at and not self.finished:
+        if kit.stats.work >= self.approximate_at and not self.finished:
             self.approximate_at = math.inf
             OuterApproximation(kit, self.bounder, tree, warm_start).run(self._pause)
         if tree.next is None and not self.finished:
@@ -210,7 +210,7 @@ class Search:
         if kit.incumbent.point is None:
             return False
         if self._has_linear_ray is None:
-            self._has_linear_ray = has_linear_ray(kit.standard, kit.ledger, kit.limits)
+            self._has_linear_ray = has_linear_ray(kit.standard, kit.stats, kit.limits)
         return self._has_linear_ray or has_endless_path(self.prepared.model, kit, self.lp.x)
 
     def review(self) -> None:

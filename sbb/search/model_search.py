@@ -8,20 +8,18 @@ from collections.abc import Callable
 import numpy as np
 
 from sbb.arrays import Floats
-from sbb.kernels.form import Box
-from sbb.ledger import Ledger
 from sbb.limits import Limits
 from sbb.model.check import Checker
 from sbb.model.model import Model
-from sbb.model.rounding import sum_down
 from sbb.model.whole import WholeNodes
+from sbb.operators.rounding import sum_down
 from sbb.options import Options
+from sbb.presolve.blocks import Block, independent_blocks
+from sbb.presolve.presolve import presolve
 from sbb.reformulate.big_m import with_room_for_rounding
-from sbb.reformulate.blocks import Block, independent_blocks
 from sbb.reformulate.core import to_core
 from sbb.reformulate.folding import Folding
 from sbb.reformulate.loosening import loosened
-from sbb.reformulate.presolve import presolve
 from sbb.reformulate.reformulation import Reformulation
 from sbb.result import DebugPointLost, Observer, Progress, Result, Status
 from sbb.search.block_search import BlockSearch, Judge
@@ -29,6 +27,8 @@ from sbb.search.diagnosis import why_not_unbounded
 from sbb.search.setting import Setting
 from sbb.search.small_boxes import is_small_box_of_huge_values
 from sbb.search.verdict import Gaps, ceiling_for, verdict
+from sbb.standard.form_kernel import Box
+from sbb.statistics import Statistics
 
 MOST_BLOCKS = 200
 SUM_ERROR = 1e-15  # This share of the blocks' objectives covers the rounding of their sum.
@@ -53,8 +53,8 @@ class ModelSearch:
         self._known_point, self._pause = known_point, pause
         self._sign = -1.0 if model.objective.maximize else 1.0
         self._gaps = Gaps(options.rel_gap, options.abs_gap)
-        self.ledger = Ledger()
-        self._folding = Folding(model, self.ledger.tolerance_steps)
+        self.stats = Statistics()
+        self._folding = Folding(model, self.stats.tolerance_steps)
         self._may_widen, self._is_widened = True, False  # Both are about the big-M rows.
         self.searches: list[BlockSearch] = []
         self.slack = 0.0  # by which the rows are loosened
@@ -77,16 +77,16 @@ class ModelSearch:
         options, observer = self.options, self.observer
         self._earlier_nodes, self.earlier_bound = self.nodes, bound
         self.searches, self.slack, self.joined = [], slack, False
-        with self.ledger.account("presolve"):
+        with self.stats.technique("presolve"):
             self._reformulation = self._reformulate()
             most = MOST_BLOCKS if options.uses("blocks") else 1
             self.blocks = independent_blocks(self._reformulation.model, most)
         setting = Setting(
-            options, self.ledger, self.limits, functools.cache(observer.warning), pause=self._pause
+            options, self.stats, self.limits, functools.cache(observer.warning), pause=self._pause
         )
         if len(self.blocks) > 1:  # they meet the cutoff only in the sum of their bounds
             observer.note(f"It falls into {len(self.blocks)} independent blocks")
-            self.ledger.account("blocks").calls += len(self.blocks)
+            self.stats.technique("blocks").count_calls(len(self.blocks))
         else:
             setting = setting._replace(ceiling=self.ceiling)
         if observer.wants_regions:
@@ -233,7 +233,7 @@ class ModelSearch:
         if self.status() is not Status.UNPROVEN:
             return False
         if self._has_rounded and any(block.search.ray for block in self.searches):
-            self._folding = Folding.exact(self.model, self.ledger.tolerance_steps)
+            self._folding = Folding.exact(self.model, self.stats.tolerance_steps)
             self._may_widen = False
         elif len(self.blocks) > 1 and not self.joined:
             # The blocks' points can fail together, where huge values swallow small ones.
@@ -277,7 +277,7 @@ class ModelSearch:
         elif status is Status.CUTOFF:
             message = "No point is as good as the cutoff."
         if self._is_short_by_rounding(sum_down(*(block.bound for block in self.searches))):
-            self.ledger.tolerance_steps[ROUNDED_SUM] += 1
+            self.stats.count_tolerance_step(ROUNDED_SUM)
         objective = self._in_own_sense(self._shown_objective)
         x = None if objective is None else self.x
         return Result(
@@ -288,8 +288,8 @@ class ModelSearch:
             self.nodes,
             self.limits.elapsed(),
             message,
-            dict(+self.ledger.tolerance_steps),
-            self.ledger.statistics(),
+            dict(+self.stats.tolerance_steps),
+            self.stats.table(),
             solutions=() if objective is None or x is None else ((objective, x),),
             solutions_proved=int(status is Status.OPTIMAL),
         )

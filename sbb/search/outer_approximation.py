@@ -9,16 +9,16 @@ from collections.abc import Callable
 
 import numpy as np
 
-from sbb.arrays import Floats
-from sbb.kernels.form import FLOOR, PERSPECTIVE
-from sbb.kernels.program import WarmStart, add_row
-from sbb.kernels.relaxation import separate_terms
-from sbb.primal.fix_and_solve import fix_and_solve
-from sbb.primal.toolkit import Toolkit, copy_of
-from sbb.relax.mip import MipTask, solve_mip
-from sbb.relax.storage import empty_program
+from sbb.arrays import Floats, flags
+from sbb.heuristics.fix_and_solve import fix_and_solve
+from sbb.heuristics.toolkit import Toolkit, copy_of
+from sbb.lp.mip import MipTask, solve_mip
+from sbb.lp.relaxation_kernel import separate_terms
+from sbb.lp.row_buffer import empty_buffer
+from sbb.lp.row_buffer_kernel import WarmStart, add_row, rows_in
 from sbb.search.bounding import Bounder
-from sbb.search.tree import RegionTree
+from sbb.search.node_queue import RegionTree
+from sbb.standard.form_kernel import is_curved
 
 MIP_BOUND = "a bound from HiGHS's MIP solver"
 HEAD_START = 500_000  # work for the tree on a linear model: its proofs rest on no tolerance
@@ -40,9 +40,9 @@ def starts_after(kit: Toolkit) -> float:
         return math.inf
     if algorithm == "oa":
         return 0.0
-    curved = (form.terms.kind < FLOOR) | (form.terms.kind >= PERSPECTIVE)
+    curved = flags([is_curved(kind) for kind in form.terms.kind.tolist()])
     linear = not (form.nonconvex.any() or form.needed[curved].any())
-    return kit.ledger.work + HEAD_START if linear else math.inf
+    return kit.stats.work + HEAD_START if linear else math.inf
 
 
 class OuterApproximation:
@@ -52,19 +52,19 @@ class OuterApproximation:
         self._kit, self._bounder, self._tree, self._warm_start = kit, bounder, tree, warm_start
         self._box = copy_of(tree.root_box)
         kit.lp.load(self._box, warm_start)
-        program = kit.lp.program
-        self._master = empty_program(len(program.key) + 50_000, len(program.rows.value) + 150_000)
-        lengths = np.diff(program.rows.start[: kit.lp.row_count + 1])
+        buffer = kit.lp.buffer
+        self._master = empty_buffer(len(buffer.key) + 50_000, len(buffer.rows.value) + 150_000)
+        lengths = np.diff(buffer.rows.start[: kit.lp.row_count + 1])
         # HiGHS makes its own cuts, so of ours it gets only the short ones, such as tangents.
-        for row in np.flatnonzero((program.key[: len(lengths)] >= 0) | (lengths <= 3)).tolist():
-            add_row(program.rows, row, self._master, self._box)
+        for row in np.flatnonzero((buffer.key[: len(lengths)] >= 0) | (lengths <= 3)).tolist():
+            add_row(buffer.rows, row, self._master, self._box)
 
     def run(self, pause: Callable[[], None]) -> None:
         """Raise the tree's overall bound, until that is enough or stops rising."""
         known = self._tree.open_bound()
         if self._kit.options.algorithm == "auto" and not self._is_within_tolerances(known):
             return
-        with self._kit.ledger.account("outer approximation") as account:
+        with self._kit.stats.technique("outer approximation") as record:
             tree, incumbent, idle = self._tree, self._kit.incumbent, 0
             while tree.overall_bound < self._bounder.target() and idle < PATIENCE:
                 value, bound = incumbent.value, tree.overall_bound
@@ -72,37 +72,37 @@ class OuterApproximation:
                     break
                 step = 1e-3 * min(value - bound, abs(tree.overall_bound) + 1)
                 gained = tree.overall_bound - bound > step or incumbent.gained_since(value)
-                account.gains += gained
+                record.count_gains(gained)
                 idle = 0 if gained else idle + 1
                 pause()
 
     def _iterate(self) -> bool:
         """Solve the master once, and the subproblems of its points. True if that led anywhere."""
         kit, master, incumbent = self._kit, self._master, self._kit.incumbent
-        before, target = (int(master.used[0]), incumbent.value), self._bounder.target()
+        before, target = (int(rows_in(master)), incumbent.value), self._bounder.target()
         start = None if incumbent.point is None else kit.lift(incumbent.point)
         task = MipTask(master, kit.lp.objective, self._box, kit.integers, target, start)
         gaps = self._bounder.gaps
         settings = {"mip_rel_gap": 0.5 * gaps.relative, "mip_abs_gap": 0.5 * gaps.absolute}
-        result = solve_mip(task, settings, kit.ledger, kit.limits)
+        result = solve_mip(task, settings, kit.stats, kit.limits)
         for x in result.points[:MOST_POINTS]:
             incumbent.offer(x, "outer approximation")
         # Only the tree proves infeasibility.
         trusted = result.bound < math.inf and self._is_within_tolerances(result.bound)
         if trusted and result.bound > self._tree.overall_bound:
-            kit.ledger.tolerance_steps[MIP_BOUND] += 1
+            kit.stats.count_tolerance_step(MIP_BOUND)
             self._bounder.debug.enter(self._box)
             self._bounder.debug.after_bounding("the master", master, result.bound, incumbent.cutoff)
             self._tree.overall_bound = result.bound
         kit.limits.check()
         for x in result.points[:MOST_POINTS]:
             self._refine(x)
-        return trusted and result.finished and before != (int(master.used[0]), incumbent.value)
+        return trusted and result.finished and before != (int(rows_in(master)), incumbent.value)
 
     def _is_within_tolerances(self, bound: float) -> bool:
         """Whether HiGHS's answer on the master can be taken for a bound of about this size."""
         rows, (lower, upper), cost = self._master.rows, self._box, self._kit.lp.objective
-        end, widths = rows.start[self._master.used[0]], upper - lower
+        end, widths = rows.start[rows_in(self._master)], upper - lower
         columns, entries = rows.column[:end], np.abs(rows.value[:end])
         used = cost != 0
         used[columns] = True
@@ -127,9 +127,9 @@ class OuterApproximation:
         lp.update_bounds(fixed)
         for _ in range(SUBPROBLEM_ROUNDS):
             value, rows = lp.solve(), lp.row_count
-            if not (lp.solved and separate_terms(kit.form, box, lp.x, lp.program, 1e-6)):
+            if not (lp.solved and separate_terms(kit.form, box, lp.x, lp.buffer, 1e-6)):
                 break
         for row in (standing + np.flatnonzero(lp.duals.rows[standing:rows])).tolist():
-            add_row(lp.program.rows, row, self._master, box)
+            add_row(lp.buffer.rows, row, self._master, box)
         if lp.solved and value < self._bounder.target():
             fix_and_solve(kit, kit.model_box, lp.x, "outer approximation")

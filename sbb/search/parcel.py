@@ -9,8 +9,8 @@ from typing import NamedTuple
 import numpy as np
 
 from sbb.arrays import Floats, Ints, ints
-from sbb.kernels.program import WarmStart
-from sbb.search.tree import Branch, Changes, Region
+from sbb.lp.row_buffer_kernel import WarmStart
+from sbb.search.node_queue import Branch, Changes, Region
 
 NONE = -1
 # The names and types are those of the checkpoint format.

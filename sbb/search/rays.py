@@ -9,7 +9,7 @@ from fractions import Fraction
 import numpy as np
 
 from sbb.arrays import Floats
-from sbb.ledger import Ledger
+from sbb.heuristics.toolkit import Toolkit
 from sbb.limits import polling
 from sbb.model.asymptotics import (
     CONSTANT,
@@ -22,10 +22,10 @@ from sbb.model.asymptotics import (
     solved_for,
     stays_within,
 )
-from sbb.model.fraction_intervals import point
 from sbb.model.model import Constraint, Model
-from sbb.primal.functions import Functions
-from sbb.primal.toolkit import Toolkit
+from sbb.nlp.evaluator import Evaluator
+from sbb.operators.fraction_intervals import point
+from sbb.statistics import Statistics
 
 Movers = dict[int, Expansion]  # These are the variables that move along a path.
 
@@ -37,32 +37,32 @@ LARGEST_DENOMINATOR = 1000  # A direction is rounded to fractions with at most t
 
 def has_endless_path(model: Model, kit: Toolkit, far_point: Floats) -> bool:
     """Paths start from the incumbent. `far_point` is an LP's, and hints at a direction."""
-    start, ledger = kit.incumbent.point, kit.ledger
+    start, stats = kit.incumbent.point, kit.stats
     assert start is not None
-    account = ledger.account("unbounded paths")
-    deadline = ledger.work + account.allowance(SHARE, GRANT)
+    record = stats.technique("unbounded paths")
+    deadline = stats.work + record.budget(SHARE, GRANT)
     has_equations = any(
         row.lower == row.upper for row in model.constraints
     )  # They move others too.
-    with account:
+    with record:
         for movers in itertools.islice(_candidates(model, start, far_point), MOST_PATHS):
-            if ledger.work > deadline:
+            if stats.work > deadline:
                 break
             if has_equations or _seems_to_fall(kit.local.functions, start, movers):
-                if falls_without_end(model, start, movers, ledger):
-                    account.gains += 1
+                if falls_without_end(model, start, movers, stats):
+                    record.count_gains()
                     return True
     return False
 
 
-def falls_without_end(model: Model, start: Floats, movers: Movers, ledger: Ledger) -> bool:
+def falls_without_end(model: Model, start: Floats, movers: Movers, stats: Statistics) -> bool:
     """Whether, from some point on, the path is exactly feasible and the objective has no bound.
 
     The start may meet the rows that don't move only within the tolerance. Then the path has to
     serve for all values of those rows' variables, as it is not known which meet them exactly.
     """
     resting: Movers = {j: {CONSTANT: point(x)} for j, x in enumerate(start.tolist())}
-    if _proves(model, resting, movers, list(model.constraints), set(), ledger):
+    if _proves(model, resting, movers, list(model.constraints), set(), stats):
         return True
     moving_rows, held = [], set[int]()
     for row in model.constraints:
@@ -75,7 +75,7 @@ def falls_without_end(model: Model, start: Floats, movers: Movers, ledger: Ledge
     for j in held:
         _, lower, upper, *_ = model.variables[j]
         resting[j] = {CONSTANT: (Fraction(max(lower, -largest)), Fraction(min(upper, largest)))}
-    return bool(held) and _proves(model, resting, movers, moving_rows, held, ledger)
+    return bool(held) and _proves(model, resting, movers, moving_rows, held, stats)
 
 
 def _proves(
@@ -84,10 +84,10 @@ def _proves(
     movers: Movers,
     rows: list[Constraint],
     held: set[int],
-    ledger: Ledger,
+    stats: Statistics,
 ) -> bool:
     variables = resting | movers
-    rows = _solve_equations(model, variables, set(movers), rows, set(held), ledger)
+    rows = _solve_equations(model, variables, set(movers), rows, set(held), stats)
     path = Path(model.graph, variables)
     objective = path[model.objective.body]
     proved = (
@@ -96,7 +96,7 @@ def _proves(
         and all(stays_within(variables[j], *x[1:3]) for j, x in enumerate(model.variables))
         and all(stays_within(path[row.body], row.lower, row.upper) for row in rows)
     )
-    ledger.work += NODE_WORK * len(path.known) + 5 * len(variables)
+    stats.add_work(NODE_WORK * len(path.known) + 5 * len(variables))
     return proved
 
 
@@ -106,7 +106,7 @@ def _solve_equations(
     moving: set[int],
     rows: list[Constraint],
     held: set[int],
-    ledger: Ledger,
+    stats: Statistics,
 ) -> list[Constraint]:
     """Let a variable of each equation follow the others, and return the rows that remain to check.
 
@@ -117,7 +117,7 @@ def _solve_equations(
         used = set(graph.variables([row.body])) if row.lower == row.upper else set()
         solution = None
         if not used.isdisjoint(moving):
-            ledger.work += 3 * NODE_WORK * len(graph.reachable([row.body]))
+            stats.add_work(3 * NODE_WORK * len(graph.reachable([row.body])))
             free = [
                 j
                 for j in affine_variables(graph, row.body) - held
@@ -174,7 +174,7 @@ def _candidates(model: Model, start: Floats, towards: Floats) -> Iterator[Movers
                 yield {j: {CONSTANT: point(poles[j]), INVERSE: point(sign)}}
 
 
-def _seems_to_fall(functions: Functions, start: Floats, movers: Movers) -> bool:
+def _seems_to_fall(functions: Evaluator, start: Floats, movers: Movers) -> bool:
     """A look at two points of the path in floating point, which spares most of the proofs."""
     size = float(np.abs(start[list(movers)]).max(initial=1.0))
     values = []

@@ -8,19 +8,19 @@ from typing import NamedTuple
 import numpy as np
 
 from sbb.arrays import Floats
-from sbb.kernels.form import Box
-from sbb.kernels.learning import Lessons
-from sbb.kernels.probing import Implications
-from sbb.kernels.program import Program, WarmStart
-from sbb.kernels.regions import copy_box
-from sbb.primal.fix_and_solve import fix_and_solve
-from sbb.primal.schedule import Schedule
-from sbb.primal.toolkit import Toolkit, Visit
-from sbb.relax.families import cut_families
-from sbb.relax.probing import implication_cuts, probe_binaries, trimmed
-from sbb.relax.shaving import shave
+from sbb.cuts.families import cut_families
+from sbb.domain.learned_bounds_kernel import Lessons
+from sbb.domain.probing import implication_cuts, probe_binaries, trimmed
+from sbb.domain.probing_kernel import Implications
+from sbb.domain.shaving import shave
+from sbb.heuristics.fix_and_solve import fix_and_solve
+from sbb.heuristics.schedule import Schedule
+from sbb.heuristics.toolkit import Toolkit, Visit
+from sbb.lp.row_buffer_kernel import RowBuffer, WarmStart
 from sbb.search.bounding import Bounder
-from sbb.search.tree import RegionTree
+from sbb.search.node_queue import RegionTree
+from sbb.standard.box_kernel import copy_box
+from sbb.standard.form_kernel import Box
 
 LOCAL_ROUNDS = 10  # of all heuristics, in local mode
 LONG_ROOT = 300_000  # work
@@ -36,7 +36,7 @@ class Findings(NamedTuple):
 
     box: Box
     warm_start: WarmStart
-    cuts: Program
+    cuts: RowBuffer
     implications: Implications | None
     lessons: Lessons
     lazy_rows: bool
@@ -112,7 +112,7 @@ class Root:
     def _look_for_points(self) -> None:
         """Rounds of cuts can be long, and the heuristics must not starve meanwhile."""
         self._pause()
-        if self._lp.solved and self._kit.ledger.work > LONG_ROOT:
+        if self._lp.solved and self._kit.stats.work > LONG_ROOT:
             self.warm_start = self._lp.warm_start()
             self._schedule.visit(self.visit())
 
@@ -166,7 +166,7 @@ class Root:
         kit, box, cutoff = self._kit, self._box, self._kit.incumbent.cutoff
         if not (kit.options.uses("probing") and len(kit.integers)):
             return True
-        found = probe_binaries(kit.propagator, box, kit.integers, cutoff, kit.ledger)
+        found = probe_binaries(kit.propagator, box, kit.integers, cutoff, kit.stats)
         self._bounder.debug.after_tightening("probing", box, found is not None, cutoff)
         if found is None:
             return self._is_open(math.inf)
@@ -183,7 +183,7 @@ class Root:
 
     def _add_cut_families(self) -> None:
         kit = self._kit
-        families = cut_families(kit.standard, self._lp, kit.integers, kit.options, kit.ledger)
+        families = cut_families(kit.standard, self._lp, kit.integers, kit.options, kit.stats)
         self._bounder.separator.add_families(families)
 
     def _shave(self) -> bool:
@@ -194,19 +194,19 @@ class Root:
         )
         if not (len(columns) and kit.options.uses("shaving")):
             return True
-        feasible = shave(kit.propagator, self._box, columns, cutoff, kit.ledger, SHAVING_WORK)
+        feasible = shave(kit.propagator, self._box, columns, cutoff, kit.stats, SHAVING_WORK)
         self._bounder.debug.after_tightening("shaving", self._box, feasible, cutoff)
         return feasible or self._is_open(math.inf)
 
     def _tighten(self) -> bool:
         """Rounds of OBBT on the arguments of nonconvex terms, each followed by a new LP."""
         kit, columns = self._kit, self._bounder.nonconvex_arguments
-        account = kit.ledger.account("obbt")
+        record = kit.stats.technique("obbt")
         for number in range(OBBT_ROUNDS if len(columns) and kit.options.uses("obbt") else 0):
             work, before, gains, cutoff = (
-                account.allowance(0.0, OBBT_WORK),
+                record.budget(0.0, OBBT_WORK),
                 self.bound,
-                account.gains,
+                record.gains,
                 kit.incumbent.cutoff,
             )
             if work <= 0 or not self._lp.solved:
@@ -216,6 +216,6 @@ class Root:
                 return False
             gap = min(kit.incumbent.value - before, abs(before) + 1e-3)
             stalled = number > 0 and not self.bound - before > OBBT_PROGRESS * gap
-            if (stalled or account.gains == gains) and kit.incumbent.cutoff == cutoff:
+            if (stalled or record.gains == gains) and kit.incumbent.cutoff == cutoff:
                 break
         return True

@@ -6,28 +6,28 @@ from collections.abc import Callable
 from typing import NamedTuple
 
 from sbb.arrays import Ints, ints
-from sbb.kernels.form import FLOOR, STEP, Box
-from sbb.ledger import Ledger
+from sbb.domain.fbbt import Propagator
+from sbb.formulation.extended import ExtendedFormulation, extend
+from sbb.heuristics.incumbent import Incumbent, Referee
+from sbb.heuristics.toolkit import Toolkit
 from sbb.limits import Limits
 from sbb.model.model import Model
+from sbb.nlp.evaluator import Evaluator
+from sbb.nlp.local_solver import LocalSolver
 from sbb.options import Options
-from sbb.primal.functions import Functions
-from sbb.primal.incumbent import Incumbent, Referee
-from sbb.primal.local import LocalSolver
-from sbb.primal.objective_grid import ObjectiveGrid
-from sbb.primal.toolkit import Toolkit
 from sbb.reformulate.folding import Folding
-from sbb.reformulate.propagator import Propagator
-from sbb.reformulate.standard_form import StandardForm
-from sbb.reformulate.standardize import standardize
-from sbb.reformulate.strengthen import Strengthened, strengthen
+from sbb.standard.form_kernel import FLOOR, STEP, Box
+from sbb.standard.objective_grid import ObjectiveGrid
+from sbb.standard.standard_form import StandardForm
+from sbb.standard.standardize import standardize
+from sbb.statistics import Statistics
 
 
 class Setting(NamedTuple):
     """What all the searches of one solve share."""
 
     options: Options
-    ledger: Ledger
+    stats: Statistics
     limits: Limits
     warn: Callable[[str], None]
     ceiling: float = math.inf  # regions with this bound are dropped even before there is a point
@@ -40,8 +40,8 @@ class Prepared(NamedTuple):
     """A model as a search sees it. Workers get a copy, so all agree on what a column means."""
 
     model: Model
-    functions: Functions
-    strong: Strengthened
+    functions: Evaluator
+    strong: ExtendedFormulation
 
 
 def integer_columns(standard: StandardForm) -> Ints:
@@ -51,16 +51,14 @@ def integer_columns(standard: StandardForm) -> Ints:
 
 
 def prepare(model: Model, setting: Setting, folding: Folding) -> Prepared:
-    with setting.ledger.account("standard form"):
+    with setting.stats.technique("standard form"):
         plain = standardize(model, folding)
-        functions = Functions(plain)  # Ipopt does best on the model as it was written
-        return Prepared(
-            model, functions, strengthen(plain, setting.options, setting.ledger, folding)
-        )
+        functions = Evaluator(plain)  # Ipopt does best on the model as it was written
+        return Prepared(model, functions, extend(plain, setting.options, setting.stats, folding))
 
 
 def equip(prepared: Prepared, referee: Referee, setting: Setting, best_value: float) -> Toolkit:
-    (_, functions, strong), (options, ledger, limits, warn, ceiling, *_) = prepared, setting
+    (_, functions, strong), (options, stats, limits, warn, ceiling, *_) = prepared, setting
     standard, form = strong.standard, strong.form
     grid = ObjectiveGrid(standard, options.rel_gap, options.abs_gap)
     return Toolkit(
@@ -68,11 +66,11 @@ def equip(prepared: Prepared, referee: Referee, setting: Setting, best_value: fl
         form=form,
         integers=integer_columns(standard),
         model_box=standard.box(),
-        propagator=Propagator(form, ledger),
-        local=LocalSolver(functions, strong.columns, options.feas_tol, ledger, limits, warn),
+        propagator=Propagator(form, stats),
+        local=LocalSolver(functions, strong.columns, options.feas_tol, stats, limits, warn),
         incumbent=Incumbent(functions, grid, referee, options.feas_tol, best_value, ceiling),
         options=options,
-        ledger=ledger,
+        stats=stats,
         limits=limits,
         random=random.Random(options.seed),
     )

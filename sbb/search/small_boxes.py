@@ -6,7 +6,7 @@ Such a box is split only on the model's variables, so each leaf has a point of i
 import math
 
 from sbb.model.model import Model
-from sbb.reformulate.ranges import Range, Ranges
+from sbb.model.ranges import Range, Ranges
 
 FEW_POINTS = 10_000
 HUGE_VALUE = 1e15  # From here on, the rounding of a few operations can amount to a whole unit.

@@ -4,12 +4,12 @@ import random
 
 import numpy as np
 
-from sbb.model import operators as op
+from sbb.cuts.curve_cuts import TECHNIQUES
 from sbb.model.check import Checker
-from sbb.reformulate.standardize import FUNCTIONS
-from sbb.relax.curve_cuts import TECHNIQUES
-from tests.judging import checked_solve
-from tests.sketch import Sketch
+from sbb.operators import table as op
+from sbb.standard.standardize import FUNCTIONS
+from tests.support.judging import checked_solve
+from tests.support.sketch import Sketch
 
 
 def tangle(rng, sketch, variables, polynomial=False):

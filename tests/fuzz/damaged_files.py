@@ -8,7 +8,7 @@ from pathlib import Path
 from sbb.model.check import Checker
 from sbb.nl.errors import FileError
 from sbb.nl.reader import read_nl
-from tests.nl_samples import EVERYTHING, EXAMPLES, to_binary
+from tests.support.nl_samples import EVERYTHING, EXAMPLES, to_binary
 
 TOKENS = b"-1 0 99 2147483647 99999999999999999999 nan inf 1e999 o54 o64 o59 v6 f0 h3:a #".split()
 TOKENS += [b"\n", b" ", b"\0", b"\xff\xff\xff\x7f", b"\xff\xff\xff\xff", b"9" * 5000]

@@ -2,10 +2,10 @@
 
 import random
 
-from tests.disguise import disguised
-from tests.enumerated import random_case
-from tests.exact_judging import judged_solve, random_settings
-from tests.oracle import exact
+from tests.support.disguise import disguised
+from tests.support.enumerated import random_case
+from tests.support.exact_judging import judged_solve, random_settings
+from tests.support.oracle import exact
 
 
 def check(seed):

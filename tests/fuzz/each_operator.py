@@ -2,11 +2,11 @@
 
 import functools
 
-from tests.audit import audited_solve
-from tests.enumerated import random_case
-from tests.exact_judging import judged_solve, random_settings
-from tests.random_models import EVERY_OPERATOR
-from tests.shapes import any_operators
+from tests.support.audit import audited_solve
+from tests.support.enumerated import random_case
+from tests.support.exact_judging import judged_solve, random_settings
+from tests.support.random_models import EVERY_OPERATOR
+from tests.support.shapes import any_operators
 
 SHAPES = [functools.partial(any_operators, last=operator) for operator in EVERY_OPERATOR]
 

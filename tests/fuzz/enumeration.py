@@ -3,9 +3,9 @@
 import numpy as np
 
 from sbb.model.check import Checker
-from tests.judging import checked_solve, grid
-from tests.probe import exact_objective
-from tests.random_models import planted_model
+from tests.support.judging import checked_solve, grid
+from tests.support.probe import exact_objective
+from tests.support.random_models import planted_model
 
 FAMILIES = ("everything", "everything", "smooth", "quadratic", "convex", "mixed", "everything")
 # The most variables, the share of integers, and the step of the grid.

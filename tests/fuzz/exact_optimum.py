@@ -1,7 +1,7 @@
 """Small integer models against exact enumeration, under three settings each."""
 
-from tests.enumerated import random_case
-from tests.exact_judging import forced_technique, judged_solve, random_settings
+from tests.support.enumerated import random_case
+from tests.support.exact_judging import forced_technique, judged_solve, random_settings
 
 
 def check(seed):

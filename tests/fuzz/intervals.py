@@ -4,9 +4,15 @@ import math
 import random
 from fractions import Fraction
 
-from sbb.kernels.functions import enclose
-from sbb.kernels.intervals import add_down, divide_down, divide_within, multiply, multiply_down
-from tests.exact import FUNCTIONS, awkward_interval, awkward_number, function_value, sample
+from sbb.operators.functions_kernel import enclose
+from sbb.operators.intervals_kernel import (
+    add_down,
+    divide_down,
+    divide_within,
+    multiply,
+    multiply_down,
+)
+from tests.support.exact import FUNCTIONS, awkward_interval, awkward_number, function_value, sample
 
 LINE = (-math.inf, math.inf)
 

@@ -5,9 +5,9 @@ import random
 import numpy as np
 
 from sbb.result import Status
-from tests.disguise import disguised
-from tests.judging import assert_admits, checked_solve, showing
-from tests.random_models import WELL_SCALED, planted_model
+from tests.support.disguise import disguised
+from tests.support.judging import assert_admits, checked_solve, showing
+from tests.support.random_models import WELL_SCALED, planted_model
 
 # A reported point may use the feasibility tolerance. Where a row only touches the feasible set,
 # that moves it by the square root of the tolerance, which the objective's slope multiplies.

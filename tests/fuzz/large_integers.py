@@ -5,12 +5,12 @@ import math
 import random
 from fractions import Fraction
 
-from sbb.model import operators as op
-from sbb.model.rounding import float_down, float_up
-from tests.enumerated import judged
-from tests.exact_judging import judged_solve
-from tests.oracle import Oracle
-from tests.sketch import Sketch
+from sbb.operators import table as op
+from sbb.operators.rounding import float_down, float_up
+from tests.support.enumerated import judged
+from tests.support.exact_judging import judged_solve
+from tests.support.oracle import Oracle
+from tests.support.sketch import Sketch
 
 ORIGINS = (0, 3, 2**18, 10**6, 10**8, -(10**8), 2**27, 10**15, 2**52)
 DIVISORS = (2, 3, 7, 10, -3, 2**20, 10**9)

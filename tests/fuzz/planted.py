@@ -1,8 +1,8 @@
 """Random models over all operators and constraints, solved with a planted debug point."""
 
-from sbb.relax.curve_cuts import TECHNIQUES
-from tests.judging import checked_solve
-from tests.random_models import planted_model
+from sbb.cuts.curve_cuts import TECHNIQUES
+from tests.support.judging import checked_solve
+from tests.support.random_models import planted_model
 
 
 def check(seed):

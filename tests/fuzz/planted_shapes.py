@@ -4,10 +4,10 @@ import random
 
 import numpy as np
 
-from tests.enumerated import random_case
-from tests.exact_judging import judged_solve, random_settings
-from tests.probe import exact_objective
-from tests.shapes import LOOK_UNBOUNDED, SHAPES
+from tests.support.enumerated import random_case
+from tests.support.exact_judging import judged_solve, random_settings
+from tests.support.probe import exact_objective
+from tests.support.shapes import LOOK_UNBOUNDED, SHAPES
 
 SHAPES += 2 * LOOK_UNBOUNDED
 NODE_LIMIT = 100

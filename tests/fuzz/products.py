@@ -1,8 +1,8 @@
 """Every relaxation of products, and symmetry, against a planted point and a plain solve."""
 
-from tests.judging import assert_admits, checked_solve
-from tests.product_models import STRUCTURES, TECHNIQUES, planted_structure
-from tests.random_models import planted_model
+from tests.support.judging import assert_admits, checked_solve
+from tests.support.product_models import STRUCTURES, TECHNIQUES, planted_structure
+from tests.support.random_models import planted_model
 
 
 def check(seed):

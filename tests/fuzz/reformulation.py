@@ -4,12 +4,12 @@ import math
 import random
 
 from sbb.model.check import Checker
-from sbb.reformulate.blocks import independent_blocks
+from sbb.presolve.blocks import independent_blocks
+from sbb.presolve.presolve import presolve
 from sbb.reformulate.core import to_core
-from sbb.reformulate.presolve import presolve
-from tests.judging import showing
-from tests.probe import Probe, exact_objective
-from tests.random_models import planted_model
+from tests.support.judging import showing
+from tests.support.probe import Probe, exact_objective
+from tests.support.random_models import planted_model
 
 FAMILIES = (*["everything", "reducible"] * 2, "mixed", "smooth", "quadratic", "badly scaled")
 SAMPLES = 40

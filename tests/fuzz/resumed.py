@@ -5,8 +5,8 @@ import tempfile
 from pathlib import Path
 
 from sbb.result import Status
-from tests.enumerated import sense
-from tests.exact_judging import branching_case, judged_solve, random_settings
+from tests.support.enumerated import sense
+from tests.support.exact_judging import branching_case, judged_solve, random_settings
 
 
 def check(seed):

@@ -2,9 +2,9 @@
 
 import random
 
-from tests.audit import audited_solve
-from tests.enumerated import random_case
-from tests.exact_judging import random_settings
+from tests.support.audit import audited_solve
+from tests.support.enumerated import random_case
+from tests.support.exact_judging import random_settings
 
 
 def check(seed):

@@ -8,9 +8,9 @@ import random
 
 from sbb.options import DECLARATIONS
 from sbb.techniques import TECHNIQUES
-from tests.judging import assert_admits, checked_solve, showing
-from tests.probe import exact_objective
-from tests.structured_models import structured_model
+from tests.support.judging import assert_admits, checked_solve, showing
+from tests.support.probe import exact_objective
+from tests.support.structured_models import structured_model
 
 PLAIN = {"presolve": False, "disable": sorted({*TECHNIQUES} - {"fix_and_solve", "diving"})}
 MARGIN = 1e-4  # a point that is feasible within the tolerance may beat an exact bound

@@ -4,15 +4,15 @@ import math
 import random
 from typing import NamedTuple
 
-from sbb.kernels.form import FLOOR, MAXIMUM, PERSPECTIVE, PRODUCT, QUOTIENT, STEP
-from sbb.kernels.functions import LOG, Function
-from sbb.kernels.terms import FACETS, estimate_term, narrow_term
-from sbb.kernels.univariate import curvature
-from sbb.ledger import Ledger
+from sbb.domain.fbbt import Propagator
 from sbb.model.model import Variable
-from sbb.reformulate.propagator import Propagator
-from sbb.reformulate.standard_form import StandardForm
-from tests.exact import FUNCTIONS, awkward_interval, function_value, mp, name_of, sample
+from sbb.operators.functions_kernel import LOG, Function
+from sbb.operators.univariate_kernel import curvature
+from sbb.standard.form_kernel import FLOOR, MAXIMUM, PERSPECTIVE, PRODUCT, QUOTIENT, STEP
+from sbb.standard.standard_form import StandardForm
+from sbb.standard.terms_kernel import FACETS, estimate_term, narrow_term
+from sbb.statistics import Statistics
+from tests.support.exact import FUNCTIONS, awkward_interval, function_value, mp, name_of, sample
 
 LINE = (-math.inf, math.inf)
 POINTS = 8
@@ -63,7 +63,7 @@ def check_one_box(kind, rng):
 
     _assert_kept(points, narrow_term(form.terms, t, box, w_range), f"narrowing {case}")
     planes = _check_planes(rng, form.terms, t, box, points, case)
-    assert Propagator(form, Ledger()).tighten(box, math.inf), f"{case} is called empty"
+    assert Propagator(form, Statistics()).tighten(box, math.inf), f"{case} is called empty"
     ranges = [(box.lower[j], box.upper[j]) for j in (result, 0, right)]
     _assert_kept(points, ranges, f"propagating {case}")
     return planes + _check_planes(rng, form.terms, t, box, points, f"{case}, propagated")

@@ -2,8 +2,8 @@
 
 import pytest
 
-from tests.exact_judging import branching_case, judged_solve
-from tests.processes import leave_work_to_workers
+from tests.support.exact_judging import branching_case, judged_solve
+from tests.support.processes import leave_work_to_workers
 
 
 def check(seed):

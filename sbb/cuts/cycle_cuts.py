@@ -1,0 +1,70 @@
+"""Triangle and odd-cycle cuts, on the graph whose edges are the form's products."""
+
+import itertools
+from collections import defaultdict
+
+import numpy as np
+
+from sbb.arrays import ints
+from sbb.cuts.cut_family import CutFamily, empty_aggregator
+from sbb.cuts.cycle_cuts_kernel import ProductGraph, cycle_cuts
+from sbb.formulation.product_table import Products, quadratic_terms
+from sbb.limits import polling
+from sbb.lp.relaxation import LpRelaxation
+from sbb.lp.row_buffer_kernel import RowBuffer
+from sbb.standard.standard_form import Role, StandardForm
+
+STEPS = 3_000_000  # of the searches in one round
+
+
+def has_cyclic_row(standard: StandardForm) -> bool:
+    """Whether one row's products form a cycle. Otherwise McCormick's planes are its envelope."""
+    for row in polling(standard.rows):
+        graph: Products = defaultdict(dict)
+        if row.role is not Role.IMPLIED and len(row.linear) > 2:
+            for column, (a, b) in quadratic_terms(standard, row.linear).items():
+                graph[a][b] = graph[b][a] = column
+        if len(graph) > 2 and _core(graph):
+            return True
+    return False
+
+
+def cycle_family(products: Products, columns: int) -> list[CutFamily]:
+    neighbours = _core(products)
+    if not neighbours:
+        return []
+    vertex, size = {j: k for k, j in enumerate(neighbours)}, len(neighbours)
+    edges = [(i, j) for i, others in neighbours.items() for j in sorted(others)]
+    graph = ProductGraph(
+        column=ints(list(neighbours)),
+        start=ints([0, *itertools.accumulate(map(len, neighbours.values()))]),
+        neighbour=ints([vertex[j] for _, j in edges]),
+        product=ints([products[i][j] for i, j in edges]),
+        turn=ints([0]),
+        centre=np.zeros(size),
+        scale=np.zeros(size),
+        length=np.zeros(len(edges)),
+        distance=np.zeros(2 * size),
+        parent=np.zeros(2 * size, np.int32),
+        edge=np.zeros(2 * size, np.int32),
+        frontier=np.zeros(2 * size, np.int32),
+    )
+    total = empty_aggregator(columns)
+
+    def separate(lp: LpRelaxation, cuts: RowBuffer) -> None:
+        cycle_cuts(graph, STEPS, lp.box, lp.x, total, cuts)
+
+    return [CutFamily("cycle_cuts", separate, 1, 0.003 * min(STEPS, 2 * size * len(edges)))]
+
+
+def _core(products: Products) -> dict[int, set[int]]:
+    """The graph without its loops, and without the trees that hang from its cycles."""
+    neighbours = {j: others.keys() - {j} for j, others in products.items()}
+    leaves = [j for j, others in neighbours.items() if len(others) == 1]
+    for leaf in leaves:
+        for j in neighbours[leaf]:
+            neighbours[j].remove(leaf)
+            if len(neighbours[j]) == 1:
+                leaves.append(j)
+        neighbours[leaf] = set()
+    return {j: others for j, others in neighbours.items() if others}

@@ -1,0 +1,106 @@
+"""Triangle inequalities on a box, and their like for longer cycles of products.
+
+Map each column onto t in [-1, 1], and give each edge of a cycle the length (1 - t_i t_j) / 2, or
+for an odd number of them (1 + t_i t_j) / 2. At a corner of the box the lengths add up to 1 or
+more, and so they do inside, since the sum is multilinear. The shortest such cycle is a shortest
+path between the two copies of a vertex in a doubled graph (Barahona and Mahjoub, "On the cut
+polytope").
+"""
+
+from typing import NamedTuple
+
+from sbb.arrays import Floats, Ints
+from sbb.jit.loader import entry, kernel
+from sbb.lp.aggregator_kernel import RowAggregator, add_entry, add_to_side, clear, emit
+from sbb.lp.row_buffer_kernel import RowBuffer
+from sbb.operators.intervals_kernel import add_up, divide_down, multiply_up
+from sbb.standard.form_kernel import Box
+
+SHORT = 0.99  # a cycle must be shorter than this
+HOP = 1e-3  # added to each edge, so that few edges are preferred
+
+
+class ProductGraph(NamedTuple):
+    column: Ints  # of each vertex
+    start: Ints  # of each vertex's edges
+    neighbour: Ints  # for each edge
+    product: Ints
+    turn: Ints  # one number: the vertex to search from next
+    # Room to work in:
+    centre: Floats  # for each vertex
+    scale: Floats
+    length: Floats  # for each edge
+    distance: Floats  # for each copy of a vertex
+    parent: Ints
+    edge: Ints  # from the parent
+    frontier: Ints
+
+
+@kernel
+def _shortest_cycle(graph: ProductGraph, source: int) -> int:
+    """Dijkstra's search from one copy of a vertex to the other. Returns the steps it took."""
+    distance, frontier, goal = graph.distance, graph.frontier, 2 * source + 1
+    for copy in range(len(distance)):
+        distance[copy] = SHORT
+    distance[2 * source], frontier[0], waiting, steps = 0.0, 2 * source, 1, len(distance) // 4
+    while waiting:
+        nearest = 0
+        for k in range(waiting):
+            nearest = k if distance[frontier[k]] < distance[frontier[nearest]] else nearest
+        copy, waiting = frontier[nearest], waiting - 1
+        frontier[nearest] = frontier[waiting]
+        if copy == goal:
+            break
+        steps += waiting + 2 * (graph.start[copy // 2 + 1] - graph.start[copy // 2])
+        for e in range(graph.start[copy // 2], graph.start[copy // 2 + 1]):
+            for flip in range(2):
+                other = 2 * graph.neighbour[e] + ((copy & 1) ^ flip)
+                length = 1.0 - graph.length[e] if flip else graph.length[e]
+                reach = distance[copy] + max(length, 0.0) + HOP
+                if reach < distance[other] and graph.scale[other // 2] > 0.0:
+                    if distance[other] == SHORT:
+                        frontier[waiting], waiting = other, waiting + 1
+                    distance[other], graph.parent[other], graph.edge[other] = reach, copy, e
+    return steps
+
+
+@entry
+def cycle_cuts(
+    graph: ProductGraph, steps: int, box: Box, x: Floats, total: RowAggregator, cuts: RowBuffer
+) -> None:
+    """Search from one vertex after another, for about this many steps."""
+    column, centre, scale, taken = graph.column, graph.centre, graph.scale, len(graph.product)
+    for v in range(len(column)):
+        lower, upper = box.lower[column[v]], box.upper[column[v]]
+        centre[v] = 0.5 * (lower + upper)
+        radius = max(add_up(upper, -centre[v]), add_up(centre[v], -lower))
+        scale[v] = divide_down(1.0, radius) if 1e-6 < upper - lower < 1e9 else 0.0
+    for v in range(len(column)):
+        for e in range(graph.start[v], graph.start[v + 1]):
+            u = graph.neighbour[e]
+            centred = x[graph.product[e]] - centre[u] * x[column[v]]
+            centred -= centre[v] * (x[column[u]] - centre[u])
+            graph.length[e] = 0.5 - 0.5 * scale[u] * scale[v] * centred
+    for _ in range(len(column)):
+        source = graph.turn[0] = (graph.turn[0] + 1) % len(column)
+        if scale[source] == 0.0:
+            continue
+        taken += _shortest_cycle(graph, source)
+        copy = 2 * source + 1
+        if graph.distance[copy] < SHORT:  # the sum of +- t_i t_j is at most the edges less 2
+            clear(total)
+            add_to_side(total, -2.0, 1.0)
+            while copy != 2 * source:
+                parent = graph.parent[copy]
+                u, v = parent // 2, copy // 2
+                weight = scale[u] * scale[v] * (-1.0 if (copy ^ parent) & 1 else 1.0)
+                add_entry(total, graph.product[graph.edge[copy]], weight, 1.0)
+                add_entry(total, column[u], -weight, centre[v])
+                add_entry(total, column[v], -weight, centre[u])
+                opposite = -centre[u] if weight > 0.0 else centre[u]
+                add_to_side(total, abs(weight), multiply_up(opposite, centre[v]))
+                add_to_side(total, 1.0 + 1e-15, 1.0)  # with room for the weight's rounding
+                copy = parent
+            emit(total, box, cuts)
+        if taken > steps:
+            break

@@ -1,0 +1,82 @@
+"""Cuts (v'x)^2 >= 0, from the negative eigenvalues of a matrix of product columns."""
+
+import math
+from typing import NamedTuple
+
+from sbb.arrays import Floats, Ints
+from sbb.jit.loader import entry, kernel
+from sbb.lp.aggregator_kernel import RowAggregator, add_entry, clear, emit
+from sbb.lp.row_buffer_kernel import RowBuffer
+from sbb.standard.form_kernel import Box
+
+CUTS_PER_MINOR = 4
+
+
+class Minors(NamedTuple):
+    """Square matrices whose entry (i, j) is the column of x_i * x_j, where x_0 is 1."""
+
+    size: Ints
+    column: Ints  # matrix after matrix, row by row
+    matrix: Floats  # this and the next two are room to work in
+    vectors: Floats
+    scale: Floats
+
+
+@kernel
+def _rotate(a: Floats, p: int, q: int, stride: int, size: int, cosine: float, sine: float) -> None:
+    for k in range(size):
+        first, second = a[p + k * stride], a[q + k * stride]
+        a[p + k * stride], a[q + k * stride] = (
+            cosine * first - sine * second,
+            sine * first + cosine * second,
+        )
+
+
+@kernel
+def _diagonalise(a: Floats, vectors: Floats, size: int) -> None:
+    """Jacobi's method: the eigenvalues end on the diagonal, and the vectors in rows."""
+    for k in range(size * size):
+        vectors[k] = 1.0 if k % (size + 1) == 0 else 0.0
+    for _ in range(6):
+        for p in range(size):
+            for q in range(p + 1, size):
+                if abs(a[p * size + q]) > 1e-9:
+                    ratio = (a[q * size + q] - a[p * size + p]) / (2.0 * a[p * size + q])
+                    tangent = math.copysign(1.0, ratio) / (
+                        abs(ratio) + math.sqrt(1.0 + ratio * ratio)
+                    )
+                    cosine = 1.0 / math.sqrt(1.0 + tangent * tangent)
+                    _rotate(a, p, q, size, size, cosine, tangent * cosine)
+                    _rotate(a, p * size, q * size, 1, size, cosine, tangent * cosine)
+                    _rotate(vectors, p * size, q * size, 1, size, cosine, tangent * cosine)
+
+
+@entry
+def semidefinite_cuts(
+    minors: Minors, box: Box, x: Floats, total: RowAggregator, cuts: RowBuffer
+) -> None:
+    a, vectors, scale, at = minors.matrix, minors.vectors, minors.scale, 0
+    for size in minors.size:
+        column = minors.column[at : at + size * size]
+        at += size * size
+        for i in range(size):
+            scale[i] = 1.0 / math.sqrt(max(abs(x[column[i * size + i]]), x[column[i]] ** 2.0, 1e-2))
+        for i in range(size):
+            for j in range(size):
+                a[i * size + j] = scale[i] * scale[j] * x[column[i * size + j]]
+        _diagonalise(a, vectors, size)
+        for _ in range(CUTS_PER_MINOR):
+            lowest = 0
+            for i in range(size):
+                lowest = i if a[i * size + i] < a[lowest * size + lowest] else lowest
+            if not a[lowest * size + lowest] < -1e-5:
+                break
+            a[lowest * size + lowest] = 0.0
+            v = vectors[lowest * size : (lowest + 1) * size]
+            for i in range(size):
+                v[i] = v[i] * scale[i] if abs(v[i]) > 1e-4 else 0.0
+            clear(total)
+            for i in range(size):
+                for j in range(size):
+                    add_entry(total, column[i * size + j], -v[i], v[j])
+            emit(total, box, cuts)

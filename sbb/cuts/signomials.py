@@ -1,0 +1,68 @@
+"""The terms of a standard form that are products of powers of several columns."""
+
+from sbb.limits import polling
+from sbb.operators.functions_kernel import POWER
+from sbb.optional.envelope_cuts_kernel import MOST_VARIABLES
+from sbb.standard.form_kernel import LINEAR, PRODUCT, QUOTIENT, Form
+from sbb.standard.monomials import Powers
+from sbb.standard.standard_form import Role, StandardForm
+
+HIGHEST_EXPONENT = 20
+
+
+class Signomials:
+    """Their exponents, and the sides that they need, by the term's column."""
+
+    def __init__(self, standard: StandardForm, form: Form) -> None:
+        self._standard = standard
+        self.powers: dict[int, Powers] = {}
+        used = {j for row in standard.rows if row.role is not Role.IMPLIED for j in row.linear}
+        sides = {}
+        for term, needed in zip(polling(standard.terms), form.needed.tolist(), strict=True):
+            if term.implied or term.kind == LINEAR:
+                continue
+            powers = self._flattened(term.kind, term.left, term.right, term.parameter)
+            if powers is None:
+                used.update((term.left, term.right))
+            else:
+                self.powers[term.result], sides[term.result] = powers, needed
+        self.sides = {j: s for j, s in sides.items() if s and j in used and len(self.powers[j]) > 1}
+
+    def _flattened(self, kind: int, left: int, right: int, exponent: float) -> Powers | None:
+        if kind not in (PRODUCT, QUOTIENT, POWER):
+            return None
+        lower, powers = self._standard.lower, dict(self.powers.get(left, {left: 1.0}))
+        if kind == POWER:
+            if not (exponent.is_integer() or all(lower[j] >= 0 for j in powers)):
+                powers = {left: 1.0}
+            powers = {j: p * exponent for j, p in powers.items()}
+        else:
+            for j, p in self.powers.get(right, {right: 1.0}).items():
+                p, q = -p if kind == QUOTIENT else p, powers.get(j, 0.0)
+                if p * q < 0 and not (lower[j] > 0 and p.is_integer() and q.is_integer()):
+                    return None  # cancelling would hide a pole, or magnify an exponent's rounding
+                powers[j] = p + q
+        powers = {j: p for j, p in powers.items() if p}
+        sound = all(
+            abs(p) <= HIGHEST_EXPONENT
+            and (p.is_integer() or lower[j] >= 0)
+            and (p > 0 or lower[j] > 0 or self._standard.upper[j] < 0)
+            for j, p in powers.items()
+        )
+        return powers if sound and 0 < len(powers) < MOST_VARIABLES else None
+
+    def is_edge_concave(self, column: int, coefficient: float) -> bool:
+        """The second derivative of a monomial m by x is p (p - 1) m / x^2."""
+        powers, sign = self.powers[column], coefficient
+        if all(p == 1 for p in powers.values()):
+            return True
+        for j, p in powers.items():
+            if self._standard.lower[j] < 0 and p % 2:
+                if self._standard.upper[j] > 0:
+                    return False
+                sign = -sign
+        return all(sign * p * (p - 1) <= 0 for p in powers.values())
+
+
+def is_bilinear(powers: Powers) -> bool:
+    return list(powers.values()) == [1.0, 1.0]

@@ -1,0 +1,1 @@
+"""Domain propagation: the bounds of a node, and the techniques that tighten them."""

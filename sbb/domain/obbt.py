@@ -1,0 +1,76 @@
+"""Optimisation-based bounds tightening: minimise and maximise columns over the relaxation."""
+
+import math
+
+import numpy as np
+
+from sbb.arrays import Ints
+from sbb.domain.fbbt import Propagator
+from sbb.domain.learned_bounds import LearnedBounds
+from sbb.lp.relaxation import LpRelaxation
+from sbb.lp.row_buffer_kernel import add_row
+from sbb.standard.box_kernel import narrow_column
+from sbb.standard.form_kernel import OBJECTIVE, Box
+from sbb.statistics import Statistics, TechniqueStatistics
+from sbb.tolerances import INTEGRALITY
+
+REACHED = 1e-3  # a bound that an LP point comes this near, as a share of the width, can't move
+
+
+def tighten_by_optimisation(
+    lp: LpRelaxation,
+    propagator: Propagator,
+    box: Box,
+    columns: Ints,
+    cutoff: float,
+    stats: Statistics,
+    work: float,
+    record: TechniqueStatistics,
+    learned: LearnedBounds | None = None,
+) -> bool:
+    """Tighten the columns for as long as the work lasts. False if the box proves empty.
+
+    The LP must be solved over this box, and has to be loaded again afterwards.
+    """
+    lp.form.rows.upper[OBJECTIVE] = cutoff
+    cutoff_row = lp.row_count - 1 if add_row(lp.form.rows, OBJECTIVE, lp.buffer, box) else -1
+    # Entry k is the lower bound of a column, and entry k + len(columns) its negated upper bound.
+    signs = np.repeat([1.0, -1.0], len(columns))
+    both = np.tile(columns, 2)
+    bounds = np.concatenate([box.lower[columns], -box.upper[columns]])
+    widths = np.minimum(box.upper[both] - box.lower[both], 1e9)
+    waiting = widths > 1e-6 * np.maximum(1.0, np.minimum(np.abs(bounds), 1e9))
+    cost, deadline, integer = np.zeros(len(box.lower)), stats.work + work, lp.form.integer
+    with record:
+        try:
+            while stats.work < deadline:
+                distance = (signs * lp.x[both] - bounds) / np.maximum(widths, 1e-9)
+                waiting &= distance > REACHED
+                if not waiting.any():
+                    break
+                # Infinite bounds matter most. Of the rest, the nearest takes the fewest pivots.
+                order = np.where(np.isinf(distance), -1.0, distance)
+                k = int(np.argmin(np.where(waiting, order, math.inf)))
+                waiting[k], column = False, int(both[k])
+                cost[column] = signs[k]
+                lp.minimise(cost)
+                bound = lp.solve(iterations=200 + lp.row_count)
+                cost[column] = 0.0
+                if bound == math.inf:
+                    return False
+                if learned is not None and bound > -math.inf:
+                    learned.learn(lp, cutoff_row)
+                # Any gain on an integer column may round to a whole unit.
+                least_gain = INTEGRALITY if integer[column] else REACHED * widths[k]
+                if bound > bounds[k] + least_gain:
+                    record.count_gains()
+                    lower, upper = box.lower[column], box.upper[column]
+                    if signs[k] > 0:
+                        narrow_column(integer, box, column, min(bound, upper), upper)
+                    else:
+                        narrow_column(integer, box, column, lower, max(-bound, lower))
+                    if not propagator.tighten(box, cutoff, column):
+                        return False
+        finally:
+            lp.minimise(lp.objective)
+    return True

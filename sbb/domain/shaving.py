@@ -1,0 +1,47 @@
+"""Probing on wide columns: cut off the slices at their ends that propagation proves empty."""
+
+import math
+
+from sbb.arrays import Ints
+from sbb.domain.fbbt import Propagator
+from sbb.limits import poll
+from sbb.operators.rounding import sum_down, sum_up
+from sbb.standard.box_kernel import copy_box, narrow_column
+from sbb.standard.form_kernel import Box
+from sbb.statistics import Statistics
+
+SLICES = (0.1, 0.3, 0.5)  # shares of the interval that is left; each is tried if the last was empty
+
+
+def shave(
+    propagator: Propagator, box: Box, columns: Ints, cutoff: float, stats: Statistics, work: float
+) -> bool:
+    """False if the box proves empty."""
+    trial, deadline = Box(box.lower.copy(), box.upper.copy()), stats.work + work
+    integer = propagator.form.integer
+    with stats.technique("shaving") as record:
+        for column in columns.tolist():
+            poll()
+            for from_below in (True, False):
+                for share in SLICES:
+                    lower, upper = box.lower[column], box.upper[column]
+                    if not 1e-6 < upper - lower < math.inf or stats.work > deadline:
+                        break
+                    reach = share * (upper - lower)
+                    cut = lower + reach if from_below else upper - reach
+                    copy_box(box, trial)
+                    ends = (lower, cut) if from_below else (cut, upper)
+                    narrow_column(integer, trial, column, *ends)
+                    cut = trial.upper[column] if from_below else trial.lower[column]
+                    if propagator.tighten(trial, cutoff, column):
+                        break
+                    step = float(integer[column])
+                    rest = (
+                        (sum_down(cut, step), upper) if from_below else (lower, sum_up(cut, -step))
+                    )
+                    if not narrow_column(integer, box, column, *rest):
+                        return False
+                    record.count_gains()
+                    if not propagator.tighten(box, cutoff, column):
+                        return False
+    return True

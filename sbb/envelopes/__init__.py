@@ -1,0 +1,1 @@
+"""Ranges and convex envelopes of subexpressions in a few inputs."""

@@ -1,0 +1,129 @@
+"""Find the sums and columns that are functions of a few inputs."""
+
+import math
+from typing import NamedTuple
+
+from sbb.limits import polling
+from sbb.operators.functions_kernel import POWER
+from sbb.standard.form_kernel import (
+    LINEAR,
+    OBJECTIVE,
+    OVER,
+    PRODUCT,
+    QUOTIENT,
+    UNDER,
+    Form,
+    is_function,
+)
+from sbb.standard.sides import asked_sides, row_sides
+from sbb.standard.standard_form import Linear, Role, StandardForm, Term
+
+LONGEST = 150  # terms in one subexpression
+LONGEST_ROW = 2000
+
+
+class Subexpression(NamedTuple):
+    """A weighted sum of columns that depends only on its inputs, and is to be bounded below."""
+
+    members: Linear
+    inputs: tuple[int, ...]
+    terms: list[Term]  # those between the inputs and the members, in order
+    in_objective: bool = False
+
+
+def has_taylor_series(term: Term) -> bool:
+    return is_function(term.kind) or term.kind in (PRODUCT, QUOTIENT, LINEAR)
+
+
+def find_subexpressions(standard: StandardForm, form: Form, most: int) -> list[Subexpression]:
+    """Those of up to `most` inputs whose terms, relaxed one by one, may leave a gap."""
+    inputs_of = _inputs_by_column(standard, most)
+    asked = asked_sides(standard)
+    sums: list[tuple[Linear, int]] = []
+    for row, sides in zip(polling(standard.rows), row_sides(standard, asked), strict=True):
+        if sides and len(row.linear) <= LONGEST_ROW:
+            defined = max(row.linear) if row.role is Role.DEFINITION else None
+            if defined not in inputs_of:
+                curved = {j: a for j, a in row.linear.items() if j in inputs_of}
+                sums += [(group, sides) for group in _groups(curved, inputs_of, most)]
+    for term in polling(standard.terms):
+        if term.kind != LINEAR and asked[term.result] and term.result not in inputs_of:
+            sums += [({j: 1.0}, asked[j]) for j in {term.left, term.right} if j in inputs_of]
+
+    nonconvex = set(form.terms.result[form.nonconvex != 0].tolist())
+    found, seen = [], set()
+    for members, sides in polling(sums):
+        inputs = tuple(sorted(frozenset().union(*(inputs_of[j] for j in members))))
+        terms = terms_between(standard, inputs, list(members))
+        if terms is None or not any(term.result in nonconvex for term in terms):
+            continue
+        if sum(term.kind != LINEAR for term in terms) < 2:
+            continue
+        for side, sign in ((UNDER, 1.0), (OVER, -1.0)):
+            signed = {j: sign * a for j, a in members.items()}
+            if sides & side and (key := frozenset(signed.items())) not in seen:
+                seen.add(key)
+                in_objective = signed.items() <= standard.rows[OBJECTIVE].linear.items()
+                found.append(Subexpression(signed, inputs, terms, in_objective))
+    return found
+
+
+def _inputs_by_column(standard: StandardForm, most: int) -> dict[int, frozenset[int]]:
+    """For each column that is a function of few others. Any other column can serve as an input."""
+    inputs_of: dict[int, frozenset[int]] = {}
+    for column, term in polling(standard.definition.items()):
+        if has_taylor_series(term):
+            inputs = frozenset().union(*(inputs_of.get(j, (j,)) for j in standard.arguments(term)))
+            if 0 < len(inputs) <= most:
+                inputs_of[column] = inputs
+    return inputs_of
+
+
+def _groups(linear: Linear, inputs_of: dict[int, frozenset[int]], most: int) -> list[Linear]:
+    """Gather summands that share an input, for as long as a group's inputs stay few."""
+    groups: list[tuple[set[int], Linear]] = []
+    using: dict[int, list[int]] = {}
+    for column in sorted(linear, key=lambda j: -len(inputs_of[j])):
+        own = inputs_of[column]
+        near = (k for j in own for k in using.get(j, ())[-20:])
+        growth = {k: len(own - groups[k][0]) for k in near if len(own | groups[k][0]) <= most}
+        chosen = min(growth, key=growth.__getitem__, default=len(groups))
+        if not growth:
+            groups.append((set(), {}))
+        inputs, members = groups[chosen]
+        for j in own - inputs:
+            using.setdefault(j, []).append(chosen)
+        inputs |= own
+        members[column] = linear[column]
+    return [members for _, members in groups]
+
+
+def terms_between(
+    standard: StandardForm, inputs: tuple[int, ...], columns: list[int]
+) -> list[Term] | None:
+    """The terms that give these columns from the inputs; None if there are too many."""
+    found: dict[int, Term] = {}
+    pending = list(columns)
+    while pending:
+        column = pending.pop()
+        if column not in found and column not in inputs and column != standard.one:
+            found[column] = standard.definition[column]
+            pending += standard.arguments(found[column])
+            if len(found) > LONGEST:
+                return None
+    return [found[column] for column in sorted(found)]
+
+
+def polynomial_degree(standard: StandardForm, expression: Subexpression) -> float:
+    """Infinite if it is not a polynomial."""
+    degree = dict.fromkeys(expression.inputs, 1.0) | {standard.one: 0.0}
+    for term in expression.terms:
+        if term.kind == LINEAR:
+            degree[term.result] = max((degree[j] for j in standard.arguments(term)), default=0.0)
+        elif term.kind == PRODUCT:
+            degree[term.result] = degree[term.left] + degree[term.right]
+        elif term.kind == POWER and term.parameter > 0 and float(term.parameter).is_integer():
+            degree[term.result] = term.parameter * degree[term.left]
+        else:
+            return math.inf
+    return max(degree[j] for j in expression.members)

@@ -1,0 +1,1 @@
+"""The extended formulation: the columns and rows that strengthen a standard form."""

@@ -1,0 +1,275 @@
+"""Convex sets that term-by-term rules take for nonconvex: cones, perspectives and signomials.
+
+Each is restated by rows over convex terms, one for each summand. Most of those are perspectives
+y f(x / y), which are convex in (x, y) wherever f is.
+"""
+
+import math
+from collections import Counter
+
+from sbb.limits import polling
+from sbb.operators.functions_kernel import EXP, LOG, POWER, Function, is_periodic
+from sbb.operators.rounding import is_exact_product, is_exact_sum, sum_down
+from sbb.operators.univariate_kernel import curvature
+from sbb.reformulate.folding import Folding
+from sbb.standard.form_kernel import (
+    LINEAR,
+    OVER,
+    PERSPECTIVE,
+    PRODUCT,
+    QUOTIENT,
+    UNDER,
+    is_function,
+)
+from sbb.standard.sides import BOTH
+from sbb.standard.standard_form import Linear, Role, StandardForm, Term
+
+LARGEST_PIVOT = 1e6  # Up to here, a margin for the rounding of exponents is negligible.
+
+
+def add_cones(standard: StandardForm, asked: list[int], folding: Folding) -> Counter[str]:
+    """Restate what is recognised, and return how much of each kind."""
+    finder, found = _Finder(standard, folding), Counter[str]()
+    rules = {
+        "norms": finder.norm,
+        "quadratics over linear": finder.quadratic_over_linear,
+        "perspectives": finder.perspective,
+        "log-sum-exp": finder.log_sum_exp,
+        "convex signomials": finder.signomial,
+    }
+    rows, terms = range(len(standard.rows)), list(standard.terms)
+    found["second-order cones"] = sum(finder.cone(number) for number in polling(rows))
+    for term in polling(reversed(terms)):
+        if term.result >= len(asked) or term.implied or term.kind == LINEAR:
+            continue
+        for side in (UNDER, OVER):
+            if asked[term.result] & side and term.result not in finder.absorbed:
+                for name, rule in rules.items():
+                    if rule(term, side):
+                        found[name] += 1
+                        standard.spared[term.result] = (BOTH & ~asked[term.result]) | side
+                        break
+    return +found
+
+
+class _Finder:
+    """Each rule returns whether it has restated that side of the term."""
+
+    def __init__(self, standard: StandardForm, folding: Folding) -> None:
+        self.standard, self._folding = standard, folding
+        self.absorbed: set[int] = set()  # parts of a signomial that no row uses by themselves
+        self._in_rows = {column for row in standard.rows for column in row.linear}
+
+    def cone(self, number: int) -> bool:
+        """The row: a sum of squares <= y z, for y, z >= 0."""
+        standard, row = self.standard, self.standard.rows[number]
+        if row.role is not Role.CONSTRAINT or math.isinf(row.lower) == math.isinf(row.upper):
+            return False
+        sign, side = (1.0, row.upper) if row.upper < math.inf else (-1.0, row.lower)
+        negative = [column for column, a in row.linear.items() if sign * a < 0]
+        term = standard.definition.get(negative[0]) if len(negative) == 1 else None
+        if term is None or not (
+            term.kind == PRODUCT or self._base_of_square(term.result) is not None
+        ):
+            return False
+        rest = {j: sign * a for j, a in row.linear.items() if j != term.result}
+        squares = self._squares(rest, -sign * side)
+        y, z, weight = term.left, term.right, -sign * row.linear[term.result]
+        if not squares:
+            return False
+        if standard.upper[y] <= 0 and standard.upper[z] <= 0:
+            y, z = self._negated(y), self._negated(z)
+        if min(standard.lower[y], standard.lower[z]) < 0:
+            return False
+        standard.rows[number] = row._replace(role=Role.IMPLIED)
+        self._divide_squares(squares, y, z, weight)
+        return True
+
+    def norm(self, term: Term, side: int) -> bool:
+        if side == UNDER and term.kind == POWER and term.parameter == 0.5:
+            if squares := self._squares(*self.standard.summands(term.left)):
+                self._divide_squares(squares, term.result, term.result, 1.0)
+                return True
+        return False
+
+    def quadratic_over_linear(self, term: Term, side: int) -> bool:
+        if side == UNDER and term.kind == QUOTIENT and self.standard.lower[term.right] >= 0:
+            if squares := self._squares(*self.standard.summands(term.left)):
+                self._divide_squares(squares, term.right, term.result, 1.0)
+                return True
+        return False
+
+    def perspective(self, term: Term, side: int) -> bool:
+        """y times a sum of functions of x / y, as hull reformulations write them."""
+        if term.kind != PRODUCT:
+            return False
+        standard, sign = self.standard, 1.0 if side == UNDER else -1.0
+        for y, other in ((term.left, term.right), (term.right, term.left)):
+            summands, constant = standard.summands(other)
+            parts = [self._part_of_perspective(j, sign * a, y) for j, a in summands.items()]
+            if standard.lower[y] < 0 or not all(parts):
+                continue
+            entries = [(term.result, -sign), (y, sign * constant)]
+            for coefficient, function, argument in filter(None, parts):
+                column = standard.column(argument)
+                if function is not None:
+                    column = standard.term(
+                        PERSPECTIVE + function.code, column, y, function.exponent
+                    )
+                entries.append((column, coefficient))
+            standard.add_row(standard.summed(entries), -math.inf, 0.0, Role.CONSTRAINT)
+            return True
+        return False
+
+    def log_sum_exp(self, term: Term, side: int) -> bool:
+        """w >= log(sum of a exp(x)) is the sum of a exp(x - w) <= 1."""
+        if side != UNDER or term.kind != LOG:
+            return False
+        standard = self.standard
+        summands, constant = standard.summands(term.left)
+        parts = [(standard.definition.get(j), a) for j, a in summands.items()]
+        if constant < 0 or not all(part and part.kind == EXP and a > 0 for part, a in parts):
+            return False
+        exponents = [([(part.left, 1.0)], a) for part, a in parts if part] + [([], constant)]
+        linear = standard.summed(
+            (standard.function(EXP, standard.column(standard.summed([*x, (term.result, -1.0)]))), a)
+            for x, a in exponents
+            if a
+        )
+        standard.add_row(linear, -math.inf, 1.0, Role.CONSTRAINT)
+        return True
+
+    def signomial(self, term: Term, side: int) -> bool:
+        """A product of powers of nonnegative columns, where the exponents make it convex."""
+        standard, parts = self.standard, list[int]()
+        exponents = self._exponents(term.result, parts)
+        if len(exponents) < 2:
+            return False
+        positive = [j for j, a in exponents.items() if a > 0]
+        # The side is: the sum of weight * log(column) >= 0.
+        sign = 1.0 if side == OVER else -1.0
+        weights = [(j, sign * a) for j, a in exponents.items()] + [(term.result, -sign)]
+        surplus, lower = -math.fsum(a for _, a in weights), 0.0
+        if side == UNDER and not positive:
+            logarithm = standard.summed(
+                (standard.function(LOG, j), a) for j, a in exponents.items()
+            )
+            power = standard.function(EXP, standard.column(logarithm))
+            entries = [(power, -1.0), (term.result, 1.0)]
+        elif len(positive) == (len(exponents) if side == OVER else 1) and surplus > -1e-15:
+            pivot = term.result if side == OVER else positive[0]
+            weights.append((standard.one, surplus if surplus > 1e-15 else 0.0))
+            # The weights miss 0 by a rounding error, which the row gains times pivot * log(pivot).
+            if error := abs(math.fsum(a for _, a in weights)):
+                largest = max(standard.upper[pivot], math.e)
+                if largest <= LARGEST_PIVOT:
+                    lower = -1.01 * error * largest * math.log(largest)
+                elif not self._folding.allows(False):
+                    return False
+            entries = [
+                (standard.term(PERSPECTIVE + LOG, j, pivot), a)
+                for j, a in weights
+                if a and j != pivot
+            ]
+        else:
+            return False
+        standard.add_row(standard.summed(entries), lower, math.inf, Role.CONSTRAINT)
+        self.absorbed.update(set(parts) - self._in_rows)
+        return True
+
+    def _exponents(self, column: int, parts: list[int]) -> Linear:
+        standard, exponents, pending = self.standard, Linear(), [(column, 1.0)]
+        while pending and len(parts) < 200:
+            column, power = pending.pop()
+            term = standard.definition.get(column)
+            if (
+                term is None
+                or term.kind not in (POWER, PRODUCT, QUOTIENT)
+                or min(standard.lower[term.left], standard.lower[term.right]) < 0
+            ):
+                if not is_exact_sum(exponents.get(column, 0.0), power):
+                    return {}
+                exponents[column] = exponents.get(column, 0.0) + power
+                continue
+            parts.append(column)
+            if term.kind == POWER:
+                if not is_exact_product(power, term.parameter):
+                    return {}
+                pending.append((term.left, power * term.parameter))
+            else:
+                pending += [
+                    (term.left, power),
+                    (term.right, power if term.kind == PRODUCT else -power),
+                ]
+        return {} if pending else {j: a for j, a in exponents.items() if a}
+
+    def _part_of_perspective(
+        self, column: int, weight: float, y: int
+    ) -> tuple[float, Function | None, Linear] | None:
+        """weight * y * column, as a coefficient, a convex function and its argument times y."""
+        standard = self.standard
+        if argument := self._times_denominator(column, y):
+            return weight, None, argument
+        term = standard.definition.get(column)
+        if term is None or not is_function(term.kind) or is_periodic(term.kind):
+            return None
+        function, inner = Function(term.kind, term.parameter), standard.definition.get(term.left)
+        if term.kind == LOG and weight > 0 and inner and inner.kind == QUOTIENT and inner.left == y:
+            positive = standard.lower[inner.right] >= 0
+            return (-weight, function, {inner.right: 1.0}) if positive else None  # y log(y / x)
+        argument = self._times_denominator(term.left, y)
+        if argument and weight * curvature(function, (-math.inf, math.inf)) > 0:
+            return weight, function, argument
+        return None
+
+    def _times_denominator(self, column: int, y: int) -> Linear | None:
+        """y * column, if the column is a sum of fractions over y."""
+        standard = self.standard
+        summands, constant = standard.summands(column)
+        entries = [(y, constant)]
+        for j, a in summands.items():
+            term = standard.definition.get(j)
+            if (
+                term
+                and term.right == y
+                and (term.kind == QUOTIENT or (term.kind, term.parameter) == (POWER, -1))
+            ):
+                numerator = term.left if term.kind == QUOTIENT else standard.one
+                entries.append((numerator, a))
+            else:
+                return None
+        return standard.summed(entries)
+
+    def _base_of_square(self, column: int) -> int | None:
+        term = self.standard.definition.get(column)
+        return term.left if term and term.kind == POWER and term.parameter == 2 else None
+
+    def _squares(self, linear: Linear, constant: float) -> Linear | None:
+        """The coefficients by base, if this is a sum of squares and a constant that is one too."""
+        one = self.standard.one
+        squares = [(one, constant)]
+        for column, coefficient in linear.items():
+            base = one if column == one else self._base_of_square(column)
+            if base is None:
+                return None
+            squares.append((base, coefficient))
+        # A constant that is rounded down only weakens the row.
+        constant = sum_down(*(a for j, a in squares if j == one))
+        squares = [(one, constant), *((j, a) for j, a in squares if j != one)]
+        return self.standard.summed(squares) if min(a for _, a in squares) >= 0 else None
+
+    def _divide_squares(self, squares: Linear, y: int, z: int, weight: float) -> None:
+        """Add the row: the sum of a x^2 / y <= weight * z."""
+        standard = self.standard
+        entries = [
+            (y if x == y else standard.term(PERSPECTIVE + POWER, x, y, 2.0), a)
+            for x, a in squares.items()
+        ]
+        standard.add_row(standard.summed([*entries, (z, -weight)]), -math.inf, 0.0, Role.CONSTRAINT)
+
+    def _negated(self, column: int) -> int:
+        negated = self.standard.column({column: -1.0})
+        self.standard.lower[negated] = max(
+            self.standard.lower[negated], -self.standard.upper[column]
+        )
+        return negated

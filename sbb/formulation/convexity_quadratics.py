@@ -1,0 +1,240 @@
+"""Prove quadratic forms convex, and write them as sums of squares, which tangents relax well."""
+
+import itertools
+import math
+from collections import Counter, defaultdict
+from fractions import Fraction
+from typing import NamedTuple
+
+import numpy as np
+
+from sbb.limits import poll, polling
+from sbb.operators.functions_kernel import POWER
+from sbb.operators.rounding import is_exact_product, is_exact_sum
+from sbb.presolve.blocks import DisjointSets
+from sbb.reformulate.folding import Folding
+from sbb.standard.form_kernel import OVER, PRODUCT, UNDER
+from sbb.standard.sides import BOTH, row_sides
+from sbb.standard.standard_form import Linear, Role, StandardForm
+from sbb.tolerances import UNIT_ROUNDOFF
+
+LARGEST_FORM = 600  # variables
+LARGEST_EXPANSION = 200_000  # products, when sums are multiplied out
+LARGEST_SHIFT = 1e4  # a larger constant in a sum would drown the rest when multiplied out
+HARMLESS_REMAINDER = 1e-6  # A singular form may be off by this much anywhere on the box.
+LARGEST_EXACT = 40  # variables
+
+SINGULAR = "a singular quadratic form taken as convex, up to rounding"
+
+
+Entries = list[tuple[int, float]]  # Columns and their coefficients; a column may occur twice.
+
+
+class Factored(NamedTuple):
+    """A term of a row that is coefficient * (left sum) * (right sum)."""
+
+    column: int
+    coefficient: float
+    left: Linear  # the constant is on the column that is fixed at 1
+    right: Linear
+
+
+def convexify_quadratics(standard: StandardForm, asked: list[int], folding: Folding) -> int:
+    """Returns the number of forms that were proved convex or concave as their rows need it."""
+    count = 0
+    for number, sides in polling(list(enumerate(row_sides(standard, asked)))):
+        row = standard.rows[number]
+        replaced, entries = set[int](), Entries()
+        for group in _connected_groups(standard, row.linear) if sides else ():
+            if (found := _as_squares(standard, group, sides, folding)) is None:
+                continue
+            side, squares = found
+            count += 1
+            if sides == side:
+                replaced.update(term.column for term in group)
+                entries += squares
+            else:
+                excess = standard.summed(squares + [(t.column, -t.coefficient) for t in group])
+                lower, upper = (-np.inf, 0.0) if side == UNDER else (0.0, np.inf)
+                standard.add_row(excess, lower, upper, Role.IMPLIED)
+        if replaced:
+            rest = [(j, a) for j, a in row.linear.items() if j not in replaced]
+            _restate(standard, number, _merged(standard, rest + entries, folding), sides, folding)
+    return count
+
+
+def _restate(
+    standard: StandardForm, number: int, linear: Linear, side: int, folding: Folding
+) -> None:
+    """The squares fall a little short of the form, which only relaxes a constraint.
+
+    A column that they defined would move a little, so where that matters they only bound it.
+    """
+    row = standard.rows[number]
+    if row.role is not Role.DEFINITION or folding.allows(False):
+        standard.rows[number] = row._replace(linear=linear)
+    else:
+        lower, upper = (-np.inf, row.upper) if side == UNDER else (row.lower, np.inf)
+        standard.add_row(linear, lower, upper, Role.CONSTRAINT)
+        standard.spared[max(row.linear)] = BOTH
+
+
+def _merged(standard: StandardForm, entries: Entries, folding: Folding) -> Linear:
+    shares = defaultdict(list)
+    for column, coefficient in entries:
+        shares[column].append(coefficient)
+    if folding.allows(all(is_exact_sum(*parts) for parts in shares.values())):
+        entries = [(column, math.fsum(parts)) for column, parts in shares.items()]
+    return standard.summed(entries)
+
+
+def _connected_groups(standard: StandardForm, linear: Linear) -> list[list[Factored]]:
+    """The row's quadratic terms, grouped by shared variables; those with a product among them."""
+    terms = [(standard.definition.get(column), a) for column, a in linear.items()]
+    if not any(term and term.kind == PRODUCT for term, _ in terms):
+        return []
+    factored = [
+        Factored(term.result, a, _expanded(standard, term.left), _expanded(standard, term.right))
+        for term, a in terms
+        if term and (term.kind == PRODUCT or (term.kind == POWER and term.parameter == 2))
+    ]
+    binary = standard.is_binary  # such a product is exact wherever the binary is whole
+    factored = [f for f in factored if not any(map(binary, standard.definition[f.column][2:4]))]
+    if not factored or len(factored) < 2 and not factored[0].left.keys() & factored[0].right.keys():
+        return []
+    members = [list({*term.left, *term.right} - {standard.one}) for term in factored]
+    index = {j: k for k, j in enumerate({j for columns in members for j in columns})}
+    sets = DisjointSets(len(index))
+    leaders = [sets.join([index[j] for j in columns]) if columns else None for columns in members]
+    groups: dict[int, list[Factored]] = {}
+    for term, leader in zip(factored, leaders, strict=True):
+        if leader is not None:
+            groups.setdefault(sets.find(leader), []).append(term)
+    return [group for group in groups.values() if _worth_testing(standard, group)]
+
+
+def _expanded(standard: StandardForm, column: int) -> Linear:
+    linear, constant = standard.summands(column)
+    return standard.summed([*linear.items(), (standard.one, constant)]) if constant else linear
+
+
+def _worth_testing(standard: StandardForm, group: list[Factored]) -> bool:
+    columns = {j for term in group for j in (*term.left, *term.right)} - {standard.one}
+    squared = {j for term in group for j in term.left.keys() & term.right.keys()}
+    return (
+        columns <= squared
+        and all(
+            abs(side.get(standard.one, 0.0)) <= LARGEST_SHIFT for term in group for side in term[2:]
+        )
+        and len(columns) <= LARGEST_FORM
+        and any(term.left != term.right for term in group)
+        and sum(len(term.left) * len(term.right) for term in group) <= LARGEST_EXPANSION
+    )
+
+
+def _as_squares(
+    standard: StandardForm, group: list[Factored], sides: int, folding: Folding
+) -> tuple[int, Entries] | None:
+    """A side that is needed and convex, and a sum with squares that bounds the group on it."""
+    matrix, columns = _matrix(standard, group)
+    reach = np.array([max(-standard.lower[j], standard.upper[j]) for j in columns])
+    for side, sign in ((UNDER, 1.0), (OVER, -1.0)):
+        squares = _squares(sign * matrix[1:, 1:], reach, folding) if sides & side else None
+        if squares is None or not folding.allows(_multiplies_out_exactly(group)):
+            continue
+        entries = [(standard.one, float(matrix[0, 0]))]
+        entries += zip(columns, (2.0 * matrix[0, 1:]).tolist(), strict=True)
+        for weight, vector in squares:
+            # The factor is a power of two, or else the margin covers the rounding of its square.
+            base, factor = standard.scaled_column(dict(zip(columns, vector.tolist(), strict=True)))
+            entries.append((standard.power(base, 2.0), sign * weight * factor * factor))
+        return side, entries
+    return None
+
+
+def _matrix(standard: StandardForm, group: list[Factored]) -> tuple[np.ndarray, list[int]]:
+    """The symmetric matrix of the group over (1, x), with the sparsest columns first."""
+    poll()
+    degree = Counter(j for term in group for j in (*term.left, *term.right) if j != standard.one)
+    columns = sorted(degree, key=lambda j: (degree[j], j))
+    index = {j: k for k, j in enumerate([standard.one, *columns])}
+    matrix = np.zeros((len(index), len(index)))
+    for _, coefficient, left, right in group:
+        for i, a in left.items():
+            for j, b in right.items():
+                matrix[min(index[i], index[j]), max(index[i], index[j])] += coefficient * a * b
+    return 0.5 * (matrix + matrix.T), columns
+
+
+def _multiplies_out_exactly(group: list[Factored]) -> bool:
+    """Whether `_matrix` rounds nothing."""
+    totals: dict[tuple[int, int], float] = {}
+    for _, coefficient, left, right in group:
+        for (i, a), (j, b) in itertools.product(left.items(), right.items()):
+            pair, share = (min(i, j), max(i, j)), coefficient * a * b
+            if not (is_exact_product(coefficient, a) and is_exact_product(coefficient * a, b)):
+                return False
+            if pair in totals and not is_exact_sum(totals[pair], share):
+                return False
+            totals[pair] = totals.get(pair, 0.0) + share
+    return True
+
+
+def _squares(
+    matrix: np.ndarray, reach: np.ndarray, folding: Folding
+) -> list[tuple[float, np.ndarray]] | None:
+    """Pairs (d, v) with x'Qx >= sum of d (v'x)^2, and all but equal; None if Q is not convex."""
+    size, diagonal = len(matrix), np.diag(matrix)
+    if not (np.isfinite(matrix).all() and (diagonal > 0).all()):
+        return None
+    scale = 2.0 ** np.ceil(0.5 * np.log2(diagonal))
+    scaled = matrix / np.outer(scale, scale)
+    # Cholesky's backward error is at most about size^2 roundoffs in norm (Higham, "Accuracy and
+    # Stability of Numerical Algorithms", chapter 10), so a larger shift makes success a proof.
+    margin = 4 * (size + 2) ** 2 * UNIT_ROUNDOFF
+    try:
+        factor = np.linalg.cholesky(scaled - margin * np.eye(size))
+        if np.diag(factor).min() > 1e-5:
+            return [(1.0, column * scale) for column in factor.T]
+    except np.linalg.LinAlgError:
+        pass
+    squares, rest = [], scaled.copy()
+    while (pivot := np.diag(rest).max()) > margin:
+        vector = rest[np.diag(rest).argmax()] / pivot
+        rest -= pivot * np.outer(vector, vector)
+        squares.append((float(pivot), np.where(np.abs(vector) > margin, vector, 0.0) * scale))
+    if np.abs(rest).max() > margin:
+        return None
+    if _reproduces(matrix, squares):
+        return squares
+    # The remainder may have a negative direction, along which a wide box leads far down.
+    lengths = scale * reach
+    remainder = lengths @ (np.abs(rest) + size * UNIT_ROUNDOFF) @ lengths
+    is_harmless = remainder <= HARMLESS_REMAINDER or _is_semidefinite(matrix)
+    return squares if is_harmless and folding.allows(False, SINGULAR) else None
+
+
+def _is_semidefinite(matrix: np.ndarray) -> bool:
+    """Elimination in exact arithmetic decides it, if the matrix is small enough."""
+    if len(matrix) > LARGEST_EXACT:
+        return False
+    rest = [list(map(Fraction, row)) for row in matrix.tolist()]
+    while rest:
+        poll()
+        (pivot, *first), *others = rest
+        if pivot < 0 or (pivot == 0 and any(first)):
+            return False
+        rest = [
+            [a - row[0] / pivot * b for a, b in zip(row[1:], first, strict=True)]
+            if row[0]
+            else row[1:]
+            for row in others
+        ]
+    return True
+
+
+def _reproduces(matrix: np.ndarray, squares: list[tuple[float, np.ndarray]]) -> bool:
+    return len(matrix) <= 12 and all(
+        sum(Fraction(d) * Fraction(v[i]) * Fraction(v[j]) for d, v in squares) == Fraction(entry)
+        for (i, j), entry in np.ndenumerate(matrix)
+    )

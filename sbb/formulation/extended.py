@@ -1,0 +1,113 @@
+"""From a core model to the form that the search relaxes, and what is learned on the way."""
+
+import math
+from collections import Counter
+from typing import NamedTuple
+
+from sbb.domain.fbbt import Propagator
+from sbb.formulation.compaction import compacted
+from sbb.formulation.convexity_cones import add_cones
+from sbb.formulation.convexity_quadratics import convexify_quadratics
+from sbb.formulation.eigenvalue_split import split_by_eigenvalues
+from sbb.formulation.growth import relate_growth
+from sbb.formulation.monomial_factors import relate_factors
+from sbb.formulation.reduction_constraints import add_reduction_constraints
+from sbb.formulation.rlt_products import add_products
+from sbb.model.model import Model
+from sbb.options import Options
+from sbb.reformulate.folding import Folding
+from sbb.standard.form_kernel import Form
+from sbb.standard.sides import asked_sides, with_sides
+from sbb.standard.standard_form import StandardForm
+from sbb.standard.standardize import standardize
+from sbb.statistics import Statistics
+
+
+class ExtendedFormulation(NamedTuple):
+    standard: StandardForm
+    form: Form
+    columns: dict[int, int]  # for each column of the plain form that is kept, its number here
+    structures: Counter[str]  # what was proved convex
+    feasible: bool  # False if propagation alone shows that there is no point
+
+    @property
+    def convex(self) -> bool:
+        """Whether the model is convex once its integers are fixed or relaxed."""
+        return not self.form.nonconvex.any()
+
+
+class Analysis(NamedTuple):
+    convex: bool
+    structures: dict[str, int]
+    nonconvex_terms: int
+    unbounded: list[str]
+
+
+def analyse(model: Model, options: Options) -> Analysis:
+    """What a search would know of a core model before its first LP."""
+    folding = Folding(model)
+    strong = extend(standardize(model, folding), options, Statistics(), folding)
+    nonconvex_terms = int((strong.form.nonconvex != 0).sum())
+    return Analysis(
+        strong.convex, dict(strong.structures), nonconvex_terms, unbounded_variables(strong)
+    )
+
+
+def unbounded_variables(strong: ExtendedFormulation) -> list[str]:
+    """The names of the variables in nonconvex terms that lack a finite bound."""
+    standard = strong.standard
+    terms = zip(standard.terms, strong.form.nonconvex, strict=True)
+    origins = standard.origins([term.result for term, sides in terms if sides])
+    return [
+        standard.variables[j].name
+        for j in origins
+        if standard.upper[j] - standard.lower[j] == math.inf
+    ]
+
+
+def extend(
+    standard: StandardForm, options: Options, stats: Statistics, folding: Folding
+) -> ExtendedFormulation:
+    """Rewrites `standard` on the way, so that only the result is of use afterwards."""
+    structures = Counter[str]()
+    columns = {j: j for j in range(len(standard.lower))}
+    if not propagate_bounds(standard, stats):
+        return ExtendedFormulation(standard, standard.flatten(), columns, structures, False)
+    if options.uses("convexity"):
+        with stats.technique("convexity") as record:
+            forms = convexify_quadratics(standard, asked_sides(standard), folding)
+            if forms | split_by_eigenvalues(standard, options, stats):
+                standard, columns = compacted(standard)
+                propagate_bounds(standard, stats)
+            structures = add_cones(standard, asked_sides(standard), folding)
+            structures += Counter({"convex quadratic forms": forms})
+            record.count_gains(structures.total())
+    form = with_sides(standard)
+    size = len(standard.rows), len(standard.terms)
+    if form.nonconvex.any():
+        if options.uses("reduction_constraints"):
+            with stats.technique("reduction_constraints") as record:
+                record.count_gains(add_reduction_constraints(standard))
+        asked = asked_sides(standard)
+        if options.uses("monomial_factors"):
+            with stats.technique("monomial_factors") as record:
+                record.count_gains(relate_factors(standard, asked))
+        relate_growth(standard, asked)
+    if standard.terms:
+        add_products(standard, form, options, stats)
+    feasible = True
+    if structures or size != (len(standard.rows), len(standard.terms)):
+        feasible = propagate_bounds(standard, stats)
+        form = with_sides(standard)
+    return ExtendedFormulation(standard, form, columns, structures, feasible)
+
+
+def propagate_bounds(standard: StandardForm, stats: Statistics) -> bool:
+    """Tighten the form's own bounds. False if it has no solution."""
+    box = standard.box()
+    if (box.lower > box.upper).any() or not Propagator(standard.flatten(), stats).tighten(
+        box, math.inf
+    ):
+        return False
+    standard.narrow_to(box)
+    return True

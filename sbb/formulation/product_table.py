@@ -1,0 +1,99 @@
+"""The polynomial part of a standard form: which monomial each column is, and the other way."""
+
+import itertools
+import math
+from collections import Counter
+
+from sbb.formulation.reduction_constraints import known_products
+from sbb.limits import polling
+from sbb.operators.functions_kernel import POWER
+from sbb.standard.form_kernel import PRODUCT, Rows
+from sbb.standard.standard_form import Linear, Role, Row, StandardForm, flatten_rows
+
+Factors = tuple[int, ...]  # a monomial: its bases in order, each as often as its exponent says
+Products = dict[int, dict[int, int]]  # products[a][b] is the column that equals a * b
+
+HIGHEST_DEGREE = 12
+MOST_DIVISORS = 64
+
+
+class ProductTable:
+    def __init__(self, standard: StandardForm) -> None:
+        self.standard = standard
+        self.monomials: dict[int, Factors] = {}  # by column; those of degree 2 or more
+        self._columns: dict[Factors, int] = {(): standard.one}
+        for kind, result, left, right, exponent, implied in polling(standard.terms):
+            if kind == PRODUCT:
+                factors = self.factors(left) + self.factors(right)
+            elif kind == POWER and exponent in range(2, HIGHEST_DEGREE + 1):
+                factors = self.factors(left) * int(exponent)
+            else:
+                continue
+            if not implied and 1 < len(factors := self.reduced(factors)) <= HIGHEST_DEGREE:
+                self.monomials[result] = factors
+                self._columns.setdefault(factors, result)
+
+    def factors(self, column: int) -> Factors:
+        return () if column == self.standard.one else self.monomials.get(column, (column,))
+
+    def reduced(self, factors: Factors) -> Factors:
+        """In order, and with no binary twice."""
+        ordered, binary = sorted(factors), self.standard.is_binary
+        if len(set(ordered)) == len(ordered):
+            return tuple(ordered)
+        return tuple(j for k, j in enumerate(ordered) if not (j in ordered[:k] and binary(j)))
+
+    def find(self, factors: Factors) -> int | None:
+        return factors[0] if len(factors) == 1 else self._columns.get(factors)
+
+    def column(self, factors: Factors) -> int:
+        """The monomial's column, which is made if the form lacks it."""
+        column = self.find(factors)
+        if column is None:
+            split = factors.index(factors[-1])
+            if split:
+                head, tail = self.column(factors[:split]), self.column(factors[split:])
+                column = self.standard.product(head, tail)
+            else:
+                column = self.standard.power(factors[0], float(len(factors)))
+            self._columns[factors], self.monomials[column] = column, factors
+        return column
+
+    def products(self) -> Products:
+        """Every way to write a column as a product of two others."""
+        products = known_products(self.standard)
+        for column, factors in polling(self.monomials.items()):
+            parts = [self.find(part) for part in divisors(factors)] if len(factors) > 2 else []
+            for a, b in zip(parts[1:-1], parts[-2:0:-1], strict=True):
+                if a is not None and b is not None:
+                    products[a].setdefault(b, column)
+        return products
+
+
+def divisors(factors: Factors) -> list[Factors]:
+    """With the first base's exponent running fastest. None at all if they are too many."""
+    exponents = Counter(factors)
+    if math.prod(p + 1 for p in exponents.values()) > MOST_DIVISORS:
+        return []
+    powers = [[(j,) * e for e in range(p + 1)] for j, p in reversed(exponents.items())]
+    return [sum(reversed(choice), ()) for choice in itertools.product(*powers)]
+
+
+def with_binary_squares(standard: StandardForm, products: Products) -> Products:
+    """A binary is its own square."""
+    return {j: row | {j: j} if standard.is_binary(j) else row for j, row in products.items()}
+
+
+def quadratic_terms(standard: StandardForm, linear: Linear) -> dict[int, tuple[int, int]]:
+    """The two factors of each column of the sum that is a product or a square."""
+    return {
+        j: (term.left, term.right)
+        for j in linear
+        if (term := standard.definition.get(j))
+        and (term.kind == PRODUCT or (term.kind == POWER and term.parameter == 2))
+    }
+
+
+def rows_of(sums: list[Linear]) -> Rows:
+    """Sparse lists of numbers by column, in the form that kernels take."""
+    return flatten_rows([Row(linear, 0.0, 0.0, Role.IMPLIED) for linear in sums])

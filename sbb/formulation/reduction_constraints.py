@@ -1,0 +1,180 @@
+"""Reduction constraints (Liberti, "Reformulation and Convex Relaxation Techniques for Global
+Optimization", chapter 3).
+
+A linear equation times a column is a linear equation in products. Multiplications pay if there are
+more of them than the new products they need. Such sets are the dilations of the bipartite graph
+between multiplications and new products, and a search for a matching finds them.
+"""
+
+from collections import defaultdict
+from collections.abc import Iterable
+
+from sbb.limits import polling
+from sbb.operators.functions_kernel import LOG, POWER
+from sbb.standard.form_kernel import LINEAR, PRODUCT, QUOTIENT
+from sbb.standard.monomials import Monomials
+from sbb.standard.standard_form import Role, StandardForm
+
+Pair = tuple[int, int]  # two columns, in order
+Multiplication = tuple[int, int]  # a row and a column
+
+MOST_NEW_PRODUCTS = 4  # that one multiplication may need
+LONGEST_DISTRIBUTED = 8  # summands
+
+
+def add_reduction_constraints(standard: StandardForm) -> int:
+    """Append them as implied rows, and return how many there are."""
+    multiplier = Multiplier(standard)
+    size = sum(len(row.linear) for row in standard.rows) + 3 * len(standard.terms)
+    count = 0
+    for find in (multiplier.distributions, multiplier.unified_dilations):
+        room = 2 * size + 3000
+        for row, column in polling(find()):
+            room -= len(standard.rows[row].linear)
+            if room < 0:
+                break
+            count += multiplier.multiply(row, column)
+    return count
+
+
+def known_products(standard: StandardForm) -> dict[int, dict[int, int]]:
+    """products[a][b] is the column that equals a * b."""
+    products: dict[int, dict[int, int]] = defaultdict(dict)
+    for kind, result, left, right, parameter, _ in standard.terms:
+        if kind == QUOTIENT:
+            products[result][right] = products[right][result] = left
+        elif kind == PRODUCT or (kind == POWER and parameter == 2):
+            products[left][right] = products[right][left] = result
+    return products
+
+
+def dilations(needs: dict[Multiplication, list[Pair]]) -> list[Multiplication]:
+    """The multiplications that some maximum matching leaves without a new product of their own."""
+    assigned: dict[Pair, Multiplication] = {}
+    found: dict[Multiplication, None] = {}
+    for start in polling(needs):
+        reached_from: dict[Multiplication, tuple[Multiplication, Pair] | None] = {start: None}
+        visited = [start]
+        for node in visited:
+            free = next((pair for pair in needs[node] if pair not in assigned), None)
+            if (
+                free is not None
+            ):  # an augmenting path: each node on it takes over the next's product
+                step: tuple[Multiplication, Pair] | None = node, free
+                while step is not None:
+                    assigned[step[1]] = step[0]
+                    step = reached_from[step[0]]
+                break
+            for pair in needs[node]:
+                owner = assigned[pair]
+                if owner not in reached_from and owner not in found:
+                    reached_from[owner] = node, pair
+                    visited.append(owner)
+        else:
+            found.update(dict.fromkeys(visited))
+    return list(found)
+
+
+class Multiplier:
+    def __init__(self, standard: StandardForm) -> None:
+        self.standard, self._monomials = standard, Monomials(standard)
+        self._done: set[Multiplication] = set()
+        self._products = known_products(standard)
+        # Multiplying out a sum that is only squared takes many rows. One expansion says as much.
+        squared = {
+            term.left
+            for term in standard.terms
+            if term.kind == LINEAR and self._products.get(term.result, {}).keys() == {term.result}
+        }
+        self._equations: dict[int, list[int]] = defaultdict(list)  # by column
+        for number, row in enumerate(standard.rows):
+            if row.lower == row.upper and number not in squared:
+                for column in row.linear:
+                    self._equations[column].append(number)
+
+    def dilations_for(self, column: int) -> list[Multiplication]:
+        """The useful multiplications by one column (section 3.3)."""
+        return dilations(self._graph(self._candidates(column)))
+
+    def unified_dilations(self) -> list[Multiplication]:
+        """The useful multiplications by all columns at once, which share products (section 3.6)."""
+        room = 20 * len(self.standard.rows) + 20_000
+        candidates: list[Multiplication] = []
+        for column in polling(list(self._products)):
+            if len(candidates) > room:
+                break
+            candidates += self._candidates(column)
+        return dilations(self._graph(candidates))
+
+    def distributions(self) -> list[Multiplication]:
+        """x * (a + b) = x a + x b, where one of those products is better known than the whole."""
+        standard, found = self.standard, []
+        for term in standard.terms:
+            if term.kind != PRODUCT:
+                continue
+            for factor, total in ((term.left, term.right), (term.right, term.left)):
+                definition = standard.definition.get(total)
+                if definition is None or definition.kind != LINEAR:
+                    continue
+                summands = standard.summands(total)[0]
+                familiar = sum(self._familiar(factor, summand) for summand in summands)
+                if familiar and len(summands) <= LONGEST_DISTRIBUTED + familiar:
+                    found.append((definition.left, factor))
+        return found
+
+    def multiply(self, row: int, column: int) -> bool:
+        """Add the product of an equation and a column, unless it is there already."""
+        if (row, column) in self._done:
+            return False
+        self._done.add((row, column))
+        equation = self.standard.rows[row]
+        products = [(self._product(column, j), a) for j, a in equation.linear.items()]
+        linear = self.standard.summed([*products, (column, -equation.lower)])
+        self.standard.add_row(linear, 0.0, 0.0, Role.IMPLIED)
+        return True
+
+    def _candidates(self, column: int) -> list[Multiplication]:
+        """The equations with a known product, and those that may share their new products."""
+        near = {row: None for j in self._products[column] for row in self._equations[j]}
+        rows = self.standard.rows
+        for row in list(near):
+            new = self._new_products(row, column)
+            if new is not None and len(near) < 50:
+                for j in rows[row].linear:
+                    if _pair(j, column) in new:
+                        near.update(dict.fromkeys(self._equations[j][:10]))
+        return [(row, column) for row in near if (row, column) not in self._done]
+
+    def _graph(self, candidates: Iterable[Multiplication]) -> dict[Multiplication, list[Pair]]:
+        needs = {candidate: self._new_products(*candidate) for candidate in polling(candidates)}
+        return {candidate: new for candidate, new in needs.items() if new is not None}
+
+    def _new_products(self, row: int, column: int) -> list[Pair] | None:
+        """None if they are too many."""
+        known, linear = self._products[column], self.standard.rows[row].linear
+        if len(linear) > len(known) + MOST_NEW_PRODUCTS + 1:
+            return None
+        new = [_pair(j, column) for j in linear if j not in known and not self._trivial(j, column)]
+        return new if len(new) <= MOST_NEW_PRODUCTS else None
+
+    def _trivial(self, j: int, column: int) -> bool:
+        return j == self.standard.one or (j == column and self.standard.is_binary(j))
+
+    def _familiar(self, a: int, b: int) -> bool:
+        if b in self._products[a] or b == self.standard.find(LOG, a, a):
+            return True
+        return not self._monomials.powers(a).keys().isdisjoint(self._monomials.powers(b))
+
+    def _product(self, a: int, b: int) -> int:
+        if self._trivial(b, a):
+            return a
+        if b not in self._products[a]:
+            self._remember(a, b, self._monomials.times(a, b))
+        return self._products[a][b]
+
+    def _remember(self, a: int, b: int, product: int) -> None:
+        self._products[a][b] = self._products[b][a] = product
+
+
+def _pair(a: int, b: int) -> Pair:
+    return (a, b) if a < b else (b, a)

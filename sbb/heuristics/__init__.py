@@ -1,0 +1,1 @@
+"""The incumbent, the primal heuristics and their schedule."""

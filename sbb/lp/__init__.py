@@ -1,0 +1,1 @@
+"""The LP relaxation, its safe dual bounds, and all that drives HiGHS."""

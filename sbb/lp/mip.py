@@ -1,0 +1,102 @@
+"""A program with its integers, solved by HiGHS's MIP solver.
+
+Its points are checked like any others. Its bound can't be checked, so whoever uses that counts it.
+"""
+
+import math
+from typing import Any, NamedTuple
+
+import highspy
+import numpy as np
+
+from sbb.arrays import Floats, Ints, floats
+from sbb.limits import Limits
+from sbb.lp.highs import MINIMISE, ROW_WISE, Outcome, new_highs, run_mip
+from sbb.lp.row_buffer_kernel import RowBuffer
+from sbb.standard.form_kernel import Box
+from sbb.statistics import Statistics
+
+INTERRUPT = highspy.cb.HighsCallbackType.kCallbackMipInterrupt
+WITH_BOUND = (Outcome.kOptimal, Outcome.kTimeLimit, Outcome.kInterrupt, Outcome.kSolutionLimit)
+HUGE_INTEGER = 1e9  # on wider integers, HiGHS's presolve can loop without polling for a stop
+SETTINGS = {
+    "small_matrix_value": 1e-12,
+    "mip_improving_solution_save": True,
+    # These solve MIPs of their own, which can't be interrupted.
+    "mip_heuristic_run_rins": False,
+    "mip_heuristic_run_rens": False,
+    "mip_heuristic_run_root_reduced_cost": False,
+}
+QUICK = {
+    "mip_heuristic_run_feasibility_jump": False,
+    "mip_detect_symmetry": False,
+    "mip_find_analytic_centre": False,
+    "mip_allow_restart": False,
+    "mip_pscost_minreliable": 0,
+}
+
+
+class MipTask(NamedTuple):
+    buffer: RowBuffer
+    cost: Floats
+    box: Box
+    integers: Ints
+    cutoff: float = math.inf  # the search may stop once its bound is here
+    start: Floats | None = None
+
+
+class MipResult(NamedTuple):
+    bound: float
+    points: list[Floats]  # under the cutoff, best first
+    finished: bool
+
+
+def solve_mip(
+    task: MipTask,
+    settings: dict[str, Any],
+    stats: Statistics,
+    limits: Limits,
+    work: float = math.inf,
+) -> MipResult:
+    """HiGHS always completes its root, so that may exceed the work allowed."""
+    buffer, cost, box, integers, cutoff, start = task
+    rows, count = buffer.rows, int(buffer.used[0])
+    entries = int(rows.start[count])
+    integrality = np.zeros(len(cost), np.int32)
+    integrality[integers] = int(highspy.HighsVarType.kInteger)
+    per_iteration = 15 + 0.02 * count
+    nodes = min(1 + work / (25 * per_iteration), 1e9)
+    limit = {"time_limit": max(limits.remaining(), 1e-3), "mip_max_nodes": int(nodes)}
+    highs = new_highs(SETTINGS | settings | limit)
+    if np.abs([box.lower[integers], box.upper[integers]]).max(initial=0.0) > HUGE_INTEGER:
+        highs.setOptionValue("presolve", "off")
+
+    def poll(_event: Any, _message: str, state: Any, reply: Any, _data: Any) -> None:
+        reply.user_interrupt = state.mip_dual_bound >= cutoff or limits.reached() is not None
+
+    highs.setCallback(poll, None)
+    highs.startCallback(INTERRUPT)
+    with stats.technique("MIP"):
+        highs.passModel(
+            len(cost), count, entries, ROW_WISE, MINIMISE, 0.0, cost, box.lower, box.upper,
+            rows.lower, rows.upper, rows.start, rows.column, rows.value, integrality,
+        )  # fmt: skip
+        if (
+            start is not None
+            and (box.lower <= start)[integers].all()
+            and (start <= box.upper)[integers].all()
+        ):
+            highs.setSolution(len(integers), integers, start[integers])
+        run_mip(highs, limits)
+        outcome, report = highs.getModelStatus(), highs.getInfo()
+        stats.add_work(
+            2000 + 5 * entries + 2 * max(report.simplex_iteration_count, 0) * per_iteration
+        )
+    if outcome == Outcome.kInfeasible:
+        return MipResult(math.inf, [], True)
+    points = [floats(saved.col_value) for saved in reversed(highs.getSavedMipSolutions())]
+    if not points and highs.getSolution().value_valid:
+        points = [floats(highs.getSolution().col_value)]
+    bound = report.mip_dual_bound if outcome in WITH_BOUND else -math.inf
+    finished = outcome == Outcome.kOptimal or bound >= cutoff
+    return MipResult(bound, [x for x in points if cost @ x < cutoff], finished)

@@ -1,0 +1,72 @@
+"""The LP that finds Lagrange multipliers. Whoever asks for them checks them."""
+
+import math
+from typing import Any, NamedTuple
+
+import highspy
+import numpy as np
+
+from sbb.arrays import Floats, Ints, floats, ints
+from sbb.limits import Limits
+from sbb.lp.highs import MINIMISE, Outcome, call_serially, new_highs
+from sbb.lp.relaxation import INTERRUPT
+from sbb.standard.form_kernel import Box
+
+COLUMN_WISE = int(highspy.MatrixFormat.kColwise)
+SETTINGS = {
+    "presolve": "off",  # it can't be interrupted
+    "solver": "simplex",
+    "small_matrix_value": 1e-12,
+    "primal_feasibility_tolerance": 1e-9,
+}
+LARGE = 2000  # entries from which the limits need watching
+PATIENCE = 10.0  # seconds for which an answer that is ready may wait for its duals
+
+
+class GradientMatrix(NamedTuple):
+    """The entries of a sparse matrix with one gradient for each multiplier, in their order."""
+
+    multiplier: Ints
+    variable: Ints
+    value: Floats
+
+
+def fit_multipliers(
+    columns: GradientMatrix, gradient: Floats, signs: Box, remainder: Box, limits: Limits
+) -> Floats | None:
+    """The y within `signs` that brings gradient - columns * y nearest to the box `remainder`."""
+    count, rows, entries = len(signs.lower), len(gradient), len(columns.value)
+    if not (entries and gradient.any()):
+        return np.zeros(count)
+    scale = np.zeros(count)
+    np.maximum.at(scale, columns.multiplier, np.abs(columns.value))
+    scale[scale == 0] = 1.0
+    unit = min(1.0, np.abs(gradient).max())
+    # After the multipliers come two columns a row, for its error in either direction.
+    errors, each_row = np.ones(2 * rows), np.arange(rows)
+    start = np.searchsorted(columns.multiplier, np.arange(count))
+    # HiGHS looks at no clock while it factorises, so it does not get all the time that is left.
+    highs = new_highs(SETTINGS | {"time_limit": min(max(limits.remaining() / 2, 1e-3), PATIENCE)})
+    if entries >= LARGE:
+
+        def poll(_event: Any, _message: str, _state: Any, reply: Any, _data: Any) -> None:
+            reply.user_interrupt = limits.reached() is not None
+
+        highs.setCallback(poll, None)
+        highs.startCallback(INTERRUPT)
+    highs.passModel(
+        count + 2 * rows, rows, entries + 2 * rows, COLUMN_WISE, MINIMISE, 0.0,
+        np.concatenate([np.zeros(count), errors]),
+        np.concatenate([signs.lower, 0.0 * errors]),
+        np.concatenate([signs.upper, math.inf * errors]),
+        gradient / unit - remainder.upper,
+        gradient / unit - remainder.lower,
+        ints(np.concatenate([start, entries + np.arange(2 * rows + 1)])),
+        ints(np.concatenate([columns.variable, each_row, each_row])),
+        np.concatenate([columns.value / scale[columns.multiplier], errors[:rows], -errors[:rows]]),
+        np.zeros(count + 2 * rows, np.int32),
+    )  # fmt: skip
+    call_serially(highs, highs.run)
+    if highs.getModelStatus() != Outcome.kOptimal:
+        return None
+    return floats(np.clip(floats(highs.getSolution().col_value[:count]) * unit / scale, *signs))

@@ -1,0 +1,319 @@
+"""The linear relaxation of one region at a time. This is the one place that drives HiGHS's simplex.
+
+HiGHS is trusted for nothing: every bound and every "infeasible" is recomputed from its multipliers.
+"""
+
+import math
+from collections.abc import Iterator
+
+import highspy
+import numpy as np
+
+from sbb.arrays import Floats
+from sbb.limits import Limits
+from sbb.lp.highs import (
+    MINIMISE,
+    ROW_WISE,
+    Outcome,
+    as_array,
+    call_serially,
+    new_highs,
+    watching,
+)
+from sbb.lp.relaxation_kernel import SLOTS, assemble
+from sbb.lp.row_buffer import empty_buffer, empty_rows
+from sbb.lp.row_buffer_kernel import AT_LOWER, BASIC, WarmStart, save_warm_start, wake_rows
+from sbb.lp.safe_bounds_kernel import Duals, safe_bound
+from sbb.lp.scaling_kernel import (
+    Scaled,
+    read_basis,
+    scale_bounds,
+    scale_columns,
+    scale_cost,
+    scale_rows,
+    unscale_point,
+)
+from sbb.standard.form_kernel import OBJECTIVE, Box, Form
+from sbb.statistics import Statistics
+
+STATUSES = np.array([highspy.HighsBasisStatus(code) for code in range(4)], dtype=object)
+INTERRUPT = highspy.cb.HighsCallbackType.kCallbackSimplexInterrupt
+DUAL_SIMPLEX, PRIMAL_SIMPLEX = 1, 4
+DEVEX, STEEPEST_EDGE = 1, 2
+
+SETTINGS = {
+    "presolve": "off",
+    "solver": "simplex",
+    "simplex_scale_strategy": 0,  # scaling.py has done it
+    "simplex_dual_edge_weight_strategy": DEVEX,
+    "small_matrix_value": 1e-12,
+    "primal_feasibility_tolerance": 1e-8,
+    "dual_feasibility_tolerance": 1e-8,
+}
+# Iterations times rows that a run may take before it starts to poll the limits.
+UNWATCHED_WORK = 2_000_000
+FENCE = 1e4  # how far out, in scaled units, an unbounded LP is asked for a point
+
+FREE_COLUMN = "a reduced cost taken as zero on an unbounded column"
+
+
+class LpRelaxation:
+    def __init__(self, form: Form, stats: Statistics, limits: Limits) -> None:
+        self.form, self._stats, self._limits = form, stats, limits
+        self._record = stats.technique("LP")
+        columns, standing = len(form.integer), len(form.rows.lower) + SLOTS * len(form.terms.kind)
+        rows = 2 * standing + 2 * columns + 500
+        entries = 4 * len(form.rows.value) + 4 * rows + 20 * columns + 20_000
+        self.buffer = empty_buffer(rows, entries, columns)
+        self._dormant = empty_buffer(standing, len(form.rows.value) + 3 * standing)
+        self.scaled = Scaled(
+            position=np.zeros(columns, np.int32),
+            origin=np.zeros(columns),
+            scale=np.ones(columns),
+            row_scale=np.ones(rows),
+            source=np.zeros(columns, np.int32),
+            cost=np.zeros(columns),
+            bounds=Box(np.zeros(columns), np.zeros(columns)),
+            rows=empty_rows(rows, entries),
+            column_status=np.zeros(columns, np.int8),
+        )
+        self.duals = Duals(
+            np.zeros(rows), Box(np.zeros(columns), np.zeros(columns)), np.zeros(columns)
+        )
+        self.objective = np.zeros(columns)
+        span = slice(*form.rows.start[OBJECTIVE : OBJECTIVE + 2])
+        self.objective[form.rows.column[span]] = form.rows.value[span]
+        self.cold_start = WarmStart(np.full(columns + standing, BASIC, np.int8), np.zeros(0))
+        self.cold_start.statuses[:columns] = AT_LOWER
+
+        self.x = np.zeros(columns)  # the last solution
+        self.solved = False  # whether the last solve gave one
+        self.iterations = 0
+
+        self._no_cost, self._continuous = np.zeros(columns), np.zeros(columns, np.int32)
+        self._every_column = np.arange(columns, dtype=np.int32)
+        self._packed_cuts = np.zeros(5 * rows + 2 * entries)
+        self._basis = highspy.HighsBasis()
+        self._highs = new_highs(SETTINGS)
+        self._iteration_limit, self._pricing, self._stop_at = 0, DEVEX, math.inf
+
+    @property
+    def row_count(self) -> int:
+        return int(self.buffer.used[0])
+
+    def load(self, box: Box, warm: WarmStart, lazy: bool = False) -> None:
+        """Build the relaxation over a box, which later solves read again as it shrinks.
+
+        If `lazy`, rows that have long been slack stay out until a solution violates them.
+        """
+        self.box, self._cost, buffer, scaled = box, self.objective, self.buffer, self.scaled
+        self._dormant.used[0] = 0
+        assemble(self.form, box, warm, buffer, self._dormant if lazy else buffer)
+        self._loaded = int(buffer.used[0]), warm.statuses
+        columns, is_basis = scale_columns(buffer, box, scaled)
+        self._factor = scale_cost(self._cost, scaled, columns)
+        self._offset = float(self._cost.dot(scaled.origin))
+        rows, entries = scale_rows(buffer, 0, scaled)
+        self._columns, self._rows, self._entries = columns, rows, entries
+        (start, column, value, lower, upper), bounds = scaled.rows, scaled.bounds
+        status = self._highs.passModel(
+            columns, rows, entries, ROW_WISE, MINIMISE, 0.0, scaled.cost, bounds.lower,
+            bounds.upper, lower, upper, start, column, value, self._continuous,
+        )  # fmt: skip
+        if status == highspy.HighsStatus.kError:
+            self._highs.clearModel()  # or it would answer for the region before
+        elif warm is not self.cold_start:
+            basis = self._basis
+            basis.col_status = STATUSES.take(scaled.column_status[:columns]).tolist()
+            basis.row_status = STATUSES.take(buffer.row_status[:rows]).tolist()
+            basis.alien = not is_basis  # which asks HiGHS to make one of it
+            self._highs.setBasis(basis)
+        self._stats.add_work(120 + 0.05 * int(self._dormant.used[0]) + 0.5 * rows + 0.05 * entries)
+
+    def expect_long_solves(self, long: bool) -> None:
+        """Steepest-edge pricing saves pivots, but its weights are dear to set up for a few."""
+        pricing = STEEPEST_EDGE if long and self._rows > 300 else DEVEX
+        if pricing != self._pricing:
+            self._highs.setOptionValue("simplex_dual_edge_weight_strategy", pricing)
+            self._pricing = pricing
+
+    def update_bounds(self, box: Box) -> None:
+        """Go on with the same rows and basis over another box, within the one that was loaded."""
+        self.box, bounds = box, self.scaled.bounds
+        scale_bounds(box, self.scaled, self._columns)
+        self._highs.changeColsBounds(self._columns, self._every_column, bounds.lower, bounds.upper)
+
+    def minimise(self, cost: Floats) -> None:
+        """Change the objective. The basis stays feasible, which suits the primal simplex."""
+        self._cost, self._factor = cost, scale_cost(cost, self.scaled, self._columns)
+        self._highs.changeColsCost(self._columns, self._every_column, self.scaled.cost)
+        strategy = DUAL_SIMPLEX if cost is self.objective else PRIMAL_SIMPLEX
+        self._highs.setOptionValue("simplex_strategy", strategy)
+
+    def solve(self, iterations: int | None = None, enough: float = math.inf) -> float:
+        """A proven lower bound: inf if the LP is infeasible, and -inf if nothing is proved.
+
+        Once the bound is `enough`, the solve may end without a solution.
+        """
+        with self._record:
+            self._stop_above(enough)
+            while True:
+                self.solved = False
+                self._send_new_rows()
+                outcome = self._run(iterations)
+                if outcome == Outcome.kObjectiveBound and self._stop_at < math.inf:
+                    bound = self._read_solution(with_point=False)
+                    if bound is not None and bound >= enough:
+                        return bound
+                    self._stop_above(math.inf)
+                    continue
+                bound = self._conclude(outcome, iterations)
+                if bound is None and iterations is None:
+                    bound = self._solve_afresh()
+                if bound is None:
+                    return -math.inf
+                asleep = self._dormant.used[0] and self.solved and bound < enough
+                if not (asleep and wake_rows(self._dormant, self.box, self.x, self.buffer)):
+                    return bound
+
+    def _stop_above(self, enough: float) -> None:
+        """The dual simplex only raises its objective, so it can stop a little beyond this."""
+        level = self._factor * (enough - self._offset) + 1e-7 if enough < math.inf else enough
+        if level != self._stop_at and not math.isnan(level):
+            self._highs.setOptionValue("objective_bound", level)
+            self._stop_at = level
+
+    def warm_start(self) -> WarmStart:
+        """The basis and the cuts of the last solve, for the region's children."""
+        buffer = self.buffer
+        if not (self.solved and self._entries):  # HiGHS crashes when asked for an empty basis
+            return self.cold_start
+        status, basic = self._highs.getBasicVariables()
+        if status != highspy.HighsStatus.kOk:
+            return self.cold_start
+        read_basis(basic, self.scaled, self.box, self.x, self.duals.rows, buffer)
+        buffer.row_status[self._rows : buffer.used[0]] = BASIC
+        statuses = np.empty_like(self.cold_start.statuses)
+        length = save_warm_start(buffer, *self._loaded, WarmStart(statuses, self._packed_cuts))
+        return WarmStart(statuses, self._packed_cuts[:length].copy())
+
+    def basis(self) -> object:
+        return self._highs.getBasis()
+
+    def return_to(self, basis: object) -> None:
+        """Go back to an earlier basis. HiGHS ignores it if rows have been added since."""
+        self._highs.setBasis(basis)
+
+    def tableau_rows(self, wanted: Floats, limit: int) -> Iterator[Floats]:
+        """Rows of the scaled basis inverse, for the basic columns that are most wanted (> 0)."""
+        if not self._entries:
+            return
+        status, basic = self._highs.getBasicVariables()
+        if status == highspy.HighsStatus.kOk:
+            want = np.where(basic >= 0, wanted[self.scaled.source[np.maximum(basic, 0)]], 0.0)
+            for position in np.argsort(-want, kind="stable")[
+                : min(limit, (want > 0).sum())
+            ].tolist():
+                self._stats.add_work(10 + 0.1 * self._rows + 0.02 * self._entries)
+                yield self._highs.getBasisInverseRow(position)[1]
+
+    def _send_new_rows(self) -> None:
+        if self.buffer.used[0] > self._rows:
+            rows, entries = scale_rows(self.buffer, self._rows, self.scaled)
+            start, column, value, lower, upper = self.scaled.rows
+            self._highs.addRows(rows, lower, upper, entries, start, column, value)
+            self._rows, self._entries = self._rows + rows, self._entries + entries
+
+    def _run(self, iterations: int | None) -> Outcome:
+        self._limits.check()
+        allowed = iterations or 2000 + 10 * (self._rows + self._columns)
+        unwatched = min(allowed, 1 + UNWATCHED_WORK // self._rows)
+        outcome = self._run_for(unwatched)
+        if outcome == Outcome.kIterationLimit and unwatched < allowed:
+            with watching(self._highs, INTERRUPT, self._limits):
+                outcome = self._run_for(allowed - unwatched)
+            self._limits.check()
+        return outcome
+
+    def _run_for(self, iterations: int) -> Outcome:
+        highs = self._highs
+        if not 0.5 * iterations < self._iteration_limit <= iterations:
+            highs.setOptionValue("simplex_iteration_limit", iterations)
+            self._iteration_limit = iterations
+        call_serially(highs, highs.run)
+        taken = min(max(0, int(highs.getInfoValue("simplex_iteration_count")[1])), iterations)
+        self.iterations += taken
+        size = self._rows + 0.1 * self._entries
+        self._stats.add_work(80 + 0.6 * size + taken * (5 + 0.012 * size))
+        return highs.getModelStatus()
+
+    def _conclude(self, outcome: Outcome, iterations: int | None) -> float | None:
+        """The bound that this outcome supports; None if it is of no use."""
+        if outcome == Outcome.kInfeasible:
+            return math.inf if self._ray_is_proof() else None
+        if outcome == Outcome.kUnbounded or outcome == Outcome.kUnboundedOrInfeasible:
+            return self._solve_fenced() if self._cost is self.objective else -math.inf
+        if outcome == Outcome.kOptimal or outcome == Outcome.kUnknown or iterations:
+            return self._read_solution(outcome != Outcome.kIterationLimit)
+        return None
+
+    def _read_solution(self, with_point: bool) -> float | None:
+        solution = self._highs.getSolution()
+        if not solution.dual_valid:
+            return None
+        if with_point:
+            unscale_point(as_array(solution.col_value), self.scaled, self.box, self.x)
+            self.solved = True
+        return self._bound(self._cost, as_array(solution.row_dual), 1.0 / self._factor)
+
+    def _bound(self, cost: Floats, multipliers: Floats, factor: float) -> float:
+        if len(multipliers) != self.buffer.used[0]:
+            return -math.inf
+        row_scale = self.scaled.row_scale
+        bound, exact = safe_bound(
+            self.buffer, cost, self.box, multipliers, row_scale, factor, self.duals
+        )
+        if not exact:
+            self._stats.count_tolerance_step(FREE_COLUMN)
+        return bound
+
+    def _ray_is_proof(self) -> bool:
+        if not self._entries:
+            return False
+        _, found, ray = call_serially(self._highs, self._highs.getDualRay)
+        return found and self._bound(self._no_cost, ray, 1.0) > 0
+
+    def _solve_fenced(self) -> float | None:
+        """Find a far point of an unbounded LP, to cut off or to branch on.
+
+        Only HiGHS sees the fence. The bound is still computed over the true box.
+        """
+        self._stop_above(math.inf)
+        lower, upper = (side[: self._columns] for side in self.scaled.bounds)
+        bound = None
+        for fence in (FENCE, FENCE**2, FENCE**3):
+            fenced = (
+                np.where(lower == -math.inf, -fence, lower),
+                np.where(upper == math.inf, fence, upper),
+            )
+            self._highs.changeColsBounds(self._columns, self._every_column, *fenced)
+            outcome = self._run(None)
+            if outcome == Outcome.kOptimal:
+                bound = self._read_solution(True)
+            elif outcome == Outcome.kInfeasible and self._ray_is_proof():
+                bound = math.inf
+            if bound is not None:
+                break
+        self.update_bounds(self.box)
+        return bound
+
+    def _solve_afresh(self) -> float | None:
+        """After a failure: drop the basis, and let HiGHS scale the LP its own way."""
+        with self._stats.technique("LP failures") as record:
+            self._stop_above(math.inf)
+            self._highs.clearSolver()
+            self._highs.setOptionValue("simplex_scale_strategy", 2)
+            bound = self._conclude(self._run(None), None)
+            self._highs.setOptionValue("simplex_scale_strategy", 0)
+            record.count_gains(bound is not None)
+        return bound

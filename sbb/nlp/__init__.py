@@ -1,0 +1,1 @@
+"""Local solves with Ipopt, and the values and derivatives that they need."""

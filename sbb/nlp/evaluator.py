@@ -1,0 +1,93 @@
+"""The objective and constraints of a standard form, as functions of the model's variables."""
+
+import functools
+import math
+
+import numpy as np
+
+from sbb.arrays import Floats, Ints, flags, ints
+from sbb.nlp.evaluator_kernel import Gradients, Tape, evaluate, find_sparsity, hessian, screen
+from sbb.standard.form_kernel import FLOOR, LINEAR, STEP, Rows
+from sbb.standard.standard_form import Role, StandardForm, Term, flatten_rows, flatten_terms
+
+MOST_DERIVATIVES = 4_000_000  # entries of all gradients, or contributions to the Hessian
+
+
+class Evaluator:
+    """Node `first_row` of the tape is the objective, and the constraints follow it."""
+
+    def __init__(self, standard: StandardForm) -> None:
+        rows = flatten_rows(standard.rows)
+        self.variable_count = standard.one + 1
+        self.first_row = len(standard.lower)
+        self.row_numbers = ints(
+            [
+                i
+                for i, row in enumerate(standard.rows)
+                if row.role in (Role.OBJECTIVE, Role.CONSTRAINT)
+            ]
+        )
+        self.lower, self.upper = rows.lower[self.row_numbers], rows.upper[self.row_numbers]
+        self.upper[0] = math.inf
+        self.integer = flags(standard.integer[: self.variable_count])
+        used = {j for i in self.row_numbers.tolist() for j in standard.rows[i].linear}
+        terms = []
+        for term in reversed(standard.terms):
+            if term.result in used and not term.implied:
+                used.update(standard.arguments(term))
+                terms.append(term)
+        terms.reverse()
+        self.jumps = [term for term in terms if term.kind in (FLOOR, STEP)]
+        terms += [
+            Term(LINEAR, self.first_row + k, i, 0) for k, i in enumerate(self.row_numbers.tolist())
+        ]
+        self.tape = Tape(
+            flatten_terms(terms), rows, np.zeros(self.first_row + len(self.row_numbers))
+        )
+
+    def screen(self, x: Floats) -> tuple[float, float]:
+        """The objective and the largest violation, with integers rounded: a quick first look."""
+        violation = screen(self.tape, x, self.integer, self.lower, self.upper)
+        return self.tape.value[self.first_row], violation
+
+    @functools.cached_property
+    def gradients(self) -> Gradients | None:
+        """None if they would be too large to store."""
+        nodes = len(self.tape.value)
+        room = 4 * (nodes + len(self.tape.rows.value))
+        for size in (room, 8 * room, room + MOST_DERIVATIVES):
+            start, end = np.zeros(nodes, np.int32), np.zeros(nodes, np.int32)
+            work = np.zeros(self.variable_count)
+            gradients = Gradients(start, end, np.zeros(size, np.int32), np.zeros(size), work)
+            if find_sparsity(self.tape, gradients):
+                return gradients
+        return None
+
+    @functools.cached_property
+    def hessian_layout(self) -> tuple[Ints, Ints, Ints] | None:
+        """The rows and columns of the lower triangle, and each contribution's slot among them."""
+        assert self.gradients is not None
+        positions = np.empty(MOST_DERIVATIVES)  # pages that are never touched cost nothing
+        count = hessian(
+            self.tape, self.gradients, np.zeros(len(self.tape.value)), ints([]), positions
+        )
+        if count > MOST_DERIVATIVES:
+            return None
+        distinct, slots = np.unique(positions[:count].astype(np.int64), return_inverse=True)
+        rows, columns = np.divmod(distinct, self.variable_count)
+        return ints(rows), ints(columns), ints(slots)
+
+
+class Lifter:
+    """Gives every column of a form its value at a point of the model."""
+
+    def __init__(self, standard: StandardForm, rows: Rows) -> None:
+        defining = [term for term in standard.terms if not term.implied]
+        self._terms, self._rows, self._one = flatten_terms(defining), rows, standard.one
+        self._columns = len(standard.lower)
+
+    def __call__(self, point: Floats) -> Floats:
+        values = np.ones(self._columns)
+        values[: self._one] = point[: self._one]
+        evaluate(Tape(self._terms, self._rows, values), False)
+        return values

@@ -1,0 +1,146 @@
+"""The continuous problem that is left in a box, in the shape that cyipopt calls back."""
+
+import math
+from collections.abc import Callable
+
+import numpy as np
+
+from sbb.arrays import Floats, Ints, floats, ints
+from sbb.nlp.evaluator import Evaluator
+from sbb.nlp.evaluator_kernel import differentiate, evaluate, hessian
+from sbb.standard.form_kernel import FLOOR, Box
+
+JUMP_CLEARANCE = 1e-8  # keeps an argument on its own side of a step
+HUGE = 1e100  # beyond this, a row's slack times its multiplier may overflow inside Ipopt
+
+
+class Subproblem:
+    """The free variables, and the rows that can still bind, behind cyipopt's callbacks."""
+
+    intermediate: Callable[..., bool]  # called after each iteration; False stops the solve
+
+    def __init__(
+        self,
+        functions: Evaluator,
+        columns: dict[int, int],
+        box: Box,
+        start: Floats,
+    ) -> None:
+        assert functions.gradients is not None
+        self._functions = functions
+        self._tape, self._gradients = functions.tape, functions.gradients
+        count = functions.variable_count
+        lower, upper = box.lower[:count], box.upper[:count]
+        movable = upper - lower > 1e-9 * np.maximum(1.0, np.minimum(np.abs(lower), 1e20))
+        self.free = np.flatnonzero(movable)
+        self.lower, self.upper = lower[self.free], upper[self.free]
+        self._tape.value[:count] = np.clip(start[:count], lower, upper)
+        position = np.cumsum(movable) - 1
+
+        nodes, sides = self._constraints(columns, box, start, movable)
+        row, entries = self._entries(nodes, movable)
+        kept, row = np.unique(row, return_inverse=True)
+        self.rows, self.sides = nodes[kept], (sides[0][kept], sides[1][kept])
+        equations = self.sides[0] == self.sides[1]
+        if equations.sum() >= len(self.free):  # Ipopt refuses more equations than variables
+            self.sides[0][equations] -= 1e-9
+            self.sides[1][equations] += 1e-9
+        self.iterate = np.clip(start[self.free], self.lower, self.upper)
+        self._jacobian = entries
+        self._jacobian_structure = row, position[self._gradients.variable[entries]]
+        self._gradient = self._entries(ints([functions.first_row]), movable)[1]
+        self._gradient_columns = position[self._gradients.variable[self._gradient]]
+
+        rows, others, self._slots = functions.hessian_layout or (ints([]),) * 3
+        self._hessian_size = len(rows)
+        self._hessian = np.flatnonzero(movable[rows] & movable[others])
+        self._hessian_structure = position[rows[self._hessian]], position[others[self._hessian]]
+        self.size = len(self.free) + len(self.rows) + len(entries) + len(self._hessian)
+
+    def _constraints(
+        self, columns: dict[int, int], box: Box, start: Floats, movable: np.ndarray
+    ) -> tuple[Ints, Box]:
+        """The nodes to constrain, and their sides: rows that can bind, and arguments of jumps."""
+        functions, rows = self._functions, self._tape.rows
+        # Only the bounds that Ipopt enforces can make a row redundant.
+        loose = np.full(functions.first_row - len(movable), math.inf)
+        lower = np.concatenate([box.lower[: len(movable)], -loose])[rows.column] * rows.value
+        upper = np.concatenate([box.upper[: len(movable)], loose])[rows.column] * rows.value
+        owner = np.repeat(np.arange(len(rows.lower)), np.diff(rows.start))
+        least, most = (
+            np.bincount(owner, pick(lower, upper), len(rows.lower))[functions.row_numbers]
+            for pick in (np.minimum, np.maximum)
+        )
+        binding = np.flatnonzero(~((least >= functions.lower) & (most <= functions.upper)))
+        binding = binding[binding > 0]
+        ranges: dict[int, tuple[float, float]] = {}
+        for term in functions.jumps:
+            level = self._tape.value[term.result] = np.rint(start[columns[term.result]])
+            if term.kind == FLOOR:
+                first, last = level, level + 1.0
+            else:
+                first, last = (0.0, math.inf) if level else (-math.inf, 0.0)
+            first, last = first + JUMP_CLEARANCE, last - JUMP_CLEARANCE
+            argument = columns[term.left]
+            first, last = np.clip([first, last], box.lower[argument], box.upper[argument])
+            known = ranges.get(term.left, (first, last))
+            ranges[term.left] = max(first, known[0]), max(first, known[0], min(last, known[1]))
+        return ints([*(functions.first_row + binding), *ranges]), Box(
+            floats([*functions.lower[binding], *(first for first, _ in ranges.values())]),
+            floats([*functions.upper[binding], *(last for _, last in ranges.values())]),
+        )
+
+    def _entries(self, nodes: Ints, movable: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        """For each derivative of these nodes by a free variable: which node, and where it is."""
+        start, lengths = self._gradients.start[nodes], self._gradients.end[nodes]
+        lengths = lengths - start
+        row = np.repeat(np.arange(len(nodes)), lengths)
+        entries = np.arange(len(row)) + (start - (np.cumsum(lengths) - lengths))[row]
+        kept = movable[self._gradients.variable[entries]]
+        return row[kept], entries[kept]
+
+    def _evaluate(self, x: Floats) -> None:
+        # Ipopt strays a hair beyond the bounds, where a root or a logarithm may be undefined.
+        self._tape.value[self.free] = np.minimum(np.maximum(x, self.lower), self.upper)
+        evaluate(self._tape, True)
+
+    def _differentiate(self, x: Floats) -> None:
+        self._evaluate(x)
+        differentiate(self._tape, self._gradients)
+
+    def point_at(self, x: Floats) -> Floats:
+        self._evaluate(x)
+        return self._tape.value[: self._functions.variable_count].copy()
+
+    def objective(self, x: Floats) -> float:
+        self._evaluate(x)
+        return self._tape.value[self._functions.first_row]
+
+    def constraints(self, x: Floats) -> Floats:
+        self._evaluate(x)
+        return np.minimum(np.maximum(self._tape.value[self.rows], -HUGE), HUGE)
+
+    def gradient(self, x: Floats) -> Floats:
+        self.iterate = x  # Ipopt asks for gradients only at the points that it accepts
+        self._differentiate(x)
+        gradient = np.zeros(len(x))
+        gradient[self._gradient_columns] = self._gradients.value[self._gradient]
+        return gradient
+
+    def jacobianstructure(self) -> tuple[np.ndarray, np.ndarray]:
+        return self._jacobian_structure
+
+    def jacobian(self, x: Floats) -> Floats:
+        self._differentiate(x)
+        return self._gradients.value[self._jacobian]
+
+    def hessianstructure(self) -> tuple[np.ndarray, np.ndarray]:
+        return self._hessian_structure
+
+    def hessian(self, x: Floats, multipliers: Floats, objective_weight: float) -> Floats:
+        self._differentiate(x)
+        weights, entries = np.zeros(len(self._tape.value)), np.zeros(self._hessian_size)
+        weights[self.rows] = multipliers
+        weights[self._functions.first_row] = objective_weight
+        hessian(self._tape, self._gradients, weights, self._slots, entries)
+        return entries[self._hessian]

@@ -1,0 +1,1 @@
+"""Every operator, with its values, derivatives, ranges and estimators."""

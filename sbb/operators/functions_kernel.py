@@ -1,0 +1,247 @@
+"""The continuous functions of one variable: for each, its derivatives, inverse and shape.
+
+Ranges, inverse images and estimators all follow from these three facts (see univariate.py). To add
+a function, give it a code and a branch in `derivatives`, `inverse` and `shape`.
+"""
+
+import math
+from math import inf, pi
+from typing import NamedTuple
+
+import numpy as np
+
+from sbb.jit.loader import entry, kernel
+from sbb.operators.intervals_kernel import LARGEST, TINY, Interval, multiply_down, multiply_up
+
+(
+    POWER,
+    SIGNED_POWER,
+    EXP,
+    LOG,
+    X_LOG_X,
+    ABS,
+    SINH,
+    COSH,
+    TANH,
+    ASIN,
+    ACOS,
+    ATAN,
+    ASINH,
+    ACOSH,
+    ATANH,
+    LOGISTIC,
+    TAN,
+    SIN,
+    COS,
+) = range(19)
+
+# The C libraries list errors of at most 4 units in the last place for these functions; this is 9.
+VALUE_ERROR = 2e-15
+# A slope may compound several such errors, or raise to an exponent that was itself rounded.
+SLOPE_ERROR = 2e-13
+
+
+class Function(NamedTuple):
+    code: int
+    exponent: float  # of the two powers; unused by the rest
+
+
+class Shape(NamedTuple):
+    """On each side of its centre, a function is monotone and either convex or concave."""
+
+    domain: Interval
+    range: Interval
+    centre: float
+    rising: tuple[bool, bool]  # left and right of the centre
+    convex: tuple[bool, bool]
+    pole: bool  # undefined at the centre
+
+
+@entry
+def derivatives(f: Function, x: float) -> tuple[float, float, float]:
+    """The value, slope and second derivative; NaN or infinite outside the domain."""
+    code, p = f
+    if code == POWER:
+        if p == 2.0:
+            return x * x, 2.0 * x, 2.0
+        return x**p, p * x ** (p - 1.0), p * (p - 1.0) * x ** (p - 2.0)
+    if code == SIGNED_POWER:
+        size, sign = abs(x), math.copysign(1.0, x)
+        return sign * size**p, p * size ** (p - 1.0), sign * p * (p - 1.0) * size ** (p - 2.0)
+    if code == EXP:
+        value = math.exp(x)
+        return value, value, value
+    if code == LOG:
+        return math.log(x), 1.0 / x, -1.0 / (x * x)
+    if code == X_LOG_X:
+        logarithm = math.log(x)
+        return x * logarithm, logarithm + 1.0, 1.0 / x
+    if code == ABS:
+        return abs(x), 1.0 if x > 0.0 else -1.0 if x < 0.0 else 0.0, 0.0
+    if code == SINH:
+        return math.sinh(x), math.cosh(x), math.sinh(x)
+    if code == COSH:
+        return math.cosh(x), math.sinh(x), math.cosh(x)
+    if code == TANH:
+        value, slope = math.tanh(x), math.cosh(x) ** -2.0
+        return value, slope, -2.0 * value * slope
+    if code == ASIN or code == ACOS:
+        slope = 1.0 / math.sqrt((1.0 - x) * (1.0 + x))
+        if code == ASIN:
+            return math.asin(x), slope, x * slope * slope * slope
+        return math.acos(x), -slope, -x * slope * slope * slope
+    if code == ATAN:
+        slope = 1.0 / (1.0 + x * x)
+        return math.atan(x), slope, -2.0 * x * slope * slope
+    if code == ASINH:
+        slope = 1.0 / math.hypot(1.0, x)
+        return math.asinh(x), slope, -x * slope * slope * slope
+    if code == ACOSH:
+        slope = 1.0 / (math.sqrt(x - 1.0) * math.sqrt(x + 1.0))
+        return math.acosh(x), slope, -x * slope * slope * slope
+    if code == ATANH:
+        slope = 1.0 / ((1.0 - x) * (1.0 + x))
+        return math.atanh(x), slope, 2.0 * x * slope * slope
+    if code == LOGISTIC:
+        small = math.exp(-abs(x))
+        value, slope = (1.0 if x >= 0.0 else small) / (1.0 + small), small / (1.0 + small) ** 2.0
+        return value, slope, slope * (1.0 - 2.0 * value)
+    if code == TAN:
+        value = math.tan(x)
+        return value, 1.0 + value * value, 2.0 * value * (1.0 + value * value)
+    if code == SIN:
+        return math.sin(x), math.cos(x), -math.sin(x)
+    return math.cos(x), -math.sin(x), -math.cos(x)
+
+
+@kernel
+def inverse(f: Function, y: float, right: bool) -> float:
+    """Roughly, the x on one side of the centre with f(x) = y. Callers verify it."""
+    code, p = f
+    side = 1.0 if right else -1.0
+    if code == POWER or code == SIGNED_POWER:
+        return side * abs(y) ** (1.0 / p)
+    if code == EXP:
+        return math.log(y)
+    if code == LOG:
+        return math.exp(y)
+    if code == X_LOG_X:
+        # On a convex function, Newton's steps approach from outside without overshooting.
+        x = 1.0 + max(y, 0.0) if right else y * y / 4.0
+        for _ in range(20):
+            x = (x + y) / (math.log(x) + 1.0)
+        return x
+    if code == ABS:
+        return side * y
+    if code == SINH:
+        return math.asinh(y)
+    if code == COSH:
+        return side * math.acosh(y)
+    if code == TANH:
+        return math.atanh(y)
+    if code == ASIN:
+        return math.sin(y)
+    if code == ACOS:
+        return math.cos(y)
+    if code == ATAN:
+        return math.tan(y)
+    if code == ASINH:
+        return math.sinh(y)
+    if code == ACOSH:
+        return math.cosh(y)
+    if code == ATANH:
+        return math.tanh(y)
+    return math.log(y / (1.0 - y))  # LOGISTIC; periodic.py inverts the rest
+
+
+@entry
+def shape(f: Function) -> Shape:
+    """For the periodic functions, the shape of the half period around zero."""
+    code, p = f
+    line, positive, unit = (-inf, inf), (0.0, inf), (-1.0, 1.0)
+    both, neither, left, right = (True, True), (False, False), (True, False), (False, True)
+    half_turn = (-1.5707963267948968, 1.5707963267948968)  # just beyond pi / 2
+    if code == POWER:
+        if p != np.floor(p):
+            rising, convex = both if p > 0.0 else neither, neither if 0.0 < p < 1.0 else both
+            return Shape(positive, positive, 0.0, rising, convex, p < 0.0)
+        if np.floor(p / 2.0) == p / 2.0:
+            return Shape(line, positive, 0.0, right if p > 0.0 else left, both, p < 0.0)
+        return Shape(line, line, 0.0, both if p > 0.0 else neither, right, p < 0.0)
+    if code == SIGNED_POWER:
+        return Shape(line, line, 0.0, both, right if p >= 1.0 else left, False)
+    if code == EXP:
+        return Shape(line, positive, -inf, both, both, False)
+    if code == LOG:
+        return Shape(positive, line, 0.0, both, neither, True)
+    if code == X_LOG_X:
+        return Shape(positive, (-0.3678794411714424, inf), 1.0 / math.e, right, both, False)
+    if code == ABS:
+        return Shape(line, positive, 0.0, right, both, False)
+    if code == COSH:
+        return Shape(line, (1.0, inf), 0.0, right, both, False)
+    if code == SINH or code == TAN:
+        return Shape(line, line, 0.0, both, right, False)
+    if code == ASIN:
+        return Shape(unit, half_turn, 0.0, both, right, False)
+    if code == ACOS:
+        return Shape(unit, (0.0, pi + 5e-16), 0.0, neither, left, False)
+    if code == ATAN:
+        return Shape(line, half_turn, 0.0, both, left, False)
+    if code == ASINH:
+        return Shape(line, line, 0.0, both, left, False)
+    if code == ACOSH:
+        return Shape((1.0, inf), positive, 1.0, both, neither, False)
+    if code == ATANH:
+        return Shape(unit, line, 0.0, both, right, False)
+    if code == LOGISTIC:
+        return Shape(line, (0.0, 1.0), 0.0, both, left, False)
+    if code == COS:
+        return Shape(line, unit, 0.0, left, neither, False)
+    return Shape(line, unit, 0.0, both, left, False)  # TANH and SIN
+
+
+@entry
+def undefined_at(f: Function, x: float) -> bool:
+    """Whether x is a pole, or an end of the domain that doesn't belong to it."""
+    if f.code == ATANH:
+        return abs(x) == 1.0
+    return x == 0.0 and (f.code == LOG or f.code == X_LOG_X or f.exponent < 0.0)
+
+
+@entry
+def enclose(f: Function, x: float) -> Interval:
+    """An interval around f(x); around its limit, at an open end of the domain."""
+    code, p = f
+    if code == ABS:
+        return abs(x), abs(x)
+    if code == POWER and p == 2.0:
+        return multiply_down(x, x), multiply_up(x, x)
+    if code == X_LOG_X and x == 0.0:
+        return 0.0, 0.0
+    value = derivatives(f, x)[0]
+    if code == POWER or code == SIGNED_POWER:
+        if x == 0.0 or abs(x) == 1.0:
+            return min(value, LARGEST), max(value, -LARGEST)
+        if p == 0.5 and multiply_down(value, value) == x == multiply_up(value, value):
+            return min(value, LARGEST), value
+    elif (x == 0.0 and abs(value) <= 1.0) or (x == 1.0 and value == 0.0):
+        return value, value  # f(0) is 0, 1/2 or 1 here, and f(1) = 0 is exact too
+    if abs(value) == inf:
+        return min(value, LARGEST / 2.0), max(value, -LARGEST / 2.0)
+    error = VALUE_ERROR * abs(value) + TINY
+    return value - error, value + error
+
+
+@kernel
+def enclose_slope(f: Function, x: float) -> Interval:
+    slope = derivatives(f, x)[1]
+    if f.code == ABS or (f.code == POWER and f.exponent == 2.0):
+        return slope, slope
+    error = SLOPE_ERROR * abs(slope) + (VALUE_ERROR if f.code == X_LOG_X else TINY)
+    return slope - error, slope + error
+
+
+@kernel
+def is_periodic(code: int) -> bool:
+    return code == TAN or code == SIN or code == COS

@@ -1,0 +1,70 @@
+"""Wang's branching rule ("Global Optimization of Nonconvex Factorable Programs", section 5.2.1).
+
+It splits one of the model's own variables, in the term that the LP misjudges most, at a place that
+depends on where the variable's bounding polynomial is exact.
+"""
+
+import math
+
+from sbb.arrays import Floats
+from sbb.operators.functions_kernel import POWER
+from sbb.search.branching_kernel import VIOLATION, splittable
+from sbb.standard.form_kernel import LINEAR, OVER, PRODUCT, UNDER, Box, Form
+from sbb.standard.standard_form import StandardForm, Term
+from sbb.standard.terms_kernel import term_value
+
+
+def wang_split(
+    standard: StandardForm, form: Form, box: Box, x: Floats, mean_value: bool
+) -> tuple[int, float] | None:
+    """A variable and where to split it. None if the worst term has no bounded one to split.
+
+    `mean_value` says whether curves are bounded by mean-value polynomials, or by interpolants.
+    """
+    worst = _worst_term(standard, form, x)
+    if worst is None:
+        return None
+    best, best_score, curved = None, 0.0, _curved_variables(standard, worst)
+    for j in standard.origins([worst.result]):
+        lower, upper, at = float(box.lower[j]), float(box.upper[j]), float(x[j])
+        if upper - lower == math.inf:
+            return None
+        middle, to_bound = 0.5 * (lower + upper), min(at - lower, upper - at)
+        if j not in curved:  # products of bound factors are exact at the bounds
+            point, distance = at, to_bound
+        elif mean_value:  # exact in the middle
+            point, distance = middle, max(abs(at - middle), to_bound)
+        else:  # exact nowhere in particular
+            point, distance = middle, 0.5 * (upper - lower)
+        central = distance > 1e-3 * (upper - lower)
+        if central and splittable(box, j) and (upper - lower) * distance > best_score:
+            best, best_score = (j, point), (upper - lower) * distance
+    return best
+
+
+def _worst_term(standard: StandardForm, form: Form, x: Floats) -> Term | None:
+    worst, largest = None, 0.0
+    for t in form.nonconvex.nonzero()[0].tolist():
+        term = standard.terms[t]
+        gap = term_value(form.terms, t, x[term.left], x[term.right]) - x[term.result]
+        violated = abs(gap) > max(largest, VIOLATION * max(abs(x[term.result]), 1e-3))
+        if violated and form.nonconvex[t] & (UNDER if gap > 0 else OVER):
+            worst, largest = term, abs(gap)
+    return worst
+
+
+def _curved_variables(standard: StandardForm, top: Term) -> set[int]:
+    """The variables in which a term is no polynomial."""
+    reached, curves = {top.result}, []
+    for term in reversed(standard.terms):
+        if term.result in reached and not term.implied:
+            if _is_polynomial(term):
+                reached.update(standard.arguments(term))
+            else:
+                curves.append(term.result)
+    return set(standard.origins(curves))
+
+
+def _is_polynomial(term: Term) -> bool:
+    whole = term.parameter > 0 and float(term.parameter).is_integer()
+    return term.kind in (LINEAR, PRODUCT) or (term.kind == POWER and whole)

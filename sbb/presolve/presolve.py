@@ -1,0 +1,64 @@
+"""Presolve: a smaller core model with the same optimum. docs/presolve.md lists the rules."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+
+from sbb.model.model import Model
+from sbb.presolve.columns import find_implied_integers, reduce_columns
+from sbb.presolve.postsolve import Postsolve, reduced_model
+from sbb.presolve.rows import merge_duplicate_rows, reduce_rows
+from sbb.presolve.state import Abandoned, PresolveState
+from sbb.presolve.terms import NonlinearTerms
+from sbb.presolve.tightening import tighten
+from sbb.reformulate.reformulation import Reformulation
+
+ROUNDS = 8  # in each phase; a round is linear in the size of the model
+
+
+@dataclass(frozen=True)
+class Presolved(Reformulation):
+    counts: dict[str, int] = field(default_factory=dict)  # how often each rule applied
+    kept: Sequence[int] = ()  # each variable's index in the given model; `back` keeps its value
+
+    @property
+    def summary(self) -> str:
+        """One line for the log."""
+        done = ", ".join(f"{rule} {count}" for rule, count in self.counts.items())
+        size = f"{len(self.model.variables)} variables and {len(self.model.constraints)} rows"
+        return f"Presolve leaves {size} ({done or 'no changes'})"
+
+
+def presolve(model: Model, tolerance: float = 1e-6) -> Presolved:
+    """`tolerance` is that of the feasibility check which points must pass once mapped back.
+
+    The result may have no variables left. If it is infeasible, it holds a row that shows it.
+    """
+    unchanged = Presolved(model, kept=range(len(model.variables)))
+    try:
+        state = PresolveState(model, tolerance)
+        terms = NonlinearTerms(state)
+        _reduce(state, terms)
+        merge_duplicate_rows(state)
+        _reduce(state, terms)
+        # Implied bounds come late: they would hide which variables are free.
+        tighten(state)
+        _reduce(state, terms)
+        find_implied_integers(state)
+    except Abandoned:
+        return unchanged
+    if not state.counts:
+        return unchanged
+    kept = [index for index, alive in enumerate(state.alive) if alive]
+    maps = Postsolve(state, kept)
+    smaller = reduced_model(state, kept)
+    return Presolved(smaller, maps.back, maps.forward, dict(state.counts), kept)
+
+
+def _reduce(state: PresolveState, terms: NonlinearTerms) -> None:
+    for _ in range(ROUNDS):
+        if not (state.changes.rows or state.changes.columns):
+            break
+        reduce_rows(state)
+        terms.update()
+        reduce_columns(state)
+        terms.update()

@@ -1,1 +1,0 @@
-"""Upper bounds: the local solver and the heuristics."""

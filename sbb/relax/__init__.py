@@ -1,1 +1,0 @@
-"""Lower bounds: the linear relaxation and what tightens it."""

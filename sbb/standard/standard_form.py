@@ -1,0 +1,240 @@
+"""Smith's standard form: linear rows, and one defining term for each auxiliary column."""
+
+import itertools
+import math
+from collections.abc import Iterable
+from enum import Enum
+from operator import itemgetter
+from typing import NamedTuple
+
+import numpy as np
+
+from sbb.arrays import flags, floats, ints
+from sbb.model.model import Variable
+from sbb.operators.functions_kernel import ABS, POWER
+from sbb.operators.rounding import is_exact_product, is_exact_sum
+from sbb.standard.form_kernel import FLOOR, LINEAR, MAXIMUM, PRODUCT, STEP, Box, Form, Rows, Terms
+
+Linear = dict[int, float]  # coefficients by column
+
+
+class Role(Enum):
+    OBJECTIVE = "objective"
+    CONSTRAINT = "constraint"
+    DEFINITION = "definition"  # of a column that stands for a sum
+    IMPLIED = "implied"  # by the others; it only tightens the relaxation
+
+
+class Row(NamedTuple):
+    linear: Linear
+    lower: float
+    upper: float
+    role: Role
+    name: str = ""
+
+
+class Term(NamedTuple):
+    kind: int
+    result: int
+    left: int
+    right: int
+    parameter: float = 0.0
+    implied: bool = False  # a second relation for a column that another term defines
+
+
+class StandardForm:
+    """The columns are the model's variables, then one fixed at 1, then the auxiliaries.
+
+    Row 0 is the objective, always minimised. Equal terms share their column.
+    """
+
+    def __init__(self, variables: tuple[Variable, ...]) -> None:
+        self.variables = variables
+        self.one = len(variables)
+        self.lower = [variable.lower for variable in variables] + [1.0]
+        self.upper = [variable.upper for variable in variables] + [1.0]
+        self.integer = [variable.integer for variable in variables] + [True]
+        self.rows = [Row({}, -math.inf, math.inf, Role.OBJECTIVE)]
+        self.terms: list[Term] = []
+        self.definition: dict[int, Term] = {}
+        self.spared: dict[int, int] = {}  # sides of a column's term that other rows stand in for
+        self.monomial_columns: dict[frozenset[tuple[int, float]], int] = {}
+        self.monomial_powers: dict[int, dict[int, float]] = {}
+        self._terms: dict[tuple[int, int, int, float], int] = {}
+        self._sums: dict[tuple[tuple[tuple[int, float], ...], float], int] = {}
+
+    def add_row(
+        self, linear: Linear, lower: float, upper: float, role: Role, name: str = ""
+    ) -> None:
+        entries = linear if all(linear.values()) else {j: a for j, a in linear.items() if a}
+        self.rows.append(Row(entries, lower, upper, role, name))
+
+    def summed(self, entries: Iterable[tuple[int, float]]) -> Linear:
+        """The sum of coefficient * column, where a column may occur more than once.
+
+        Rows are built with this, so that no coefficient replaces another, and none is rounded: a
+        share that can't be added exactly gets a column of its own.
+        """
+        linear: Linear = {}
+        for column, weight in entries:
+            while column in linear and not is_exact_sum(linear[column], weight):
+                column, weight = self.column_for_sum({column: weight}, 0.0), 1.0
+            linear[column] = linear.get(column, 0.0) + weight
+        return linear if all(linear.values()) else {j: a for j, a in linear.items() if a}
+
+    def find(self, kind: int, left: int, right: int, parameter: float = 0.0) -> int | None:
+        return self._terms.get((kind, left, right, parameter))
+
+    def term(self, kind: int, left: int, right: int, parameter: float = 0.0) -> int:
+        """The column that holds kind(left, right)."""
+        key = kind, left, right, parameter
+        column = self._terms.get(key)
+        if column is None:
+            keeps_integers = kind in (PRODUCT, MAXIMUM, ABS) or (
+                kind == POWER and parameter > 0 and parameter.is_integer()
+            )
+            integer = keeps_integers and self.integer[left] and self.integer[right]
+            column = self._define(kind, left, right, parameter, integer or kind in (FLOOR, STEP))
+            self._terms[key] = column
+        return column
+
+    def imply(self, term: Term) -> None:
+        self.terms.append(term._replace(implied=True))
+
+    def function(self, kind: int, argument: int, parameter: float = 0.0) -> int:
+        return self.term(kind, argument, argument, parameter)
+
+    def power(self, base: int, exponent: float) -> int:
+        if exponent == 1 or (exponent > 0 and self.is_binary(base)):
+            return base
+        return self.function(POWER, base, exponent)
+
+    def product(self, a: int, b: int) -> int:
+        return self.power(a, 2.0) if a == b else self.term(PRODUCT, min(a, b), max(a, b))
+
+    def find_product(self, a: int, b: int) -> int | None:
+        if a == b:
+            return a if self.is_binary(a) else self.find(POWER, a, a, 2.0)
+        return self.find(PRODUCT, min(a, b), max(a, b))
+
+    def is_binary(self, column: int) -> bool:
+        return self.integer[column] and self.lower[column] >= 0 and self.upper[column] <= 1
+
+    def scaled_column(self, linear: Linear, constant: float = 0.0) -> tuple[int, float]:
+        """A column and a factor whose product is this sum. A sum and its negative share one."""
+        entries = sorted((j, a) for j, a in linear.items() if a)
+        if not entries:
+            return self.one, constant
+        if len(entries) == 1 and not constant:
+            return entries[0]
+        sign = math.copysign(1.0, entries[0][1])
+        return self._sum(tuple((j, sign * a) for j, a in entries), sign * constant + 0.0), sign
+
+    def column(self, linear: Linear, constant: float = 0.0) -> int:
+        """A column that equals this sum."""
+        column, factor = self.scaled_column(linear, constant)
+        if factor == 1:
+            return column
+        return self._sum(((column, factor),) if factor else (), 0.0)
+
+    def column_for_sum(self, linear: Linear, constant: float) -> int:
+        """A column that is defined by exactly this sum."""
+        return self._sum(tuple(sorted(linear.items())), constant)
+
+    def fixed_column(self, value: float) -> int:
+        return self._sum((), value)
+
+    def summands(self, column: int) -> tuple[Linear, float]:
+        """The sum that a column stands for; for any other column, the column itself."""
+        term = self.definition.get(column)
+        if term is None or term.kind != LINEAR:
+            return {column: 1.0}, 0.0
+        return {j: a for j, a in self.rows[term.left].linear.items() if j != column}, term.parameter
+
+    def expanded(self, column: int) -> tuple[Linear, float]:
+        """As `summands`, but seeing through a multiple of a sum, which is a column of its own."""
+        linear, constant = self.summands(column)
+        if len(linear) != 1 or constant:
+            return linear, constant
+        ((inner, factor),) = linear.items()
+        deeper, offset = self.summands(inner)
+        if not all(is_exact_product(factor, a) for a in (*deeper.values(), offset)):
+            return linear, constant
+        return {j: factor * a for j, a in deeper.items()}, factor * offset
+
+    def _sum(self, entries: tuple[tuple[int, float], ...], constant: float) -> int:
+        column = self._sums.get((entries, constant))
+        if column is None:
+            integer = float(constant).is_integer() and all(
+                self.integer[j] and float(a).is_integer() for j, a in entries
+            )
+            column = self._define(LINEAR, len(self.rows), 0, constant, integer)
+            self.add_row({**dict(entries), column: -1.0}, -constant, -constant, Role.DEFINITION)
+            self._sums[entries, constant] = column
+        return column
+
+    def _define(self, kind: int, left: int, right: int, parameter: float, integer: bool) -> int:
+        column = len(self.lower)
+        self.lower.append(0.0 if kind == STEP else -math.inf)
+        self.upper.append(1.0 if kind == STEP else math.inf)
+        self.integer.append(integer)
+        term = self.definition[column] = Term(kind, column, left, right, parameter)
+        self.terms.append(term)
+        return column
+
+    def arguments(self, term: Term) -> list[int]:
+        if term.kind == LINEAR:
+            return [j for j in self.rows[term.left].linear if j != term.result]
+        if term.kind == MAXIMUM:
+            return [term.left, term.right, int(term.parameter)]
+        return [term.left] if term.left == term.right else [term.left, term.right]
+
+    def origins(self, columns: list[int]) -> list[int]:
+        """The model's variables that these columns depend on."""
+        found, pending = set(columns), list(columns)
+        while pending:
+            if term := self.definition.get(pending.pop()):
+                arguments = [j for j in self.arguments(term) if j not in found]
+                found.update(arguments)
+                pending += arguments
+        return sorted(column for column in found if column < self.one)
+
+    def box(self) -> Box:
+        return Box(floats(self.lower), floats(self.upper))
+
+    def narrow_to(self, box: Box) -> None:
+        self.lower[: len(box.lower)] = box.lower.tolist()
+        self.upper[: len(box.upper)] = box.upper.tolist()
+
+    def flatten(self) -> Form:
+        """The arrays for kernels, with no side of any term asked for yet."""
+        sides = (np.zeros(len(self.terms), np.int8) for _ in range(3))
+        return Form(flatten_rows(self.rows), flatten_terms(self.terms), flags(self.integer), *sides)
+
+
+def flatten_rows(rows: list[Row]) -> Rows:
+    chain = itertools.chain.from_iterable
+    return Rows(
+        ints([0, *itertools.accumulate(len(row.linear) for row in rows)]),
+        ints(list(chain(row.linear for row in rows))),
+        floats(list(chain(row.linear.values() for row in rows))),
+        floats([row.lower for row in rows]),
+        floats([row.upper for row in rows]),
+    )
+
+
+def flatten_terms(terms: list[Term]) -> Terms:
+    kind, result, left, right, parameter = (list(map(itemgetter(k), terms)) for k in range(5))
+    kinds, first, numbers = ints(kind), ints(left), floats(parameter)
+    linear, maximum, jump = kinds == LINEAR, kinds == MAXIMUM, (kinds == FLOOR) | (kinds == STEP)
+    return Terms(
+        kind=kinds,
+        result=ints(result),
+        left=first * ~linear,
+        right=ints(right),
+        exponent=np.where(linear | maximum | jump, 0.0, numbers),
+        spacing=np.where(jump, numbers, 0.0),
+        difference=ints(np.where(maximum, numbers, 0.0)),
+        row=first * linear,
+        constant=np.where(linear, numbers, 0.0),
+    )

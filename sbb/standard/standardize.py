@@ -1,0 +1,176 @@
+"""Translate a core model into standard form."""
+
+import math
+
+from sbb.limits import polling
+from sbb.model.enclosure import is_exact_power
+from sbb.model.graph import ExprId
+from sbb.model.model import Model
+from sbb.operators import functions_kernel as functions
+from sbb.operators import table as op
+from sbb.operators.rounding import (
+    is_exact_product,
+    is_exact_quotient,
+    is_exact_sum,
+    sum_down,
+    sum_up,
+)
+from sbb.reformulate.folding import Folding
+from sbb.standard.form_kernel import FLOOR, MAXIMUM, QUOTIENT, STEP
+from sbb.standard.monomials import Monomial, Monomials
+from sbb.standard.spacings import Spacings
+from sbb.standard.standard_form import Linear, Role, Row, StandardForm
+
+FUNCTIONS = {
+    op.EXP: functions.EXP,
+    op.LOG: functions.LOG,
+    op.SIN: functions.SIN,
+    op.COS: functions.COS,
+    op.TAN: functions.TAN,
+    op.SINH: functions.SINH,
+    op.COSH: functions.COSH,
+    op.TANH: functions.TANH,
+    op.ASIN: functions.ASIN,
+    op.ACOS: functions.ACOS,
+    op.ATAN: functions.ATAN,
+    op.ASINH: functions.ASINH,
+    op.ACOSH: functions.ACOSH,
+    op.ATANH: functions.ATANH,
+    op.LOGISTIC: functions.LOGISTIC,
+}
+JUMPS = {op.FLOOR: FLOOR, op.GREATER_EQUAL: STEP}
+
+
+def standardize(model: Model, folding: Folding | None = None) -> StandardForm:
+    return _Translator(model, folding or Folding(model)).form
+
+
+class _Translator:
+    def __init__(self, model: Model, folding: Folding) -> None:
+        self.folding, self.spacings = folding, Spacings(model)
+        self.graph = graph = model.graph
+        self.form = form = StandardForm(model.variables)
+        self.monomials = Monomials(form)
+        self.monomial: dict[ExprId, Monomial] = {}
+        self.plain: dict[ExprId, int] = {}  # the nodes that are one column and no more
+        for node in polling(graph.reachable(model.roots())):
+            operator = graph.operator[node]
+            if operator is op.VARIABLE:
+                self.plain[node] = int(graph.data[node][0])
+            elif operator in FUNCTIONS:
+                argument = self._column(graph.operands[node][0])
+                self.plain[node] = form.function(FUNCTIONS[operator], argument)
+            elif operator is not op.SUM and operator is not op.CONSTANT:
+                self.monomial[node] = self._translate(node)
+        for constraint in polling(model.constraints):
+            linear, constant = self._linear(constraint.body)
+            lower, upper = constraint.lower, constraint.upper
+            if constant:
+                lower, upper = sum_down(lower, -constant), sum_up(upper, -constant)
+            if constraint.lower == constraint.upper and lower != upper:
+                if folding.allows(False):
+                    lower = upper = constraint.lower - constant
+                else:
+                    linear[form.one], lower, upper = constant, constraint.lower, constraint.upper
+            form.add_row(linear, lower, upper, Role.CONSTRAINT, constraint.name)
+        linear, constant = self._linear(model.objective.body)
+        linear[form.one] = constant
+        sign = -1.0 if model.objective.maximize else 1.0
+        cost = {j: sign * a for j, a in linear.items() if a}
+        form.rows[0] = Row(cost, -math.inf, math.inf, Role.OBJECTIVE, model.objective.name)
+
+    def _linear(self, node: ExprId) -> tuple[Linear, float]:
+        form, (terms, constant) = self.form, self.graph.summands(node)
+        linear = {form.one: constant}
+        left_over = []
+        for operand, weight in terms.items():
+            column, factor = self._scaled_column(operand)
+            if factor != 1 and not self.folding.allows(is_exact_product(weight, factor)):
+                column, factor = form.column({column: factor}), 1.0
+            share = weight * factor
+            if column not in linear or self.folding.allows(is_exact_sum(linear[column], share)):
+                linear[column] = linear.get(column, 0.0) + share
+            else:
+                left_over.append((column, share))
+        if left_over:
+            linear = form.summed([*linear.items(), *left_over])
+        return linear, linear.pop(form.one, 0.0)
+
+    def _scaled_column(self, node: ExprId) -> tuple[int, float]:
+        if node in self.plain:
+            return self.plain[node], 1.0
+        if node not in self.monomial:
+            return self.form.scaled_column(*self._linear(node))
+        coefficient, powers = self.monomial[node]
+        return self.monomials.column(powers), coefficient
+
+    def _column(self, node: ExprId) -> int:
+        return self.plain[node] if node in self.plain else self.form.column(*self._linear(node))
+
+    def _factor(self, node: ExprId) -> Monomial:
+        if node in self.monomial:
+            return self.monomial[node]
+        column, factor = self._scaled_column(node)
+        if not 1e-30 < abs(factor) < 1e30:
+            column, factor = self._column(node), 1.0
+        return Monomial(factor, {column: 1.0})
+
+    def _translate(self, node: ExprId) -> Monomial:
+        graph, form = self.graph, self.form
+        operator, operands = graph.operator[node], graph.operands[node]
+        if operator is op.DIVIDE and (divisor := graph.value(operands[1])) is not None:
+            column = self._column(operands[0])  # The core form left this unfolded.
+            if divisor != 1:
+                column = form.term(QUOTIENT, column, form.fixed_column(divisor))
+            return Monomial(1.0, {column: 1.0})
+        if operator is op.MULTIPLY or operator is op.DIVIDE:
+            left, right = map(self._factor, operands)
+            return self._product(left, right, operator is op.DIVIDE)
+        if operator is op.POWER:
+            return self._power(operands[0], graph.data[operands[1]][0])
+        if operator is op.ABS:
+            column, factor = self._scaled_column(operands[0])
+            return Monomial(abs(factor), {form.function(functions.ABS, column): 1.0})
+        argument = self._column(operands[0])
+        if operator is op.SIGNED_POWER:
+            column = form.function(functions.SIGNED_POWER, argument, graph.data[operands[1]][0])
+        elif operator is op.MAX:
+            column = self._maximum(argument, self._column(operands[1]))
+        else:
+            column = form.function(JUMPS[operator], argument, self.spacings[operands[0]])
+        return Monomial(1.0, {column: 1.0})
+
+    def _product(self, left: Monomial, right: Monomial, divides: bool) -> Monomial:
+        a, b = left.coefficient, right.coefficient
+        is_exact = is_exact_quotient(1.0, b) if divides else is_exact_product(a, b)
+        if not self.folding.allows(is_exact):
+            right = self._without_coefficient(right)
+        if divides:
+            right = self.monomials.reciprocal(right)
+        product = self.monomials.with_entropy(self.monomials.multiply(left, right), self.folding)
+        # An extreme coefficient goes inside a column, before a further product overflows it.
+        moderate = 1e-100 < abs(product.coefficient) < 1e100
+        return product if moderate else self._without_coefficient(product)
+
+    def _without_coefficient(self, monomial: Monomial) -> Monomial:
+        scaled = {self.monomials.column(monomial.powers): monomial.coefficient}
+        return Monomial(1.0, {self.form.column(scaled): 1.0})
+
+    def _power(self, base: ExprId, exponent: float) -> Monomial:
+        coefficient, powers = self.monomial.get(base, (0.0, {}))
+        if coefficient == 1 and len(powers) == 1 and exponent.is_integer():
+            ((inner, degree),) = powers.items()
+            if degree > 0 and degree.is_integer():  # then the domain stays as it is
+                return Monomial(1.0, {inner: degree * exponent})
+        column, factor = self._scaled_column(base)
+        moderate = factor and abs(exponent * math.log10(abs(factor))) < 8
+        if moderate and (factor > 0 or exponent.is_integer()):
+            if self.folding.allows(is_exact_power(factor, exponent)):
+                return Monomial(factor**exponent, {column: exponent})
+        return Monomial(1.0, {self._column(base): exponent})
+
+    def _maximum(self, a: int, b: int) -> int:
+        if a == b:
+            return a
+        a, b = sorted((a, b))
+        return self.form.term(MAXIMUM, a, b, float(self.form.column({a: 1.0, b: -1.0})))

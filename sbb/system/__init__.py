@@ -1,0 +1,1 @@
+"""Cores, thread pools and child processes."""

@@ -1,0 +1,212 @@
+"""Several processes give the answer of one, whatever becomes of them."""
+
+import math
+import os
+import pickle
+import signal
+import subprocess
+import sys
+from pathlib import Path
+
+import numpy as np
+import pytest
+
+import sbb
+from sbb.lp.row_buffer_kernel import WarmStart
+from sbb.parallel.processes import ProcessPool
+from sbb.parallel.team import Team
+from sbb.search.node_queue import Branch, Region, RegionTree
+from sbb.search.parcel import pack, unpack
+from sbb.standard.form_kernel import Box
+from sbb.system import cores
+from tests.support.command import SBB
+from tests.support.long_models import MODELS, assert_optimal, endless, scattering, sequence
+from tests.support.processes import children, is_running, wait_until
+
+on_linux = pytest.mark.skipif(sys.platform != "linux", reason="reads /proc")
+
+
+@pytest.mark.parametrize("build", MODELS)
+def test_workers_find_the_optimum(eager_workers, build):
+    model, optimum = build()
+    result = sbb.solve(model, threads=3)
+    assert_optimal(result, optimum)
+    assert result.statistics["workers"]["gains"] > 0
+    assert "lost workers" not in result.statistics
+
+
+def test_workers_start_with_a_path_object_in_sys_path(eager_workers, monkeypatch):
+    monkeypatch.setattr(sys, "path", [*sys.path, Path("plugins"), b"plugins"])
+    model, optimum = scattering()
+    result = sbb.solve(model, threads=2)
+    assert_optimal(result, optimum)
+    assert result.statistics["workers"]["gains"] > 0
+
+
+def version_1(folder, quota):
+    return {f"{folder}/cpu.cfs_quota_us": quota, f"{folder}/cpu.cfs_period_us": 100000}
+
+
+@pytest.mark.parametrize(
+    "membership, files, expected",
+    [
+        ("0::/", {"cpu.max": "250000 100000"}, 3),
+        ("0::/", {"cpu.max": "max 100000"}, 16),
+        ("0::/", {"cpu.max": "6400000 100000"}, 16),
+        ("0::/a/b", {"a/cpu.max": "200000 100000", "a/b/cpu.max": "400000 100000"}, 2),
+        ("3:cpu,cpuacct:/docker/1f", version_1("cpu,cpuacct", 200000), 2),
+        ("3:cpuacct,cpu:/job\n0::/", version_1("cpu", -1) | version_1("cpu/job", 50000), 1),
+        ("3:cpu:/\n2:cpuset:/job", version_1("cpu", -1) | version_1("cpu/job", 50000), 16),
+        ("3:cpu:/", version_1("cpu", "nonsense"), 16),
+        (None, {}, 16),
+    ],
+)
+def test_a_cgroups_quota_limits_the_cores(tmp_path, monkeypatch, membership, files, expected):
+    for name, text in (files | ({"self": membership} if membership else {})).items():
+        (tmp_path / name).parent.mkdir(parents=True, exist_ok=True)
+        (tmp_path / name).write_text(f"{text}\n")
+    monkeypatch.setattr(cores, "MEMBERSHIPS", tmp_path / "self")
+    monkeypatch.setattr(cores, "CGROUPS", tmp_path)
+    monkeypatch.setattr(os, "sched_getaffinity", lambda _: range(16), raising=False)
+    assert cores.usable_cores() == expected
+
+
+def test_a_small_model_starts_no_worker(monkeypatch):
+    monkeypatch.setattr("sbb.solver.SOLO", 60.0)
+    assert "workers" not in sbb.solve(sbb.read("nlfiles/pooling.nl"), threads=4).statistics
+
+
+def test_one_thread_repeats_node_for_node(eager_workers):
+    first, second = (sbb.solve(scattering()[0], threads=1) for _ in range(2))
+    assert "workers" not in first.statistics
+    assert (first.nodes, first.objective) == (second.nodes, second.objective)
+
+
+def test_the_node_limit_counts_the_workers_nodes(eager_workers):
+    model, optimum = sequence(14)
+    result = sbb.solve(model, threads=3, node_limit=150)
+    assert (result.status, result.nodes) == ("node_limit", 150)
+    assert result.bound <= optimum
+
+
+@on_linux
+@pytest.mark.parametrize("fate", [signal.SIGKILL, signal.SIGSTOP])
+def test_the_regions_of_a_killed_or_hanging_worker_are_searched(eager_workers, monkeypatch, fate):
+    send, struck = Team._send, []
+
+    def sabotaged(team, worker, block, regions, nodes):
+        if regions and len(struck) < 2:
+            struck.append(team._pool._children[worker]._process.pid)
+            os.kill(struck[-1], fate)
+            team._patience = 0.5
+        send(team, worker, block, regions, nodes)
+        team._patience = 60
+
+    monkeypatch.setattr(Team, "_send", sabotaged)
+    model, optimum = sequence(13)
+    bounds = []
+    result = sbb.solve(model, threads=2, callback=lambda progress: bounds.append(progress.bound))
+    assert_optimal(result, optimum)
+    assert result.statistics["lost workers"]["calls"] == len(struck) == 2
+    assert all(bound is None or bound <= optimum + 1e-6 for bound in bounds)
+    assert not any(map(is_running, struck))
+
+
+def test_the_coordinator_goes_on_alone_if_no_worker_starts(eager_workers, monkeypatch, caplog):
+    monkeypatch.setattr(sys, "executable", os.devnull)
+    model, optimum = sequence()
+    assert_optimal(sbb.solve(model, threads=2), optimum)
+    assert "Workers keep failing" in caplog.text
+
+
+def test_the_coordinator_gives_up_on_workers_that_fail_at_every_region(
+    eager_workers, monkeypatch, caplog
+):
+    submit = ProcessPool.submit
+
+    def failing(pool, worker, task, papers):
+        if len(pickle.loads(task).regions.regions):
+            raise ConnectionError
+        return submit(pool, worker, task, papers)
+
+    monkeypatch.setattr(ProcessPool, "submit", failing)
+    model, optimum = sequence(14)
+    assert_optimal(sbb.solve(model, threads=2), optimum)
+    assert "Workers keep failing" in caplog.text
+
+
+def test_the_model_travels_once_to_each_worker(eager_workers, monkeypatch):
+    submit, names = ProcessPool.submit, set()
+
+    def counting(pool, worker, task, papers):
+        names.update(papers)
+        return submit(pool, worker, task, papers)
+
+    monkeypatch.setattr(ProcessPool, "submit", counting)
+    result = sbb.solve(sequence(13)[0], threads=2, disable="symmetry,restarts")
+    assert len(names) == 2 < result.statistics["workers"]["calls"]
+
+
+@on_linux
+def test_no_worker_outlives_a_killed_coordinator(tmp_path):
+    sbb.write(endless(), tmp_path / "m.nl")
+    with subprocess.Popen([SBB, tmp_path / "m.nl", "threads=3"], stdout=subprocess.DEVNULL) as run:
+        try:
+            wait_until(lambda: len(children(run.pid)) == 2)
+            workers = children(run.pid)
+            wait_until(lambda: "numpy" in open(f"/proc/{workers[0]}/maps").read())
+            os.kill(workers[0], signal.SIGSTOP)
+        finally:
+            run.kill()
+    wait_until(lambda: not any(map(is_running, workers)))
+
+
+def test_a_script_needs_no_main_guard(tmp_path):
+    sbb.write(endless(), tmp_path / "m.nl")
+    script = tmp_path / "script.py"
+    script.write_text(
+        "import sbb\nprint('begun')\n"
+        "result = sbb.solve(sbb.read('m.nl'), threads=2, callback=lambda p: p.seconds > 4)\n"
+        "print('workers' in result.statistics, 'lost workers' in result.statistics)\n"
+    )
+    run = subprocess.run([sys.executable, script], cwd=tmp_path, capture_output=True, text=True)
+    assert (run.stdout, run.stderr) == ("begun\nTrue False\n", "")
+
+
+def test_the_bound_includes_lent_regions():
+    tree = RegionTree(Box(np.zeros(1), np.ones(1)), np.zeros(1, bool))
+    tree.clear()
+    for bound in (4.0, 2.0, 1.0, 3.0, 9.0):
+        tree.add(Region(bound, depth=1, branch=Branch(0, True, 0.5)))
+    assert [region.bound for region in tree.lend(0, 5, target=5.0)] == [1.0, 3.0]
+    assert (tree.open_bound(), tree.own_bound(), len(tree)) == (1.0, 2.0, 5)
+    assert len(tree.end_loan(0)) == 2 and tree.open_bound() == 2.0
+
+
+def test_regions_come_back_with_their_ancestors_shared():
+    chain = None
+    for depth in range(5000):
+        chain = np.array([0.0, depth, 1e4]).tobytes(), chain
+    warm = WarmStart(np.array([1, 2], np.int8), np.array([0.5]))
+    region = Region(1.0, 0, 5000, chain, Branch(0, True, 3.0, 0.5, True, 1.0), warm, 2)
+    ours, theirs = [], []
+    (copy,) = unpack(pack([region], ours, math.inf), theirs)
+    assert (copy.branch, copy.blind_splits) == (region.branch, 2)
+    assert copy.warm_start.cuts.tolist() == [0.5]
+    reply = pack([copy._replace(changes=(bytes(24), copy.changes))], theirs)
+    assert len(reply.parents) == 1
+    assert unpack(reply, ours)[0].changes[1] is chain
+
+
+@pytest.mark.parametrize("threads", [1, 2])
+@pytest.mark.parametrize("build", MODELS)
+def test_short_memory_turns_the_search_depth_first(eager_workers, monkeypatch, build, threads):
+    monkeypatch.setattr("sbb.limits.resident_megabytes", lambda: 9e5)
+    monkeypatch.setattr("sbb.limits.MEMORY_INTERVAL", 0.0)
+    add, heaps = RegionTree.add, []
+    monkeypatch.setattr(
+        RegionTree, "add", lambda tree, region: (add(tree, region), heaps.append(len(tree._heap)))
+    )
+    model, optimum = build()
+    assert_optimal(sbb.solve(model, threads=threads, memory_limit=1e6), optimum)
+    assert max(heaps) < 30 < len(heaps)

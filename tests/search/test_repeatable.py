@@ -1,0 +1,44 @@
+"""With one thread, a search does not depend on the clock."""
+
+import itertools
+
+import pytest
+
+from sbb.limits import Limits
+from sbb.options import Options
+from sbb.result import Observer
+from sbb.search.block_search import BlockSearch
+from sbb.solver import solve
+from tests.support.sketch import Sketch
+
+
+def blocks():
+    """Three independent knapsacks with products, each of which takes many nodes."""
+    m, costs = Sketch(), []
+    for block in range(3):
+        z = [m.binary() for _ in range(14)]
+        weights = [20 + (37 * k + 11 * block) % 53 for k in range(len(z))]
+        m.equation(m.sum(list(zip(weights, z, strict=True))), 300 + block)
+        costs += [((7 * k + block) % 11 - 5.3, z[k] * z[k - 3] + z[k - 1]) for k in range(len(z))]
+    return m.model(m.sum(costs))
+
+
+def history(tick):
+    """The block of each step, and the outcome, if each look at the clock finds it this far on."""
+    steps, step, looks = [], BlockSearch.step, itertools.count()
+
+    def recorded(block):
+        steps.append(block.model.variables[0].name)
+        step(block)
+
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr(BlockSearch, "step", recorded)
+        patch.setattr(Limits, "elapsed", lambda _: tick * next(looks))
+        result = solve(blocks(), Options(threads=1, node_limit=200), Limits(), Observer())
+    return steps, result.nodes, result.objective, result.bound
+
+
+def test_a_slow_machine_takes_the_same_nodes_in_the_same_order():
+    steps, *outcome = history(0.0)
+    assert len(set(steps)) == 3 and len(steps) > 60
+    assert history(0.07) == history(1.0) == (steps, *outcome)
