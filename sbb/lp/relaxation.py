@@ -241,7 +241,9 @@ class LpRelaxation:
             highs.setOptionValue("simplex_iteration_limit", iterations)
             self._iteration_limit = iterations
         call_serially(highs, highs.run)
-        taken = min(max(0, int(highs.getInfoValue("simplex_iteration_count")[1])), iterations)
+        status, count = highs.getInfoValue("simplex_iteration_count")
+        # After a failed run, HiGHS warns and leaves the count uninitialised.
+        taken = min(int(count), iterations) if status == highspy.HighsStatus.kOk else 0
         self.iterations += taken
         size = self._rows + 0.1 * self._entries
         self._stats.add_work(80 + 0.6 * size + taken * (5 + 0.012 * size))

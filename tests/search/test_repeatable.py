@@ -1,10 +1,13 @@
-"""With one thread, a search does not depend on the clock."""
+"""With one thread, a search depends neither on the clock nor on what memory happens to hold."""
 
 import itertools
 
+import highspy
 import pytest
 
 from sbb.limits import Limits
+from sbb.lp import relaxation
+from sbb.lp.highs import new_highs
 from sbb.options import Options
 from sbb.result import Observer
 from sbb.search.block_search import BlockSearch
@@ -42,3 +45,22 @@ def test_a_slow_machine_takes_the_same_nodes_in_the_same_order():
     steps, *outcome = history(0.0)
     assert len(set(steps)) == 3 and len(steps) > 60
     assert history(0.07) == history(1.0) == (steps, *outcome)
+
+
+def test_the_iteration_count_of_a_failed_run_is_not_read(monkeypatch):
+    class Failing:
+        def __init__(self, highs, noise):
+            self._highs, self._noise = highs, noise
+
+        def __getattr__(self, name):
+            return getattr(self._highs, name)
+
+        def getInfoValue(self, _):
+            return highspy.HighsStatus.kWarning, self._noise
+
+    def calls(noise):
+        monkeypatch.setattr(relaxation, "new_highs", lambda s: Failing(new_highs(s), noise))
+        result = solve(blocks(), Options(threads=1, node_limit=40), Limits(), Observer())
+        return {name: counts["calls"] for name, counts in result.statistics.items()}
+
+    assert calls(-(2**30)) == calls(2**30)
