@@ -9,5 +9,8 @@ INTEGRALITY = 1e-6
 # is for heuristics and outer approximation, which need no more than a point that passes the check.
 TERM_VIOLATION, ROUGH_TERM_VIOLATION = 1e-8, 1e-6
 
+# An interval is split down to the first share of its size, and out to the second distance.
+NARROWEST_SPLIT, FARTHEST_SPLIT = 1e-10, 1e40
+
 UNIT_ROUNDOFF = 2.0**-53  # This bounds the relative error of one operation.
 EPSILON = 2.0**-52  # This is twice that, which leaves room for rounding in an error bound.

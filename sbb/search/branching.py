@@ -16,12 +16,11 @@ from sbb.search.branching_kernel import (
     observe,
     score_fractional,
     score_violated,
-    splittable,
 )
 from sbb.search.node_queue import Branch, Region, apply_branch
 from sbb.search.small_boxes import FEW_POINTS
 from sbb.search.split_point import split_point
-from sbb.standard.box_kernel import copy_box
+from sbb.standard.box_kernel import copy_box, splittable
 from sbb.standard.form_kernel import LINEAR, MAXIMUM, QUOTIENT, Box
 from sbb.standard.standard_form import StandardForm
 

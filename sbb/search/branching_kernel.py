@@ -8,7 +8,7 @@ import numpy as np
 from sbb.arrays import Codes, Floats, Ints
 from sbb.jit.loader import entry, kernel
 from sbb.lp.relaxation_kernel import shortfall
-from sbb.operators.intervals_kernel import clip
+from sbb.standard.box_kernel import splittable
 from sbb.standard.form_kernel import (
     FLOOR,
     MAXIMUM,
@@ -20,10 +20,8 @@ from sbb.standard.form_kernel import (
     Form,
     is_perspective,
 )
-from sbb.tolerances import INTEGRALITY
+from sbb.tolerances import INTEGRALITY, TERM_VIOLATION
 
-VIOLATION = 1e-8  # times the size of the term's result
-FARTHEST = 1e40  # a ray that starts beyond this is not split again
 UNDEFINED = 1e30  # the violation of a term that has no value at the point
 
 
@@ -85,13 +83,6 @@ def score_fractional(
     return count
 
 
-@entry
-def splittable(box: Box, j: int) -> bool:
-    lower, upper = box.lower[j], box.upper[j]
-    nearest = abs(clip(0.0, lower, upper))
-    return upper - lower > 1e-10 * nearest + 1e-30 and nearest < FARTHEST
-
-
 @kernel
 def _blame(box: Box, root: Box, x: Floats, j: int) -> float:
     """How much splitting an argument may help: more if it is wide and the point is central."""
@@ -130,7 +121,7 @@ def score_violated(
         side = UNDER if gap > 0.0 else OVER
         if not abs(gap) < UNDEFINED:
             gap = UNDEFINED
-        elif not sides[t] & side or abs(gap) <= VIOLATION * max(abs(x[result]), 1e-3):
+        elif not sides[t] & side or abs(gap) <= TERM_VIOLATION * max(abs(x[result]), 1e-3):
             continue
         open_ended = box.lower[result] == -inf if side == UNDER else box.upper[result] == inf
         if kind == FLOOR or kind == STEP:
@@ -183,7 +174,7 @@ def is_convex_residue(form: Form, integers: Ints, x: Floats) -> bool:
         if form.needed[t]:
             gap = shortfall(form.terms, t, x)
             side = UNDER if gap > 0.0 else OVER
-            if form.needed[t] & side and abs(gap) > VIOLATION * max(
+            if form.needed[t] & side and abs(gap) > TERM_VIOLATION * max(
                 abs(x[form.terms.result[t]]), 1e-3
             ):
                 if form.nonconvex[t] & side:

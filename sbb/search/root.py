@@ -9,8 +9,9 @@ import numpy as np
 
 from sbb.arrays import Floats
 from sbb.cuts.families import cut_families
+from sbb.cuts.implied_bound_cuts import implication_cuts
 from sbb.domain.learned_bounds_kernel import Lessons
-from sbb.domain.probing import implication_cuts, probe_binaries, trimmed
+from sbb.domain.probing import probe_binaries, trimmed
 from sbb.domain.probing_kernel import Implications
 from sbb.domain.shaving import shave
 from sbb.heuristics.fix_and_solve import fix_and_solve

@@ -7,8 +7,9 @@ import numpy as np
 
 from sbb.arrays import Flags, Floats, Ints
 from sbb.jit.loader import entry
+from sbb.operators.intervals_kernel import clip
 from sbb.standard.form_kernel import Box
-from sbb.tolerances import INTEGRALITY
+from sbb.tolerances import FARTHEST_SPLIT, INTEGRALITY, NARROWEST_SPLIT
 
 
 @entry
@@ -59,3 +60,10 @@ def record_changes(before: Box, after: Box, changes: Floats) -> int:
             changes[end], changes[end + 1], changes[end + 2] = j, after.lower[j], after.upper[j]
             end += 3
     return end
+
+
+@entry
+def splittable(box: Box, j: int) -> bool:
+    lower, upper = box.lower[j], box.upper[j]
+    nearest = abs(clip(0.0, lower, upper))
+    return upper - lower > NARROWEST_SPLIT * nearest + 1e-30 and nearest < FARTHEST_SPLIT

@@ -7,8 +7,9 @@ import numpy as np
 import pytest
 
 from sbb.cuts.families import cut_families
+from sbb.cuts.implied_bound_cuts import implication_cuts
 from sbb.domain.fbbt import Propagator
-from sbb.domain.probing import implication_cuts, probe_binaries
+from sbb.domain.probing import probe_binaries
 from sbb.formulation.extended import propagate_bounds
 from sbb.limits import Limits
 from sbb.lp.relaxation import LpRelaxation

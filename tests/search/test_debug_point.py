@@ -49,7 +49,7 @@ def test_a_wrong_reformulation(monkeypatch):
     def shift_row(standard, *_):
         standard.rows[OBJECTIVE + 1] = standard.rows[OBJECTIVE + 1]._replace(lower=5.0, upper=5.0)
 
-    after(monkeypatch, setting, "strengthen", shift_row)
+    after(monkeypatch, setting, "extend", shift_row)
     with pytest.raises(DebugPointLost, match="the standard form has the row 5 <= "):
         solve()
 
