@@ -21,7 +21,9 @@ from sbb.nl.reader import read_nl
 from sbb.nlp.ipopt import load_ipopt
 from sbb.options import Options
 from sbb.result import Observer
+from sbb.search.block_solver import Turn
 from sbb.search.model_search import ModelSearch
+from sbb.solver import prepare
 from sbb.system.process_settings import COLLECTION_THRESHOLDS
 
 FACTORS = (1, 10, 100)
@@ -102,14 +104,17 @@ def measure(family: str, factor: int, path: Path) -> None:
     before, started = resident_megabytes(), time.perf_counter()
     model = read_nl(path).model
     options = Options(disable=("symmetry", "restarts"), rel_gap=0)
-    search = ModelSearch(model, options, Limits(SECONDS), Observer(), None, lambda: None)
-    search.begin()
-    times, (block,) = [time.perf_counter()], search.searches
+    search = ModelSearch(model, options, Limits(SECONDS), Observer(), None)
+    prepare(search, search.attempt, lambda: None)
+    times, (block,) = [time.perf_counter()], search.blocks
+
+    def goes_on() -> bool:
+        times.append(time.perf_counter())
+        return not block.tree.is_finished
+
     try:
         with np.errstate(all="ignore"):
-            while len(times) < NODES + 2 and not block.search.finished:
-                block.step()
-                times.append(time.perf_counter())
+            block.run(Turn(NODES + 1, goes_on, search.limits))
     except LimitReached:
         pass
     peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss

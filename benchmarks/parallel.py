@@ -102,16 +102,18 @@ def kills(models: list[Path], runs: int) -> None:
 @click.option("--workers", default=256, show_default=True, help="To size the messages for")
 def coordinator(models: list[Path], workers: int) -> None:
     """The coordinator's time and bytes for each second of a worker's, in tasks of full length."""
-    from sbb.parallel import team
+    from sbb.parallel import coordinator as module
 
     submit, sizes = ProcessPool.submit, list[int]()
 
-    def weighed(pool: Any, worker: int, task: bytes, papers: Mapping[str, bytes]) -> Future[bytes]:
+    def weighed(
+        pool: Any, worker: int, task: bytes, attachments: Mapping[str, bytes]
+    ) -> Future[bytes]:
         def weigh(done: Future[bytes]) -> None:
             if not done.exception():
                 sizes.append(len(task) + len(done.result()))
 
-        report = submit(pool, worker, task, papers)
+        report = submit(pool, worker, task, attachments)
         report.add_done_callback(weigh)
         return report
 
@@ -119,7 +121,7 @@ def coordinator(models: list[Path], workers: int) -> None:
         sizes.clear()
         with (
             patch.object(ProcessPool, "submit", weighed),
-            patch.multiple(team, TASK_SHARE=1.0, WARM_BYTES=team.WARM_BYTES / workers),
+            patch.multiple(module, TASK_SHARE=1.0, WARM_BYTES=module.WARM_BYTES / workers),
         ):
             result = sbb.solve(sbb.read(model), threads=2, time_limit=20)
         share = result.statistics["workers"]["seconds"] / result.seconds
@@ -131,29 +133,32 @@ def coordinator(models: list[Path], workers: int) -> None:
 
 @main.command()
 def memory() -> None:
-    """Hold a million open regions, each with four bound changes for its parent."""
+    """Hold a million open nodes, each with four bound changes for its parent."""
     import numpy as np
 
-    from sbb.search.node_queue import Branch, Region, RegionTree
-    from sbb.search.parcel import pack, unpack
+    from sbb.domain.domain import Branch, Domain
+    from sbb.search.node_queue import Node, NodeQueue
+    from sbb.search.packed_nodes import pack, unpack
     from sbb.standard.form_kernel import Box
 
-    tree, draw = RegionTree(Box(np.zeros(100), np.ones(100)), np.zeros(100, bool)), random.Random(0)
+    queue, draw = NodeQueue(), random.Random(0)
+    domain = Domain(Box(np.zeros(100), np.ones(100)), np.zeros(100, bool))
+    queue.add(Node(0.0))
     before = resident_megabytes()
-    while tree.waiting() < 1_000_000:
-        parent = tree.take()
-        tree.restore(parent)
-        tree.box.upper[draw.sample(range(100), 4)] *= 0.99
-        changes, bound = tree.changes(parent), max(parent.bound, 0.0) + draw.random()
+    while queue.waiting() < 1_000_000:
+        parent = queue.select()
+        domain.move_to(parent.changes, parent.branch)
+        domain.box.upper[draw.sample(range(100), 4)] *= 0.99
+        changes, bound = domain.changes(parent.changes, parent.depth), parent.bound + draw.random()
         for up in (False, True):
             branch = Branch(draw.randrange(100), up, float(not up), draw.random(), True, bound)
-            tree.add(Region(bound + draw.random(), 0, parent.depth + 1, changes, branch))
-    print(f"{resident_megabytes() - before:.0f} bytes for each of a million open regions")
+            queue.add(Node(bound + draw.random(), 0, parent.depth + 1, changes, branch))
+    print(f"{resident_megabytes() - before:.0f} bytes for each of a million open nodes")
     started = time.perf_counter()
-    parcel = pack(tree, [])
+    arrays = pack(queue, [])
     packed = time.perf_counter()
-    unpack(parcel, [])
-    size = sum(part.nbytes for part in parcel[:4]) / 1e6
+    unpack(arrays, [])
+    size = sum(part.nbytes for part in arrays[:4]) / 1e6
     seconds = f"{packed - started:.1f} s to pack, {time.perf_counter() - packed:.1f} s to unpack"
     print(f"In a checkpoint: {size:.0f} MB, {seconds}")
 

@@ -20,10 +20,10 @@ INTERVAL = 0.001  # seconds
 PHASES = {
     "start-up": {"_find_and_load", "load_kernels"},
     "reading": {"read_nl"},
-    "presolve": {"ModelSearch._reformulate", "presolve", "independent_blocks"},
-    "set-up": {"prepare", "Search.__init__", "break_symmetry"},
-    "root": {"Search.prepare_root"},
-    "tree": {"_Run._take_turns"},
+    "presolve": {"_reformulate", "presolve", "independent_blocks"},
+    "set-up": {"prepare", "standardized", "Tree.__init__", "break_symmetry"},
+    "root": {"Tree.solve_root"},
+    "tree": {"Driver.run"},
 }
 PLACES = ("HiGHS", "Ipopt", "kernels", "Python")
 

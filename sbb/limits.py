@@ -35,7 +35,7 @@ class Limits:
         self.started = time.perf_counter() if started is None else started
         self.seconds = math.inf if seconds is None else seconds
         self.megabytes = megabytes
-        self.workers_megabytes = 0.0
+        self._workers_megabytes = 0.0
         self.crowded = False
         self._stop: Status | None = None
         self._next_memory_check = 0.0
@@ -43,6 +43,10 @@ class Limits:
     def interrupt(self) -> None:
         """Ask the solve to stop. Safe to call from a signal handler or another thread."""
         self._stop = Status.INTERRUPTED
+
+    def count_workers(self, megabytes: float) -> None:
+        """The workers on this machine hold this much memory."""
+        self._workers_megabytes = megabytes
 
     def elapsed(self) -> float:
         return time.perf_counter() - self.started
@@ -57,7 +61,7 @@ class Limits:
                 self._stop = Status.TIME_LIMIT
             elif self.megabytes is not None and elapsed >= self._next_memory_check:
                 self._next_memory_check = elapsed + MEMORY_INTERVAL
-                held = resident_megabytes() + self.workers_megabytes
+                held = resident_megabytes() + self._workers_megabytes
                 self.crowded |= held > CROWDED * self.megabytes
                 if held > self.megabytes:
                     self._stop = Status.MEMORY_LIMIT

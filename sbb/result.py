@@ -94,8 +94,8 @@ class Observer:
         """Called for each better point, and about once an interval."""
 
     def region(self, lower: Floats, upper: Floats, bound: float) -> None:
-        """Called for each processed region, if `wants_regions`.
+        """Called for each processed node, if `wants_regions`.
 
         The box is on the model's own variables. The bound is in the model's own sense; it is
-        infinite if nothing is known, and the other way if the region holds no better point.
+        infinite if nothing is known, and the other way if the node holds no better point.
         """

@@ -1,27 +1,42 @@
-"""One solve from end to end: the turns of the search, and all that happens between them."""
+"""One solve from end to end.
+
+A model passes through seven stages:
+
+    read -> reformulate -> presolve -> standardize -> search -> postsolve -> write
+
+The caller reads and writes (`sbb.nl`), so that a bad file is refused before anything here is
+imported. `search_model` has the five stages between.
+"""
 
 import dataclasses
-import math
+from collections.abc import Callable
 from typing import TYPE_CHECKING
 
 import numpy as np
 
-from sbb.arrays import Floats, floats
+from sbb.arrays import Floats
+from sbb.driver import Driver
+from sbb.heuristics.start_point import FINDER, has_start, rounded_start, with_start
 from sbb.jit.loader import load_kernels
 from sbb.limits import LimitReached, Limits
 from sbb.model.model import Model
 from sbb.options import Options
+from sbb.presolve.blocks import independent_blocks
+from sbb.presolve.presolve import Presolved, presolve
+from sbb.problem import standardized
+from sbb.reformulate.big_m import with_room_for_rounding
+from sbb.reformulate.core import to_core
+from sbb.reformulate.folding import Folding
+from sbb.reformulate.loosening import loosened
+from sbb.reformulate.reformulation import Reformulation
 from sbb.reformulate.rewrites import NoCoreForm
 from sbb.result import Observer, Result, Status
-from sbb.search.block_search import BlockSearch
-from sbb.search.model_search import ModelSearch
+from sbb.search.model_search import Attempt, ModelSearch
 
 if TYPE_CHECKING:
-    from sbb.checkpoint.keeper import Keeper
-    from sbb.parallel.team import Team
+    from sbb.checkpoint.checkpointer import Checkpointer
 
-TURN = 20  # regions that one block processes before the next is chosen
-SOLO = 1.0  # seconds that a search lasts before workers are started for it
+MOST_BLOCKS = 200
 
 
 def solve(
@@ -31,28 +46,29 @@ def solve(
     observer: Observer,
     known_point: Floats | None = None,
 ) -> Result:
-    """Raises DebugPointLost if a step cuts off `known_point`, or the option's debug point."""
+    """The search, and the answers that follow from it: duals and further points.
+
+    Raises DebugPointLost if a step cuts off `known_point`, or the option's debug point.
+    """
     if known_point is None and options.debug_point is not None:
-        from sbb.nl.sol import read_point
-
-        known_point = read_point(options.debug_point, len(model.variables))
+        known_point = _read_point(options.debug_point, model)
     if options.start is not None:
-        from sbb.answers.start import with_start_file
-
-        model = with_start_file(model, options.start)
-    if observer.wants_regions:  # they must be boxes of the model's own variables, and cover it
+        model = with_start(model, _read_point(options.start, model).tolist())
+    if (
+        observer.wants_regions
+    ):  # The nodes must be boxes of the model's own variables, and cover it.
         options = options.without("blocks", "restarts", "symmetry")
         options = dataclasses.replace(options, presolve=False, threads=1, ray=None)
-    keeper = None
+    checkpointer = None
     if options.checkpoint or options.resume:
-        from sbb.checkpoint.keeper import Keeper
+        from sbb.checkpoint.checkpointer import Checkpointer
 
-        keeper = Keeper(model, options, limits, observer)
+        checkpointer = Checkpointer(model, options, limits, observer)
     if options.ray:
         from sbb.parallel.cluster import check_ray
 
         check_ray(options.ray)
-    result = search_once(model, options, limits, observer, known_point, keeper)
+    result = search_model(model, options, limits, observer, known_point, checkpointer)
     if result.x is None:
         return result
     # Duals come before further points, which may take all the time that is left.
@@ -61,37 +77,94 @@ def solve(
         from sbb.answers.several import with_further_points
 
         best = result.x
-        result = with_further_points(model, options, limits, observer, result, search_once)
+        result = with_further_points(model, options, limits, observer, result, search_model)
         if result.x is not best:
             result = _with_duals(model, options, limits, result)
     return dataclasses.replace(result, seconds=limits.elapsed())
 
 
-def search_once(
+def search_model(
     model: Model,
     options: Options,
     limits: Limits,
     observer: Observer,
     known_point: Floats | None = None,
-    keeper: "Keeper | None" = None,
+    checkpointer: "Checkpointer | None" = None,
 ) -> Result:
-    """The best point and the bound, and none of the answers that follow from them."""
-    run, stop = _Run(model, options, limits, observer, known_point, keeper), None
+    """The best point, the dual bound and the status."""
+    search, stop = ModelSearch(model, options, limits, observer, known_point), None
+    driver = Driver(search, checkpointer, lambda m, o: search_model(m, o, limits, Observer()).x)
     try:
         with limits.enforced(), np.errstate(all="ignore"):
             with limits.paused():
                 load_kernels(observer.warning)
-            run.solve()
+            if has_start(model.variables):
+                search.offer(rounded_start(model.variables), FINDER)
+            if checkpointer and options.resume:
+                checkpointer.resume(
+                    search, lambda attempt: prepare(search, attempt, driver.periodic_tasks)
+                )
+            else:
+                prepare(search, search.attempt, driver.periodic_tasks)
+
+            # Search. Each better point is postsolved at once, as only the check on the model as
+            # read makes it an incumbent.
+            driver.run()
+
+            # In two rare cases, the answer needs a search of another reformulation.
+            if attempt := search.attempt_with_loosened_rows():
+                observer.note("No point is exactly feasible; looking within the tolerance")
+                prepare(search, attempt, driver.periodic_tasks)
+                driver.run()
+            if attempt := search.attempt_with_fewer_rewrites():
+                prepare(search, attempt, driver.periodic_tasks)
+                driver.run()
+            if search.x is not None:
+                search.polish()
     except LimitReached as reached:
         stop = reached.status
     except NoCoreForm as refusal:
         return Result(Status.ERROR, seconds=limits.elapsed(), message=str(refusal))
     finally:
-        if run.team:
-            run.team.disband()
-    if keeper:
-        keeper.save(run.search)
-    return run.search.result(stop)
+        driver.stop_workers()
+    if checkpointer:
+        checkpointer.save(search)
+    return search.result(stop)
+
+
+def prepare(search: ModelSearch, attempt: Attempt, periodic_tasks: Callable[[], None]) -> None:
+    """Reformulate, presolve and standardize, and give each block a tree."""
+    search.reset(attempt)
+    options, folding, stats = attempt.options, search.folding, search.stats
+    with stats.technique("presolve"):
+        core, is_widened = _reformulate(search.model, attempt, folding)
+        presolved = _presolve(core.model, attempt, search.observer)
+        blocks = independent_blocks(presolved.model, MOST_BLOCKS if options.uses("blocks") else 1)
+    problems = (standardized(block.model, folding, options, stats) for block in blocks)
+    search.begin(core, is_widened, presolved, blocks, problems, periodic_tasks)
+
+
+def _reformulate(model: Model, attempt: Attempt, folding: Folding) -> tuple[Reformulation, bool]:
+    """The core model, and whether big-M rows were widened in it."""
+    core = to_core(model, folding)
+    if attempt.slack:
+        return dataclasses.replace(core, model=loosened(core.model, attempt.slack)), False
+    widened = core.model if attempt.is_exact else with_room_for_rounding(core.model)
+    return dataclasses.replace(core, model=widened), widened.constraints != core.model.constraints
+
+
+def _presolve(model: Model, attempt: Attempt, observer: Observer) -> Presolved:
+    if attempt.slack or not attempt.options.presolve:
+        return Presolved(model, kept=range(len(model.variables)))
+    presolved = presolve(model, attempt.options.feas_tol)
+    observer.note(presolved.summary)
+    return presolved
+
+
+def _read_point(path: str, model: Model) -> Floats:
+    from sbb.nl.sol import read_point
+
+    return read_point(path, len(model.variables))
 
 
 def _with_duals(model: Model, options: Options, limits: Limits, result: Result) -> Result:
@@ -101,114 +174,3 @@ def _with_duals(model: Model, options: Options, limits: Limits, result: Result) 
 
     duals, reduced_costs = sensitivities(model, result.x, limits)
     return dataclasses.replace(result, duals=duals, reduced_costs=reduced_costs)
-
-
-class _Run:
-    def __init__(
-        self,
-        model: Model,
-        options: Options,
-        limits: Limits,
-        observer: Observer,
-        known_point: Floats | None,
-        keeper: "Keeper | None",
-    ) -> None:
-        self._model, self._options, self._limits, self._observer = model, options, limits, observer
-        self.search = ModelSearch(model, options, limits, observer, known_point, self._do_chores)
-        self.team: Team | None = None
-        self._keeper = keeper
-        self._has_start = any(variable.start is not None for variable in model.variables)
-        alone = options.mode == "local" or (options.threads == 1 and not options.ray)
-        self._team_due = math.inf if alone else limits.elapsed() + SOLO
-        self._report_due = observer.interval
-
-    def solve(self) -> None:
-        search = self.search
-        if self._has_start:
-            search.offer(_start_point(self._model), "start point")
-        if self._keeper and self._options.resume:
-            self._keeper.resume(search)
-        else:
-            search.begin()
-        self._take_turns()
-        if self._seems_infeasible() and not search.slack and search.has_tolerances:
-            # Data that were rounded in writing can leave a model with only nearly feasible points.
-            self._observer.note("No point is exactly feasible; looking within the tolerance")
-            search.begin(slack=0.5 * self._options.feas_tol)
-            self._take_turns()
-        if search.begin_again():
-            self._take_turns()
-        if search.x is not None:
-            search.polish()
-
-    def _seems_infeasible(self) -> bool:
-        """Under a cutoff, a search that ends at its root without a point is the only sign."""
-        search = self.search
-        if search.joined:
-            return False
-        nodes = search.resumed_nodes + search.nodes
-        at_once = search.status() is Status.CUTOFF and nodes <= len(search.searches)
-        return at_once or any(block.bound == math.inf for block in search.searches)
-
-    def _take_turns(self) -> None:
-        """Give turns to the block with the widest gap, until there is a verdict."""
-        search, node_limit = self.search, self._options.node_limit
-        while search.status() is Status.UNPROVEN and (blocks := search.unfinished()):
-            self._limits.check()
-            allowed = TURN if node_limit is None else min(TURN, node_limit - search.nodes)
-            if self._has_start and (search.nodes >= TURN or (search.nodes and allowed <= 0)):
-                self._complete_start()
-            elif allowed <= 0:
-                raise LimitReached(Status.NODE_LIMIT)
-            elif self.team is None:
-                self._take_turn(blocks[0], allowed)
-            elif turn := self.team.own_turn(blocks, allowed):
-                self._take_turn(*turn)
-            self._do_chores()
-
-    def _take_turn(self, block: BlockSearch, regions: int) -> None:
-        for _ in range(regions):
-            self._limits.check()
-            block.step()
-            if block.search.finished or not block.search.has_work:
-                break
-            if self.team and self.team.is_waiting:
-                break
-            # The clock never ends a turn, as that would change the order of the blocks.
-            if self._limits.elapsed() >= self._report_due:
-                self._do_chores()
-
-    def _do_chores(self) -> None:
-        search, now = self.search, self._limits.elapsed()
-        if self._limits.crowded:
-            for block in search.searches:
-                block.search.tree.stop_growing()
-        if now >= self._team_due and search.unfinished():
-            from sbb.parallel.team import recruit
-
-            self.team, self._team_due = recruit(search), math.inf
-        if self.team:
-            self.team.exchange()
-        if self._keeper:
-            self._keeper.save_if_due(search)
-        if now >= self._report_due:
-            self._report_due = now + self._observer.interval
-            search.report()
-
-    def _complete_start(self) -> None:
-        """This costs a search of its own, so it waits until the model has proved hard."""
-        from sbb.answers.start import completed_start
-
-        search, self._has_start = self.search, False
-        with search.stats.technique("start completion") as record:
-            lacks_point = search.x is None
-            x = completed_start(self._model, self._options, self._limits, lacks_point, search_once)
-        if x is not None:
-            record.count_gains()
-            search.offer(x, "start point")
-
-
-def _start_point(model: Model) -> Floats:
-    """The start values within their bounds, integers rounded; 0 stands in for a missing one."""
-    values = [min(max(v.start or 0.0, v.lower), v.upper) for v in model.variables]
-    return np.where([v.integer for v in model.variables], np.rint(values), floats(values)) + 0.0

@@ -6,6 +6,7 @@ clock, so a run on one thread is repeatable.
 
 import time
 from collections import Counter
+from collections.abc import Mapping
 
 COUNTED = ("calls", "seconds", "gains")
 
@@ -38,6 +39,9 @@ class TechniqueStatistics:
 
     def count_gains(self, count: int = 1) -> None:
         self.gains += count
+
+    def count_seconds(self, seconds: float) -> None:
+        self.seconds += seconds
 
     def budget(self, share: float, base: float = 0.0) -> float:
         """The work still open to it: a base, and a share of all work that follows its success."""
@@ -73,7 +77,9 @@ class Statistics:
     def count_tolerance_step(self, kind: str) -> None:
         self.tolerance_steps[kind] += 1
 
-    def add_counts(self, tally: Counter[tuple[str, str]], tolerance_steps: Counter[str]) -> None:
+    def add_counts(
+        self, tally: Mapping[tuple[str, str], int], tolerance_steps: Mapping[str, int]
+    ) -> None:
         """Take in what a worker or an earlier run has counted."""
         self._of_workers.update(tally)
         self.tolerance_steps.update(tolerance_steps)

@@ -9,6 +9,19 @@ INTEGRALITY = 1e-6
 # is for heuristics and outer approximation, which need no more than a point that passes the check.
 TERM_VIOLATION, ROUGH_TERM_VIOLATION = 1e-8, 1e-6
 
+# A point counts as better only by more than this share of the objective.
+LEAST_IMPROVEMENT = 1e-9
+# This share of the blocks' objectives covers the rounding of their sum.
+BLOCK_SUM_ERROR = 1e-15
+# A bound must pass the user's cutoff by this, times max(1, its size), to rule out an equal point.
+CUTOFF_MARGIN = 1e-6
+# The debug point is followed into boxes that hold it to within the first, relatively, and is lost
+# if a step misses it by the second.
+DEBUG_POINT_INSIDE, DEBUG_POINT_LOST = 1e-10, 1e-6
+
+# HiGHS's MIP solver takes a smaller reduced cost as zero, however far the column can move.
+MIP_DUAL_TOLERANCE = 1e-7
+
 # An interval is split down to the first share of its size, and out to the second distance.
 NARROWEST_SPLIT, FARTHEST_SPLIT = 1e-10, 1e40
 

@@ -22,7 +22,7 @@ from sbb.model.check import Checker
 from sbb.model.model import Model
 from sbb.options import Options
 from sbb.result import Observer, Progress, Result, Status
-from sbb.solver import search_once
+from sbb.solver import search_model
 
 LEAST_NODES = 500  # for each trial; or a multiple of what the first proof took
 NODE_FACTOR = 5
@@ -72,7 +72,7 @@ def explain(
     members = list(members_of(model))
     names = tuple(variable.name for variable in model.variables)
     everything, _ = restricted(model, members, every_variable=True)
-    whole = search_once(everything, options, limits, _Reports(observer.progress, observer.warning))
+    whole = search_model(everything, options, limits, _Reports(observer.progress, observer.warning))
     if whole.x is not None:
         return Explanation(whole.status, x=whole.x, names=names)
 
@@ -209,7 +209,7 @@ class _Filter:
             if checker.objective_if_feasible(guess[variables].tolist()) is not None:
                 return Result(Status.OPTIMAL, x=guess[variables])
         reports = _Reports(lambda _: self._report_if_due())
-        trial = search_once(model, self._options, self._limits, reports)
+        trial = search_model(model, self._options, self._limits, reports)
         if trial.status is Status.INFEASIBLE:
             self.kept = listed
         elif trial.status in STOPS:
@@ -237,7 +237,7 @@ def _least_violated(
         if not limits.reached():
             observer.note("Looking for the least violated point")
             relaxed = elastic(model, only_rows, options.feas_tol)
-            x = search_once(relaxed, brief, limits, Observer()).x
+            x = search_model(relaxed, brief, limits, Observer()).x
             if x is not None:
                 return x[: len(model.variables)]
     return None

@@ -8,7 +8,7 @@ from sbb.model.model import Model, Variable
 from sbb.options import Options
 from sbb.result import Observer, Result, Status
 
-SearchOnce = Callable[[Model, Options, Limits, Observer], Result]
+SearchModel = Callable[[Model, Options, Limits, Observer], Result]
 
 STOPS = (Status.TIME_LIMIT, Status.MEMORY_LIMIT, Status.INTERRUPTED)
 

@@ -7,7 +7,7 @@ keep an optimum but drop other points, start afresh each time and can lose none 
 import dataclasses
 from collections import Counter
 
-from sbb.answers.searching import SearchOnce, without_start
+from sbb.answers.searching import SearchModel, without_start
 from sbb.arrays import Floats
 from sbb.limits import Limits
 from sbb.model.graph import ExprId
@@ -28,7 +28,7 @@ def with_further_points(
     limits: Limits,
     observer: Observer,
     first: Result,
-    search_once: SearchOnce,
+    search_model: SearchModel,
 ) -> Result:
     """`first` with up to `options.solutions` points. Its status stays that of the best one."""
     model, results = without_start(model), [first]
@@ -41,7 +41,7 @@ def with_further_points(
         model = dataclasses.replace(model, constraints=(*model.constraints, row))
         left = None if options.node_limit is None else options.node_limit - nodes
         remaining = dataclasses.replace(options, node_limit=left)
-        results.append(search_once(model, remaining, limits, _Relay(observer, first, nodes)))
+        results.append(search_model(model, remaining, limits, _Relay(observer, first, nodes)))
     return _combined(results, -1.0 if model.objective.maximize else 1.0, options.solutions)
 
 

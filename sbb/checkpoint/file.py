@@ -11,12 +11,18 @@ import numpy as np
 from sbb.arrays import Floats
 from sbb.nl.errors import FileError
 from sbb.nl.files import write_atomically
-from sbb.search.parcel import NONE, REGION, Parcel
+from sbb.search.packed_nodes import NODE_RECORD, NONE, PackedNodes
 from sbb.standard.form_kernel import Box
 
 VERSION = 1
 MARK = b"sbb checkpoint "
-TYPES: dict[str, np.dtype] = {"float": np.dtype("<f8"), "int": np.dtype("<i4"), "region": REGION}
+TYPES: dict[str, np.dtype] = {
+    "float": np.dtype("<f8"),
+    "int": np.dtype("<i4"),
+    "region": NODE_RECORD,
+}
+# These fields have other names in the file.
+STORED_NAMES = {"open_nodes": "regions", "records": "regions", "pseudocosts": "experience"}
 CHECKSUM = hashlib.sha256().digest_size
 
 
@@ -30,8 +36,8 @@ class SavedBlock(NamedTuple):
     point: Floats | None
     bound: float
     root_box: Box
-    regions: Parcel
-    experience: Floats
+    open_nodes: PackedNodes
+    pseudocosts: Floats
     in_block: np.ndarray  # for each column, its variable in the block, or NONE
     in_model: np.ndarray  # the same in the model as read
 
@@ -42,11 +48,11 @@ class Checkpoint(NamedTuple):
     model: str  # a fingerprint
     point: Floats | None
     bound: float
-    ceiling: float  # regions with this bound were dropped for the user's cutoff
+    ceiling: float  # Nodes with this bound were pruned for the user's cutoff.
     feas_tol: float
     slack: float
     presolve: bool
-    disable: list[str]  # the techniques that must stay off for the regions to hold an optimum
+    disable: list[str]  # the techniques that must stay off for the nodes to hold an optimum
     nodes: int
     tolerance_steps: dict[str, int]
     blocks: list[SavedBlock]
@@ -67,7 +73,7 @@ def write_checkpoint(path: str, checkpoint: Checkpoint) -> None:
             arrays.append(np.ascontiguousarray(value, TYPES[kind]))
             return {"array": kind, "length": value.size}
         if isinstance(value, tuple) and hasattr(value, "_asdict"):
-            return {name: plain(part) for name, part in value._asdict().items()}
+            return dict(zip(_stored_names(value), map(plain, value), strict=True))
         if isinstance(value, float) and not math.isfinite(value):
             return {"float": repr(float(value))}
         return [plain(item) for item in value] if isinstance(value, list) else value
@@ -104,18 +110,22 @@ def read_checkpoint(path: str) -> Checkpoint:
         raise FileError(path, f"the checkpoint is damaged: {error}") from None
 
 
+def _stored_names(record: Any) -> list[str]:
+    return [STORED_NAMES.get(name, name) for name in record._fields]
+
+
 def _parse(header: bytes, data: memoryview) -> Checkpoint:
     def revive(fields: dict[str, Any]) -> Any:
         nonlocal data
-        if fields.keys() == {"array", "length"}:  # the arrays follow in the order of their mention
+        if fields.keys() == {"array", "length"}:  # The arrays follow in the order of their mention.
             array = np.frombuffer(data, TYPES[fields["array"]], fields["length"]).copy()
             data = data[array.nbytes :]
             return array
         if fields.keys() == {"float"}:
             return float(fields["float"])
-        for record in (Box, Parcel, SavedBlock, Checkpoint):
-            if fields.keys() == set(record._fields):
-                return record(**fields)
+        for record in (Box, PackedNodes, SavedBlock, Checkpoint):
+            if fields.keys() == set(names := _stored_names(record)):
+                return record(*(fields[name] for name in names))
         return fields
 
     checkpoint = json.loads(header, object_hook=revive)
@@ -126,9 +136,9 @@ def _parse(header: bytes, data: memoryview) -> Checkpoint:
 
 def _is_sound(block: object) -> bool:
     """Kernels check no index, so each must be in range."""
-    if not (isinstance(block, SavedBlock) and isinstance(block.regions, Parcel)):
+    if not (isinstance(block, SavedBlock) and isinstance(block.open_nodes, PackedNodes)):
         return False
-    regions, parents, lengths, changes, warm_starts = block.regions
+    records, parents, lengths, changes, warm_starts = block.open_nodes
     columns = len(block.in_block)
 
     def within(indices: np.ndarray, least: int, end: Any) -> bool:
@@ -142,6 +152,6 @@ def _is_sound(block: object) -> bool:
         and within(lengths, 0, math.inf)
         and within(parents, NONE, np.arange(len(parents)))
         and within(changes[::3], 0, columns)
-        and within(regions["link"], NONE, len(parents))
-        and within(regions["column"], NONE, columns)
+        and within(records["link"], NONE, len(parents))
+        and within(records["column"], NONE, columns)
     )

@@ -5,8 +5,9 @@ import numpy as np
 from sbb.arrays import Floats
 from sbb.cuts.cut_family import CutFamily
 from sbb.cuts.selection_kernel import keep_in_pool, search_pool, select
+from sbb.cuts.whole_functions import WholeFunctions
 from sbb.lp.relaxation import LpRelaxation
-from sbb.lp.relaxation_kernel import add_tangents
+from sbb.lp.relaxation_kernel import add_tangents, separate_terms
 from sbb.lp.row_buffer import empty_buffer
 from sbb.lp.row_buffer_kernel import RowBuffer, add_row, rows_in
 from sbb.options import Options
@@ -18,7 +19,10 @@ ROOM = 5_000, 500_000  # rows and entries, of the pool and of one round's candid
 
 
 class Separator:
-    def __init__(self, lp: LpRelaxation, options: Options, stats: Statistics) -> None:
+    def __init__(
+        self, lp: LpRelaxation, options: Options, stats: Statistics, subexpressions: WholeFunctions
+    ) -> None:
+        self._subexpressions = subexpressions
         self._lp, self._options, self._stats = lp, options, stats
         self._families = [CutFamily("cut pool", self._from_pool, 1)]
         room = ROOM[0], min(ROOM[1], ROOM[0] * len(lp.x) // 4)
@@ -29,7 +33,13 @@ class Separator:
     def add_families(self, families: list[CutFamily]) -> None:
         self._families += [family for family in families if self._options.uses(family.name)]
 
-    def separate(self, depth: int) -> int:
+    def separate(self, depth: int, gap: float, families: bool) -> int:
+        lp, added = self._lp, 0
+        if families:
+            added = self._separate_families(depth) + self._subexpressions.separate(lp, gap)
+        return added + separate_terms(lp.form, lp.box, lp.x, lp.buffer, 1e-8)
+
+    def _separate_families(self, depth: int) -> int:
         """Returns the number of cuts added. Those of the root also go to the pool."""
         lp, added = self._lp, 0
         for family in self._families:

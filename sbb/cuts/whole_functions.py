@@ -1,10 +1,9 @@
 """What a region gains from seeing subexpressions whole. Nothing is set up until it is needed."""
 
-from typing import TYPE_CHECKING
+from types import SimpleNamespace
+from typing import TYPE_CHECKING, Any
 
-from sbb.heuristics.toolkit import Toolkit
 from sbb.lp.relaxation import LpRelaxation
-from sbb.search.debug_point import DebugPoint
 from sbb.standard.form_kernel import Box
 
 if TYPE_CHECKING:
@@ -13,7 +12,14 @@ if TYPE_CHECKING:
 
 
 class WholeFunctions:
-    def __init__(self, kit: Toolkit, debug: DebugPoint) -> None:
+    def __init__(self, problem: "Any", fbbt: Any, options: Any, stats: Any, debug: Any) -> None:
+        kit = SimpleNamespace(
+            standard=problem.standard,
+            form=problem.form,
+            propagator=fbbt,
+            options=options,
+            stats=stats,
+        )
         self._kit, self._debug = kit, debug
         self._waiting = bool(kit.form.nonconvex.any())
         self._cuts: CurveCuts | None = None

@@ -1,42 +1,58 @@
 """Diving: fix one fractional integer after another, and solve the LP again each time."""
 
+from random import Random
+
 import numpy as np
 
-from sbb.heuristics.fix_and_solve import fix_and_solve
-from sbb.heuristics.toolkit import Toolkit, Visit, copy_of
+from sbb.domain.domain import copy_of
+from sbb.domain.fbbt import Propagator
+from sbb.heuristics.fix_and_solve import FixAndSolve
+from sbb.heuristics.heuristic import SolvedNode, SpareLp
+from sbb.heuristics.incumbent import Incumbent
 from sbb.lp.relaxation_kernel import separate_terms
-from sbb.standard.box_kernel import copy_box
+from sbb.problem import Problem
+from sbb.standard.box_kernel import copy_box, narrow_column
+from sbb.statistics import Statistics
+from sbb.tolerances import INTEGRALITY
 
 RELOAD = 8  # steps between two rebuilds of the estimators
+TERM_VIOLATION_IN_DIVES = 1e-3  # The local solve at the end mends smaller violations.
+GUIDED, NEAREST, UPWARD = STYLES = range(3)  # They say to which side an integer is rounded.
 
 
-def dive(kit: Toolkit, visit: Visit) -> None:
-    lp, box, saved, x = kit.lp, copy_of(visit.box), copy_of(visit.box), visit.x.copy()
-    integers, cutoff = kit.integers, kit.incumbent.cutoff
-    deadline = kit.stats.work + visit.work
-    # The side that each integer leans to: the incumbent's, upward, or the nearer.
-    style = kit.random.randrange(3)
-    guide = (
-        kit.lift(kit.incumbent.point)[integers]
-        if style == 0 and kit.incumbent.point is not None
-        else None
-    )
-    lp.load(box, visit.warm_start)
+def dive(
+    problem: Problem,
+    propagator: Propagator,
+    spare_lp: SpareLp,
+    incumbent: Incumbent,
+    fixer: FixAndSolve,
+    random: Random,
+    stats: Statistics,
+    node: SolvedNode,
+    work: float,
+) -> None:
+    lp, box, saved, x = spare_lp(), copy_of(node.box), copy_of(node.box), node.x.copy()
+    form, integers, cutoff = problem.form, problem.integers, incumbent.cutoff
+    deadline, style = stats.work + work, random.choice(STYLES)
+    guide = None
+    if style == GUIDED and incumbent.point is not None:
+        guide = problem.lift(incumbent.point)[integers]
+    lp.load(box, node.warm_start)
     for step in range(1, 5 * len(integers)):
         fraction = x[integers] - np.floor(x[integers])
-        fractional = (fraction > 1e-6) & (fraction < 1 - 1e-6)
-        if not fractional.any() or kit.stats.work > deadline:
+        fractional = (fraction > INTEGRALITY) & (fraction < 1 - INTEGRALITY)
+        if not fractional.any() or stats.work > deadline:
             break
-        upward = (
-            guide > x[integers] if guide is not None else fraction > (0.5 if style == 1 else 0.0)
-        )
+        threshold = 0.5 if style == NEAREST else 0.0
+        upward = fraction > threshold if guide is None else guide > x[integers]
         k = int(np.where(fractional, np.where(upward, 1 - fraction, fraction), 2.0).argmin())
         column, floor = int(integers[k]), np.floor(x[integers[k]])
         copy_box(box, saved)
         for up in (upward[k], not upward[k]):
             copy_box(saved, box)
             ends = (floor + 1.0, np.inf) if up else (-np.inf, floor)
-            if kit.narrow(box, column, *ends) and kit.propagator.tighten(box, cutoff, column):
+            nonempty = narrow_column(form.integer, box, column, *ends)
+            if nonempty and propagator.tighten(box, cutoff, column):
                 lp.update_bounds(box)
                 if lp.solve(enough=cutoff) < cutoff and lp.solved:
                     break
@@ -45,6 +61,6 @@ def dive(kit: Toolkit, visit: Visit) -> None:
         x = lp.x.copy()
         if step % RELOAD == 0:
             lp.load(box, lp.warm_start())
-        separate_terms(kit.form, box, x, lp.buffer, 1e-3)
-    if not kit.incumbent.offer(x, "diving") or kit.form.needed.any():
-        fix_and_solve(kit, kit.model_box, x, "diving")
+        separate_terms(form, box, x, lp.buffer, TERM_VIOLATION_IN_DIVES)
+    if not incumbent.offer(x, "diving") or form.needed.any():
+        fixer.run(x, "diving")

@@ -1,50 +1,64 @@
 """The feasibility pump for MINLP (Bonami, Cornuéjols, Lodi and Margot).
 
-It alternates between the nearest whole point of the outer approximation, and the nearest point of
-the continuous relaxation, whose tangents then refine the outer approximation.
+It alternates between the nearest integral point of the outer approximation, and the nearest point
+of the continuous relaxation, whose tangents then refine the outer approximation.
 """
+
+from random import Random
 
 import numpy as np
 
 from sbb.arrays import Floats
-from sbb.heuristics.fix_and_solve import fix_and_solve
-from sbb.heuristics.toolkit import Toolkit, Visit
+from sbb.heuristics.fix_and_solve import FixAndSolve
+from sbb.heuristics.heuristic import SolvedNode, SpareLp
+from sbb.limits import Limits
 from sbb.lp.mip import QUICK, MipTask, solve_mip
 from sbb.lp.relaxation_kernel import separate_terms
+from sbb.problem import Problem
+from sbb.statistics import Statistics
+from sbb.tolerances import ROUGH_TERM_VIOLATION
 
 ROUNDS = 6
 PROJECTION_ROUNDS = 5
 
 
-def feasibility_pump(kit: Toolkit, visit: Visit) -> None:
-    lp, box, relaxed = kit.lp, visit.box, visit.x
-    deadline = kit.stats.work + visit.work
-    lp.load(box, visit.warm_start)
+def feasibility_pump(
+    problem: Problem,
+    spare_lp: SpareLp,
+    fixer: FixAndSolve,
+    random: Random,
+    stats: Statistics,
+    limits: Limits,
+    node: SolvedNode,
+    work: float,
+) -> None:
+    lp, form, box, relaxed = spare_lp(), problem.form, node.box, node.x
+    deadline = stats.work + work
+    lp.load(box, node.warm_start)
     settings = QUICK | {"mip_max_improving_sols": 1, "mip_heuristic_run_feasibility_jump": True}
     for attempt in range(ROUNDS):
-        task = MipTask(lp.buffer, _pull(kit, relaxed, attempt), box, kit.integers)
-        points = solve_mip(task, settings, kit.stats, kit.limits, deadline - kit.stats.work).points
-        if not points or fix_and_solve(kit, kit.model_box, points[0], "feasibility_pump"):
+        cost = _distance_cost(problem, random, relaxed, attempt)
+        task = MipTask(lp.buffer, cost, box, problem.integers)
+        points = solve_mip(task, settings, stats, limits, deadline - stats.work).points
+        if not points or fixer.run(points[0], "feasibility_pump") or stats.work > deadline:
             return
-        if kit.stats.work > deadline:
-            return
-        separate_terms(kit.form, box, points[0], lp.buffer, 1e-6)
-        lp.minimise(_pull(kit, points[0], 0))
+        separate_terms(form, box, points[0], lp.buffer, ROUGH_TERM_VIOLATION)
+        lp.minimise(_distance_cost(problem, random, points[0], 0))
         for _ in range(PROJECTION_ROUNDS):
             lp.solve()
-            if not (lp.solved and separate_terms(kit.form, box, lp.x, lp.buffer, 1e-6)):
+            if not (lp.solved and separate_terms(form, box, lp.x, lp.buffer, ROUGH_TERM_VIOLATION)):
                 break
         relaxed = lp.x.copy()
         lp.minimise(lp.objective)
 
 
-def _pull(kit: Toolkit, x: Floats, noise: float) -> Floats:
+def _distance_cost(problem: Problem, random: Random, x: Floats, noise: float) -> Floats:
     """Costs that draw the integers towards x: for binaries, the distance. Noise breaks cycles."""
-    integers, cost = kit.integers, np.zeros(len(x))
-    lower, upper = kit.model_box.lower[integers], kit.model_box.upper[integers]
+    integers, cost = problem.integers, np.zeros(len(x))
+    lower, upper = problem.box.lower[integers], problem.box.upper[integers]
     cost[integers] = np.clip(
         np.minimum(upper - x[integers], 1.0) - np.minimum(x[integers] - lower, 1.0), -1, 1
     )
     bounded = np.isfinite(upper - lower)
-    cost[integers] += bounded * [0.3 * noise * kit.random.uniform(-1, 1) for _ in integers]
+    cost[integers] += bounded * [0.3 * noise * random.uniform(-1, 1) for _ in integers]
     return cost

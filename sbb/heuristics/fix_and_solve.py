@@ -5,52 +5,75 @@ import math
 import numpy as np
 
 from sbb.arrays import Floats
-from sbb.heuristics.toolkit import Toolkit, copy_of
+from sbb.domain.domain import copy_of
+from sbb.domain.fbbt import Propagator
+from sbb.heuristics.incumbent import Incumbent
+from sbb.nlp.local_solver import LocalSolver
+from sbb.problem import Problem
+from sbb.standard.box_kernel import narrow_column, narrow_columns
 from sbb.standard.form_kernel import Box
+from sbb.tolerances import INTEGRALITY
+
+RECENT_OPTIMA = 3
 
 
-def fix_and_solve(kit: Toolkit, box: Box, x: Floats, finder: str, warm: bool = False) -> bool:
-    """True if it improved the incumbent."""
-    start = x.copy()
-    fixed = round_and_propagate(kit, box, start)
-    solution = fixed and kit.local.solve(fixed, start, kit.incumbent.value, warm)
-    if not solution:
-        return False
-    if solution.converged:
-        kit.local_optima.append(solution.x)
-        del kit.local_optima[:-3]
-    return kit.incumbent.offer(solution.x, finder)
+class FixAndSolve:
+    """Most other heuristics end with it. It remembers its last few local optima."""
 
+    def __init__(
+        self, problem: Problem, propagator: Propagator, local: LocalSolver, incumbent: Incumbent
+    ) -> None:
+        self._problem, self._propagator = problem, propagator
+        self._local, self._incumbent = local, incumbent
+        self._local_optima: list[Floats] = []
 
-def round_and_propagate(kit: Toolkit, box: Box, x: Floats) -> Box | None:
-    """Fix the integers of x in place, the most nearly whole first. None on a contradiction.
+    def run(self, x: Floats, finder: str, box: Box | None = None, warm: bool = False) -> bool:
+        """True if it improved the incumbent. Without a box, the whole problem's is searched."""
+        start = x.copy()
+        fixed = self._round_and_propagate(box or self._problem.box, start)
+        solution = fixed and self._local.solve(fixed, start, self._incumbent.value, warm)
+        if not solution:
+            return False
+        if solution.converged:
+            self._local_optima.append(solution.x)
+            del self._local_optima[:-RECENT_OPTIMA]
+        return self._incumbent.offer(solution.x, finder)
 
-    Propagation is the subproblem's presolve: Ipopt is spared whatever it fixes or makes redundant.
-    """
-    fixed, integers = copy_of(box), kit.integers
-    distance = np.abs(x[integers] - np.rint(x[integers]))
-    whole = integers[distance <= 1e-6]
-    x[whole] = np.clip(np.rint(x[whole]), box.lower[whole], box.upper[whole])
-    kit.fix(fixed, whole, x[whole])
-    if len(whole) and not kit.propagator.tighten(fixed, math.inf):
-        return None
-    for j in integers[np.argsort(distance, kind="stable")[len(whole) :]].tolist():
-        x[j] = min(max(np.rint(x[j]), fixed.lower[j]), fixed.upper[j])
-        if fixed.lower[j] < fixed.upper[j]:
-            kit.narrow(fixed, j, x[j], x[j])
-            if not kit.propagator.tighten(fixed, math.inf, j):
-                return None
-    return fixed
+    def polish(self) -> None:
+        """Move the incumbent to the nearest local optimum."""
+        if self._incumbent.point is not None:
+            self.run(self._problem.lift(self._incumbent.point), "polish", warm=True)
 
+    def usual_work(self) -> float:
+        return self._local.usual_work()
 
-def polish(kit: Toolkit) -> None:
-    """Move the incumbent to the nearest local optimum."""
-    if kit.incumbent.point is not None:
-        fix_and_solve(kit, kit.model_box, kit.lift(kit.incumbent.point), "polish", warm=True)
+    def has_local_optimum_in(self, box: Box) -> bool:
+        """If so, a solve in the box would probably only find it again."""
+        count = self._problem.standard.one + 1
+        lower, upper = box.lower[:count], box.upper[:count]
+        return any((lower <= x).all() and (x <= upper).all() for x in self._local_optima)
 
+    def take_local_optima(self) -> list[Floats]:
+        """The latest comes first. They are forgotten here."""
+        taken, self._local_optima = self._local_optima[::-1], []
+        return taken
 
-def is_answered(kit: Toolkit, box: Box) -> bool:
-    """Whether a recent local optimum lies in the box, so that a solve would only find it again."""
-    count = kit.standard.one + 1
-    lower, upper = box.lower[:count], box.upper[:count]
-    return any((lower <= x).all() and (x <= upper).all() for x in kit.local_optima)
+    def _round_and_propagate(self, box: Box, x: Floats) -> Box | None:
+        """Fix the integers of x in place, the most nearly integral first. None if infeasible.
+
+        Propagation is the subproblem's presolve: Ipopt is spared what it fixes or makes redundant.
+        """
+        fixed, integers, integer = copy_of(box), self._problem.integers, self._problem.form.integer
+        distance = np.abs(x[integers] - np.rint(x[integers]))
+        integral = integers[distance <= INTEGRALITY]
+        x[integral] = np.clip(np.rint(x[integral]), box.lower[integral], box.upper[integral])
+        narrow_columns(integer, fixed, integral, x[integral], x[integral])
+        if len(integral) and not self._propagator.tighten(fixed, math.inf):
+            return None
+        for j in integers[np.argsort(distance, kind="stable")[len(integral) :]].tolist():
+            x[j] = min(max(np.rint(x[j]), fixed.lower[j]), fixed.upper[j])
+            if fixed.lower[j] < fixed.upper[j]:
+                narrow_column(integer, fixed, j, x[j], x[j])
+                if not self._propagator.tighten(fixed, math.inf, j):
+                    return None
+        return fixed

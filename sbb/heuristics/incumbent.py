@@ -1,70 +1,87 @@
-"""The best known point, and the cutoff that it puts on the search."""
+"""The best known point of one tree, and the two bounds that follow from it."""
 
 import math
-from typing import Protocol
+from collections.abc import Callable
 
 import numpy as np
 
 from sbb.arrays import Floats
-from sbb.nlp.evaluator import Evaluator
+from sbb.gaps import Gaps
+from sbb.heuristics.solution_checker import SolutionChecker
+from sbb.options import Options
+from sbb.problem import Problem
+from sbb.reformulate.reformulation import PointMap
 from sbb.standard.objective_grid import ObjectiveGrid
+from sbb.tolerances import LEAST_IMPROVEMENT
 
-
-class Referee(Protocol):
-    def value(self, point: Floats) -> float | None:
-        """The point's objective, as minimised, on the model as read; None if it is infeasible."""
-
-    def improved(self, point: Floats, value: float, finder: str) -> None:
-        """Take note of a new best point."""
-
-    def dual_bound(self, point: Floats) -> float:
-        """A proved bound on the point's objective on the model as read; inf if it is infeasible."""
+Announce = Callable[[Floats, float, str], None]  # It takes a point, its value and its finder.
 
 
 class Incumbent:
+    """`value` is the primal bound, as minimised.
+
+    A node whose dual bound reaches `cutoff` holds no point of interest, and is pruned. One whose
+    bound reaches `target` is within the gap, and needs no more work.
+    """
+
     def __init__(
         self,
-        functions: Evaluator,
-        grid: ObjectiveGrid,
-        referee: Referee,
-        tolerance: float,
-        value: float,
+        problem: Problem,
+        checker: SolutionChecker,
+        options: Options,
+        announce: Announce,
+        value: float = math.inf,
         ceiling: float = math.inf,
     ) -> None:
-        """`value` is that of a point found before, or inf. The cutoff is never over `ceiling`."""
+        """`value` is that of a point found before. The cutoff is never over `ceiling`."""
+        self._evaluator, self._tolerance = problem.evaluator, options.feas_tol
+        self.checker, self._announce = checker, announce
+        self.grid = ObjectiveGrid(problem.standard, options.rel_gap, options.abs_gap)
         self.value = value
-        # Points with a higher objective are of no interest.
-        cutoff, self.dropped_bound = grid.cutoff_for(value)  # The second holds for those points.
-        self.cutoff = min(cutoff, ceiling)
         self.point: Floats | None = None
         self.found_by = ""
-        self.grid, self._functions = grid, functions
-        self.referee, self._tolerance = referee, tolerance
+        # The second is a dual bound for the points that the cutoff removes.
+        cutoff, self.pruned_bound = self.grid.cutoff_for(value)
+        self.cutoff = min(cutoff, ceiling)
+        self.set_gaps(Gaps(options.rel_gap, options.abs_gap))
+
+    def set_gaps(self, gaps: Gaps) -> None:
+        self.gaps = gaps
+        self.target = min(gaps.target(self.value), self.cutoff)
 
     def offer(self, x: Floats, finder: str) -> bool:
         """Keep the point, with its integers rounded, if it is feasible and better."""
-        functions = self._functions
-        value, violation = functions.screen(x)
-        # The screen's rows may be scaled otherwise than the model's, so it errs on the kind side.
-        if not (violation <= 10 * self._tolerance and value < self.value - 1e-9 * abs(value)):
+        evaluator = self._evaluator
+        value, violation = evaluator.screen(x)
+        # This quick test sees rows that may be scaled otherwise than the model's, so it is lenient.
+        better = value < self.value - LEAST_IMPROVEMENT * abs(value)
+        if not (violation <= 10 * self._tolerance and better):
             return False
-        point = np.array(functions.tape.value[: functions.variable_count - 1])
-        self.judge(point, finder)
+        point = np.array(evaluator.tape.value[: evaluator.variable_count - 1])
+        self.check(point, finder)
         return self.point is point
 
-    def judge(self, point: Floats, finder: str) -> float | None:
+    def check(self, point: Floats, finder: str) -> float | None:
         """The point's checked value, if it is feasible. It is kept if that is the best."""
-        value = self.referee.value(point)
+        value = self.checker.objective(point)
         if value is not None and value < self.value:
             self.keep(point, value, finder)
-            self.referee.improved(point, value, finder)
+            self._announce(point, value, finder)
         return value
 
     def keep(self, point: Floats, value: float, finder: str) -> None:
-        """Take a better point that the referee has passed."""
+        """Take a better point that has passed the check."""
         self.value, self.point, self.found_by = value, point, finder
         cutoff, bound = self.grid.cutoff_for(value)
-        self.cutoff, self.dropped_bound = min(cutoff, self.cutoff), min(bound, self.dropped_bound)
+        self.cutoff, self.pruned_bound = min(cutoff, self.cutoff), min(bound, self.pruned_bound)
+        self.set_gaps(self.gaps)
+
+    def inherit(self, earlier: "Incumbent", forward: PointMap) -> None:
+        """Go on from the incumbent of the tree before a restart."""
+        self.set_gaps(earlier.gaps)
+        self.pruned_bound = min(self.pruned_bound, earlier.pruned_bound)
+        if earlier.point is not None:
+            self.point = forward(earlier.point)
 
     def gained_since(self, earlier_value: float) -> bool:
         """Whether there is a better point by more than a polish would make it."""

@@ -1,31 +1,45 @@
 """Search a small box for points, with HiGHS's MIP solver on its linear relaxation."""
 
-from sbb.heuristics.fix_and_solve import fix_and_solve, polish
-from sbb.heuristics.toolkit import Toolkit, Visit
+from typing import NamedTuple
+
+from sbb.domain.fbbt import Propagator
+from sbb.heuristics.fix_and_solve import FixAndSolve
+from sbb.heuristics.heuristic import SpareLp
+from sbb.heuristics.incumbent import Incumbent
+from sbb.limits import Limits
 from sbb.lp.mip import QUICK, MipTask, solve_mip
+from sbb.lp.row_buffer_kernel import WarmStart
+from sbb.problem import Problem
 from sbb.standard.form_kernel import Box
+from sbb.statistics import Statistics
 
 MOST_POINTS = 3
 
 
-def search_box(kit: Toolkit, visit: Visit, box: Box, finder: str) -> None:
-    """The box must lie within the visit's, whose cuts are used."""
-    incumbent = kit.incumbent
-    if not kit.propagator.tighten(box, incumbent.cutoff):
-        return
-    kit.lp.load(box, visit.warm_start)
-    if not len(kit.integers):
-        if (
-            kit.lp.solve() < incumbent.cutoff
-            and kit.lp.solved
-            and incumbent.offer(kit.lp.x, finder)
-        ):
-            polish(kit)
-        return
-    start = None if incumbent.point is None else kit.lift(incumbent.point)
-    task = MipTask(kit.lp.buffer, kit.lp.objective, box, kit.integers, incumbent.cutoff, start)
-    result = solve_mip(task, QUICK | {"mip_rel_gap": 0.002}, kit.stats, kit.limits, visit.work)
-    for x in result.points[:MOST_POINTS]:
-        incumbent.offer(x, finder)
-        if fix_and_solve(kit, kit.model_box, x, finder):
-            break
+class SubMip(NamedTuple):
+    problem: Problem
+    propagator: Propagator
+    spare_lp: SpareLp
+    incumbent: Incumbent
+    fixer: FixAndSolve
+    stats: Statistics
+    limits: Limits
+
+    def search(self, box: Box, warm_start: WarmStart, work: float, finder: str) -> None:
+        """The cuts of the warm start must hold in the box."""
+        problem, incumbent = self.problem, self.incumbent
+        if not self.propagator.tighten(box, incumbent.cutoff):
+            return
+        lp = self.spare_lp()
+        lp.load(box, warm_start)
+        if not len(problem.integers):
+            if lp.solve() < incumbent.cutoff and lp.solved and incumbent.offer(lp.x, finder):
+                self.fixer.polish()
+            return
+        start = None if incumbent.point is None else problem.lift(incumbent.point)
+        task = MipTask(lp.buffer, lp.objective, box, problem.integers, incumbent.cutoff, start)
+        result = solve_mip(task, QUICK | {"mip_rel_gap": 0.002}, self.stats, self.limits, work)
+        for x in result.points[:MOST_POINTS]:
+            incumbent.offer(x, finder)
+            if self.fixer.run(x, finder):
+                break

@@ -1,1 +1,1 @@
-"""Workers on this machine or on Ray, and the team that keeps them supplied with regions."""
+"""Workers on this machine or on Ray, and the coordinator that supplies them with nodes."""

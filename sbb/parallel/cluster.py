@@ -71,11 +71,11 @@ class RayPool:
                 self.dismiss(worker)
             self._stored.clear()
 
-    def submit(self, worker: int, task: bytes, papers: Mapping[str, bytes]) -> Future[bytes]:
-        for name in papers.keys() - self._stored.keys():
-            self._stored[name] = self._ray.put(papers[name])
+    def submit(self, worker: int, task: bytes, attachments: Mapping[str, bytes]) -> Future[bytes]:
+        for name in attachments.keys() - self._stored.keys():
+            self._stored[name] = self._ray.put(attachments[name])
         # Inside a dict, a reference is not fetched until the worker asks for it.
-        self._running[worker] = self._work.remote(task, {n: self._stored[n] for n in papers})
+        self._running[worker] = self._work.remote(task, {n: self._stored[n] for n in attachments})
         return self._running[worker].future()
 
     def dismiss(self, worker: int) -> None:
@@ -105,7 +105,7 @@ def _connect(address: str, cores: int | None) -> None:
         ray.init("local", num_cpus=cores, include_dashboard=False, **quiet)
 
 
-def _work(task: bytes, papers: dict[str, Any]) -> bytes:
+def _work(task: bytes, attachments: dict[str, Any]) -> bytes:
     import ray
 
-    return _worker.work(task, lambda name: ray.get(papers[name]))
+    return _worker.work(task, lambda name: ray.get(attachments[name]))

@@ -5,24 +5,22 @@ from collections.abc import Mapping
 from concurrent.futures import Future
 from typing import NamedTuple, Protocol
 
-import numpy as np
-
 from sbb.arrays import Floats
+from sbb.gaps import Gaps
+from sbb.heuristics.solution_checker import SolutionChecker
 from sbb.options import Options
+from sbb.problem import Problem
 from sbb.reformulate.reformulation import PointMap
-from sbb.search.block_search import Judge
-from sbb.search.parcel import Parcel
-from sbb.search.setting import Prepared
-from sbb.search.verdict import Gaps
+from sbb.search.packed_nodes import PackedNodes
 from sbb.statistics import Statistics
 
 
-class Briefing(NamedTuple):
-    """All that a worker needs to set up a search like the coordinator's."""
+class WorkerSetup(NamedTuple):
+    """All that a worker needs to set up a tree like the coordinator's."""
 
-    prepared: Prepared
-    back: PointMap  # from the search's model to the block
-    judge: Judge
+    problem: Problem
+    back: PointMap  # from the tree's model to the block
+    checker: SolutionChecker
     options: Options
     stats: Statistics
     ceiling: float
@@ -30,32 +28,32 @@ class Briefing(NamedTuple):
 
 
 class Task(NamedTuple):
-    """Search these regions for a while; without regions, run heuristics."""
+    """Search these nodes for a while; without nodes, run heuristics."""
 
     solve: str
     block: int
-    briefing: str  # the name of a paper
-    findings: str | None  # the same, once the root is done
+    setup: str  # the name of the attachment that holds the WorkerSetup
+    root: str | None  # the same for the RootResults, once the root is solved
     seed: int
-    regions: Parcel
+    open_nodes: PackedNodes
     seconds: float
-    nodes: float  # the most to process
-    value: float  # the incumbent's
+    node_limit: float
+    value: float  # the primal bound
     point: Floats | None
     gaps: Gaps
-    experience: np.ndarray | None  # pseudocosts
-    warm_bytes: float  # how much to send back in warm starts
+    pseudocosts: Floats | None
+    warm_bytes: float  # The worker sends back at most this much in warm starts.
     depth_first: bool
 
 
 class Report(NamedTuple):
-    regions: Parcel  # what is left of the task's regions: the open ones, then the abandoned
-    abandoned: int
+    open_nodes: PackedNodes  # These are left of the task's nodes. The unresolved ones come last.
+    unresolved: int
     nodes: int
-    value: float  # regions were dropped against this
+    value: float  # Nodes were pruned against this.
     point: Floats | None  # of the block, if that value is better than the task's
     finder: str
-    experience: np.ndarray | None  # what was learned during the task
+    pseudocosts: Floats | None  # These are the sums that the task has added.
     tally: Counter[tuple[str, str]]
     tolerance_steps: Counter[str]
     megabytes: float
@@ -67,8 +65,8 @@ class Pool(Protocol):
     size: int  # the workers that can be given a task now
     is_local: bool
 
-    def submit(self, worker: int, task: bytes, papers: Mapping[str, bytes]) -> Future[bytes]:
-        """`papers` are the large things that the task names. Each travels once."""
+    def submit(self, worker: int, task: bytes, attachments: Mapping[str, bytes]) -> Future[bytes]:
+        """`attachments` are the large things that the task names. Each travels once."""
 
     def dismiss(self, worker: int) -> None:
         """Stop a worker at once. Its next task starts another."""

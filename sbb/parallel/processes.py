@@ -25,12 +25,12 @@ class ProcessPool:
     def __init__(self, size: int) -> None:
         self.size = size
         self._children: dict[int, _Child] = {}
-        self._couriers = ThreadPoolExecutor(size, "sbb")
+        self._threads = ThreadPoolExecutor(size, "sbb")
 
-    def submit(self, worker: int, task: bytes, papers: Mapping[str, bytes]) -> Future[bytes]:
+    def submit(self, worker: int, task: bytes, attachments: Mapping[str, bytes]) -> Future[bytes]:
         if worker not in self._children:
             self._children[worker] = _Child()
-        return self._couriers.submit(self._children[worker].call, task, dict(papers))
+        return self._threads.submit(self._children[worker].call, task, dict(attachments))
 
     def dismiss(self, worker: int) -> None:
         if child := self._children.pop(worker, None):
@@ -39,7 +39,7 @@ class ProcessPool:
     def close(self) -> None:
         for worker in list(self._children):
             self.dismiss(worker)
-        self._couriers.shutdown()
+        self._threads.shutdown()
 
 
 class _Child:
@@ -54,10 +54,12 @@ class _Child:
         )
         self._has: set[str] = set()
 
-    def call(self, task: bytes, papers: Mapping[str, bytes]) -> bytes:
+    def call(self, task: bytes, attachments: Mapping[str, bytes]) -> bytes:
         requests, replies = self._process.stdin, self._process.stdout
         assert requests and replies
-        new = {name: paper for name, paper in papers.items() if name not in self._has}
+        new = {
+            name: attachment for name, attachment in attachments.items() if name not in self._has
+        }
         self._has.update(new)
         try:
             pickle.dump((task, new), requests)
@@ -91,12 +93,12 @@ def _serve(parent: int) -> None:
     from sbb.parallel.worker import Worker
 
     gc.set_threshold(*COLLECTION_THRESHOLDS)
-    worker, papers = Worker(), {}
+    worker, attachments = Worker(), {}
     while True:
         task, new = pickle.load(sys.stdin.buffer)
-        papers.update(new)
+        attachments.update(new)
         try:
-            reply: bytes | Exception = worker.work(task, papers.pop)
+            reply: bytes | Exception = worker.work(task, attachments.pop)
         except Exception as fault:
             reply = fault
         pickle.dump(reply, replies)

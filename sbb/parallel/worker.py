@@ -1,7 +1,6 @@
-"""A worker: it runs the ordinary node loop on the regions that it is handed."""
+"""A worker: it runs the node loop on the nodes that it is handed."""
 
 import dataclasses
-import math
 import pickle
 import time
 from collections.abc import Callable
@@ -9,95 +8,96 @@ from collections.abc import Callable
 import numpy as np
 
 from sbb.arrays import Floats
+from sbb.domain.domain import Changes
+from sbb.heuristics.incumbent import Incumbent
 from sbb.limits import Limits, resident_megabytes
-from sbb.parallel.messages import Briefing, Report, Task
-from sbb.search.loop import Search
-from sbb.search.node_queue import Changes
-from sbb.search.parcel import pack, unpack
-from sbb.search.setting import Setting
+from sbb.parallel.messages import Report, Task, WorkerSetup
+from sbb.search.context import SolveContext
+from sbb.search.packed_nodes import pack, unpack
+from sbb.search.tree import Tree
 
 
 class Worker:
+    """It keeps a tree for each block from one task to the next."""
+
     def __init__(self) -> None:
         self._solve = ""
-        self._copies: dict[int, _SearchCopy] = {}  # by block
+        self._copies: dict[int, _TreeCopy] = {}  # by block
 
     def work(self, message: bytes, read: Callable[[str], bytes]) -> bytes:
-        """`read` fetches a paper by its name."""
+        """`read` fetches an attachment by its name."""
         task: Task = pickle.loads(message)
         if task.solve != self._solve:
             self._solve, self._copies = task.solve, {}
         with np.errstate(all="ignore"):
             copy = self._copies.get(task.block)
-            if copy is None or copy.name != task.briefing:
-                briefing = pickle.loads(read(task.briefing))
-                copy = self._copies[task.block] = _SearchCopy(briefing, task)
-            if task.findings and not copy.search.rooted:
-                copy.search.root.adopt(pickle.loads(read(task.findings)))
-                copy.search.rooted = True
+            if copy is None or copy.name != task.setup:
+                copy = self._copies[task.block] = _TreeCopy(pickle.loads(read(task.setup)), task)
+            if task.root and not copy.tree.has_root:
+                copy.tree.adopt_root(pickle.loads(read(task.root)))
             return pickle.dumps(copy.do(task), pickle.HIGHEST_PROTOCOL)
 
 
-class _SearchCopy:
-    """It is the referee of its search, and checks points just as the coordinator does."""
+class _TreeCopy:
+    """A tree like the coordinator's, which checks its points just as that one does."""
 
-    def __init__(self, briefing: Briefing, task: Task) -> None:
-        self.name, self._back, self._judge = task.briefing, briefing.back, briefing.judge
-        options = dataclasses.replace(briefing.options, seed=task.seed)
-        setting = Setting(options, briefing.stats, Limits(), lambda _: None, briefing.ceiling)
-        self.search = Search(briefing.prepared, self, setting, briefing.known_point)
-        self.search.approximate_at = math.inf  # that is for the coordinator
+    def __init__(self, setup: WorkerSetup, task: Task) -> None:
+        self.name, self._back, self._stats = task.setup, setup.back, setup.stats
+        options, ceiling = dataclasses.replace(setup.options, seed=task.seed), setup.ceiling
+        context = SolveContext(
+            options, setup.stats, Limits(), lambda _: None, ceiling, is_worker=True
+        )
+        incumbent = Incumbent(
+            setup.problem, setup.checker, options, self._take_point, ceiling=ceiling
+        )
+        self.tree = Tree(setup.problem, incumbent, context, setup.known_point)
         self._point: Floats | None = None
         self._finder = ""
 
-    def value(self, point: Floats) -> float | None:
-        return self._judge(self._back(point))
-
-    def dual_bound(self, point: Floats) -> float:
-        return self._judge.dual_bound(self._back(point))
-
-    def improved(self, point: Floats, value: float, finder: str) -> None:
+    def _take_point(self, point: Floats, value: float, finder: str) -> None:
         self._point, self._finder = self._back(point), finder
 
     def do(self, task: Task) -> Report:
-        search, tree, stats = self.search, self.search.tree, self.search.kit.stats
-        tally, nodes = stats.tally(), search.nodes
-        stats.tolerance_steps.clear()
-        search.bounder.gaps = task.gaps
-        if task.point is not None and task.value < search.incumbent.value:
-            search.incumbent.keep(task.point, task.value, "")
-        if task.experience is not None:
-            search.brancher.experience[:] = task.experience
-        tree.capacity = 0 if task.depth_first else math.inf
+        tree, stats = self.tree, self._stats
+        incumbent, pseudocosts = tree.incumbent, tree.brancher.pseudocosts
+        tally, steps, nodes = stats.tally(), stats.tolerance_steps.copy(), tree.nodes
+        incumbent.set_gaps(task.gaps)
+        if task.point is not None and task.value < incumbent.value:
+            incumbent.keep(task.point, task.value, "")
+        if task.pseudocosts is not None:
+            pseudocosts.load(task.pseudocosts)
         links: list[Changes] = []
-        search.resume(unpack(task.regions, links))
+        tree.resume(unpack(task.open_nodes, links), task.depth_first)
 
         self._work(task)
 
-        learned = None if task.experience is None else search.brancher.experience - task.experience
-        value = search.incumbent.value
         return Report(
-            pack([*tree, *tree.abandoned], links, task.warm_bytes),
-            len(tree.abandoned),
-            search.nodes - nodes,
-            value,
-            self._point if value < task.value else None,
+            pack([*tree.queue, *tree.queue.unresolved], links, task.warm_bytes),
+            len(tree.queue.unresolved),
+            tree.nodes - nodes,
+            incumbent.value,
+            self._point if incumbent.value < task.value else None,
             self._finder,
-            learned,
+            None if task.pseudocosts is None else pseudocosts.table() - task.pseudocosts,
             stats.tally() - tally,
-            stats.tolerance_steps,
+            stats.tolerance_steps - steps,
             resident_megabytes(),
         )
 
     def _work(self, task: Task) -> None:
-        """A better point ends the task early, so that the others soon hear of it."""
-        search, scouting = self.search, not len(task.regions.regions)
-        deadline, last_node = time.perf_counter() + task.seconds, search.nodes + task.nodes
-        while time.perf_counter() < deadline and not search.incumbent.gained_since(task.value):
-            if scouting:
-                if not search.root.scout():
-                    break
-            elif search.tree.own_bound() < search.bounder.target() and search.nodes < last_node:
-                search.step()
-            else:
-                break
+        tree, incumbent = self.tree, self.tree.incumbent
+        deadline, last_node = time.perf_counter() + task.seconds, tree.nodes + task.node_limit
+
+        def has_time() -> bool:
+            """A better point ends the task early, so that the others soon hear of it."""
+            return time.perf_counter() < deadline and not incumbent.gained_since(task.value)
+
+        def goes_on() -> bool:
+            is_open = tree.queue.own_bound() < incumbent.target
+            return has_time() and is_open and tree.nodes < last_node
+
+        if not len(task.open_nodes.records):
+            while has_time() and tree.run_heuristic():
+                pass
+        elif goes_on():
+            tree.run(goes_on)

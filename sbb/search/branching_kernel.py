@@ -22,13 +22,17 @@ from sbb.standard.form_kernel import (
 )
 from sbb.tolerances import INTEGRALITY, TERM_VIOLATION
 
-UNDEFINED = 1e30  # the violation of a term that has no value at the point
+UNDEFINED = 1e30  # This is the violation of a term that has no value at the point.
+WIDE = 1e15  # An interval that is wider than this is treated as infinite.
+# These are the weights of a wide argument, across zero and not. Any other weighs at most 1.
+WIDE_ACROSS_ZERO, WIDE_WEIGHT = 1e9, 1e6
+DOWN, UP = 0, 1
 
 
-class Pseudocosts(NamedTuple):
-    """The bound's gain for each unit of branching. Column j has entries 2j (down) and 2j + 1 (up).
+class PseudocostSums(NamedTuple):
+    """The gains for each unit of branching, and how many were summed; see `entry_of`.
 
-    The last two entries total all columns.
+    The sums over all columns are held as those of one more column.
     """
 
     total: Floats
@@ -38,37 +42,45 @@ class Pseudocosts(NamedTuple):
 class Candidates(NamedTuple):
     column: Ints
     score: Floats
-    violation: Floats  # this and the next are by column
+    violation: Floats  # This and the next are workspace, by column.
     priced_violation: Floats
 
 
 @kernel
-def _pseudocost(pseudocosts: Pseudocosts, column: int, up: int) -> float:
-    k = (
-        2 * column + up
-        if pseudocosts.samples[2 * column + up]
-        else len(pseudocosts.samples) - 2 + up
-    )
-    return pseudocosts.total[k] / pseudocosts.samples[k] if pseudocosts.samples[k] else 1.0
+def entry_of(column: int, direction: int) -> int:
+    return 2 * column + direction
+
+
+@kernel
+def _entry_of_all(sums: PseudocostSums, direction: int) -> int:
+    return entry_of(len(sums.samples) // 2 - 1, direction)
+
+
+@kernel
+def _pseudocost(sums: PseudocostSums, column: int, direction: int) -> float:
+    """A column that was never branched on gets the mean of all."""
+    k = entry_of(column, direction)
+    k = k if sums.samples[k] else _entry_of_all(sums, direction)
+    return sums.total[k] / sums.samples[k] if sums.samples[k] else 1.0
 
 
 @entry
-def observe(pseudocosts: Pseudocosts, column: int, up: int, gain: float) -> None:
+def observe(sums: PseudocostSums, column: int, direction: int, gain: float) -> None:
+    """Writes `sums`."""
     if isfinite(gain):
-        for k in (2 * column + up, len(pseudocosts.samples) - 2 + up):
-            pseudocosts.total[k] += max(gain, 0.0)
-            pseudocosts.samples[k] += 1.0
+        for k in (entry_of(column, direction), _entry_of_all(sums, direction)):
+            sums.total[k] += max(gain, 0.0)
+            sums.samples[k] += 1.0
 
 
 @entry
 def score_fractional(
-    integers: Ints, priority: Ints, x: Floats, pseudocosts: Pseudocosts, candidates: Candidates
+    integers: Ints, priority: Ints, x: Floats, pseudocosts: PseudocostSums, candidates: Candidates
 ) -> int:
-    """List the fractional integers of the highest priority. Returns how many there are."""
+    """Writes the fractional integers of the highest priority to `candidates`. Returns how many."""
     count, highest = 0, -(2**40)
-    floor = (
-        1e-6 * (_pseudocost(pseudocosts, len(x), 0) + _pseudocost(pseudocosts, len(x), 1)) + 1e-12
-    )
+    mean = _pseudocost(pseudocosts, len(x), DOWN) + _pseudocost(pseudocosts, len(x), UP)
+    floor = 1e-6 * mean + 1e-12  # So a gain of zero on one side does not hide the other's.
     for k in range(len(integers)):
         j = integers[k]
         fraction = x[j] - np.floor(x[j])
@@ -76,24 +88,24 @@ def score_fractional(
             continue
         if priority[k] > highest:
             count, highest = 0, priority[k]
-        down = max(fraction * _pseudocost(pseudocosts, j, 0), floor)
-        up = max((1.0 - fraction) * _pseudocost(pseudocosts, j, 1), floor)
+        down = max(fraction * _pseudocost(pseudocosts, j, DOWN), floor)
+        up = max((1.0 - fraction) * _pseudocost(pseudocosts, j, UP), floor)
         candidates.column[count], candidates.score[count] = j, down * up
         count += 1
     return count
 
 
 @kernel
-def _blame(box: Box, root: Box, x: Floats, j: int) -> float:
+def _weight(box: Box, root: Box, x: Floats, j: int) -> float:
     """How much splitting an argument may help: more if it is wide and the point is central."""
     if not splittable(box, j):
         return 0.0
     width = box.upper[j] - box.lower[j]
-    if width > 1e15:
-        return 1e9 if box.lower[j] < 0.0 < box.upper[j] else 1e6
+    if width > WIDE:
+        return WIDE_ACROSS_ZERO if box.lower[j] < 0.0 < box.upper[j] else WIDE_WEIGHT
     centrality = max(min(x[j] - box.lower[j], box.upper[j] - x[j]) / width, 0.05)
     extent = root.upper[j] - root.lower[j]
-    if extent > 1e15:
+    if extent > WIDE:
         extent = max(width, abs(x[j]))
     return centrality * (width / extent) ** 0.5
 
@@ -106,10 +118,13 @@ def score_violated(
     root: Box,
     x: Floats,
     prices: Floats,
-    pseudocosts: Pseudocosts,
+    pseudocosts: PseudocostSums,
     candidates: Candidates,
 ) -> int:
-    """List the arguments of the terms that x violates on these sides. Returns how many."""
+    """Writes the arguments of the terms that x violates on these sides to `candidates`.
+
+    Returns how many there are. A score adds up violation, priced violation and pseudocost.
+    """
     terms, violation, priced = form.terms, candidates.violation, candidates.priced_violation
     for j in range(len(x)):
         violation[j] = priced[j] = 0.0
@@ -132,28 +147,30 @@ def score_violated(
             continue
         elif kind == QUOTIENT and box.lower[right] < 0.0 < box.upper[right]:
             left = right
-        on_left, on_right = _blame(box, root, x, left), _blame(box, root, x, right)
-        bounded = max(on_left, on_right) < 1e6 and not box.lower[right] < 0.0 < box.upper[right]
-        if on_left + on_right == 0.0 or (open_ended and bounded):  # at a pole
+        on_left, on_right = _weight(box, root, x, left), _weight(box, root, x, right)
+        bounded = (
+            max(on_left, on_right) < WIDE_WEIGHT and not box.lower[right] < 0.0 < box.upper[right]
+        )
+        if on_left + on_right == 0.0 or (open_ended and bounded):  # The point is at a pole.
             if splittable(box, result):
                 left = right = result
                 on_left = on_right = 1.0
-        for j, blame in ((left, on_left), (right, on_right)):
-            if blame > 0.0:
-                share = abs(gap) * blame / (on_left + on_right)
+        for j, weight in ((left, on_left), (right, on_right)):
+            if weight > 0.0:
+                share = abs(gap) * weight / (on_left + on_right)
                 violation[j] += share
                 priced[j] += share * prices[result]
     count, most_violation, most_priced, most_gain = 0, 1e-300, 1e-300, 1e-300
     for j in range(len(x)):
         if violation[j] > 0.0:
-            width = min(box.upper[j] - box.lower[j], 1e15)
-            gain = width * (_pseudocost(pseudocosts, j, 0) * _pseudocost(pseudocosts, j, 1)) ** 0.5
-            known = pseudocosts.samples[2 * j] and pseudocosts.samples[2 * j + 1]
-            candidates.column[count], candidates.score[count] = j, gain if known else -1.0
-            most_violation, most_priced = (
-                max(most_violation, violation[j]),
-                max(most_priced, priced[j]),
+            width = min(box.upper[j] - box.lower[j], WIDE)
+            gain = (
+                width * (_pseudocost(pseudocosts, j, DOWN) * _pseudocost(pseudocosts, j, UP)) ** 0.5
             )
+            known = pseudocosts.samples[entry_of(j, DOWN)] and pseudocosts.samples[entry_of(j, UP)]
+            candidates.column[count], candidates.score[count] = j, gain if known else -1.0
+            most_violation = max(most_violation, violation[j])
+            most_priced = max(most_priced, priced[j])
             most_gain = max(most_gain, candidates.score[count])
             count += 1
     for k in range(count):
@@ -164,8 +181,8 @@ def score_violated(
 
 
 @entry
-def is_convex_residue(form: Form, integers: Ints, x: Floats) -> bool:
-    """Whether x is whole, and violates needed sides of terms, but only convex ones."""
+def only_convex_terms_are_violated(form: Form, integers: Ints, x: Floats) -> bool:
+    """Whether x is integral, and violates needed sides of terms, but only convex ones."""
     for j in integers:
         if abs(x[j] - np.floor(x[j] + 0.5)) > INTEGRALITY:
             return False
@@ -174,9 +191,8 @@ def is_convex_residue(form: Form, integers: Ints, x: Floats) -> bool:
         if form.needed[t]:
             gap = shortfall(form.terms, t, x)
             side = UNDER if gap > 0.0 else OVER
-            if form.needed[t] & side and abs(gap) > TERM_VIOLATION * max(
-                abs(x[form.terms.result[t]]), 1e-3
-            ):
+            size = max(abs(x[form.terms.result[t]]), 1e-3)
+            if form.needed[t] & side and abs(gap) > TERM_VIOLATION * size:
                 if form.nonconvex[t] & side:
                     return False
                 violated = True

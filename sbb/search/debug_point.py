@@ -10,9 +10,7 @@ from sbb.nlp.evaluator import Lifter
 from sbb.result import DebugPointLost
 from sbb.standard.form_kernel import Box, Rows
 from sbb.standard.standard_form import StandardForm, flatten_rows
-
-INSIDE = 1e-10  # the point is followed into boxes that hold it to within this, relatively
-OUTSIDE = 1e-6  # and is lost if a step misses it by this much
+from sbb.tolerances import DEBUG_POINT_INSIDE, DEBUG_POINT_LOST
 
 
 class DebugPoint:
@@ -25,16 +23,16 @@ class DebugPoint:
         rows = flatten_rows(standard.rows)
         self._x = Lifter(standard, rows)(point)
         self._value = float(self._x[rows.column[: rows.start[1]]] @ rows.value[: rows.start[1]])
-        self._margin = OUTSIDE * max(1.0, abs(self._value))
+        self._margin = DEBUG_POINT_LOST * max(1.0, abs(self._value))
         self._check_rows("the standard form", rows, len(rows.lower))
         self.after_tightening("the standard form's propagation", standard.box(), True, math.inf)
 
     def enter(self, box: Box) -> None:
-        self._inside = self.point is not None and not self._outside(box, INSIDE).any()
-        if self._inside:  # a sliver beside the point, as at a jump, is no region that holds it
+        self._inside = self.point is not None and not self._outside(box, DEBUG_POINT_INSIDE).any()
+        if self._inside:  # A very narrow box beside the point, as at a jump, does not hold it.
             x, lower, upper = (part[: self._standard.one] for part in (self._x, *box))
-            sliver = (lower < upper) & (upper - lower < INSIDE)
-            self._inside = not (sliver & ((x < lower) | (x > upper))).any()
+            narrow = (lower < upper) & (upper - lower < DEBUG_POINT_INSIDE)
+            self._inside = not (narrow & ((x < lower) | (x > upper))).any()
 
     def followed_point(self) -> Floats | None:
         return self.point if self._inside else None
@@ -44,8 +42,8 @@ class DebugPoint:
             return
         if self._value < cutoff - self._margin:
             if not feasible:
-                raise DebugPointLost(f"{step} called a region empty that holds the debug point")
-            for j in np.flatnonzero(self._outside(box, OUTSIDE))[:1].tolist():
+                raise DebugPointLost(f"{step} called a node empty that holds the debug point")
+            for j in np.flatnonzero(self._outside(box, DEBUG_POINT_LOST))[:1].tolist():
                 raise DebugPointLost(
                     f"{step} confined {self._name(j)} to [{box.lower[j]:.17g},"
                     f" {box.upper[j]:.17g}], but at the debug point it is {self._x[j]:.17g}"
@@ -73,7 +71,7 @@ class DebugPoint:
         activity = np.bincount(owner, rows.value[:end] * values, count)
         size = np.bincount(owner, np.abs(rows.value[:end]) * np.maximum(1.0, np.abs(values)), count)
         excess = np.maximum(rows.lower[:count] - activity, activity - rows.upper[:count])
-        for row in np.flatnonzero(excess > OUTSIDE * np.maximum(size, 1.0))[:1].tolist():
+        for row in np.flatnonzero(excess > DEBUG_POINT_LOST * np.maximum(size, 1.0))[:1].tolist():
             span = slice(rows.start[row], rows.start[row + 1])
             entries = zip(rows.value[span], rows.column[span], strict=True)
             body = " ".join(f"{a:+.9g} {self._name(j)}" for a, j in entries)

@@ -1,59 +1,83 @@
-"""A heuristic: search RINS's box depth first, with the tree's own bounding and branching.
+"""A heuristic: search RINS's neighbourhood depth first, with the node loop.
 
 Unlike a MIP on the linear relaxation, this sees the nonconvex terms, and can stop at any moment.
 """
 
+import math
+from collections.abc import Callable
+from random import Random
+
 import numpy as np
 
+from sbb.domain.domain import Domain
+from sbb.heuristics.heuristic import SolvedNode
+from sbb.heuristics.incumbent import Incumbent
 from sbb.heuristics.rins import neighbourhood
-from sbb.heuristics.schedule import Schedule
-from sbb.heuristics.toolkit import Toolkit, Visit, copy_of
+from sbb.lp.relaxation import LpRelaxation
 from sbb.lp.row_buffer_kernel import WarmStart
-from sbb.search.bounding import Bounder
-from sbb.search.branching import Brancher
-from sbb.search.node_queue import Region, apply_branch
+from sbb.problem import Problem
+from sbb.search.context import SolveContext
+from sbb.search.node_loop import NodeLoop
+from sbb.search.node_queue import Node, NodeQueue
 from sbb.standard.form_kernel import Box
 
 SHARE = 0.15
-BEGINS = 400_000  # work
-WORK = 40_000  # for one neighbourhood, and a hundredth of all work so far
+BEGINS = 400_000  # It first runs after this much work.
+WORK, WORK_SHARE = 40_000, 0.01  # One neighbourhood gets this work, and this share of all so far.
 
 
-class NeighbourhoodSearch:
+class NeighbourhoodLoop(NodeLoop):
+    """The node loop for a search that proves nothing, and so may drop any node."""
+
+    def _run_heuristics(self, warm_start: WarmStart, bound: float) -> bool:
+        lp = self._lp.relaxation
+        if lp.solved:
+            self._heuristics.try_lp_point(lp.x)
+        return lp.solved
+
+    def _branch(self, node: Node, bound: float, warm_start: WarmStart) -> float:
+        box, x = self._domain.box, self._lp.relaxation.x
+        if self._brancher.is_integral(x):
+            self._heuristics.try_assignment(SolvedNode(box, np.clip(x, *box), warm_start, True))
+        split = self._brancher.choose(box, self._lp.value, self._incumbent.cutoff, node, quick=True)
+        changes = self._domain.changes(node.changes, node.depth)
+        for branch in reversed(split.branches) if split and not split.is_fallback else ():
+            # The bare bound change leads neither to a pseudocost nor to OBBT.
+            bare = branch._replace(distance=0.0, spatial=False)
+            self._queue.add(Node(-math.inf, 0, node.depth + 1, changes, bare, warm_start))
+        return bound
+
+    def _close(self, node: Node, bound: float) -> float:
+        return bound
+
+
+class DepthFirstRins:
     def __init__(
-        self, kit: Toolkit, bounder: Bounder, brancher: Brancher, schedule: Schedule
+        self,
+        problem: Problem,
+        incumbent: Incumbent,
+        random: Random,
+        new_loop: Callable[[NodeQueue, Domain], NodeLoop],
+        context: SolveContext,
     ) -> None:
-        self._kit, self._bounder, self._brancher, self._schedule = kit, bounder, brancher, schedule
-        self._record = kit.stats.technique("depth_first_rins")
-        self._applies = len(kit.integers) > 0 and kit.options.uses("depth_first_rins")
+        self._problem, self._incumbent, self._random = problem, incumbent, random
+        self._new_loop, self._stats = new_loop, context.stats
+        self._record = context.stats.technique("depth_first_rins")
+        self._applies = len(problem.integers) > 0 and context.options.uses("depth_first_rins")
 
-    def run_if_due(self, root_box: Box, warm_start: WarmStart) -> None:
-        kit, record = self._kit, self._record
-        if not self._applies or kit.incumbent.point is None or kit.stats.work < BEGINS:
+    def run_if_due(self, root_box: Box, lp: LpRelaxation) -> None:
+        incumbent, record = self._incumbent, self._record
+        if not self._applies or incumbent.point is None or self._stats.work < BEGINS:
             return
-        if record.budget(SHARE) > 0 and self._bounder.lp.solved:
-            before = kit.incumbent.value
+        if record.budget(SHARE) > 0 and lp.solved:
+            before = incumbent.value
             with record:
-                self._search(neighbourhood(kit, self._bounder.lp.x, root_box), warm_start)
-            record.count_gains(kit.incumbent.gained_since(before))
+                self._search(neighbourhood(self._problem, incumbent, self._random, lp.x, root_box))
+            record.count_gains(incumbent.gained_since(before))
 
-    def _search(self, box: Box, warm_start: WarmStart) -> None:
-        kit, bounder, lp = self._kit, self._bounder, self._bounder.lp
-        deadline, pending = 1.01 * kit.stats.work + WORK, [(box, warm_start, 1)]
-        while pending and kit.stats.work < deadline:
-            box, warm_start, depth = pending.pop()
-            bounder.debug.enter(box)
-            if bounder.bound_region(box, warm_start, depth) >= bounder.target() or not lp.solved:
-                continue
-            warm_start = lp.warm_start()
-            self._schedule.try_lp_point(lp.x)
-            bounder.tighten_by_duals(box)
-            if not self._brancher.fractional_count(lp.x):
-                self._schedule.try_assignment(Visit(box, np.clip(lp.x, *box), warm_start, True))
-            split = self._brancher.choose(
-                box, bounder.value, kit.incumbent.cutoff, Region(0.0), quick=True
-            )
-            for branch in reversed(split.branches) if split and not split.blind else ():
-                child = copy_of(box)
-                if apply_branch(branch, kit.form.integer, child):
-                    pending.append((child, warm_start, depth + 1))
+    def _search(self, box: Box) -> None:
+        queue, deadline = NodeQueue(), (1 + WORK_SHARE) * self._stats.work + WORK
+        queue.stop_growing()
+        queue.plunge_into(Node(-math.inf, depth=1))
+        loop = self._new_loop(queue, Domain(box, self._problem.form.integer))
+        loop.run(lambda: self._stats.work < deadline)

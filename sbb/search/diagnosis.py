@@ -16,15 +16,15 @@ def why_not_unbounded(objective: float | None) -> str:
     )
 
 
-def why_unproven(strong: ExtendedFormulation, options: Options) -> str:
+def why_unproven(extended: ExtendedFormulation, options: Options) -> str:
     if options.mode == "local":
         return "mode=local seeks no proof."
-    if options.algorithm != "auto" and not strong.convex:
+    if options.algorithm != "auto" and not extended.convex:
         return "The model is not proved convex, so only algorithm=auto can prove its optimum."
-    if names := unbounded_variables(strong):
+    if names := unbounded_variables(extended):
         more = f" and {len(names) - MOST_NAMES} more" if len(names) > MOST_NAMES else ""
         return f"Give finite bounds to {', '.join(names[:MOST_NAMES])}{more}."
     return (
-        "Some region can't be split or bounded any further: look for a pole, a jump, the edge of"
+        "Some node can't be split or bounded any further: look for a pole, a jump, the edge of"
         " a function's domain, or bad scaling."
     )

@@ -5,111 +5,122 @@ tangents that its solution rests on join the master. For a linear model that is 
 """
 
 import math
-from collections.abc import Callable
 
 import numpy as np
 
-from sbb.arrays import Floats, flags
-from sbb.heuristics.fix_and_solve import fix_and_solve
-from sbb.heuristics.toolkit import Toolkit, copy_of
+from sbb.arrays import Floats
+from sbb.domain.domain import copy_of
+from sbb.heuristics.fix_and_solve import FixAndSolve
+from sbb.heuristics.heuristic import SpareLp
+from sbb.heuristics.incumbent import Incumbent
 from sbb.lp.mip import MipTask, solve_mip
 from sbb.lp.relaxation_kernel import separate_terms
 from sbb.lp.row_buffer import empty_buffer
-from sbb.lp.row_buffer_kernel import WarmStart, add_row, rows_in
-from sbb.search.bounding import Bounder
-from sbb.search.node_queue import RegionTree
-from sbb.standard.form_kernel import is_curved
+from sbb.lp.row_buffer_kernel import RowBuffer, WarmStart, add_row, rows_in
+from sbb.problem import Problem
+from sbb.search.context import SolveContext
+from sbb.search.debug_point import DebugPoint
+from sbb.search.node_queue import NodeQueue
+from sbb.standard.box_kernel import narrow_columns
+from sbb.standard.form_kernel import Box, is_curved
+from sbb.tolerances import MIP_DUAL_TOLERANCE, ROUGH_TERM_VIOLATION
 
 MIP_BOUND = "a bound from HiGHS's MIP solver"
-HEAD_START = 500_000  # work for the tree on a linear model: its proofs rest on no tolerance
-PATIENCE = 8  # master solves in a row that gain nothing, before the tree takes over again
+HEAD_START = 500_000  # The tree gets this work on a linear model, as its proofs are checked.
+MOST_STALLS = 8  # After this many master solves in a row without a gain, the tree takes over again.
 MOST_POINTS = 6  # of one master solve
 SUBPROBLEM_ROUNDS = 30
 # HiGHS's bound is taken only where its tolerances can't move it by more than the gap.
-DUAL_TOLERANCE = 1e-7  # It takes a smaller reduced cost as zero, however far the column can move.
 SMALLEST_COST, LARGEST_COST = 1e-5, 1e9
 SMALLEST_ENTRY = 1e-7
 LARGEST_ENTRY = 1e5  # A larger entry turns its integrality tolerance into 0.1.
 LARGEST_TERM = 1e8  # Above this, rounding in a row's activity nears its feasibility tolerance.
 
 
-def starts_after(kit: Toolkit) -> float:
-    """The work after which outer approximation takes over from the tree; inf for never."""
-    algorithm, form = kit.options.algorithm, kit.form
-    if not len(kit.integers) or kit.options.mode == "local" or algorithm in ("lp_nlp", "nlp"):
-        return math.inf
-    if algorithm == "oa":
-        return 0.0
-    curved = flags([is_curved(kind) for kind in form.terms.kind.tolist()])
-    linear = not (form.nonconvex.any() or form.needed[curved].any())
-    return kit.stats.work + HEAD_START if linear else math.inf
-
-
 class OuterApproximation:
-    def __init__(
-        self, kit: Toolkit, bounder: Bounder, tree: RegionTree, warm_start: WarmStart
-    ) -> None:
-        self._kit, self._bounder, self._tree, self._warm_start = kit, bounder, tree, warm_start
-        self._box = copy_of(tree.root_box)
-        kit.lp.load(self._box, warm_start)
-        buffer = kit.lp.buffer
-        self._master = empty_buffer(len(buffer.key) + 50_000, len(buffer.rows.value) + 150_000)
-        lengths = np.diff(buffer.rows.start[: kit.lp.row_count + 1])
-        # HiGHS makes its own cuts, so of ours it gets only the short ones, such as tangents.
-        for row in np.flatnonzero((buffer.key[: len(lengths)] >= 0) | (lengths <= 3)).tolist():
-            add_row(buffer.rows, row, self._master, self._box)
+    """It runs at most once in a tree, and raises the queue's global bound."""
 
-    def run(self, pause: Callable[[], None]) -> None:
-        """Raise the tree's overall bound, until that is enough or stops rising."""
-        known = self._tree.open_bound()
-        if self._kit.options.algorithm == "auto" and not self._is_within_tolerances(known):
+    def __init__(
+        self,
+        problem: Problem,
+        queue: NodeQueue,
+        spare_lp: SpareLp,
+        incumbent: Incumbent,
+        fixer: FixAndSolve,
+        debug: DebugPoint,
+        context: SolveContext,
+    ) -> None:
+        self._problem, self._queue, self._spare_lp = problem, queue, spare_lp
+        self._incumbent, self._fixer, self._debug, self._context = incumbent, fixer, debug, context
+        self._due = _starts_after(problem, context)
+
+    def is_due(self) -> bool:
+        return self._context.stats.work >= self._due
+
+    def run(self, root_box: Box, warm_start: WarmStart) -> None:
+        """Iterate until the bound reaches the target or stops rising."""
+        queue, incumbent, context = self._queue, self._incumbent, self._context
+        self._due, self._box, self._warm_start = math.inf, copy_of(root_box), warm_start
+        self._master = self._first_master()
+        if context.options.algorithm == "auto" and not self._is_trusted(queue.open_bound()):
             return
-        with self._kit.stats.technique("outer approximation") as record:
-            tree, incumbent, idle = self._tree, self._kit.incumbent, 0
-            while tree.overall_bound < self._bounder.target() and idle < PATIENCE:
-                value, bound = incumbent.value, tree.overall_bound
+        with context.stats.technique("outer approximation") as record:
+            stalls = 0
+            while queue.global_bound < incumbent.target and stalls < MOST_STALLS:
+                value, bound = incumbent.value, queue.global_bound
                 if not self._iterate():
                     break
-                step = 1e-3 * min(value - bound, abs(tree.overall_bound) + 1)
-                gained = tree.overall_bound - bound > step or incumbent.gained_since(value)
+                step = 1e-3 * min(value - bound, abs(queue.global_bound) + 1)
+                gained = queue.global_bound - bound > step or incumbent.gained_since(value)
                 record.count_gains(gained)
-                idle = 0 if gained else idle + 1
-                pause()
+                stalls = 0 if gained else stalls + 1
+                context.periodic_tasks()
+
+    def _first_master(self) -> RowBuffer:
+        lp = self._spare_lp()
+        lp.load(self._box, self._warm_start)
+        buffer = lp.buffer
+        master = empty_buffer(len(buffer.key) + 50_000, len(buffer.rows.value) + 150_000)
+        lengths = np.diff(buffer.rows.start[: lp.row_count + 1])
+        # HiGHS makes its own cuts, so of ours it gets only the short ones, such as tangents.
+        for row in np.flatnonzero((buffer.key[: len(lengths)] >= 0) | (lengths <= 3)).tolist():
+            add_row(buffer.rows, row, master, self._box)
+        return master
 
     def _iterate(self) -> bool:
         """Solve the master once, and the subproblems of its points. True if that led anywhere."""
-        kit, master, incumbent = self._kit, self._master, self._kit.incumbent
-        before, target = (int(rows_in(master)), incumbent.value), self._bounder.target()
-        start = None if incumbent.point is None else kit.lift(incumbent.point)
-        task = MipTask(master, kit.lp.objective, self._box, kit.integers, target, start)
-        gaps = self._bounder.gaps
+        problem, master, incumbent = self._problem, self._master, self._incumbent
+        stats, limits, gaps = self._context.stats, self._context.limits, incumbent.gaps
+        before, cost = (int(rows_in(master)), incumbent.value), self._spare_lp().objective
+        start = None if incumbent.point is None else problem.lift(incumbent.point)
+        task = MipTask(master, cost, self._box, problem.integers, incumbent.target, start)
         settings = {"mip_rel_gap": 0.5 * gaps.relative, "mip_abs_gap": 0.5 * gaps.absolute}
-        result = solve_mip(task, settings, kit.stats, kit.limits)
+        result = solve_mip(task, settings, stats, limits)
         for x in result.points[:MOST_POINTS]:
             incumbent.offer(x, "outer approximation")
         # Only the tree proves infeasibility.
-        trusted = result.bound < math.inf and self._is_within_tolerances(result.bound)
-        if trusted and result.bound > self._tree.overall_bound:
-            kit.stats.count_tolerance_step(MIP_BOUND)
-            self._bounder.debug.enter(self._box)
-            self._bounder.debug.after_bounding("the master", master, result.bound, incumbent.cutoff)
-            self._tree.overall_bound = result.bound
-        kit.limits.check()
+        trusted = result.bound < math.inf and self._is_trusted(result.bound)
+        if trusted and result.bound > self._queue.global_bound:
+            stats.count_tolerance_step(MIP_BOUND)
+            self._debug.enter(self._box)
+            self._debug.after_bounding("the master", master, result.bound, incumbent.cutoff)
+            self._queue.raise_global_bound(result.bound)
+        limits.check()
         for x in result.points[:MOST_POINTS]:
             self._refine(x)
         return trusted and result.finished and before != (int(rows_in(master)), incumbent.value)
 
-    def _is_within_tolerances(self, bound: float) -> bool:
+    def _is_trusted(self, bound: float) -> bool:
         """Whether HiGHS's answer on the master can be taken for a bound of about this size."""
-        rows, (lower, upper), cost = self._master.rows, self._box, self._kit.lp.objective
+        rows, (lower, upper), cost = self._master.rows, self._box, self._spare_lp().objective
         end, widths = rows.start[rows_in(self._master)], upper - lower
         columns, entries = rows.column[:end], np.abs(rows.value[:end])
         used = cost != 0
         used[columns] = True
         costs, sizes = np.abs(cost[(cost != 0) & (widths > 0)]), np.maximum(-lower, upper)[columns]
-        drift = DUAL_TOLERANCE * widths[used & (widths > 1)].sum()
+        drift = MIP_DUAL_TOLERANCE * widths[used & (widths > 1)].sum()
         return bool(
-            drift <= bound - self._bounder.gaps.target(bound)
+            drift <= bound - self._incumbent.gaps.target(bound)
             and ((SMALLEST_COST <= costs) & (costs <= LARGEST_COST)).all()
             and (entries[widths[columns] > 0] <= LARGEST_ENTRY).all()
             and ((entries >= SMALLEST_ENTRY) | (sizes <= 1e4)).all()
@@ -117,19 +128,37 @@ class OuterApproximation:
         )
 
     def _refine(self, x: Floats) -> None:
-        kit, lp, box = self._kit, self._kit.lp, self._box
-        if not separate_terms(kit.form, box, x, self._master, 1e-6):
+        """Solve the subproblem of x's integers by tangents, and keep the binding ones."""
+        lp, form, integers, box = (
+            self._spare_lp(),
+            self._problem.form,
+            self._problem.integers,
+            self._box,
+        )
+        if not separate_terms(form, box, x, self._master, ROUGH_TERM_VIOLATION):
             return
-        fixed = copy_of(box)
-        kit.fix(fixed, kit.integers, np.rint(x[kit.integers]))
+        fixed, assignment = copy_of(box), np.rint(x[integers])
+        narrow_columns(form.integer, fixed, integers, assignment, assignment)
         lp.load(box, self._warm_start)
-        standing = lp.row_count
+        first_cut = lp.row_count
         lp.update_bounds(fixed)
         for _ in range(SUBPROBLEM_ROUNDS):
             value, rows = lp.solve(), lp.row_count
-            if not (lp.solved and separate_terms(kit.form, box, lp.x, lp.buffer, 1e-6)):
+            if not (lp.solved and separate_terms(form, box, lp.x, lp.buffer, ROUGH_TERM_VIOLATION)):
                 break
-        for row in (standing + np.flatnonzero(lp.duals.rows[standing:rows])).tolist():
+        for row in (first_cut + np.flatnonzero(lp.duals.rows[first_cut:rows])).tolist():
             add_row(lp.buffer.rows, row, self._master, box)
-        if lp.solved and value < self._bounder.target():
-            fix_and_solve(kit, kit.model_box, lp.x, "outer approximation")
+        if lp.solved and value < self._incumbent.target:
+            self._fixer.run(lp.x, "outer approximation")
+
+
+def _starts_after(problem: Problem, context: SolveContext) -> float:
+    """The work after which outer approximation takes over from the tree; inf for never."""
+    options, form = context.options, problem.form
+    if context.is_worker or not len(problem.integers) or options.mode == "local":
+        return math.inf
+    if options.algorithm != "auto":
+        return 0.0 if options.algorithm == "oa" else math.inf
+    needed = form.terms.kind[form.needed != 0].tolist()
+    linear = problem.extended.convex and not any(map(is_curved, needed))
+    return context.stats.work + HEAD_START if linear else math.inf

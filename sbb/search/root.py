@@ -1,8 +1,6 @@
-"""The root region, where every technique is worth more effort than further down."""
+"""The root node, where every technique is worth more effort than further down."""
 
-import dataclasses
 import math
-from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
@@ -10,213 +8,219 @@ import numpy as np
 from sbb.arrays import Floats
 from sbb.cuts.families import cut_families
 from sbb.cuts.implied_bound_cuts import implication_cuts
+from sbb.cuts.separator import Separator
+from sbb.domain.domain import Domain
 from sbb.domain.learned_bounds_kernel import Lessons
-from sbb.domain.probing import probe_binaries, trimmed
 from sbb.domain.probing_kernel import Implications
-from sbb.domain.shaving import shave
-from sbb.heuristics.fix_and_solve import fix_and_solve
+from sbb.heuristics.heuristic import SolvedNode
+from sbb.heuristics.incumbent import Incumbent
 from sbb.heuristics.schedule import Schedule
-from sbb.heuristics.toolkit import Toolkit, Visit
+from sbb.heuristics.start_point import RootStart
 from sbb.lp.row_buffer_kernel import RowBuffer, WarmStart
-from sbb.search.bounding import Bounder
-from sbb.search.node_queue import RegionTree
-from sbb.standard.box_kernel import copy_box
+from sbb.problem import Problem
+from sbb.search.branching_kernel import only_convex_terms_are_violated
+from sbb.search.context import SolveContext
+from sbb.search.node_loop import CONVEX_ROUNDS
+from sbb.search.node_lp import NodeLp
+from sbb.search.node_queue import NodeQueue
+from sbb.search.propagation import DomainPropagation
 from sbb.standard.form_kernel import Box
+from sbb.tolerances import INTEGRALITY
 
+# Cut rounds end after this many, or once this many have each closed under this share of the gap.
+CUT_ROUNDS, MOST_STALLS, CUT_PROGRESS = 40, 3, 0.003
+PURGE_INTERVAL = 4  # cut rounds between two removals of slack cuts
+LONG_ROOT = 300_000  # After this much work, heuristics run between cut rounds too.
 LOCAL_ROUNDS = 10  # of all heuristics, in local mode
-LONG_ROOT = 300_000  # work
-LARGE_LP = 100_000  # entries; a local solve is then tried before the first LP
-SHAVING_WORK = 20_000
-OBBT_ROUNDS = 10
-OBBT_WORK = 400_000
-OBBT_PROGRESS = 0.1  # the share of the gap that a round must close to earn another
+OBBT_ROUNDS, OBBT_WORK = 10, 400_000
+OBBT_PROGRESS = 0.1  # A round must close this share of the gap to earn another.
 
 
-class Findings(NamedTuple):
+class RootResults(NamedTuple):
     """What the root has found out, for workers to start from."""
 
     box: Box
     warm_start: WarmStart
     cuts: RowBuffer
     implications: Implications | None
-    lessons: Lessons
-    lazy_rows: bool
+    learned_bounds: Lessons
+    has_lazy_rows: bool
     x: Floats
 
 
 class Root:
-    """Each step returns whether the region is still open."""
+    """It works on the queue's current node. Each step returns whether that is still open."""
 
     def __init__(
         self,
-        kit: Toolkit,
-        bounder: Bounder,
-        schedule: Schedule,
-        tree: RegionTree,
-        pause: Callable[[], None],
+        problem: Problem,
+        queue: NodeQueue,
+        domain: Domain,
+        propagation: DomainPropagation,
+        lp: NodeLp,
+        separator: Separator,
+        heuristics: Schedule,
+        start: RootStart,
+        incumbent: Incumbent,
+        context: SolveContext,
     ) -> None:
-        self._kit, self._bounder, self._schedule, self._tree = kit, bounder, schedule, tree
-        self._pause = pause
+        self._problem, self._queue, self._domain, self._box = problem, queue, domain, domain.box
+        self._propagation, self._lp, self._separator = propagation, lp, separator
+        self._heuristics, self._start, self._incumbent = heuristics, start, incumbent
+        self._options, self._stats = context.options, context.stats
+        self._periodic_tasks = context.periodic_tasks
         self._implications: Implications | None = None
-        self._box, self._lp = tree.box, bounder.lp
-        self.warm_start: WarmStart = bounder.lp.cold_start
-        self.bound = -math.inf
+        self._bound = -math.inf
 
-    def strengthen(self) -> bool:
-        self._try_start_point()
-        self._bounder.interlude = self._look_for_points
-        if self._kit.options.mode == "local":
-            is_open = self._relax(cuts=False) and self._run_all_heuristics()
+    def solve(self) -> bool:
+        self._start.try_before_lp()
+        is_open = self._relax(families=False)
+        if self._options.mode == "local":
+            is_open = is_open and self._run_all_heuristics()
         else:
-            steps = self._probe, self._cut, self._shave, self._tighten
-            is_open = self._relax(cuts=False) and all(step() for step in steps)
-        copy_box(self._box, self._tree.root_box)
-        self._schedule.root = dataclasses.replace(self.visit(), box=self._tree.root_box)
+            is_open = is_open and self._probe() and self._cut() and self._shave() and self._obbt()
+        self._domain.make_global()
+        self._heuristics.set_root(self.solved_node()._replace(box=self._domain.root_box))
         return is_open
 
-    def findings(self) -> Findings:
-        bounder, visit = self._bounder, self._schedule.root
-        assert visit is not None
-        return Findings(
-            self._tree.root_box,
-            self.warm_start,
-            bounder.separator.pooled_cuts(),
+    def results(self) -> RootResults:
+        root = self._heuristics.root
+        assert root is not None
+        return RootResults(
+            self._domain.root_box,
+            self._lp.root_warm_start,
+            self._separator.pooled_cuts(),
             self._implications,
-            bounder.learned.lessons,
-            bounder.lazy_rows,
-            visit.x,
+            self._propagation.learned.lessons,
+            self._lp.has_lazy_rows,
+            root.x,
         )
 
-    def adopt(self, found: Findings) -> None:
-        """Take another process's findings in place of `strengthen`."""
-        bounder, box = self._bounder, self._tree.root_box
-        copy_box(found.box, box)
-        self.warm_start, bounder.lazy_rows = found.warm_start, found.lazy_rows
-        bounder.learned.lessons = found.lessons
-        bounder.separator.pool_cuts(found.cuts, box)
-        if found.implications is not None:
-            self._use_implications(found.implications, box)
-        self._add_cut_families()
-        self._schedule.root = Visit(box, found.x, found.warm_start, False)
+    def adopt(self, found: RootResults) -> None:
+        """Take another process's results in place of `solve`."""
+        box = self._domain.root_box
+        self._domain.set_root(found.box)
+        self._lp.adopt_root(found.warm_start, found.has_lazy_rows)
+        self._propagation.learned.lessons = found.learned_bounds
+        self._separator.pool_cuts(found.cuts, box)
+        self._implications = found.implications
+        self._add_cut_families(box)
+        self._heuristics.set_root(SolvedNode(box, found.x, found.warm_start, False))
 
-    def scout(self) -> bool:
-        """Work for a spare core: give the next heuristic a turn. False if none can run."""
-        bounder = self._bounder
-        copy_box(self._tree.root_box, self._box)
-        bounder.debug.enter(self._box)
-        bound = bounder.bound_region(self._box, self.warm_start, 1)
-        if bound >= bounder.target():
+    def solved_node(self) -> SolvedNode:
+        x, integers = np.clip(self._lp.relaxation.x, *self._box), self._problem.integers
+        integral = not (np.abs(x[integers] - np.rint(x[integers])) > INTEGRALITY).any()
+        return SolvedNode(self._box, x, self._lp.root_warm_start, integral)
+
+    def _relax(self, families: bool = True) -> bool:
+        """Propagate, solve, separate, run heuristics, and fix by reduced costs."""
+        lp, box, propagation = self._lp, self._box, self._propagation
+        self._periodic_tasks()
+        if not propagation.propagate(box):
+            return self._raise_bound(math.inf)
+        by_intervals = propagation.interval_bound(box)
+        by_lp = self._separate(
+            lp.solve(box, lp.root_warm_start, at_root=True), by_intervals, families
+        )
+        if not self._raise_bound(self._incumbent.grid.round_up(max(by_lp, by_intervals))):
             return False
-        self.warm_start = self._lp.warm_start()
-        return self._schedule.run_next(self.visit())
+        lp.keep_as_root()
+        node = self.solved_node()
+        self._heuristics.try_lp_point(node.x)
+        if self._is_open():
+            self._heuristics.run_due(node, at_root=True)
+        if self._is_open():
+            self._start.solve_once()
+        propagation.fix_by_reduced_costs(box, lp.relaxation, lp.value)
+        if families and lp.value > -math.inf and self._options.uses("learned_bounds"):
+            propagation.learned.learn(lp.relaxation)
+        return self._is_open()
 
-    def _look_for_points(self) -> None:
+    def _separate(self, bound: float, by_intervals: float, families: bool) -> float:
+        """The root's cut loop. Without `families`, only tangents refine the LP."""
+        lp, problem, incumbent = self._lp.relaxation, self._problem, self._incumbent
+        stalls = 0
+        self._queue.raise_bound(bound)
+        for number in range(1, CUT_ROUNDS + CONVEX_ROUNDS):
+            if max(bound, by_intervals) >= incumbent.target or not lp.solved:
+                break
+            stalled = number > CUT_ROUNDS or stalls >= MOST_STALLS
+            if stalled and not only_convex_terms_are_violated(problem.form, problem.integers, lp.x):
+                break
+            if number % PURGE_INTERVAL == 0:
+                self._lp.remove_slack_cuts(self._box)
+                self._between_cut_rounds()
+            uses_families = families and not stalled and lp.solved
+            if not self._separator.separate(0, incumbent.value - bound, uses_families):
+                break
+            value = self._lp.resolve("the cuts")
+            gap = min(incumbent.target - bound, abs(bound) + 1.0)
+            stalls += not value - bound > CUT_PROGRESS * gap
+            bound = max(bound, value)
+            self._queue.raise_bound(bound)  # A limit may strike before the rounds are over.
+        return bound
+
+    def _between_cut_rounds(self) -> None:
         """Rounds of cuts can be long, and the heuristics must not starve meanwhile."""
-        self._pause()
-        if self._lp.solved and self._kit.stats.work > LONG_ROOT:
-            self.warm_start = self._lp.warm_start()
-            self._schedule.visit(self.visit())
+        self._periodic_tasks()
+        if self._lp.relaxation.solved and self._stats.work > LONG_ROOT:
+            self._lp.keep_as_root()
+            self._heuristics.run_due(self.solved_node())
 
     def _run_all_heuristics(self) -> bool:
         for _ in range(LOCAL_ROUNDS):
-            if not (self._schedule.run_all(self.visit()) and self._is_open(self.bound)):
+            if not (self._heuristics.run_all(self.solved_node()) and self._is_open()):
                 break
-        return self._is_open(self.bound)
-
-    def visit(self) -> Visit:
-        x = np.clip(self._lp.x, *self._box)
-        distance = np.abs(x[self._kit.integers] - np.rint(x[self._kit.integers]))
-        return Visit(self._box, x, self.warm_start, not (distance > 1e-6).any())
-
-    def _try_start_point(self) -> None:
-        kit, variables = self._kit, self._kit.standard.variables
-        self._start: Floats | None = None
-        if any(variable.start is not None for variable in variables):
-            given = np.array([variable.start or 0.0 for variable in variables] + [1.0])
-            self._start = kit.lift(np.clip(given, *(side[: len(given)] for side in kit.model_box)))
-            kit.incumbent.offer(self._start, "start point")
-        if len(kit.form.rows.value) + 10 * len(kit.form.needed) > LARGE_LP:
-            start = kit.lift(np.clip(0.0, *kit.model_box)) if self._start is None else self._start
-            kit.incumbent.offer(start, "start point")
-            fix_and_solve(kit, kit.model_box, start, "start point")
-
-    def _relax(self, cuts: bool = True) -> bool:
-        self._pause()
-        if not self._bounder.propagate(self._box):
-            return self._is_open(math.inf)
-        if not self._is_open(self._bounder.bound(self._box, self.warm_start, 0, cuts)):
-            return False
-        self.warm_start = self._lp.warm_start()
-        visit = self.visit()
-        self._schedule.try_lp_point(visit.x)
-        if self._is_open(self.bound):
-            self._schedule.visit(visit, at_root=True)
-        if self._start is not None and self._is_open(self.bound):
-            fix_and_solve(self._kit, self._kit.model_box, self._start, "start point")
-            self._start = None
-        self._bounder.tighten_by_duals(self._box)
-        if cuts and self._bounder.value > -math.inf and self._kit.options.uses("learned_bounds"):
-            self._bounder.learned.learn(self._lp)
-        return self._is_open(self.bound)
-
-    def _is_open(self, bound: float) -> bool:
-        self.bound = self._tree.raise_bound(bound)
-        return self.bound < self._bounder.target()
+        return self._is_open()
 
     def _probe(self) -> bool:
-        kit, box, cutoff = self._kit, self._box, self._kit.incumbent.cutoff
-        if not (kit.options.uses("probing") and len(kit.integers)):
+        if not (self._options.uses("probing") and len(self._problem.integers)):
             return True
-        found = probe_binaries(kit.propagator, box, kit.integers, cutoff, kit.stats)
-        self._bounder.debug.after_tightening("probing", box, found is not None, cutoff)
-        if found is None:
-            return self._is_open(math.inf)
-        self._use_implications(trimmed(found), box)
-        return True
-
-    def _use_implications(self, found: Implications, box: Box) -> None:
-        self._implications = found
-        self._bounder.separator.add_families(implication_cuts(found, box, self._kit.form.integer))
+        self._implications = self._propagation.probe(self._box)
+        return self._implications is not None or self._raise_bound(math.inf)
 
     def _cut(self) -> bool:
-        self._add_cut_families()
+        self._add_cut_families(self._box)
         return self._relax()
 
-    def _add_cut_families(self) -> None:
-        kit = self._kit
-        families = cut_families(kit.standard, self._lp, kit.integers, kit.options, kit.stats)
-        self._bounder.separator.add_families(families)
+    def _add_cut_families(self, box: Box) -> None:
+        problem, lp = self._problem, self._lp.relaxation
+        if self._implications is not None:
+            self._separator.add_families(
+                implication_cuts(self._implications, box, problem.form.integer)
+            )
+        self._separator.add_families(
+            cut_families(problem.standard, lp, problem.integers, self._options, self._stats)
+        )
 
     def _shave(self) -> bool:
-        kit, columns, cutoff = (
-            self._kit,
-            self._bounder.nonconvex_arguments,
-            self._kit.incumbent.cutoff,
-        )
-        if not (len(columns) and kit.options.uses("shaving")):
+        if not (len(self._propagation.nonconvex_arguments) and self._options.uses("shaving")):
             return True
-        feasible = shave(kit.propagator, self._box, columns, cutoff, kit.stats, SHAVING_WORK)
-        self._bounder.debug.after_tightening("shaving", self._box, feasible, cutoff)
-        return feasible or self._is_open(math.inf)
+        return self._propagation.shave(self._box) or self._raise_bound(math.inf)
 
-    def _tighten(self) -> bool:
+    def _obbt(self) -> bool:
         """Rounds of OBBT on the arguments of nonconvex terms, each followed by a new LP."""
-        kit, columns = self._kit, self._bounder.nonconvex_arguments
-        record = kit.stats.technique("obbt")
-        for number in range(OBBT_ROUNDS if len(columns) and kit.options.uses("obbt") else 0):
-            work, before, gains, cutoff = (
-                record.budget(0.0, OBBT_WORK),
-                self.bound,
-                record.gains,
-                kit.incumbent.cutoff,
-            )
-            if work <= 0 or not self._lp.solved:
+        if not (len(self._propagation.nonconvex_arguments) and self._options.uses("obbt")):
+            return True
+        record, lp, incumbent = self._stats.technique("obbt"), self._lp.relaxation, self._incumbent
+        for number in range(OBBT_ROUNDS):
+            work = record.budget(0.0, OBBT_WORK)
+            if work <= 0 or not lp.solved:
                 break
-            feasible = self._bounder.optimise_bounds(self._box, 0.7 * work, at_root=True)
-            if not (self._relax() if feasible else self._is_open(math.inf)):
+            before, gains, cutoff = self._bound, record.gains, incumbent.cutoff
+            feasible = self._propagation.optimise_bounds(self._box, lp, 0.7 * work, at_root=True)
+            if not (self._relax() if feasible else self._raise_bound(math.inf)):
                 return False
-            gap = min(kit.incumbent.value - before, abs(before) + 1e-3)
-            stalled = number > 0 and not self.bound - before > OBBT_PROGRESS * gap
-            if (stalled or record.gains == gains) and kit.incumbent.cutoff == cutoff:
+            gap = min(incumbent.value - before, abs(before) + 1e-3)
+            stalled = number > 0 and not self._bound - before > OBBT_PROGRESS * gap
+            if (stalled or record.gains == gains) and incumbent.cutoff == cutoff:
                 break
         return True
+
+    def _raise_bound(self, bound: float) -> bool:
+        """Returns whether the root is still open."""
+        self._bound = self._queue.raise_bound(bound)
+        return self._is_open()
+
+    def _is_open(self) -> bool:
+        return self._bound < self._incumbent.target

@@ -2,9 +2,9 @@
 
 import math
 
-TOWARDS_MIDDLE = 0.5  # the weight of the midpoint, against the LP's value
-CLEARANCE = 0.2  # the least share of the interval that each part gets
-WIDE = 1e6  # an interval that spans this many times its inner end is split geometrically
+TOWARDS_MIDDLE = 0.5  # This is the weight of the midpoint, against the LP's value.
+CLEARANCE = 0.2  # Each part gets at least this share of the interval.
+WIDE = 1e6  # An interval that spans this many times its inner end is split geometrically.
 
 
 def split_point(lower: float, upper: float, value: float, special: float | None) -> float:
@@ -16,7 +16,7 @@ def split_point(lower: float, upper: float, value: float, special: float | None)
     if upper - lower > WIDE * scale:
         if lower < -scale and upper > scale:
             return 0.0
-        # Rays are cut ever further out, so that any finite point is reached in a few steps.
+        # The splits go ever further out, so that any finite point is reached in a few steps.
         reach = max(10.0 * scale, scale**1.5)
         if upper - lower < math.inf:
             reach = max(reach, math.sqrt(scale * min(upper - lower, 1e12 * scale)))

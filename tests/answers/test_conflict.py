@@ -16,7 +16,7 @@ from sbb.limits import Limits
 from sbb.model.check import Checker
 from sbb.options import Options
 from sbb.result import Observer, Status
-from sbb.solver import search_once
+from sbb.solver import search_model
 from tests.support.sketch import Sketch
 
 ONE_CORE = Options(threads=1)
@@ -32,7 +32,7 @@ def planted(model):
 
 def is_infeasible(model, members):
     part, _ = restricted(model, members)
-    return search_once(part, ONE_CORE, Limits(60), Observer()).status is Status.INFEASIBLE
+    return search_model(part, ONE_CORE, Limits(60), Observer()).status is Status.INFEASIBLE
 
 
 @pytest.mark.parametrize("kind", KINDS)
@@ -41,9 +41,9 @@ def test_few_searches_see_the_large_model(kind, monkeypatch):
 
     def counting(model, *arguments):
         sizes.append(len(model.constraints))
-        return search_once(model, *arguments)
+        return search_model(model, *arguments)
 
-    monkeypatch.setattr(conflict, "search_once", counting)
+    monkeypatch.setattr(conflict, "search_model", counting)
     model = flatten(infeasible_model(kind, 200))
     found = explain(model, ONE_CORE)
     assert found.irreducible and rows_of(found) <= planted(model)

@@ -85,18 +85,18 @@ def test_it_resumes_with_any_number_of_workers(file, eager_workers):
     assert_optimal(sbb.solve(model, resume=file, threads=3), optimum)
 
 
-def test_a_stop_before_the_regions_are_restored_keeps_them(file):
+def test_a_stop_before_the_nodes_are_restored_keeps_them(file):
     model, _ = sequence()
     sbb.solve(model, checkpoint=file, node_limit=50)
-    regions = len(read_checkpoint(file).blocks[0].regions.regions)
+    nodes = len(read_checkpoint(file).blocks[0].open_nodes.records)
     sbb.solve(model, checkpoint=file, resume=file, time_limit=0)
-    assert len(read_checkpoint(file).blocks[0].regions.regions) == regions > 1
+    assert len(read_checkpoint(file).blocks[0].open_nodes.records) == nodes > 1
 
 
 @pytest.mark.parametrize("options", [[], ["presolve=0"]])
 def test_version_1_opens_whole(tmp_path, options):
     saved = read_checkpoint(VERSION_1.with_suffix(".ckpt"))
-    assert saved.nodes == 40 and len(saved.blocks[0].regions.regions) > 10
+    assert saved.nodes == 40 and len(saved.blocks[0].open_nodes.records) > 10
     resume = f"resume={VERSION_1}.ckpt"
     at_once = solved(f"{VERSION_1}.nl", tmp_path, resume, "node_limit=0", *options)
     assert at_once["x"] == saved.point.tolist() and at_once["bound"] >= saved.bound

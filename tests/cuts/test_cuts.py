@@ -18,8 +18,8 @@ from sbb.lp.row_buffer_kernel import add_row, rows_in
 from sbb.model.check import Checker
 from sbb.nlp.evaluator import Lifter
 from sbb.options import Options
+from sbb.problem import integer_columns
 from sbb.reformulate.core import to_core
-from sbb.search.setting import integer_columns
 from sbb.standard.sides import with_sides
 from sbb.standard.standardize import standardize
 from sbb.statistics import Statistics

@@ -1,6 +1,5 @@
 """Several processes give the answer of one, whatever becomes of them."""
 
-import math
 import os
 import pickle
 import signal
@@ -8,16 +7,12 @@ import subprocess
 import sys
 from pathlib import Path
 
-import numpy as np
 import pytest
 
 import sbb
-from sbb.lp.row_buffer_kernel import WarmStart
+from sbb.parallel.coordinator import Coordinator
 from sbb.parallel.processes import ProcessPool
-from sbb.parallel.team import Team
-from sbb.search.node_queue import Branch, Region, RegionTree
-from sbb.search.parcel import pack, unpack
-from sbb.standard.form_kernel import Box
+from sbb.search.node_queue import NodeQueue
 from sbb.system import cores
 from tests.support.command import SBB
 from tests.support.long_models import MODELS, assert_optimal, endless, scattering, sequence
@@ -72,7 +67,7 @@ def test_a_cgroups_quota_limits_the_cores(tmp_path, monkeypatch, membership, fil
 
 
 def test_a_small_model_starts_no_worker(monkeypatch):
-    monkeypatch.setattr("sbb.solver.SOLO", 60.0)
+    monkeypatch.setattr("sbb.driver.WORKER_DELAY", 60.0)
     assert "workers" not in sbb.solve(sbb.read("nlfiles/pooling.nl"), threads=4).statistics
 
 
@@ -91,18 +86,18 @@ def test_the_node_limit_counts_the_workers_nodes(eager_workers):
 
 @on_linux
 @pytest.mark.parametrize("fate", [signal.SIGKILL, signal.SIGSTOP])
-def test_the_regions_of_a_killed_or_hanging_worker_are_searched(eager_workers, monkeypatch, fate):
-    send, struck = Team._send, []
+def test_the_nodes_of_a_killed_or_hanging_worker_are_searched(eager_workers, monkeypatch, fate):
+    send, struck = Coordinator._send, []
 
-    def sabotaged(team, worker, block, regions, nodes):
-        if regions and len(struck) < 2:
-            struck.append(team._pool._children[worker]._process.pid)
+    def sabotaged(coordinator, worker, block, nodes, limit):
+        if nodes and len(struck) < 2:
+            struck.append(coordinator._pool._children[worker]._process.pid)
             os.kill(struck[-1], fate)
-            team._patience = 0.5
-        send(team, worker, block, regions, nodes)
-        team._patience = 60
+            coordinator._timeout = 0.5
+        send(coordinator, worker, block, nodes, limit)
+        coordinator._timeout = 60
 
-    monkeypatch.setattr(Team, "_send", sabotaged)
+    monkeypatch.setattr(Coordinator, "_send", sabotaged)
     model, optimum = sequence(13)
     bounds = []
     result = sbb.solve(model, threads=2, callback=lambda progress: bounds.append(progress.bound))
@@ -119,13 +114,13 @@ def test_the_coordinator_goes_on_alone_if_no_worker_starts(eager_workers, monkey
     assert "Workers keep failing" in caplog.text
 
 
-def test_the_coordinator_gives_up_on_workers_that_fail_at_every_region(
+def test_the_coordinator_gives_up_on_workers_that_fail_at_every_node(
     eager_workers, monkeypatch, caplog
 ):
     submit = ProcessPool.submit
 
     def failing(pool, worker, task, papers):
-        if len(pickle.loads(task).regions.regions):
+        if len(pickle.loads(task).open_nodes.records):
             raise ConnectionError
         return submit(pool, worker, task, papers)
 
@@ -173,39 +168,14 @@ def test_a_script_needs_no_main_guard(tmp_path):
     assert (run.stdout, run.stderr) == ("begun\nTrue False\n", "")
 
 
-def test_the_bound_includes_lent_regions():
-    tree = RegionTree(Box(np.zeros(1), np.ones(1)), np.zeros(1, bool))
-    tree.clear()
-    for bound in (4.0, 2.0, 1.0, 3.0, 9.0):
-        tree.add(Region(bound, depth=1, branch=Branch(0, True, 0.5)))
-    assert [region.bound for region in tree.lend(0, 5, target=5.0)] == [1.0, 3.0]
-    assert (tree.open_bound(), tree.own_bound(), len(tree)) == (1.0, 2.0, 5)
-    assert len(tree.end_loan(0)) == 2 and tree.open_bound() == 2.0
-
-
-def test_regions_come_back_with_their_ancestors_shared():
-    chain = None
-    for depth in range(5000):
-        chain = np.array([0.0, depth, 1e4]).tobytes(), chain
-    warm = WarmStart(np.array([1, 2], np.int8), np.array([0.5]))
-    region = Region(1.0, 0, 5000, chain, Branch(0, True, 3.0, 0.5, True, 1.0), warm, 2)
-    ours, theirs = [], []
-    (copy,) = unpack(pack([region], ours, math.inf), theirs)
-    assert (copy.branch, copy.blind_splits) == (region.branch, 2)
-    assert copy.warm_start.cuts.tolist() == [0.5]
-    reply = pack([copy._replace(changes=(bytes(24), copy.changes))], theirs)
-    assert len(reply.parents) == 1
-    assert unpack(reply, ours)[0].changes[1] is chain
-
-
 @pytest.mark.parametrize("threads", [1, 2])
 @pytest.mark.parametrize("build", MODELS)
 def test_short_memory_turns_the_search_depth_first(eager_workers, monkeypatch, build, threads):
     monkeypatch.setattr("sbb.limits.resident_megabytes", lambda: 9e5)
     monkeypatch.setattr("sbb.limits.MEMORY_INTERVAL", 0.0)
-    add, heaps = RegionTree.add, []
+    add, heaps = NodeQueue.add, []
     monkeypatch.setattr(
-        RegionTree, "add", lambda tree, region: (add(tree, region), heaps.append(len(tree._heap)))
+        NodeQueue, "add", lambda queue, node: (add(queue, node), heaps.append(len(queue._heap)))
     )
     model, optimum = build()
     assert_optimal(sbb.solve(model, threads=threads, memory_limit=1e6), optimum)

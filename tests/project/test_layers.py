@@ -10,9 +10,9 @@ import sbb
 SOURCE = Path(sbb.__file__).parent
 # A module may import from its own layer and from those before it.
 LAYERS = """
-    arrays tolerances techniques aliases options result limits statistics system jit
+    arrays tolerances gaps techniques aliases options result limits statistics system jit
     operators model nl reporting reformulate standard presolve lp envelopes domain formulation
-    cuts nlp heuristics optional catalogue search checkpoint parallel answers solver
+    cuts nlp problem heuristics optional catalogue search checkpoint parallel driver answers solver
     library functions inside pyomo
 """.split()
 TREES = {

@@ -3,11 +3,13 @@
 import numpy as np
 import pytest
 
+from sbb import problem
+from sbb.cuts import separator
 from sbb.domain.fbbt import Propagator
 from sbb.lp import relaxation as lp
 from sbb.lp.row_buffer_kernel import add_row, rows_in
 from sbb.result import DebugPointLost, Status
-from sbb.search import bounding, root, setting
+from sbb.search import propagation
 from sbb.standard.form_kernel import OBJECTIVE
 from tests.support.judging import checked_solve
 from tests.support.sketch import Sketch
@@ -49,7 +51,7 @@ def test_a_wrong_reformulation(monkeypatch):
     def shift_row(standard, *_):
         standard.rows[OBJECTIVE + 1] = standard.rows[OBJECTIVE + 1]._replace(lower=5.0, upper=5.0)
 
-    after(monkeypatch, setting, "extend", shift_row)
+    after(monkeypatch, problem, "extend", shift_row)
     with pytest.raises(DebugPointLost, match="the standard form has the row 5 <= "):
         solve()
 
@@ -61,14 +63,14 @@ def test_wrong_propagation(monkeypatch):
 
 
 def test_wrong_probing(monkeypatch):
-    after(monkeypatch, root, "probe_binaries", lambda _, box, *__: lose_x(box))
+    after(monkeypatch, propagation, "probe_binaries", lambda _, box, *__: lose_x(box))
     with pytest.raises(DebugPointLost, match="probing confined x0"):
         solve()
 
 
 def test_wrong_obbt(monkeypatch):
-    monkeypatch.setattr(bounding, "tighten_by_optimisation", lambda *_: False)
-    with pytest.raises(DebugPointLost, match="OBBT called a region empty"):
+    monkeypatch.setattr(propagation, "tighten_by_optimisation", lambda *_: False)
+    with pytest.raises(DebugPointLost, match="OBBT called a node empty"):
         solve()
 
 
@@ -86,7 +88,7 @@ def test_a_wrong_cut(monkeypatch):
         form.rows.upper[OBJECTIVE] = 7.0
         return add_row(form.rows, OBJECTIVE, buffer, box)
 
-    monkeypatch.setattr(bounding, "separate_terms", cut)
+    monkeypatch.setattr(separator, "separate_terms", cut)
     with pytest.raises(DebugPointLost, match="the cuts has the row .* <= 7, "):
         solve()
 

@@ -10,7 +10,7 @@ from sbb.lp import relaxation
 from sbb.lp.highs import new_highs
 from sbb.options import Options
 from sbb.result import Observer
-from sbb.search.block_search import BlockSearch
+from sbb.search.node_loop import NodeLoop
 from sbb.solver import solve
 from tests.support.sketch import Sketch
 
@@ -27,15 +27,15 @@ def blocks():
 
 
 def history(tick):
-    """The block of each step, and the outcome, if each look at the clock finds it this far on."""
-    steps, step, looks = [], BlockSearch.step, itertools.count()
+    """The block of each node, and the outcome, if each look at the clock finds it this far on."""
+    steps, step, looks = [], NodeLoop.process, itertools.count()
 
-    def recorded(block):
-        steps.append(block.model.variables[0].name)
-        step(block)
+    def recorded(loop, node):
+        steps.append(loop._problem.model.variables[0].name)
+        return step(loop, node)
 
     with pytest.MonkeyPatch.context() as patch:
-        patch.setattr(BlockSearch, "step", recorded)
+        patch.setattr(NodeLoop, "process", recorded)
         patch.setattr(Limits, "elapsed", lambda _: tick * next(looks))
         result = solve(blocks(), Options(threads=1, node_limit=200), Limits(), Observer())
     return steps, result.nodes, result.objective, result.bound

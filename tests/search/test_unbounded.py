@@ -11,7 +11,7 @@ from sbb.operators import table as op
 from sbb.operators.fraction_intervals import point
 from sbb.reformulate.core import to_core
 from sbb.result import Status
-from sbb.search.rays import falls_without_end
+from sbb.search.unbounded_paths import is_unbounded_along
 from sbb.statistics import Statistics
 from tests.support.judging import checked_solve
 from tests.support.sketch import Sketch
@@ -24,7 +24,7 @@ def m():
 
 def is_proved_along_first_variable(model, start):
     movers = {0: {CONSTANT: point(start[0]), LINEAR: point(1)}}
-    return falls_without_end(to_core(model).model, np.array(start, float), movers, Statistics())
+    return is_unbounded_along(to_core(model).model, np.array(start, float), movers, Statistics())
 
 
 @pytest.mark.parametrize(

@@ -10,7 +10,7 @@ from sbb.presolve.blocks import independent_blocks
 from sbb.presolve.presolve import presolve
 from sbb.presolve.symmetry import break_symmetry
 from sbb.reformulate.core import to_core
-from sbb.search.loop import Search
+from sbb.search.tree import Tree
 from sbb.standard.standardize import standardize
 from tests.support.enumerated import sense
 from tests.support.exact_judging import MARGIN, judged_solve
@@ -50,8 +50,8 @@ class Audit:
             for name, module in list(sys.modules.items()):
                 if name.startswith("sbb.") and vars(module).get(function.__name__) is function:
                     patch.setattr(module, function.__name__, wrapper)
-        patch.setattr("sbb.search.loop.DebugPoint", self._follow)
-        patch.setattr(Search, "step", self._followed_by(Search.step, _check_tree))
+        patch.setattr("sbb.search.tree.DebugPoint", self._follow)
+        patch.setattr(Tree, "_after_node", self._followed_by(Tree._after_node, _check_tree))
 
     def _followed_by(self, function, audit):
         def wrapper(first, *args, **kwargs):
@@ -126,8 +126,8 @@ class Audit:
             return FollowedPoints(standard, self._feasible(model))
 
 
-def _check_tree(search, _):
-    search.debug.check_tree(search.tree, search.incumbent.value)
+def _check_tree(tree, _):
+    tree.debug.check_tree(tree)
 
 
 def _image(rewrite, point):

@@ -2,10 +2,9 @@
 
 import numpy as np
 
+from sbb.domain.domain import Domain
 from sbb.lp.row_buffer_kernel import rows_in
 from sbb.search.debug_point import DebugPoint
-from sbb.search.node_queue import RegionTree
-from sbb.standard.form_kernel import Box
 from sbb.standard.standard_form import flatten_rows
 from tests.support.lifting import ExactLifter
 from tests.support.oracle import Ambiguous, Undefined
@@ -53,7 +52,7 @@ class FollowedPoints(DebugPoint):
         return ((box.lower - slack <= self.columns) & (self.columns <= box.upper + slack)).all(1)
 
     def enter(self, box):
-        self._check_whole("the step before a region", box)
+        self._check_whole("the step before a node", box)
         self.inside = self.within(box)
 
     def followed_point(self):
@@ -63,7 +62,7 @@ class FollowedPoints(DebugPoint):
     def after_tightening(self, step, box, feasible, cutoff, *args, **kwargs):
         wanted = self.inside & (self.ceilings < cutoff)
         if not feasible:
-            self._lose(wanted, f"{step}, in calling a region empty,")
+            self._lose(wanted, f"{step}, in calling a node empty,")
             self.inside = np.zeros_like(self.inside)
             return
         self._check_whole(step, box)
@@ -76,17 +75,14 @@ class FollowedPoints(DebugPoint):
             self._check_all_rows(step, buffer.rows, int(rows_in(buffer)), wanted)
             self._lose(wanted & (self.ceilings < bound), f"the bound {bound!r} from {step}")
 
-    def check_tree(self, tree, best_value):
-        """Each point that beats the incumbent must lie in a region whose bound allows for it."""
-        missing = self.ceilings < best_value
-        self._lose(missing & (self.ceilings < tree.overall_bound), "the overall bound")
-        # Restoring a region changes the state of a tree, so another tree does it.
-        scratch = RegionTree(
-            Box(tree.root_box.lower.copy(), tree.root_box.upper.copy()), self.integer
-        )
-        for region in (*tree, *tree.abandoned):
-            if missing.any() and scratch.restore(region):
-                missing &= ~(self.within(scratch.box, MARGIN) & (region.bound <= self.ceilings))
+    def check_tree(self, tree):
+        """Each point that beats the incumbent must lie in a node whose bound allows for it."""
+        queue, missing = tree.queue, self.ceilings < tree.incumbent.value
+        self._lose(missing & (self.ceilings < queue.global_bound), "the global bound")
+        scratch = Domain(tree.domain.root_box, self.integer)
+        for node in (*queue, *queue.unresolved):
+            if missing.any() and scratch.move_to(node.changes, node.branch):
+                missing &= ~(self.within(scratch.box, MARGIN) & (node.bound <= self.ceilings))
         self._lose(missing, "branching or pruning")
 
     def _check_whole(self, step, box):

@@ -29,18 +29,18 @@ def wait_until(condition, seconds=120):
 
 
 def leave_work_to_workers(set_attribute):
-    """Start workers at once. Once there are regions to share, wait for them, and then dawdle."""
-    from sbb import solver
-    from sbb.parallel.team import Team
+    """Start workers at once. Once there are nodes to share, wait for them, and then dawdle."""
+    from sbb import driver
+    from sbb.parallel.coordinator import Coordinator
 
-    own_turn = Team.own_turn
+    own_turn = Coordinator.own_turn
 
-    def reluctant(team, blocks, most):
-        if any(block.search.tree.waiting() > 3 for block in blocks):
-            team._news.wait(0.003)
-            if not (team._record.gains or team._failures):
+    def reluctant(coordinator, blocks, most):
+        if any(block.tree.queue.waiting() > 3 for block in blocks):
+            coordinator._has_report.wait(0.003)
+            if not (coordinator._record.gains or coordinator._failures):
                 return None
-        return own_turn(team, blocks, min(most, 1))
+        return own_turn(coordinator, blocks, min(most, 1))
 
-    set_attribute(solver, "SOLO", 0.0)
-    set_attribute(Team, "own_turn", reluctant)
+    set_attribute(driver, "WORKER_DELAY", 0.0)
+    set_attribute(Coordinator, "own_turn", reluctant)

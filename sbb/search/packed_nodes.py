@@ -9,12 +9,13 @@ from typing import NamedTuple
 import numpy as np
 
 from sbb.arrays import Floats, Ints, ints
+from sbb.domain.domain import Branch, Changes
 from sbb.lp.row_buffer_kernel import WarmStart
-from sbb.search.node_queue import Branch, Changes, Region
+from sbb.search.node_queue import Node
 
 NONE = -1
 # The names and types are those of the checkpoint format.
-REGION = np.dtype(
+NODE_RECORD = np.dtype(
     [
         ("bound", "<f8"),
         ("depth", "<i4"),
@@ -28,35 +29,35 @@ REGION = np.dtype(
         ("parent_value", "<f8"),
     ]
 )
-ROW = struct.Struct("<diiii?dd?d")  # the same; rows as tuples would double the tree's memory
+ROW = struct.Struct("<diiii?dd?d")  # This is the same, without the memory that tuples would take.
 NO_BRANCH = Branch(NONE, False, 0.0)
-TRIPLE = 24  # bytes
+TRIPLE = 24  # A change of column, lower and upper takes this many bytes.
 
 
-class Parcel(NamedTuple):
-    regions: np.ndarray  # of REGION
-    parents: Ints  # for each link, an earlier one
+class PackedNodes(NamedTuple):
+    records: np.ndarray  # of NODE_RECORD
+    parents: Ints  # A link is one part of a Changes. Its parent is an earlier link, or NONE.
     lengths: Ints  # for each link, the number of its changes
     changes: Floats  # triples of column, lower, upper
-    # The regions that share a warm start, its statuses and its cuts.
+    # The nodes that share a warm start, its statuses and its cuts.
     warm_starts: tuple[tuple[list[int], bytes, bytes], ...] = ()
 
 
-def pack(regions: Iterable[Region], links: list[Changes], warm_bytes: float = 0) -> Parcel:
+def pack(nodes: Iterable[Node], links: list[Changes], warm_bytes: float = 0) -> PackedNodes:
     """`links` are those that the other side has already, and gains those packed here.
 
     Warm starts go along until their bytes are used up.
     """
     numbers = {id(link): k for k, link in enumerate(links)} | {id(None): NONE}
-    rows, packed, parents, lengths = bytearray(), bytearray(), array("i"), array("i")
+    rows, content, parents, lengths = bytearray(), bytearray(), array("i"), array("i")
     warm_starts: dict[int, tuple[list[int], bytes, bytes]] = {}
-    for bound, _, depth, changes, branch, warm_start, blind_splits in regions:
+    for bound, _, depth, changes, branch, warm_start, fallback_branches in nodes:
         new, link = [], changes
         while link is not None and id(link) not in numbers:
             new.append(link)
             link = link[1]
         for link in reversed(new):
-            packed += link[0]
+            content += link[0]
             lengths.append(len(link[0]) // TRIPLE)
             parents.append(numbers[id(link[1])])
             numbers[id(link)] = len(links)
@@ -67,49 +68,53 @@ def pack(regions: Iterable[Region], links: list[Changes], warm_bytes: float = 0)
                 warm_starts[id(warm_start)] = [], statuses, cuts
                 warm_bytes -= len(statuses) + len(cuts)
             warm_starts[id(warm_start)][0].append(len(rows) // ROW.size)
-        rows += ROW.pack(bound, depth, numbers[id(changes)], blind_splits, *(branch or NO_BRANCH))
-    return Parcel(
-        np.frombuffer(rows, REGION),
+        rows += ROW.pack(
+            bound, depth, numbers[id(changes)], fallback_branches, *(branch or NO_BRANCH)
+        )
+    return PackedNodes(
+        np.frombuffer(rows, NODE_RECORD),
         ints(parents),
         ints(lengths),
-        np.frombuffer(packed),
+        np.frombuffer(content),
         tuple(warm_starts.values()),
     )
 
 
-def unpack(parcel: Parcel, links: list[Changes]) -> list[Region]:
+def unpack(packed: PackedNodes, links: list[Changes]) -> list[Node]:
     """`links` is as in `pack`."""
-    packed = parcel.changes.tobytes()
-    edges = itertools.accumulate((TRIPLE * length for length in parcel.lengths.tolist()), initial=0)
+    content = packed.changes.tobytes()
+    edges = itertools.accumulate((TRIPLE * length for length in packed.lengths.tolist()), initial=0)
     for parent, (start, end) in zip(
-        parcel.parents.tolist(), itertools.pairwise(edges), strict=True
+        packed.parents.tolist(), itertools.pairwise(edges), strict=True
     ):
-        links.append((packed[start:end], None if parent == NONE else links[parent]))
+        links.append((content[start:end], None if parent == NONE else links[parent]))
     warm_starts: dict[int, WarmStart] = {}
-    for owners, statuses, cuts in parcel.warm_starts:
+    for owners, statuses, cuts in packed.warm_starts:
         warm_start = WarmStart(np.frombuffer(statuses, np.int8).copy(), np.frombuffer(cuts).copy())
         warm_starts |= dict.fromkeys(owners, warm_start)
     return [
-        Region(
+        Node(
             bound,
             0,
             depth,
             None if link == NONE else links[link],
             None if branch[0] == NONE else Branch(*branch),
             warm_starts.get(k),
-            blind_splits,
+            fallback_branches,
         )
-        for k, (bound, depth, link, blind_splits, *branch) in enumerate(parcel.regions.tolist())
+        for k, (bound, depth, link, fallback_branches, *branch) in enumerate(
+            packed.records.tolist()
+        )
     ]
 
 
-def renumbered(parcel: Parcel, columns: np.ndarray) -> Parcel:
-    """The regions on other columns. They grow by losing their bounds on those that map to NONE."""
-    changes = parcel.changes.reshape(-1, 3).copy()
+def renumbered(packed: PackedNodes, columns: np.ndarray) -> PackedNodes:
+    """The nodes on other columns. They grow by losing their bounds on those that map to NONE."""
+    changes = packed.changes.reshape(-1, 3).copy()
     changes[:, 0] = columns[changes[:, 0].astype(np.intp)]
     stays = changes[:, 0] != NONE
-    owners = np.repeat(np.arange(len(parcel.lengths)), parcel.lengths)
-    lengths = np.bincount(owners[stays], minlength=len(parcel.lengths))
-    regions = parcel.regions.copy()
-    regions["column"] = np.append(columns, NONE)[regions["column"]]
-    return Parcel(regions, parcel.parents, ints(lengths), changes[stays].ravel())
+    owners = np.repeat(np.arange(len(packed.lengths)), packed.lengths)
+    lengths = np.bincount(owners[stays], minlength=len(packed.lengths))
+    nodes = packed.records.copy()
+    nodes["column"] = np.append(columns, NONE)[nodes["column"]]
+    return PackedNodes(nodes, packed.parents, ints(lengths), changes[stays].ravel())

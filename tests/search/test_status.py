@@ -4,11 +4,12 @@ from math import inf
 
 import pytest
 
+from sbb.gaps import Gaps
 from sbb.limits import Limits
 from sbb.operators import table as op
 from sbb.options import Options
 from sbb.result import Observer, Status
-from sbb.search.verdict import Gaps, verdict
+from sbb.search.status import decide_status
 from sbb.solver import solve
 from tests.support.judging import HANG_SECONDS, checked_solve
 from tests.support.sketch import Sketch
@@ -38,8 +39,8 @@ GAPS = Gaps(relative=1e-4, absolute=1e-6)
         (-1.7976e308, -inf, False, Status.TIME_LIMIT, Status.TIME_LIMIT),  # the target overflows
     ],
 )
-def test_verdict(objective, bound, ray, stop, status):
-    assert verdict(objective, bound, GAPS, ray, stop) is status
+def test_status(objective, bound, ray, stop, status):
+    assert decide_status(objective, bound, GAPS, ray, stop) is status
 
 
 @pytest.fixture

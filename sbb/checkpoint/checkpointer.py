@@ -4,6 +4,7 @@ import itertools
 import math
 import os
 import tempfile
+from collections.abc import Callable
 
 from sbb.checkpoint.file import Checkpoint, is_checkpoint, read_checkpoint, write_checkpoint
 from sbb.checkpoint.fingerprints import model_fingerprint
@@ -14,12 +15,14 @@ from sbb.nl.errors import FileError
 from sbb.nl.files import is_special
 from sbb.options import Options
 from sbb.result import Observer
-from sbb.search.model_search import ModelSearch
+from sbb.search.model_search import Attempt, ModelSearch
 
-SHARE = 0.1  # of the time, at most, goes to saving
+SHARE = 0.1  # At most this share of the time goes to saving.
 
 
-class Keeper:
+class Checkpointer:
+    """It saves a search at intervals, and resumes one."""
+
     def __init__(self, model: Model, options: Options, limits: Limits, observer: Observer) -> None:
         """Raises FileError, and then leaves every file as it is."""
         self._options, self._limits, self._observer = options, limits, observer
@@ -49,24 +52,25 @@ class Keeper:
         except OSError as error:
             raise FileError(path, f"cannot be written ({error.strerror})") from None
 
-    def resume(self, search: ModelSearch) -> None:
+    def resume(self, search: ModelSearch, prepare: Callable[[Attempt], None]) -> None:
+        """`prepare` gives the search its trees."""
         saved, path = self._unrestored, str(self._options.resume)
         assert saved is not None
-        # The saved search dropped regions against its point and its cutoff.
+        # The saved search pruned nodes against its point and its cutoff.
         if search.options.feas_tol < saved.feas_tol:
             raise FileError(
                 path, f"it was made with feas_tol={saved.feas_tol}; resume with no less"
             )
         if saved.point is not None and not search.offer(saved.point, FINDER):
-            # An earlier release had a laxer check, and dropped regions against this point.
+            # An earlier release had a laxer check, and pruned nodes against this point.
             self._observer.warning(
                 f"{path}: its best point does not pass, so the search starts anew"
             )
             self._unrestored = None
-            return search.begin()
+            return prepare(search.attempt)
         if saved.ceiling < min(search.ceiling, search.objective):
             raise FileError(path, "it was made with a cutoff; resume with that or a stricter one")
-        how = restore(search, saved)
+        how = restore(search, saved, prepare)
         self._unrestored = None
         self._observer.note(f"Resuming the search after {saved.nodes} nodes, {how}")
 
@@ -83,7 +87,7 @@ class Keeper:
         if not path:
             self._due = math.inf
             return
-        with Limits().enforced():  # a limit is a reason to save, not to stop saving
+        with Limits().enforced():  # A limit is a reason to save, and not to stop saving.
             checkpoint = self._unrestored or capture(search, self._fingerprint)
         try:
             with search.stats.technique("checkpoints"):

@@ -1,4 +1,4 @@
-"""Prove that the objective falls without end: along a ray, or towards a pole."""
+"""Prove that the objective has no bound: along a ray, or towards a pole."""
 
 import itertools
 import math
@@ -9,7 +9,6 @@ from fractions import Fraction
 import numpy as np
 
 from sbb.arrays import Floats
-from sbb.heuristics.toolkit import Toolkit
 from sbb.limits import polling
 from sbb.model.asymptotics import (
     CONSTANT,
@@ -25,37 +24,38 @@ from sbb.model.asymptotics import (
 from sbb.model.model import Constraint, Model
 from sbb.nlp.evaluator import Evaluator
 from sbb.operators.fraction_intervals import point
+from sbb.problem import Problem
 from sbb.statistics import Statistics
 
 Movers = dict[int, Expansion]  # These are the variables that move along a path.
 
 MOST_PATHS = 60
-SHARE, GRANT = 0.05, 300_000
+SHARE, BASE_BUDGET = 0.05, 300_000
 NODE_WORK = 60  # This is the work of one node's expansion.
 LARGEST_DENOMINATOR = 1000  # A direction is rounded to fractions with at most this denominator.
 
 
-def has_endless_path(model: Model, kit: Toolkit, far_point: Floats) -> bool:
-    """Paths start from the incumbent. `far_point` is an LP's, and hints at a direction."""
-    start, stats = kit.incumbent.point, kit.stats
-    assert start is not None
+def has_unbounded_path(
+    problem: Problem, start: Floats, far_point: Floats, stats: Statistics
+) -> bool:
+    """Paths begin at `start`, a feasible point. An LP's `far_point` hints at a direction."""
+    model = problem.model
     record = stats.technique("unbounded paths")
-    deadline = stats.work + record.budget(SHARE, GRANT)
-    has_equations = any(
-        row.lower == row.upper for row in model.constraints
-    )  # They move others too.
+    deadline = stats.work + record.budget(SHARE, BASE_BUDGET)
+    # Equations move other variables too, which the look in floating point would miss.
+    has_equations = any(row.lower == row.upper for row in model.constraints)
     with record:
         for movers in itertools.islice(_candidates(model, start, far_point), MOST_PATHS):
             if stats.work > deadline:
                 break
-            if has_equations or _seems_to_fall(kit.local.functions, start, movers):
-                if falls_without_end(model, start, movers, stats):
+            if has_equations or _seems_to_fall(problem.evaluator, start, movers):
+                if is_unbounded_along(model, start, movers, stats):
                     record.count_gains()
                     return True
     return False
 
 
-def falls_without_end(model: Model, start: Floats, movers: Movers, stats: Statistics) -> bool:
+def is_unbounded_along(model: Model, start: Floats, movers: Movers, stats: Statistics) -> bool:
     """Whether, from some point on, the path is exactly feasible and the objective has no bound.
 
     The start may meet the rows that don't move only within the tolerance. Then the path has to
@@ -145,7 +145,7 @@ def _solve_equations(
 def _candidates(model: Model, start: Floats, towards: Floats) -> Iterator[Movers]:
     """Rays along unbounded variables, together and alone; then approaches to zero and to bounds.
 
-    Directions are rational, so the integers are whole for ever larger values of the parameter.
+    Directions are rational, so the integers are integral for ever larger values of the parameter.
     """
     lower, upper = (np.array([x[side] for x in model.variables]) for side in (1, 2))
 
@@ -174,7 +174,7 @@ def _candidates(model: Model, start: Floats, towards: Floats) -> Iterator[Movers
                 yield {j: {CONSTANT: point(poles[j]), INVERSE: point(sign)}}
 
 
-def _seems_to_fall(functions: Evaluator, start: Floats, movers: Movers) -> bool:
+def _seems_to_fall(evaluator: Evaluator, start: Floats, movers: Movers) -> bool:
     """A look at two points of the path in floating point, which spares most of the proofs."""
     size = float(np.abs(start[list(movers)]).max(initial=1.0))
     values = []
@@ -185,5 +185,5 @@ def _seems_to_fall(functions: Evaluator, start: Floats, movers: Movers) -> bool:
                 float(terms.get(k, (0,))[0]) for k in (CONSTANT, LINEAR, INVERSE)
             )
             x[j] = offset + slope * t + inverse * size * size / t
-        values.append(functions.screen(x)[0])
+        values.append(evaluator.screen(x)[0])
     return values[1] < values[0] or not math.isfinite(values[1])

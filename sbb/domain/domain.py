@@ -1,0 +1,90 @@
+"""The bounds of the node that is being processed, and how other nodes store theirs."""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from sbb.arrays import Flags, Floats, Ints
+from sbb.standard.box_kernel import (
+    copy_box,
+    narrow_column,
+    narrow_columns,
+    record_changes,
+    restore_box,
+)
+from sbb.standard.form_kernel import Box
+
+# Changes are merged at each multiple of this depth, so that deep nodes are quick to restore.
+LONGEST_CHAIN = 16
+
+# These are a node's bound changes as packed by `record_changes`, and then its parent's Changes.
+Changes = tuple[bytes, "Changes"] | None
+
+
+class Branch(NamedTuple):
+    """The one bound in which a node differs from its sibling."""
+
+    column: int
+    up: bool
+    limit: float
+    distance: float = (
+        0.0  # The pseudocost is the gain over this. It is 0 if nothing can be learned.
+    )
+    spatial: bool = False
+    parent_value: float = 0.0
+
+    @property
+    def is_on_infinite_interval(self) -> bool:
+        return self.spatial and not self.distance
+
+    def apply(self, integer: Flags, box: Box) -> bool:
+        """False if nothing would be left of the column."""
+        ends = (self.limit, math.inf) if self.up else (-math.inf, self.limit)
+        return narrow_column(integer, box, self.column, *ends)
+
+
+class Domain:
+    """The global bounds, `root_box`, and the local ones, `box`, which propagators tighten."""
+
+    def __init__(self, root_box: Box, integer: Flags) -> None:
+        self.root_box, self.box, self._integer = root_box, copy_of(root_box), integer
+        self._inherited = copy_of(root_box)  # This is the box before the node's own branch.
+        self._packed = np.zeros(3 * len(root_box.lower))
+
+    def move_to(self, changes: Changes, branch: Branch | None = None) -> bool:
+        """Set `box` to a node's. False if the global bounds have since left nothing of it."""
+        parts = []
+        while changes is not None:
+            part, changes = changes
+            parts.append(part)
+        if not restore_box(self._integer, self.root_box, np.frombuffer(b"".join(parts)), self.box):
+            return False
+        copy_box(self.box, self._inherited)
+        return branch is None or branch.apply(self._integer, self.box)
+
+    def changes(self, inherited: Changes, depth: int) -> Changes:
+        """The changes that `move_to` was given, with all that has been done to `box` since."""
+        if depth == 0:
+            self.make_global()
+            return None
+        if depth % LONGEST_CHAIN == 0:
+            length = record_changes(self.root_box, self.box, self._packed)
+            return self._packed[:length].tobytes(), None
+        length = record_changes(self._inherited, self.box, self._packed)
+        return self._packed[:length].tobytes(), inherited
+
+    def make_global(self) -> None:
+        """What was found at the root holds for every node."""
+        copy_box(self.box, self.root_box)
+
+    def narrow_root(self, columns: Ints, lower: Floats, upper: Floats) -> bool:
+        """False if nothing is left of one of these columns."""
+        return narrow_columns(self._integer, self.root_box, columns, lower, upper)
+
+    def set_root(self, box: Box) -> None:
+        copy_box(box, self.root_box)
+
+
+def copy_of(box: Box) -> Box:
+    return Box(box.lower.copy(), box.upper.copy())

@@ -1,0 +1,98 @@
+"""Drive a search: give the blocks their turns, and serve workers, checkpoints and the log."""
+
+import math
+from collections.abc import Callable
+from typing import TYPE_CHECKING
+
+from sbb.arrays import Floats
+from sbb.heuristics.start_point import FINDER, completed_start, has_start
+from sbb.limits import LimitReached
+from sbb.model.model import Model
+from sbb.options import Options
+from sbb.result import Status
+from sbb.search.block_solver import BlockSolver, Turn
+from sbb.search.model_search import ModelSearch
+
+if TYPE_CHECKING:
+    from sbb.checkpoint.checkpointer import Checkpointer
+    from sbb.parallel.coordinator import Coordinator
+
+TURN_NODES = 20  # One block processes this many nodes before the next is chosen.
+WORKER_DELAY = 1.0  # A search lasts this many seconds before workers are started for it.
+
+
+class Driver:
+    def __init__(
+        self,
+        search: ModelSearch,
+        checkpointer: "Checkpointer | None",
+        best_point: Callable[[Model, Options], Floats | None],
+    ) -> None:
+        """`best_point` runs a search of its own, which completes a partial start."""
+        self._search, self._limits, options = search, search.limits, search.options
+        self._checkpointer, self._best_point = checkpointer, best_point
+        self._coordinator: Coordinator | None = None
+        self._may_complete_start = has_start(search.model.variables)
+        alone = options.mode == "local" or (options.threads == 1 and not options.ray)
+        self._workers_due = math.inf if alone else self._limits.elapsed() + WORKER_DELAY
+        self._report_due = search.observer.interval
+
+    def run(self) -> None:
+        """Give turns to the block with the widest gap, until the status is decided."""
+        search, node_limit = self._search, self._search.options.node_limit
+        while search.status() is Status.UNPROVEN and (blocks := search.unfinished()):
+            self._limits.check()
+            nodes = TURN_NODES if node_limit is None else min(TURN_NODES, node_limit - search.nodes)
+            is_hard = search.nodes >= TURN_NODES or (search.nodes and nodes <= 0)
+            if self._may_complete_start and is_hard:
+                self._complete_start()
+            elif nodes <= 0:
+                raise LimitReached(Status.NODE_LIMIT)
+            elif self._coordinator is None:
+                self._give_turn(blocks[0], nodes)
+            elif turn := self._coordinator.own_turn(blocks, nodes):
+                self._give_turn(*turn)
+            self.periodic_tasks()
+
+    def periodic_tasks(self) -> None:
+        search, now = self._search, self._limits.elapsed()
+        if self._limits.crowded:
+            for block in search.blocks:
+                block.tree.queue.stop_growing()
+        if now >= self._workers_due and search.unfinished():
+            from sbb.parallel.coordinator import start_workers
+
+            self._coordinator, self._workers_due = start_workers(search), math.inf
+        if self._coordinator:
+            self._coordinator.exchange()
+        if self._checkpointer:
+            self._checkpointer.save_if_due(search)
+        if now >= self._report_due:
+            self._report_due = now + search.observer.interval
+            search.report()
+
+    def stop_workers(self) -> None:
+        if self._coordinator:
+            self._coordinator.stop_workers()
+
+    def _give_turn(self, block: BlockSolver, nodes: int) -> None:
+        block.run(Turn(nodes, lambda: self._goes_on(block), self._limits))
+
+    def _goes_on(self, block: BlockSolver) -> bool:
+        if block.tree.is_finished or not block.tree.has_work:
+            return False
+        if self._coordinator and self._coordinator.has_idle_worker:
+            return False
+        # The clock never ends a turn, as that would change the order of the blocks.
+        if self._limits.elapsed() >= self._report_due:
+            self.periodic_tasks()
+        return True
+
+    def _complete_start(self) -> None:
+        """This costs a search of its own, so it waits until the model has proved hard."""
+        search, self._may_complete_start = self._search, False
+        with search.stats.technique("start completion") as record:
+            x = completed_start(search.model, search.options, search.x is None, self._best_point)
+        if x is not None:
+            record.count_gains()
+            search.offer(x, FINDER)

@@ -1,0 +1,245 @@
+"""The node loop of spatial branch-and-bound. Objectives and bounds are as minimised.
+
+A node whose dual bound reaches `incumbent.cutoff` holds no better point, and is pruned. One whose
+bound reaches `incumbent.target`, which is no higher, is within the gap: it is set aside, and its
+bound still counts. Any other node is branched on.
+"""
+
+import math
+from collections.abc import Callable
+
+import numpy as np
+
+from sbb.cuts.separator import Separator
+from sbb.domain.domain import Domain, copy_of
+from sbb.heuristics.heuristic import SolvedNode
+from sbb.heuristics.incumbent import Incumbent
+from sbb.heuristics.schedule import Schedule
+from sbb.lp.row_buffer_kernel import WarmStart
+from sbb.model.check import dual_bound_at
+from sbb.optional.obbt_in_tree import ObbtInTree
+from sbb.problem import Problem
+from sbb.search.branching import Brancher
+from sbb.search.branching_kernel import only_convex_terms_are_violated
+from sbb.search.context import SolveContext
+from sbb.search.debug_point import DebugPoint
+from sbb.search.node_lp import NodeLp
+from sbb.search.node_queue import Node, NodeQueue
+from sbb.search.propagation import DomainPropagation
+
+# A node gets this many rounds of cuts, or fewer if one closes less than this share of its gap.
+CUT_ROUNDS, CUT_PROGRESS = 6, 0.2
+CONVEX_ROUNDS = 50  # It gets this many more while only convex terms are violated.
+PLUNGE_SHARE = 0.25  # A plunge goes on while it is within this share of the gap of the best bound.
+
+
+class NodeLoop:
+    """It takes nodes from the queue, and puts their children back."""
+
+    def __init__(
+        self,
+        problem: Problem,
+        queue: NodeQueue,
+        domain: Domain,
+        propagation: DomainPropagation,
+        lp: NodeLp,
+        separator: Separator,
+        heuristics: Schedule,
+        brancher: Brancher,
+        incumbent: Incumbent,
+        debug: DebugPoint,
+        context: SolveContext,
+    ) -> None:
+        self._problem, self._queue, self._domain = problem, queue, domain
+        self._propagation, self._lp, self._separator = propagation, lp, separator
+        self._heuristics, self._brancher, self._incumbent = heuristics, brancher, incumbent
+        self._debug, self._watch_node = debug, context.watch_node
+        self._solves_nlps = context.options.algorithm == "nlp"
+        self._obbt = None
+        if context.options.uses("obbt_in_tree") and not problem.extended.convex:
+            self._obbt = ObbtInTree(incumbent, context.stats)
+        self.nodes = self.undecided_points = self._plunge_length = 0
+
+    def run(self, goes_on: Callable[[], bool]) -> None:
+        """Process nodes until none is left, or `goes_on`, which is asked after each, says no.
+
+        If a limit strikes within a node, that node stays in the queue as its current one.
+        """
+        queue, domain, incumbent = self._queue, self._domain, self._incumbent
+        while queue.waiting():
+            node = queue.select()
+            if node.bound < incumbent.target or not self.nodes:  # The root always counts.
+                self.nodes += 1
+                if domain.move_to(node.changes, node.branch):
+                    self._debug.enter(domain.box)
+                    entered = copy_of(domain.box) if self._watch_node else domain.box
+                    bound = self.process(node)
+                    if self._watch_node:
+                        self._watch_node(entered, bound)
+            elif node.bound < incumbent.cutoff:
+                queue.set_aside(node)
+            queue.drop_current()
+            if not goes_on():
+                return
+
+    def process(self, node: Node) -> float:
+        """Close the node or branch on it. Returns its dual bound."""
+        queue, box, lp, incumbent = self._queue, self._domain.box, self._lp, self._incumbent
+        if node.bound >= incumbent.target:
+            return self._close(node, node.bound)
+
+        # Propagate.
+        by_intervals = self._propagate()
+        if by_intervals >= incumbent.target:
+            self._brancher.pseudocosts.update(node.branch, by_intervals, incumbent.cutoff)
+            return self._close(node, queue.raise_bound(by_intervals))
+
+        # Solve the LP, and separate.
+        by_lp = lp.solve(box, node.warm_start or lp.root_warm_start)
+        by_lp = self._separate(node.depth, by_lp)
+        bound = incumbent.grid.round_up(max(by_lp, by_intervals))
+        if self._solves_nlps and bound < incumbent.target:
+            bound = max(bound, incumbent.grid.round_up(lp.solve_nlp(box)))
+        bound = queue.raise_bound(bound)
+        self._brancher.pseudocosts.update(node.branch, lp.value, incumbent.cutoff)
+        if bound >= incumbent.target:
+            return self._close(node, bound)
+
+        # Run heuristics. A better point lowers the target.
+        warm_start = lp.relaxation.warm_start()
+        if not self._run_heuristics(warm_start, bound):
+            return self._close(node, bound)
+
+        if self._obbt and lp.relaxation.solved and self._obbt.is_due(node.branch):
+            bound = queue.raise_bound(self._run_obbt(self._obbt, node, warm_start, bound))
+            warm_start = lp.relaxation.warm_start()
+            if bound >= incumbent.target:
+                return self._close(node, bound)
+
+        # Fix by reduced costs.
+        self._propagation.fix_by_reduced_costs(box, lp.relaxation, lp.value)
+
+        # Branch.
+        return self._branch(node, bound, warm_start)
+
+    def bound_box(self, warm_start: WarmStart, depth: int) -> float:
+        """Only propagate, solve and separate, on the domain as it is. Returns the dual bound."""
+        by_intervals = self._propagate()
+        if by_intervals >= self._incumbent.target:
+            return by_intervals
+        by_lp = self._separate(depth, self._lp.solve(self._domain.box, warm_start))
+        return self._incumbent.grid.round_up(max(by_lp, by_intervals))
+
+    def count_nodes(self, count: int) -> None:
+        """Count the nodes that a worker has processed."""
+        self.nodes += count
+
+    def _propagate(self) -> float:
+        """Tighten the box. Returns the least objective on it, which is inf if it is empty."""
+        if not self._propagation.propagate(self._domain.box):
+            return math.inf
+        bound = self._propagation.interval_bound(self._domain.box)
+        if bound >= self._incumbent.target:
+            self._lp.discard_solution()
+        return bound
+
+    def _separate(self, depth: int, bound: float) -> float:
+        """Add cuts and solve again, for as long as that pays. Returns the LP's best bound."""
+        lp, problem, incumbent = self._lp.relaxation, self._problem, self._incumbent
+        depth = max(depth, 1)  # The root's own rounds are over by the time that it comes here.
+        target, stalled = incumbent.target, False
+        for number in range(1, CUT_ROUNDS + CONVEX_ROUNDS):
+            if bound >= target or not lp.solved:
+                break
+            stalled = stalled or number > CUT_ROUNDS
+            # Branching would not help convex terms, so their tangents go on after a stall.
+            if stalled and not only_convex_terms_are_violated(problem.form, problem.integers, lp.x):
+                break
+            if not self._separator.separate(depth, incumbent.value - bound, families=not stalled):
+                break
+            value = self._lp.resolve("the cuts")
+            gap = target - bound if target < math.inf else abs(bound) + 1.0
+            stalled = stalled or not value - bound > CUT_PROGRESS * gap
+            bound = max(bound, value)
+        return bound
+
+    def _run_heuristics(self, warm_start: WarmStart, bound: float) -> bool:
+        """Returns whether the node is still open."""
+        lp, box = self._lp.relaxation, self._domain.box
+        x = lp.x if lp.solved else np.clip(lp.x, *box)
+        self._heuristics.try_lp_point(x)
+        if bound < self._incumbent.target:
+            self._heuristics.run_due(SolvedNode(box, x, warm_start, self._brancher.is_integral(x)))
+        for optimum in self._heuristics.take_global_optima():
+            self._separator.pool_tangents(self._domain.root_box, self._problem.lift(optimum))
+        return bound < self._incumbent.target
+
+    def _run_obbt(self, obbt: ObbtInTree, node: Node, warm_start: WarmStart, bound: float) -> float:
+        def tighten(work: float) -> float:
+            box, lp = self._domain.box, self._lp.relaxation
+            feasible = self._propagation.optimise_bounds(box, lp, work, at_root=False)
+            return self.bound_box(warm_start, node.depth) if feasible else math.inf
+
+        return obbt.run(bound, tighten)
+
+    def _branch(self, node: Node, bound: float, warm_start: WarmStart) -> float:
+        queue, box, incumbent = self._queue, self._domain.box, self._incumbent
+        bound = queue.raise_bound(self._bound_if_one_point())
+        if bound >= incumbent.target:
+            return self._close(node, bound)
+        changes = self._domain.changes(node.changes, node.depth)
+        split = self._brancher.choose(box, self._lp.value, incumbent.cutoff, node)
+        if split is None:
+            self._heuristics.last_resort(box, self._lp.relaxation.x)
+            queue.add_unresolved(Node(bound, depth=node.depth, changes=changes))
+            return bound
+        depth, fallbacks = node.depth + 1, node.fallback_branches + 1 if split.is_fallback else 0
+        children = [
+            Node(
+                max(bound, incumbent.grid.round_up(known)),
+                0,
+                depth,
+                changes,
+                branch,
+                warm_start,
+                fallbacks,
+            )
+            for branch, known in zip(split.branches, split.bounds, strict=True)
+            if known < incumbent.cutoff  # Strong branching may have pruned a child already.
+        ]
+        queue.drop_current()
+        if children and self._keeps_plunging(children[0]):
+            queue.plunge_into(children.pop(0))
+        for child in reversed(children):
+            queue.add(child)
+        return bound
+
+    def _bound_if_one_point(self) -> float:
+        """Exact arithmetic decides, since a point that fails the check may still be feasible."""
+        box, incumbent = self._domain.box, self._incumbent
+        point = box.lower[: self._problem.standard.one].copy()
+        if (point < box.upper[: len(point)]).any():
+            return -math.inf
+        incumbent.check(point, "last resort")
+        bound = dual_bound_at(self._problem.model, point.tolist())
+        if bound < incumbent.target:
+            bound = max(bound, incumbent.checker.dual_bound(point))
+        self.undecided_points += bound < incumbent.target
+        return bound
+
+    def _keeps_plunging(self, child: Node) -> bool:
+        """Plunges follow integer branches. After a spatial one, the best node comes next."""
+        assert child.branch is not None
+        best, primal = self._queue.open_bound(), self._incumbent.value
+        near_best = primal == math.inf or child.bound <= best + PLUNGE_SHARE * (primal - best)
+        # An infinite interval is followed at once: if it can't be closed, there will be no proof.
+        plunges = child.branch.is_on_infinite_interval or (near_best and not child.branch.spatial)
+        self._plunge_length = self._plunge_length + 1 if plunges else 0
+        return 0 < self._plunge_length < 60 + 2 * len(self._problem.integers)
+
+    def _close(self, node: Node, bound: float) -> float:
+        """Prune the node, or set it aside if only the gap closes it."""
+        if bound < self._incumbent.cutoff:
+            changes = self._domain.changes(node.changes, node.depth)
+            self._queue.set_aside(Node(bound, depth=node.depth, changes=changes))
+        return bound

@@ -1,0 +1,77 @@
+"""The LP of the node that is being processed, with the debug point's check after each solve."""
+
+import math
+
+from sbb.heuristics.incumbent import Incumbent
+from sbb.lp.relaxation import LpRelaxation
+from sbb.lp.relaxation_kernel import add_tangents
+from sbb.lp.row_buffer_kernel import WarmStart
+from sbb.nlp.local_solver import LocalSolver
+from sbb.problem import Problem
+from sbb.search.context import SolveContext
+from sbb.search.debug_point import DebugPoint
+from sbb.standard.form_kernel import Box
+
+# Lazy rows pay in an LP with more than this many rows, and this many for each column.
+LAZY_ROWS, LAZY_RATIO = 200, 3.0
+
+
+class NodeLp:
+    """Each solve returns a proved bound: inf if the LP is infeasible, and -inf if it failed."""
+
+    def __init__(
+        self,
+        problem: Problem,
+        local: LocalSolver,
+        incumbent: Incumbent,
+        debug: DebugPoint,
+        context: SolveContext,
+    ) -> None:
+        self.relaxation = LpRelaxation(problem.form, context.stats, context.limits)
+        self._problem, self._local, self._incumbent, self._debug = problem, local, incumbent, debug
+        self._options, self._stats = context.options, context.stats
+        self.value = -math.inf  # of the last solve; strong branching and OBBT leave it as it is
+        self.has_lazy_rows = False
+        self.root_warm_start = self.relaxation.cold_start  # It serves nodes that have none.
+
+    def solve(self, box: Box, warm_start: WarmStart, at_root: bool = False) -> float:
+        """Build the relaxation over the box, and solve it."""
+        lp = self.relaxation
+        lp.load(box, warm_start, self.has_lazy_rows)
+        lp.expect_long_solves(at_root)
+        if warm_start is lp.cold_start:
+            many_rows = lp.row_count > max(LAZY_ROWS, LAZY_RATIO * len(box.lower))
+            self.has_lazy_rows = self._options.uses("lazy_rows", many_rows)
+            self._stats.technique("lazy_rows").count_calls(self.has_lazy_rows)
+        return self.resolve("the relaxation")
+
+    def resolve(self, step: str) -> float:
+        """Solve again after rows were added. `step` names them for the debug point."""
+        lp, cutoff = self.relaxation, self._incumbent.cutoff
+        self.value = lp.solve(enough=cutoff)
+        self._debug.after_bounding(step, lp.buffer, self.value, cutoff)
+        return self.value
+
+    def remove_slack_cuts(self, box: Box) -> None:
+        self.relaxation.load(box, self.relaxation.warm_start(), self.has_lazy_rows)
+        self.resolve("the relaxation")
+
+    def solve_nlp(self, box: Box) -> float:
+        """Solve the continuous relaxation, and prove its value by the LP of its tangents."""
+        lp = self.relaxation
+        solution = self._local.solve(box, lp.x) if lp.solved else None
+        if solution is not None and solution.converged:
+            self._incumbent.offer(solution.x, "NLP point")
+            add_tangents(lp.form, box, self._problem.lift(solution.x), lp.buffer)
+            self.resolve("the NLP's tangents")
+        return self.value
+
+    def discard_solution(self) -> None:
+        """Call this for a node that is closed without an LP."""
+        self.relaxation.solved = False
+
+    def keep_as_root(self) -> None:
+        self.root_warm_start = self.relaxation.warm_start()
+
+    def adopt_root(self, warm_start: WarmStart, has_lazy_rows: bool) -> None:
+        self.root_warm_start, self.has_lazy_rows = warm_start, has_lazy_rows

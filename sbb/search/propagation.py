@@ -1,0 +1,104 @@
+"""Run the techniques that tighten a box, with the debug point's check after each."""
+
+import math
+
+import numpy as np
+
+from sbb.arrays import Ints, ints
+from sbb.cuts.whole_functions import WholeFunctions
+from sbb.domain.fbbt import Propagator
+from sbb.domain.learned_bounds import LearnedBounds
+from sbb.domain.obbt import tighten_by_optimisation
+from sbb.domain.probing import probe_binaries, trimmed
+from sbb.domain.probing_kernel import Implications
+from sbb.domain.shaving import shave
+from sbb.heuristics.incumbent import Incumbent
+from sbb.lp.relaxation import LpRelaxation
+from sbb.lp.safe_bounds_kernel import tighten_by_reduced_costs
+from sbb.problem import Problem
+from sbb.search.context import SolveContext
+from sbb.search.debug_point import DebugPoint
+from sbb.standard.form_kernel import Box
+
+SHAVING_WORK = 20_000
+
+
+class DomainPropagation:
+    """Each method tightens the box in place, and keeps every point under the cutoff.
+
+    Those that return a truth value return False if no such point is left.
+    """
+
+    def __init__(
+        self,
+        problem: Problem,
+        fbbt: Propagator,
+        subexpressions: WholeFunctions,
+        incumbent: Incumbent,
+        debug: DebugPoint,
+        context: SolveContext,
+    ) -> None:
+        self._problem, self._fbbt, self._subexpressions = problem, fbbt, subexpressions
+        self._incumbent, self._debug = incumbent, debug
+        self._options, self._stats = context.options, context.stats
+        self.learned = LearnedBounds(fbbt, context.stats)
+        self.nonconvex_arguments = _nonconvex_arguments(problem)
+        self._quadratics = None
+        if context.options.uses("quadratic_propagation"):
+            from sbb.optional.quadratic_propagation import QuadraticPropagator
+
+            self._quadratics = QuadraticPropagator(problem.standard, problem.form, context.stats)
+
+    def propagate(self, box: Box) -> bool:
+        """These are the techniques that every node gets."""
+        cutoff = self._incumbent.cutoff
+        feasible = self.learned.tighten(box, cutoff) and self._fbbt.tighten(box, cutoff)
+        feasible = feasible and self._subexpressions.tighten(box, cutoff)
+        self._debug.after_tightening("propagation", box, feasible, cutoff)
+        if feasible and self._quadratics and (gains := self._quadratics.tighten(box)):
+            feasible = gains > 0 and self._fbbt.tighten(box, cutoff)
+            self._debug.after_tightening("quadratic propagation", box, feasible, cutoff)
+        return feasible
+
+    def interval_bound(self, box: Box) -> float:
+        """The dual bound that the box gives without an LP."""
+        return self._fbbt.objective_bound(box)
+
+    def fix_by_reduced_costs(self, box: Box, lp: LpRelaxation, value: float) -> None:
+        """`value` is the bound that the LP's last solve proved."""
+        cutoff = self._incumbent.cutoff
+        if -math.inf < value < cutoff < math.inf:
+            gap = math.nextafter(cutoff - value, math.inf)
+            tighten_by_reduced_costs(lp.duals, self._problem.form.integer, box, gap)
+            self._debug.after_tightening("reduced-cost tightening", box, True, cutoff)
+
+    def probe(self, box: Box) -> Implications | None:
+        """None if the box proves empty."""
+        cutoff = self._incumbent.cutoff
+        found = probe_binaries(self._fbbt, box, self._problem.integers, cutoff, self._stats)
+        self._debug.after_tightening("probing", box, found is not None, cutoff)
+        return None if found is None else trimmed(found)
+
+    def shave(self, box: Box) -> bool:
+        cutoff, columns = self._incumbent.cutoff, self.nonconvex_arguments
+        feasible = shave(self._fbbt, box, columns, cutoff, self._stats, SHAVING_WORK)
+        self._debug.after_tightening("shaving", box, feasible, cutoff)
+        return feasible
+
+    def optimise_bounds(self, box: Box, lp: LpRelaxation, work: float, at_root: bool) -> bool:
+        """Run OBBT. The LP must be solved over the box, and has to be loaded again afterwards."""
+        cutoff, columns, stats = self._incumbent.cutoff, self.nonconvex_arguments, self._stats
+        record = stats.technique("obbt" if at_root else "obbt LPs in the tree")
+        learned = self.learned if at_root and self._options.uses("learned_bounds") else None
+        feasible = tighten_by_optimisation(
+            lp, self._fbbt, box, columns, cutoff, stats, work, record, learned
+        )
+        self._debug.after_tightening("OBBT", box, feasible, cutoff)
+        return feasible
+
+
+def _nonconvex_arguments(problem: Problem) -> Ints:
+    """The columns whose bounds shape the relaxation, except binaries, which probing serves."""
+    terms, nonconvex = problem.form.terms, np.flatnonzero(problem.form.nonconvex)
+    columns = sorted({*terms.left[nonconvex].tolist(), *terms.right[nonconvex].tolist()})
+    return ints([j for j in columns if not problem.standard.is_binary(j)])

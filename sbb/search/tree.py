@@ -1,0 +1,203 @@
+"""One branch-and-bound tree: it puts the parts together, and does what comes between nodes."""
+
+import functools
+import math
+from collections.abc import Callable, Iterable
+from random import Random
+
+from sbb.arrays import Floats
+from sbb.cuts.separator import Separator
+from sbb.cuts.whole_functions import WholeFunctions
+from sbb.domain.domain import Domain
+from sbb.domain.fbbt import Propagator
+from sbb.heuristics.fix_and_solve import FixAndSolve
+from sbb.heuristics.incumbent import Incumbent
+from sbb.heuristics.schedule import Schedule
+from sbb.heuristics.start_point import RootStart
+from sbb.lp.relaxation import LpRelaxation
+from sbb.nlp.local_solver import LocalSolver
+from sbb.problem import Problem
+from sbb.search.branching import Brancher
+from sbb.search.context import SolveContext
+from sbb.search.debug_point import DebugPoint
+from sbb.search.depth_first_rins import DepthFirstRins, NeighbourhoodLoop
+from sbb.search.heuristic_table import heuristic_table
+from sbb.search.linear_ray import has_linear_ray
+from sbb.search.node_loop import NodeLoop
+from sbb.search.node_lp import NodeLp
+from sbb.search.node_queue import Node, NodeQueue
+from sbb.search.outer_approximation import OuterApproximation
+from sbb.search.propagation import DomainPropagation
+from sbb.search.root import Root, RootResults
+from sbb.search.unbounded_paths import has_unbounded_path
+
+# Once a node can't be branched on, only a better point can close it. The search then stops at twice
+# its nodes plus the first number, or plus the second while an open node has a lower bound.
+EXTRA_NODES, MANY_EXTRA_NODES = 1000, 50_000
+
+
+class Tree:
+    """Call `solve_root` once, and then `run` until `is_finished`."""
+
+    def __init__(
+        self,
+        problem: Problem,
+        incumbent: Incumbent,
+        context: SolveContext,
+        known_point: Floats | None = None,
+    ) -> None:
+        options, stats, limits = context.options, context.stats, context.limits
+        self.problem, self.incumbent, self._context = problem, incumbent, context
+        self.queue, self.domain = NodeQueue(), Domain(problem.standard.box(), problem.form.integer)
+        self.debug = debug = DebugPoint(problem.standard, known_point)
+        if problem.extended.feasible:
+            self.queue.add(Node(-math.inf))
+
+        fbbt, random = Propagator(problem.form, stats), Random(options.seed)
+        local = LocalSolver(
+            problem.evaluator,
+            problem.extended.columns,
+            options.feas_tol,
+            stats,
+            limits,
+            context.warn,
+        )
+        self._lp = lp = NodeLp(problem, local, incumbent, debug, context)
+        subexpressions = WholeFunctions(problem, fbbt, options, stats, debug)
+        propagation = DomainPropagation(problem, fbbt, subexpressions, incumbent, debug, context)
+        separator = Separator(lp.relaxation, options, stats, subexpressions)
+        self.brancher = Brancher(problem, fbbt, lp.relaxation, self.domain.root_box, options, stats)
+
+        spare_lp = functools.cache(lambda: LpRelaxation(problem.form, stats, limits))
+        self._fixer = fixer = FixAndSolve(problem, fbbt, local, incumbent)
+        table = heuristic_table(problem, fbbt, spare_lp, incumbent, fixer, random, context)
+        self._heuristics = Schedule(problem, incumbent, fixer, table, options, stats)
+
+        steps = propagation, lp, separator, self._heuristics
+        rest = self.brancher, incumbent, debug
+        start, unwatched = RootStart(problem, incumbent, fixer), context._replace(watch_node=None)
+        self._root = Root(problem, self.queue, self.domain, *steps, start, incumbent, context)
+        self.loop = NodeLoop(problem, self.queue, self.domain, *steps, *rest, context)
+        self._rins = DepthFirstRins(
+            problem,
+            incumbent,
+            random,
+            lambda queue, domain: NeighbourhoodLoop(
+                problem, queue, domain, *steps, *rest, unwatched
+            ),
+            context,
+        )
+        self._outer_approximation = OuterApproximation(
+            problem, self.queue, spare_lp, incumbent, fixer, debug, context
+        )
+
+        self.has_root = self.is_resumed = False
+        self.is_unbounded = False  # It is set by a proof that the objective has no bound.
+        self._pruned_at = self._last_node = math.inf
+
+    @property
+    def nodes(self) -> int:
+        return self.loop.nodes
+
+    @property
+    def bound(self) -> float:
+        return min(self.queue.dual_bound(), self.incumbent.pruned_bound)
+
+    @property
+    def is_finished(self) -> bool:
+        if (
+            self._context.options.mode == "local"
+            and self.nodes
+            and self.incumbent.point is not None
+        ):
+            return True
+        closed = max(self.queue.open_bound(), self.queue.global_bound) >= self.incumbent.target
+        return closed or self.is_unbounded or self.nodes >= self._last_node
+
+    @property
+    def has_work(self) -> bool:
+        """False while all that is left to do is with the workers."""
+        return not self.nodes or self.queue.own_bound() < self.incumbent.target
+
+    def solve_root(self) -> bool:
+        """Spend the effort that only the root gets. Returns whether it is still open."""
+        queue = self.queue
+        if self.is_resumed:
+            queue.plunge_into(Node(-math.inf))
+        queue.select()
+        self.domain.move_to(None)
+        self.debug.enter(self.domain.box)
+        is_open = self._root.solve()
+        assert queue.current is not None
+        if self.is_resumed:  # The saved nodes cover the root already.
+            queue.raise_global_bound(queue.current.bound)
+        else:
+            queue.plunge_into(queue.current)
+        queue.drop_current()
+        self.has_root = True
+        return is_open
+
+    def run(self, goes_on: Callable[[], bool]) -> None:
+        """Process nodes for as long as `goes_on`, which is asked after each, says so."""
+
+        def after_node() -> bool:
+            self._after_node()
+            return goes_on()
+
+        self.loop.run(after_node)
+
+    def _after_node(self) -> None:
+        if self._outer_approximation.is_due() and not self.is_finished:
+            self._outer_approximation.run(self.domain.root_box, self._lp.root_warm_start)
+        if not self.queue.is_plunging() and not self.is_finished:
+            self._rins.run_if_due(self.domain.root_box, self._lp.relaxation)
+        self.update()
+
+    def update(self) -> None:
+        """Prune after a better point, and set the last node after an unresolved one."""
+        incumbent, queue = self.incumbent, self.queue
+        if incumbent.cutoff < self._pruned_at:
+            self._pruned_at, self._last_node = incumbent.cutoff, math.inf
+            queue.prune(incumbent.cutoff)
+            self.is_unbounded = self.bound == -math.inf and self._proves_unbounded()
+        if queue.unresolved_bound < incumbent.target:
+            extra = MANY_EXTRA_NODES if queue.open_bound() < queue.unresolved_bound else EXTRA_NODES
+            self._last_node = min(self._last_node, 2 * self.nodes + extra)
+
+    def _proves_unbounded(self) -> bool:
+        point, lp_point = self.incumbent.point, self._lp.relaxation.x
+        if point is None:
+            return False
+        stats = self._context.stats
+        return self._has_linear_ray or has_unbounded_path(self.problem, point, lp_point, stats)
+
+    @functools.cached_property
+    def _has_linear_ray(self) -> bool:
+        return has_linear_ray(self.problem.standard, self._context.stats, self._context.limits)
+
+    def polish(self) -> None:
+        self._fixer.polish()
+
+    def resume(self, nodes: Iterable[Node], depth_first: bool = False) -> None:
+        """Search these nodes, of a checkpoint or of the coordinator, in place of the root's box."""
+        self.is_resumed = True
+        self.queue.clear(depth_first)
+        for node in nodes:
+            self.queue.add(node)
+
+    def root_results(self) -> RootResults:
+        return self._root.results()
+
+    def adopt_root(self, results: RootResults) -> None:
+        """A worker takes the coordinator's root in place of `solve_root`."""
+        self._root.adopt(results)
+        self.has_root = True
+
+    def run_heuristic(self) -> bool:
+        """Work for a spare core: run the next heuristic at the root. False if none can run."""
+        self.domain.move_to(None)
+        self.debug.enter(self.domain.box)
+        if self.loop.bound_box(self._lp.root_warm_start, 1) >= self.incumbent.target:
+            return False
+        self._lp.keep_as_root()
+        return self._heuristics.run_next(self._root.solved_node())
