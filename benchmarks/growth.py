@@ -98,7 +98,7 @@ def measure(family: str, factor: int, path: Path) -> None:
     load_kernels(print)
     load_ipopt()  # Its memory is no part of the model's.
 
-    gc.set_threshold(*COLLECTION_THRESHOLDS)  # as the command does
+    gc.set_threshold(*COLLECTION_THRESHOLDS)  # The command does the same.
     before, started = resident_megabytes(), time.perf_counter()
     model = read_nl(path).model
     options = Options(disable=("symmetry", "restarts"), rel_gap=0)

@@ -76,7 +76,7 @@ def write(case: str, path: Path) -> None:
 
 def measure(case: str, path: Path) -> None:
     load_kernels(print)
-    gc.set_threshold(*COLLECTION_THRESHOLDS)  # as the command does
+    gc.set_threshold(*COLLECTION_THRESHOLDS)  # The command does the same.
     cells = []
     started = previous = time.perf_counter()
     for phase in phases(path):

@@ -11,10 +11,10 @@ from sbb.options import DECLARATIONS, Options, parse_value
 from sbb.reporting.log import field
 
 from . import console
+from .process import EXIT_VIOLATED
 from .reading import HELP_FLAGS, objective_flag, read_model
 
-EXIT_VIOLATED = 3
-SHOWN = 10
+VIOLATIONS_SHOWN = 10
 
 
 @click.command(context_settings=HELP_FLAGS)
@@ -23,7 +23,9 @@ SHOWN = 10
 @click.option(
     "--feas-tol", default=str(Options.feas_tol), metavar="X", help=DECLARATIONS["feas_tol"].help
 )
-@click.option("--show", type=click.IntRange(0), default=SHOWN, metavar="N", help="List N at most")
+@click.option(
+    "--show", type=click.IntRange(0), default=VIOLATIONS_SHOWN, metavar="N", help="List N at most"
+)
 @objective_flag
 def command(name: str, point: str, feas_tol: str, show: int, objno: int) -> int:
     """Check POINT, any solver's .sol, against MODEL, and list the worst violations.
@@ -41,7 +43,7 @@ def command(name: str, point: str, feas_tol: str, show: int, objno: int) -> int:
     return 0 if found.feasible else EXIT_VIOLATED
 
 
-def violation_lines(violations: Sequence[Violation], most: int = SHOWN) -> list[str]:
+def violation_lines(violations: Sequence[Violation], most: int = VIOLATIONS_SHOWN) -> list[str]:
     if not violations:
         return []
     shown = violations[:most]

@@ -1,4 +1,4 @@
-"""Printing that cannot fail: a closed pipe or a full disk costs the log, never the solve."""
+"""Printing that cannot fail: after a closed pipe or a full disk, the solve goes on silently."""
 
 import contextlib
 import io

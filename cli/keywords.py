@@ -24,7 +24,7 @@ from . import console
 
 ENVIRONMENT_VARIABLE = "sbb_options"
 OPTION_FILE = "option_file_name"
-IGNORED = "wantsol"  # asks for a .sol, which is always written
+IGNORED = "wantsol"  # This key asks for a .sol, which is always written.
 OUTPUTS = ("sol", "json", "log_file", "plot", "checkpoint")
 
 _QUOTED = r""""(?:[^"]|"")*"|'(?:[^']|'')*'"""
@@ -59,9 +59,9 @@ def gather_options(words: Sequence[str], flags: Mapping[str, object]) -> Options
 
 def _file_settings(path: str) -> dict[str, object]:
     tokens: deque[str] = deque()
-    line_numbers: list[int] = []  # of each token
+    line_numbers: list[int] = []  # This holds the line of each token.
     for number, line in enumerate(read_lines(path), 1):
-        # The first alternative keeps a quoted value whole, with any '#' in it.
+        # The first alternative keeps a quoted value intact, with any '#' in it.
         found = _split(re.sub(rf"((?<![^\s=])(?:{_QUOTED}))|(?<!\S)#.*", r"\1", line))
         if found[-2:] == ["=", ""]:  # The value is on the next line.
             found.pop()

@@ -1,9 +1,17 @@
 """What `--help`, `-=` and `-!` print."""
 
-from collections.abc import Mapping
+# Each is a module of this package that defines a click command named `command`.
+SUBCOMMANDS = {
+    "solve": "Solve a model; the word `solve` may be left out.",
+    "inspect": "Describe a model: class, terms, scaling, presolve, convexity.",
+    "reformulate": "Apply named reformulations, and write a .nl file.",
+    "explain": "Say why a model is infeasible: rows and bounds that conflict.",
+    "check": "Check any solver's .sol against a model.",
+    "warmup": "Compile the kernels now, so that no solve has to.",
+}
 
 
-def usage(subcommands: Mapping[str, str]) -> list[str]:
+def usage() -> list[str]:
     return [
         "Usage: sbb MODEL[.nl] [key=value ...]",
         "       sbb STUB[.nl] -AMPL [key=value ...]",
@@ -13,7 +21,7 @@ def usage(subcommands: Mapping[str, str]) -> list[str]:
         "MODEL.sol beside it. For example: sbb pooling.nl time_limit=60 json=result.json",
         "",
         "Commands, each with its own --help:",
-        *(f"  {name:<14} {summary}" for name, summary in subcommands.items()),
+        *(f"  {name:<14} {summary}" for name, summary in SUBCOMMANDS.items()),
         "",
         "Switches:",
         "  -=             List the options. $sbb_options can hold them too.",

@@ -1,34 +1,12 @@
 """The entry point. A small model is solved in less time than most imports take, so each path
 through here loads only what it needs."""
 
-import gc
 import os
 import sys
-import time
 from typing import NoReturn
 
-from sbb.system.process_settings import COLLECTION_THRESHOLDS, ONE_THREAD
-
-from . import console
-
-STARTED = time.perf_counter()  # time_limit counts from here
-
-# Each is a module of this package that defines a click command named `command`.
-SUBCOMMANDS = {
-    "solve": "Solve a model; the word `solve` may be left out.",
-    "inspect": "Describe a model: class, terms, scaling, presolve, convexity.",
-    "reformulate": "Apply named reformulations, and write a .nl file.",
-    "explain": "Say why a model is infeasible: rows and bounds that conflict.",
-    "check": "Check any solver's .sol against a model.",
-    "warmup": "Compile the kernels now, so that no solve has to.",
-}
-
-EXIT_FAULT, EXIT_BAD_INPUT, EXIT_INTERRUPTED = 1, 2, 130
-
-
-def tune_process() -> None:
-    os.environ.update(ONE_THREAD)
-    gc.set_threshold(*COLLECTION_THRESHOLDS)
+from . import console, listings
+from .process import EXIT_BAD_INPUT, EXIT_FAULT, EXIT_INTERRUPTED, tune_process
 
 
 def main() -> NoReturn:
@@ -36,7 +14,7 @@ def main() -> NoReturn:
     console.prepare()
     status = run(sys.argv[1:])
     console.flush()
-    os._exit(status)  # all is written, and tearing the interpreter down is slow
+    os._exit(status)  # Everything is written, and tearing the interpreter down is slow.
 
 
 def run(arguments: list[str]) -> int:
@@ -65,17 +43,13 @@ def _dispatch(arguments: list[str]) -> int:
         console.say(f"sbb {__version__}")
         return 0
     if first in ("-=", "-!"):
-        from . import listings
-
         console.say(*(listings.keywords() if first == "-=" else listings.result_codes()))
         return 0
     if first in ("-h", "-?", "--help"):
-        from .listings import usage
-
-        console.say(*usage(SUBCOMMANDS))
+        console.say(*listings.usage())
         return 0 if arguments else EXIT_BAD_INPUT
     ampl = "-AMPL" in arguments
-    if first in SUBCOMMANDS and arguments[1:2] != ["-AMPL"]:
+    if first in listings.SUBCOMMANDS and arguments[1:2] != ["-AMPL"]:
         return _run_subcommand(first, arguments[1:])
     words = [argument for argument in arguments if argument != "-AMPL"]
     if not words or any(word.startswith("-") for word in words):
@@ -103,7 +77,7 @@ def _run_subcommand(name: str, arguments: list[str]) -> int:
 
 
 def _advice_on(flag: str) -> str | None:
-    """What to say of a flag that is another solver's key."""
+    """The error message for a flag that is another solver's key; None for any other."""
     from sbb.aliases import ALIASES, REFUSED
     from sbb.options import plain_key
 

@@ -19,6 +19,8 @@ from . import console
 
 
 class Outputs:
+    """The places of one solve's .sol and JSON result."""
+
     def __init__(self, model_path: str, options: Options) -> None:
         self.model_path = model_path
         self.inputs = (options.debug_point, options.start)
@@ -58,7 +60,7 @@ class Outputs:
         written = True
         for name, path in self.paths.items():
             if result.x is None and self._is_input(path):
-                continue  # the known solution is worth more than the news that there is none
+                continue  # A result without a point must not replace the user's solution.
             try:
                 if name == "sol":
                     maximize = model is not None and model.objective.maximize

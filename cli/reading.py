@@ -1,4 +1,4 @@
-"""What the commands that read a model without solving it have in common."""
+"""What the subcommands share: the help flags, and reading a model without solving it."""
 
 import click
 

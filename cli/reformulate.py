@@ -43,7 +43,7 @@ def command(
     except NotApplicable as refusal:
         raise click.UsageError(str(refusal)) from None
     write_nl(models[-1], output)
-    if not is_special(output):  # which may be standard output itself
+    if not is_special(output):  # A special file may be standard output itself.
         labels = ["as read", *(step.name for step in steps)]
         console.say(*map(_sizes, labels, [given, *models]), f"Wrote {output}: {_meaning(steps)}")
 

@@ -7,6 +7,7 @@ import click
 
 from sbb.options import DECLARATIONS, format_value
 
+from .reading import HELP_FLAGS
 from .solving import solve_file
 
 F = TypeVar("F", bound=Callable[..., object])
@@ -30,12 +31,12 @@ def option_flags(function: F) -> F:
     return function
 
 
-@click.command(context_settings={"help_option_names": ["--help", "-h", "-?"]})
+@click.command(context_settings=HELP_FLAGS)
 @click.argument("model")
 @click.argument("keywords", nargs=-1, metavar="[KEY=VALUE]...")
 @option_flags
 @click.option("-AMPL", "ampl", is_flag=True, help="Answer as AMPL, Pyomo and JuMP expect")
-# AMPL's conventions for "write the .sol" and "do not echo the options": nothing to do.
+# AMPL's -s asks for the .sol, and -e for no echo of the options. Both are accepted and ignored.
 @click.option("-s", is_flag=True, hidden=True, expose_value=False)
 @click.option("-e", is_flag=True, hidden=True, expose_value=False)
 def command(model: str, keywords: tuple[str, ...], ampl: bool, **flags: object) -> int:

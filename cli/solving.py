@@ -17,10 +17,12 @@ from sbb.result import DebugPointLost, Result, Status
 
 from . import console
 from .keywords import gather_options
-from .main import EXIT_FAULT, EXIT_INTERRUPTED, STARTED, SUBCOMMANDS
+from .listings import SUBCOMMANDS
 from .outputs import Outputs, remove_default_sol
+from .process import EXIT_FAULT, EXIT_INTERRUPTED, STARTED
 
-PATIENCE = 2.0  # seconds after a signal from which another one ends the process at once
+# A second signal ends the process at once if it comes this many seconds after the first.
+SECOND_SIGNAL_DELAY = 2.0
 
 
 def solve_file(name: str, words: Sequence[str], flags: Mapping[str, object], ampl: bool) -> int:
@@ -68,13 +70,13 @@ def _solve_and_write(path: str, log: Log, limits: Limits, ampl: bool) -> int:
         header = refusal.header
         result = Result(Status.ERROR, seconds=limits.elapsed(), message=str(refusal))
     else:
-        gc.freeze()  # the model lives as long as the process, so no collection need visit it
+        gc.freeze()  # The model lives as long as the process, so no collection need visit it.
         model, header, objective_index = file.model, file.header, file.objective_index
         log.opening(path)
         result, status = _solve(run, file, limits)
 
     if not outputs.write(header, result, model, objective_index):
-        log.whole_answer(result, model)
+        log.full_answer(result, model)
         return EXIT_FAULT
     run.report(result, model, shows_solution=not ampl)
     return status
@@ -116,6 +118,7 @@ def log_and_limits(options: Options, model_path: str) -> tuple[Log, Limits]:
 
 
 def stop_on_signals(limits: Limits) -> None:
+    """Let SIGINT and SIGTERM interrupt the solve, so that its best point is still written."""
     first_signal: float | None = None
 
     def stop(number: int, frame: object) -> None:
@@ -123,7 +126,7 @@ def stop_on_signals(limits: Limits) -> None:
         limits.interrupt()
         if first_signal is None:
             first_signal = limits.elapsed()
-        elif limits.elapsed() - first_signal > PATIENCE:
+        elif limits.elapsed() - first_signal > SECOND_SIGNAL_DELAY:
             os._exit(EXIT_INTERRUPTED)
 
     signal.signal(signal.SIGINT, stop)

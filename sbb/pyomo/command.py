@@ -21,10 +21,12 @@ from sbb.options import OptionError
 from sbb.pyomo.interface import LOGGER, Config, Interface
 from sbb.result import Result, Status
 
-WARNING, ERROR = "sbb: ", "sbb: error: "  # how the command starts such lines
+WARNING, ERROR = "sbb: ", "sbb: error: "  # The command starts such lines with these.
 
 
 class CommandConfig(Config):
+    """The settings of both solvers, and the path of the command."""
+
     def __init__(self, *arguments: Any, **keywords: Any) -> None:
         super().__init__(*arguments, **keywords)
         meaning = "The command; unset, the one that was installed with this package"

@@ -25,7 +25,7 @@ class SbbDirect(Interface):
         return Availability.FullLicense
 
     def search(self, model: Any, config: Any) -> Results:
-        util.get_objective(model)  # it refuses a model with several
+        util.get_objective(model)  # This raises if the model has several objectives.
         return super().search(model, config)
 
     def _solve_file(

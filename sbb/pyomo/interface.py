@@ -43,6 +43,8 @@ TERMINATION = {
 
 
 class Config(BranchAndBoundConfig):
+    """Pyomo's settings for a branch-and-bound solver, and those that sbb adds."""
+
     def __init__(self, *arguments: Any, **keywords: Any) -> None:
         super().__init__(*arguments, **keywords)
         meaning = "Start from the values that the variables have"
@@ -52,7 +54,7 @@ class Config(BranchAndBoundConfig):
 
 
 class Interface(SolverBase):
-    """A subclass says how a .nl file is solved."""
+    """Writes a model as a .nl file, has a subclass solve that, and builds Pyomo's results."""
 
     CONFIG = Config()
 
@@ -166,8 +168,10 @@ def _folder(working_dir: str | None) -> Iterator[Path]:
 
 
 class _ToPyomo(logging.Handler):
+    """Repeats sbb's warnings on one of Pyomo's loggers."""
+
     def emit(self, record: logging.LogRecord) -> None:
-        if not logging.getLogger().handlers:  # or the program's own logging has the record
+        if not logging.getLogger().handlers:  # Otherwise the program's own logging shows it.
             logging.getLogger("pyomo.solvers").warning("sbb: %s", record.getMessage())
 
 

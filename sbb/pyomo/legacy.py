@@ -36,14 +36,17 @@ from sbb.result import Status
 CAPABILITIES = ("linear", "integer", "quadratic_objective", "quadratic_constraint", "sos1", "sos2")
 SUFFIXES = ("dual", "rc", *BOUND_DUALS, "bestbound", "bestobj", "absmipgap", "relmipgap")
 DEFAULTS = {"raise_exception_on_nonoptimal_result": False}
-# Keywords that Pyomo's solvers take, and that have nothing to choose here.
+# Pyomo's solvers take these keywords, which have no effect on sbb.
 IGNORED = ("solver_io", "solnfile", "select", "use_signal_handling")
 
 LOGGER = logging.getLogger("pyomo.solvers")
 
 
 class _Legacy(OptSolver):
-    """`options` holds sbb's options, and `config` the settings of the newer interface."""
+    """Gives a solver of the newer interface the methods and results of the older one.
+
+    `options` holds sbb's options, and `config` the settings of the newer interface.
+    """
 
     def _wrap(self, solver: Interface) -> None:
         self._solver, self.config = solver, solver.config
@@ -91,7 +94,7 @@ class _Legacy(OptSolver):
         for name in "options", "solver_options", "options_string":
             given = keywords.pop(name, {})
             options.update(self._options_string_to_dict(given) if isinstance(given, str) else given)
-        options.pop("solver", None)  # Pyomo keeps the name of a .nl solver among its options
+        options.pop("solver", None)  # Pyomo keeps the name of a .nl solver among its options.
         if "timelimit" in keywords:
             keywords["time_limit"] = keywords.pop("timelimit")
         if keywords.pop("keepfiles", False):
@@ -105,6 +108,8 @@ class _Legacy(OptSolver):
 
 
 class LegacySbbDirect(_Legacy):
+    """What `pyo.SolverFactory("sbb_direct")` returns."""
+
     CONFIG = SbbDirect.CONFIG
 
     def __init__(self, options: Mapping[str, Any] | None = None, **settings: Any) -> None:
@@ -117,7 +122,10 @@ class LegacySbbDirect(_Legacy):
 
 
 class LegacySbbCommand(_Legacy, ASL):
-    """It replaces Pyomo's generic .nl solver under this name, and so keeps that one's methods."""
+    """What `pyo.SolverFactory("sbb")` returns.
+
+    It replaces Pyomo's generic .nl solver under this name, and so keeps that one's methods.
+    """
 
     def __init__(self, **keywords: Any) -> None:
         settings = {name: keywords.pop(name) for name in SbbCommand.CONFIG if name in keywords}
@@ -135,7 +143,7 @@ class LegacySbbCommand(_Legacy, ASL):
         return super(ASL, self).available(exception_flag)
 
     def solve(self, model: Any, *arguments: Any, **keywords: Any) -> SolverResults:
-        if isinstance(model, str):  # the name of a .nl file
+        if isinstance(model, str):  # This is the name of a .nl file.
             self.options.solver = SbbCommand.name
             return ASL.solve(self, model, **_by_name(arguments, keywords))
         return super().solve(model, *arguments, **{"executable": self.executable(), **keywords})
@@ -184,7 +192,7 @@ def _converted(found: Results, model: Any, suffixes: Iterable[str]) -> SolverRes
 
 
 def _statuses(found: Results, has_point: bool) -> tuple[Any, Any, Any]:
-    """Of the solver, of its termination and of the point.
+    """The solver's status, the termination condition and the point's status.
 
     Pyomo refuses to load results whose status is `error`, or `aborted` without a point.
     """
@@ -196,7 +204,7 @@ def _statuses(found: Results, has_point: bool) -> tuple[Any, Any, Any]:
         return SolverStatus.error, TerminationCondition.internalSolverError, SolutionStatus.error
     if status is Status.UNBOUNDED:
         return SolverStatus.warning, condition, SolutionStatus.unbounded
-    if status is Status.UNPROVEN:  # GDPopt and MindtPy can't go on from `unknown`
+    if status is Status.UNPROVEN:  # GDPopt and MindtPy can't go on from `unknown`.
         if has_point:
             return SolverStatus.ok, TerminationCondition.feasible, SolutionStatus.feasible
         condition = TerminationCondition.other
@@ -240,7 +248,7 @@ def _load(results: SolverResults, model: Any) -> None:
         if len(results.solution):
             model.load_solution(results.solution(0))
         return
-    if not hasattr(model, "solutions"):  # a block that is not a model
+    if not hasattr(model, "solutions"):  # A block that is not a model lacks this.
         model.solutions = ModelSolutions(model)
     model.solutions.load_from(results)
     results._smap_id = None

@@ -14,7 +14,7 @@ from sbb.result import Result
 
 
 class Loader(SolutionLoader):
-    """Solution 0 is the best; the option `solutions` asks for more."""
+    """Gives Pyomo the points and duals of a result. Solution 0 is the best point."""
 
     def __init__(self, model: Any, result: Result, translation: Components, objective: Any) -> None:
         self._pyomo_model, self._result = model, result
@@ -59,7 +59,7 @@ class Loader(SolutionLoader):
         if self._result.reduced_costs is None or self._chosen:
             raise util.NoReducedCostsError()
         costs = _by_component(self._translation.variables, self._result.reduced_costs)
-        for column, variable in self._translation.copies.items():  # they repeat its bounds
+        for column, variable in self._translation.copies.items():  # A copy repeats its bounds.
             costs[variable] += float(self._result.reduced_costs[column])
         return _only(vars_to_load, costs)
 

@@ -12,7 +12,7 @@ class _AlsoAdmitting:
     """The domain of a setting, with some more names."""
 
     def __init__(self, setting: Any, names: tuple[str, ...]) -> None:
-        self._original, self._names = setting(), names  # calling a setting copies it
+        self._original, self._names = setting(), names  # Calling a setting copies it.
 
     def __call__(self, value: Any) -> Any:
         return value if value in self._names else self._original(value).value()

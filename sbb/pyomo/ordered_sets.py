@@ -15,9 +15,11 @@ from pyomo.core.kernel.sos import ISOS
 
 
 class Restated(NamedTuple):
-    members: list[Any]  # the writer must be told to give each of them a column
-    copies: ComponentMap  # from each added variable to the member that it equals
-    rows: ComponentSet  # the added equations
+    """What `restated_sets` has added to a model."""
+
+    members: list[Any]  # The writer must be told to give each of them a column.
+    copies: ComponentMap  # This maps each added variable to the member that it equals.
+    rows: ComponentSet  # These equations tie the copies to their members.
 
 
 @contextmanager

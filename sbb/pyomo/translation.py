@@ -28,7 +28,7 @@ class Components(NamedTuple):
     variables: list[Any]
     rows: list[Any]
     objectives: list[Any]
-    copies: dict[int, Any]  # by column, the variable that an added column equals
+    copies: dict[int, Any]  # This maps an added column to the variable that it equals.
 
 
 def translate(model: Any, path: Path, warmstart: bool, settings: Mapping[str, Any]) -> Components:
@@ -65,7 +65,7 @@ def _with_complementarity_rows(model: Any) -> tuple[Any, ComponentMap]:
     if isinstance(model, IBlock) or not any(True for _ in conditions):
         return model, ComponentMap()
     clones: dict[int, Any] = {}
-    clone = model.clone(clones)  # the transformation would change the user's model
+    clone = model.clone(clones)  # The transformation would change the user's model.
     pyo.TransformationFactory("mpec.nl").apply_to(clone)
     kinds = (pyo.Var, pyo.Constraint, pyo.Objective)
     originals = ComponentMap((part, None) for part in clone.component_data_objects(kinds))

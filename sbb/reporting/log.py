@@ -20,14 +20,15 @@ TABLE_ROW = "{:1} {:>8} {:>10} {:>9} {:>16} {:>16} {:>9}  {}"
 class ObjectiveChoice(NamedTuple):
     """Which of its file's objectives a model has."""
 
-    position: int | None  # from 0; None if it has none of them
+    position: int | None  # This counts from 0, and is None if the model has none of them.
     total: int
 
 
 class Log(Observer):
-    """`say` takes lines of the log, and `warn` the text of a warning.
+    """Turns the events of a solve into lines, for the console and for the option `log_file`.
 
-    The option `log_file` is opened here, so this raises FileError or OptionError for a bad place.
+    `say` takes lines of the log, and `warn` the text of a warning. The log file is opened here, so
+    the constructor raises FileError or OptionError if its place cannot be used.
     """
 
     def __init__(
@@ -39,7 +40,7 @@ class Log(Observer):
     ) -> None:
         self.options, self._say, self._warn = options, say, warn
         self._rows, self._last_warning, self._file = 0, "", None
-        self._is_read = options.verbose or options.log_file is not None
+        self._is_detailed = options.verbose or options.log_file is not None
         if options.log_file is not None:
             from sbb.reporting.log_file import LogFile
 
@@ -79,12 +80,12 @@ class Log(Observer):
             self.note(field("Options", " ".join(settings)))
 
     def summary(self, model: Model, has_objective: bool, choice: ObjectiveChoice | None) -> None:
-        if self._is_read:
+        if self._is_detailed:
             goal, *sizes = summary_lines(model, has_objective)
             self._detail(goal, *_choice_lines(model, choice), *sizes)
 
     def progress(self, progress: Progress) -> None:
-        if not self._is_read:
+        if not self._is_detailed:
             return
         if self._rows % ROWS_BETWEEN_HEADINGS == 0:
             headings = ("seconds", "nodes", "open", "incumbent", "bound", "gap", "found by")
@@ -103,21 +104,21 @@ class Log(Observer):
         self._detail(row.rstrip())
 
     def outcome(self, result: Result, model: Model | None, ampl: bool) -> None:
-        """A modelling system shows the solution itself, and says how the solve ended."""
+        """End the log. With `ampl`, the caller shows the solution and the status from the .sol."""
         if self.options.statistics:
-            self.answer("", *_statistics(result))
-        if self._is_read:
-            self._detail("", *_verdict(result))
+            self.answer("", *_statistics_lines(result))
+        if self._is_detailed:
+            self._detail("", *_status_lines(result))
             if not ampl:
-                self._detail(*_solution(result, model, VALUES_SHOWN))
+                self._detail(*_solution_lines(result, model, VALUES_SHOWN))
         if not (self.options.verbose or ampl):
             from sbb.nl.sol import outcome
 
             self._say(outcome(result))
 
-    def whole_answer(self, result: Result, model: Model | None) -> None:
-        """For an answer that could not be written to its file."""
-        self.answer("", *_verdict(result), *_solution(result, model, None))
+    def full_answer(self, result: Result, model: Model | None) -> None:
+        """Print the status and every value, for an answer whose file could not be written."""
+        self.answer("", *_status_lines(result), *_solution_lines(result, model, None))
 
 
 def _choice_lines(model: Model, choice: ObjectiveChoice | None) -> list[str]:
@@ -157,7 +158,7 @@ def summary_lines(model: Model, has_objective: bool) -> list[str]:
     ]
 
 
-def _verdict(result: Result) -> list[str]:
+def _status_lines(result: Result) -> list[str]:
     lines = [field("Status", result.status.value)]
     if result.message:
         lines.append(field("Reason", result.message))
@@ -178,8 +179,8 @@ def _verdict(result: Result) -> list[str]:
     return [*lines, field("Nodes", result.nodes), field("Seconds", f"{result.seconds:.2f}")]
 
 
-def _solution(result: Result, model: Model | None, most: int | None) -> list[str]:
-    """The values by name. A long solution loses its zeros, and then its end."""
+def _solution_lines(result: Result, model: Model | None, most: int | None) -> list[str]:
+    """The values by name. If there are more than `most`, only the first nonzero ones are shown."""
     if result.x is None or model is None or not model.variables:
         return []
     values = list(zip((v.name for v in model.variables), result.x.tolist(), strict=True))
@@ -195,7 +196,7 @@ def _solution(result: Result, model: Model | None, most: int | None) -> list[str
     return ["", title, *(f"  {name:<{width}}  {_number(x, digits)}" for name, (_, x) in rows)]
 
 
-def _statistics(result: Result) -> list[str]:
+def _statistics_lines(result: Result) -> list[str]:
     techniques = result.statistics
     columns = list(dict.fromkeys(column for row in techniques.values() for column in row))
     width = max(map(len, ["Technique", *techniques]))

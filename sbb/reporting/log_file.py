@@ -15,7 +15,7 @@ MODEL_ENDINGS = (".nl", ".nl.gz", ".col", ".row", ".sol")
 
 
 class LogFile:
-    """A place that cannot be used is refused at once. A later failure costs only the log."""
+    """An open log file. A bad path is refused at once; a later failure only ends the log."""
 
     def __init__(
         self, path: str, options: Options, model_path: str | None, warn: Callable[[str], None]

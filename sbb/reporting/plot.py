@@ -1,4 +1,4 @@
-"""A picture of a solve: incumbent and bound over time, and the regions of a small model."""
+"""A picture of a solve: primal and dual bound over time, and the nodes of a small model."""
 
 import math
 import os
@@ -14,15 +14,20 @@ from sbb.model.model import Model
 from sbb.nl.errors import FileError
 from sbb.options import OptionError
 from sbb.result import Observer, Progress, Result
+from sbb.tolerances import FEASIBILITY
 
 FORMATS = ("png", "svg", "pdf")
-MOST_REGIONS = 3000  # more would only blacken the picture
-EVALUATIONS = 2_000_000  # of nodes, in sampling the function
+MOST_NODES = 3000  # More would only blacken the picture.
+MOST_EVALUATIONS = 2_000_000  # Sampling the function evaluates at most this many operations.
+LARGEST_DRAWN = 1e15  # A larger bound is drawn as if it were infinite.
 INCUMBENT, BOUND, FUNCTION, INFEASIBLE = "#d1495b", "#00798c", "#222222", "#e4e4e4"
 
 
 class Plot(Observer):
-    """Records a solve, and passes its news on. All that can be refused is, on construction."""
+    """Records a solve for its picture, and passes each event on to the log.
+
+    The constructor refuses a bad path or a missing matplotlib, so that no solve is wasted.
+    """
 
     interval = 0.005
 
@@ -30,7 +35,7 @@ class Plot(Observer):
         if os.path.splitext(path)[1][1:].lower() not in FORMATS:
             raise OptionError(f"plot={path} must end in .png, .svg or .pdf")
         try:
-            from matplotlib.figure import Figure  # pyplot would keep state and look for a screen
+            from matplotlib.figure import Figure  # Unlike pyplot, this needs no screen.
         except ImportError:
             raise OptionError("plot needs matplotlib: pip install 'sbb-minlp[plot]'") from None
         folder = os.path.dirname(path) or "."
@@ -39,9 +44,10 @@ class Plot(Observer):
         self._path, self._log, self._figure = path, log, Figure(layout="constrained")
         self._last_passed_on = 0.0
         self._history: list[tuple[float, float | None, float | None]] = []
-        self._regions: list[tuple[Floats, Floats, float]] = []
+        self._nodes: list[tuple[Floats, Floats, float]] = []
 
     def watching(self, model: Model) -> Self:
+        """Set the model to draw. Nodes are drawn only if it has one or two variables."""
         self._model = model
         self.wants_regions = len(model.variables) in (1, 2)
         return self
@@ -60,17 +66,17 @@ class Plot(Observer):
             self._log.progress(progress)
 
     def region(self, lower: Floats, upper: Floats, bound: float) -> None:
-        if len(self._regions) < MOST_REGIONS:
-            self._regions.append((lower.copy(), upper.copy(), bound))
+        if len(self._nodes) < MOST_NODES:
+            self._nodes.append((lower.copy(), upper.copy(), bound))
 
     def save(self, result: Result) -> None:
-        """A picture that cannot be written costs a warning, never the answer."""
+        """Write the picture. If that fails, warn, so that the answer is still returned."""
         panels = 1 + self.wants_regions
         self._figure.set_size_inches(4.8 * panels, 3.6)
         *others, history = self._figure.subplots(1, panels, squeeze=False)[0]
         self._draw_history(history, result)
         for axes in others:
-            self._draw_regions(axes, result)
+            self._draw_nodes(axes, result)
         try:
             self._figure.savefig(self._path, dpi=100)
         except OSError as error:
@@ -93,21 +99,21 @@ class Plot(Observer):
         axes.set(title=title, xlabel="seconds", ylabel=_literal(self._model.objective.name))
         axes.legend(loc="center left")
 
-    def _draw_regions(self, axes: Any, result: Result) -> None:
+    def _draw_nodes(self, axes: Any, result: Result) -> None:
         variables = self._model.variables
         window = np.array([self._window(index, result) for index in range(len(variables))])
-        boxes = [(np.clip(a, *window.T), np.clip(b, *window.T), c) for a, b, c in self._regions]
+        boxes = [(np.clip(a, *window.T), np.clip(b, *window.T), c) for a, b, c in self._nodes]
         draw = self._draw_line if len(variables) == 1 else self._draw_plane
         draw(axes, window, boxes)
         if result.x is not None:
             best = [*result.x, result.objective][:2]
             axes.plot(*best, "*", color=INCUMBENT, markersize=13, markeredgecolor="white", zorder=5)
-        title = f"the first {MOST_REGIONS}" if len(boxes) == MOST_REGIONS else str(len(boxes))
-        title += " region" if len(boxes) == 1 else " regions"
+        title = f"the first {MOST_NODES}" if len(boxes) == MOST_NODES else str(len(boxes))
+        title += " node" if len(boxes) == 1 else " nodes"
         axes.set(title=title, xlabel=_literal(variables[0].name), xlim=window[0])
 
     def _draw_line(self, axes: Any, window: Floats, boxes: list[Any]) -> None:
-        """The function, and a bar for each region at the height of its bound."""
+        """The function, and a bar for each node at the height of its bound."""
         x = np.linspace(window[0, 0], window[0, 1], self._samples(600))
         values, feasible = self._sample(x[:, None])
         across = axes.get_xaxis_transform()
@@ -119,7 +125,7 @@ class Plot(Observer):
         axes.set(ylabel=_literal(self._model.objective.name))
 
     def _draw_plane(self, axes: Any, window: Floats, boxes: list[Any]) -> None:
-        """The function's levels, paler where a constraint fails, and each region's outline."""
+        """The function's levels, paler where a constraint fails, and each node's outline."""
         from matplotlib.collections import LineCollection
 
         side = math.isqrt(self._samples(120**2))
@@ -141,24 +147,27 @@ class Plot(Observer):
         """A variable's bounds; in place of a missing one, a margin around what the search saw."""
         _, lower, upper, *_ = self._model.variables[index]
         seen = [lower, upper, *([] if result.x is None else [result.x[index]])]
-        seen += [corner[index] for region in self._regions for corner in region[:2]]
-        seen = [value for value in seen if abs(value) < 1e15] or [0.0]
+        seen += [corner[index] for node in self._nodes for corner in node[:2]]
+        seen = [value for value in seen if abs(value) < LARGEST_DRAWN] or [0.0]
         least, most = min(seen), max(seen)
         margin = max(1.0, 0.1 * (most - least), 1e-3 * abs(most))
-        lower = lower if abs(lower) < 1e15 else least - margin
-        upper = upper if abs(upper) < 1e15 else most + margin
+        lower = lower if abs(lower) < LARGEST_DRAWN else least - margin
+        upper = upper if abs(upper) < LARGEST_DRAWN else most + margin
         return (lower, upper) if lower < upper else (least - margin, most + margin)
 
     def _samples(self, wanted: int) -> int:
-        return max(25, min(wanted, EVALUATIONS // len(self._model.graph)))
+        return max(25, min(wanted, MOST_EVALUATIONS // len(self._model.graph)))
 
     def _sample(self, points: Floats) -> tuple[Floats, Any]:
         """The objective at each point, and whether the constraints hold, integrality aside."""
         model = self._model
         relaxed = tuple(variable._replace(integer=False) for variable in model.variables)
-        checker, body = Checker(replace(model, variables=relaxed), 1e-6), model.objective.body
-        nodes, listed = model.graph.reachable([body]), points.tolist()
-        values = [evaluate(model.graph, nodes, point)[body] for point in listed]
+        checker, body = (
+            Checker(replace(model, variables=relaxed), FEASIBILITY),
+            model.objective.body,
+        )
+        expressions, listed = model.graph.reachable([body]), points.tolist()
+        values = [evaluate(model.graph, expressions, point)[body] for point in listed]
         feasible = [checker.objective_if_feasible(point) is not None for point in listed]
         return np.array(values), np.array(feasible)
 

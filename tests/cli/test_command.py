@@ -21,7 +21,7 @@ from sbb.operators import table as op
 from sbb.options import DECLARATIONS, Options
 from sbb.reporting.log import Log
 from sbb.result import DebugPointLost, Result, Status
-from sbb_cli import main, solving
+from sbb_cli import listings, main, solving
 from sbb_cli.console import say
 from tests.support.command import SBB, sbb, solved
 from tests.support.nl_samples import EVERYTHING, EXAMPLES, objective_only, to_binary
@@ -62,7 +62,7 @@ def imported(run):
         ("--version", [f"sbb {__version__}"]),
         ("-=", DECLARATIONS),
         ("-!", ["402  time_limit, with a feasible point"]),
-        ("--help", ["-AMPL", *main.SUBCOMMANDS]),
+        ("--help", ["-AMPL", *listings.SUBCOMMANDS]),
     ],
 )
 def test_questions_are_answered_without_slow_imports(switch, expected):

@@ -1,5 +1,6 @@
 """`plot=FILE`, from Python and from the command."""
 
+import re
 import shutil
 import sys
 
@@ -18,12 +19,12 @@ def drawn(model, folder, **options):
 
 
 @pytest.mark.parametrize(
-    "name, regions", [("sine", True), ("six_hump_camel", True), ("pooling", False)]
+    "name, has_nodes", [("sine", True), ("six_hump_camel", True), ("pooling", False)]
 )
-def test_regions_are_drawn_for_small_models(name, regions, tmp_path):
+def test_nodes_are_drawn_for_small_models(name, has_nodes, tmp_path):
     _, picture = drawn(sbb.read(EXAMPLES / name), tmp_path)
     assert "incumbent" in picture and "optimal: " in picture
-    assert (" region" in picture) == regions
+    assert bool(re.search(r"\d nodes?<", picture)) == has_nodes
 
 
 @pytest.mark.parametrize("count", [1, 2])
