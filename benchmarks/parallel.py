@@ -131,7 +131,7 @@ def coordinator(models: list[Path], workers: int) -> None:
 
 @main.command()
 def memory() -> None:
-    """Hold a million open nodes without warm starts, with four bound changes for each parent."""
+    """Hold a million open regions, each with four bound changes for its parent."""
     import numpy as np
 
     from sbb.search.node_queue import Branch, Region, RegionTree

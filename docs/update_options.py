@@ -1,4 +1,4 @@
-"""Bring the tables in options.md into line with sbb/options.py and sbb/techniques.py."""
+"""Bring the manual's tables of options and techniques into line with the source."""
 
 import re
 from pathlib import Path
@@ -6,24 +6,32 @@ from pathlib import Path
 from sbb.options import DECLARATIONS, format_value
 from sbb.techniques import TECHNIQUES
 
-PAGE = Path(__file__).with_name("options.md")
+DOCS = Path(__file__).parent
 
 
-def updated_page() -> str:
-    rows = ["| Option | Default | Values | Meaning |", "|---|---|---|---|"]
-    for name, option in DECLARATIONS.items():
-        cells = (f"`{name}`", format_value(option.default), option.accepted, option.help)
-        rows.append("| " + " | ".join(cell.replace("|", r"\|") for cell in cells) + " |")
-    techniques = ["| Technique | Default | What it does |", "|---|---|---|"]
-    techniques += [f"| `{name}` | {t.default} | {t.help} |" for name, t in TECHNIQUES.items()]
-    return with_table(with_table(PAGE.read_text("utf-8"), rows), techniques)
+def updated_pages() -> dict[Path, str]:
+    options = [
+        (f"`{name}`", format_value(option.default), option.accepted, option.help)
+        for name, option in DECLARATIONS.items()
+    ]
+    techniques = [(f"`{name}`", t.default, t.help) for name, t in TECHNIQUES.items()]
+    tables = {
+        DOCS / "usage.md": [("Option", "Default", "Values", "Meaning"), *options],
+        DOCS / "techniques.md": [("Technique", "Default", "What it does"), *techniques],
+    }
+    return {page: with_table(page.read_text("utf-8"), table) for page, table in tables.items()}
 
 
-def with_table(page: str, rows: list[str]) -> str:
-    """The page with these rows in place of the table that has the same heading."""
-    pattern = rf"(?m)^{re.escape(rows[0])}\n(\|.*\n)*"
-    return re.sub(pattern, lambda _: "\n".join(rows) + "\n", page)
+def with_table(text: str, table: list[tuple[str, ...]]) -> str:
+    """The text with this table in place of the one that has the same heading."""
+    rows = ["| " + " | ".join(cell.replace("|", r"\|") for cell in row) + " |\n" for row in table]
+    rows.insert(1, "|---" * len(table[0]) + "|\n")
+    text, count = re.subn(rf"(?m)^{re.escape(rows[0])}(\|.*\n)*", lambda _: "".join(rows), text)
+    if count != 1:
+        raise ValueError(f"{count} tables have the heading {rows[0]}")
+    return text
 
 
 if __name__ == "__main__":
-    PAGE.write_text(updated_page(), "utf-8")
+    for page, text in updated_pages().items():
+        page.write_text(text, "utf-8")

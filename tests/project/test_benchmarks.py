@@ -53,6 +53,8 @@ def test_the_growing_families_are_feasible(family):
     assert sbb.solve(family(1), mode="local").objective is not None
 
 
-def test_the_time_split_sees_each_phase_of_a_solve():
-    seconds = time_split.measure("nlfiles/circle_packing.nl", [])
+def test_the_time_split_sees_each_phase_of_a_solve(tmp_path):
+    """The model is large enough that its root LPs cannot all fall between two samples."""
+    sbb.write(growth.FAMILIES["pooling"](1), tmp_path / "m.nl")
+    seconds = time_split.measure(str(tmp_path / "m.nl"), ["node_limit=1"])
     assert all(seconds[where] > 0 for where in ("start-up Python", "root HiGHS", "root Ipopt"))
