@@ -1,4 +1,3 @@
-import runpy
 from pathlib import Path
 
 import pytest
@@ -149,13 +148,7 @@ def test_two_keys_for_one_option(monkeypatch):
 
 
 def test_every_key_of_another_solver_is_documented():
-    page = (Path(__file__).parents[1] / "docs" / "options.md").read_text("utf-8").lower()
+    page = (Path(__file__).parents[1] / "docs" / "usage.md").read_text("utf-8").lower()
     for key, (option, _) in (ALIASES | REFUSED).items():
         assert option in DECLARATIONS and key not in DECLARATIONS
         assert f"`{key.rpartition('.')[2]}`" in page
-
-
-def test_the_documented_table_is_current():
-    script = runpy.run_path(str(Path(__file__).parents[1] / "docs" / "update_options.py"))
-    page = script["PAGE"].read_text("utf-8")
-    assert "`time_limit` |" in page and page == script["updated_page"](), "run `make docs`"

@@ -1,4 +1,4 @@
-"""Presolve: a smaller core model with the same optimum. docs/presolve.md lists the rules."""
+"""Presolve: a smaller core model with the same optimum. docs/techniques.md lists the rules."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass, field

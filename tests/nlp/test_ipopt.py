@@ -288,6 +288,6 @@ def test_the_recipe_for_an_own_cyipopt_installs_every_other_dependency():
         return re.match(r"[\w-]+", requirement.strip("'"))[0]
 
     needed = tomllib.loads((ROOT / "pyproject.toml").read_text())["project"]["dependencies"]
-    recipe = re.search(r"pip install (click.*)", (ROOT / "docs/dependencies.md").read_text())[1]
+    recipe = re.search(r"pip install (.click.*)", (ROOT / "docs/install.md").read_text())[1]
     everywhere = {name(line) for line in needed if ";" not in line} - {"cyipopt-wheels"}
     assert everywhere <= set(map(name, recipe.split()))
