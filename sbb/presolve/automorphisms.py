@@ -19,8 +19,8 @@ from sbb.statistics import Statistics
 Relation = tuple[int, frozenset[tuple[int, int]]]  # a label, and pairs of a label and a literal
 Colours = NDArray[np.uint64]
 
-LONGEST_CHAIN = 200
-MOST_MISSES = 4  # images of one leader that may be tried in vain
+LONGEST_CHAIN = 200  # levels
+MOST_MISSES = 4  # A level ends after this many images of its leader have been tried in vain.
 
 
 class Numbering(dict[Hashable, int]):
@@ -60,7 +60,10 @@ def _matching(left: Colours, right: Colours) -> Ints | None:
 
 
 class Automorphisms:
-    """The first `movers` literals are those of interest; they determine the others."""
+    """Finds permutations of the literals that keep their domains and the set of relations.
+
+    Only the images of the first `movers` literals are sought, since they determine the others.
+    """
 
     def __init__(
         self, domains: list[int], relations: list[Relation], movers: int, stats: Statistics

@@ -9,6 +9,8 @@ from sbb.operators import table as op
 
 
 class Block(NamedTuple):
+    """A connected component of a model, or several of them."""
+
     model: Model
     variables: tuple[int, ...]  # the index in the whole model of each of its variables
 
@@ -47,7 +49,7 @@ def independent_blocks(model: Model, most: int | None = None) -> list[Block]:
 
 
 class DisjointSets:
-    """Each set is led by its least member."""
+    """A union-find structure, in which each set is represented by its least member."""
 
     def __init__(self, size: int) -> None:
         self._parent = list(range(size))

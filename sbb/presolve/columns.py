@@ -4,18 +4,19 @@ import math
 
 from sbb.limits import polling
 from sbb.operators.rounding import is_exact_quotient, scaled, sum_down, sum_up, whole_numbers
-from sbb.presolve.rows import TINY_COEFFICIENT, nearly_cancels
-from sbb.presolve.state import INTEGER_SLACK, PresolveRow, PresolveState, is_exact_update
+from sbb.presolve.rows import PRESOLVE_SMALLEST_PIVOT, nearly_cancels
+from sbb.presolve.state import PRESOLVE_INTEGRALITY, PresolveRow, PresolveState, is_exact_update
 from sbb.reformulate.algebra import HUGE_CONSTANT
 
-HUGE_VALUE = 1e9  # fixing a variable further out would swamp its rows
-LARGEST_GROWTH = 1e6  # of a coefficient that is carried into the objective
-SHORT_ROW = 8  # a longer row is tried for one singleton a round, to keep the work linear
+# No variable is fixed at a larger value, nor a side moved by more: it would swamp the other terms.
+PRESOLVE_HUGE_VALUE = 1e9
+LARGEST_GROWTH = 1e6  # A coefficient that is carried into the objective may grow by this factor.
+SHORT_ROW = 8  # A longer row is tried for one singleton a round, to keep the work linear.
 
 
 def reduce_columns(state: PresolveState) -> None:
     """One look at each changed variable. The nonlinear terms must be up to date."""
-    indices, state.changes.columns = state.changes.columns, {}
+    indices = state.take_changed_columns()
     singletons = []
     for index in polling(indices):
         if state.alive[index] and not state.use[index]:
@@ -44,7 +45,7 @@ def _cost(state: PresolveState, index: int) -> float:
 
 
 def _fix_by_locks(state: PresolveState, index: int) -> bool:
-    """Dual fixing: move a variable as far as it goes in a direction that nothing minds."""
+    """Dual fixing: move a variable as far as it goes in a direction that no row or cost locks."""
     cost = _cost(state, index)
     may_fall, may_rise = cost >= 0, cost <= 0
     for row in state.columns[index]:
@@ -56,11 +57,11 @@ def _fix_by_locks(state: PresolveState, index: int) -> bool:
             return False
     lower, upper = state.lower[index], state.upper[index]
     value = min(max(0.0, lower), upper) if may_fall and may_rise else lower if may_fall else upper
-    if abs(value) <= HUGE_VALUE or (math.isfinite(value) and not state.columns[index]):
+    if abs(value) <= PRESOLVE_HUGE_VALUE or (math.isfinite(value) and not state.columns[index]):
         state.fix(index, value, "dual fixings")
         return True
     if cost or math.isfinite(value):
-        return False  # an infinite value with a cost: the search has to see this ray
+        return False  # With a cost, this may be an unbounded ray, which the search has to see.
     rows = list(state.columns[index])
     for row in rows:
         state.drop(row, "redundant rows")
@@ -74,7 +75,7 @@ def _side_for_singleton(
 ) -> tuple[float, float] | None:
     """The sides within which the row may be held while it determines the variable."""
     weight, cost = row.linear[index], _cost(state, index)
-    if abs(weight) < TINY_COEFFICIENT or (state.integer[index] and row.lower != row.upper):
+    if abs(weight) < PRESOLVE_SMALLEST_PIVOT or (state.integer[index] and row.lower != row.upper):
         return None
     if not cost or row.lower == row.upper:
         return row.lower, row.upper
@@ -89,7 +90,7 @@ def _eliminate_singleton(
 ) -> None:
     """The variable becomes the slack of its only row, and its cost passes to the other terms."""
     objective, weight = state.objective, row.linear[index]
-    if state.integer[index] and not _is_whole(state, row, index):
+    if state.integer[index] and not _is_implied_integer(state, row, index):
         return
     is_objective = len(objective.linear) == 1 and not objective.nonlinear
     factor = -objective.linear.get(index, 0.0) / weight
@@ -107,7 +108,7 @@ def _eliminate_singleton(
         if not is_exact:
             return
     least, most = scaled(weight, state.lower[index], state.upper[index])
-    if any(HUGE_VALUE < abs(end) < math.inf for end in (least, most)) and not factor:
+    if any(PRESOLVE_HUGE_VALUE < abs(end) < math.inf for end in (least, most)) and not factor:
         return
     state.remember(
         index, [PresolveRow(row.name, dict(row.linear), dict(row.nonlinear), lower, upper)]
@@ -129,7 +130,7 @@ def _eliminate_singleton(
         state.touch_columns(row)
 
 
-def _is_whole(state: PresolveState, row: PresolveRow, index: int) -> bool:
+def _is_implied_integer(state: PresolveState, row: PresolveRow, index: int) -> bool:
     """Whether the equation gives the variable an integer value whenever the others have one."""
     unit = row.linear[index]
     return (
@@ -140,7 +141,10 @@ def _is_whole(state: PresolveState, row: PresolveRow, index: int) -> bool:
 
 
 def find_implied_integers(state: PresolveState) -> None:
-    """They get the lowest priority: once the other integers are settled, so are they."""
+    """Mark as integer the variables that an equation makes integral.
+
+    They get the lowest branching priority, since they are integral once the other integers are.
+    """
     if not any(state.integer):
         return
     last = min(state.priority) - 1
@@ -152,15 +156,14 @@ def find_implied_integers(state: PresolveState) -> None:
     ready = [row for row, count in unknown.items() if count == 1]
     for row in polling(ready):
         index = next((k for k in row.linear if not state.integer[k]), None)
-        if index is None or not _is_whole(state, row, index):
+        if index is None or not _is_implied_integer(state, row, index):
             continue
-        lower, upper = whole_numbers(state.lower[index], state.upper[index], INTEGER_SLACK)
+        lower, upper = whole_numbers(state.lower[index], state.upper[index], PRESOLVE_INTEGRALITY)
         wide = whole_numbers(state.lower[index], state.upper[index], state.tolerance)
         if lower > upper or (lower, upper) != wide:
             continue
-        state.lower[index], state.upper[index], state.integer[index] = lower, upper, True
-        state.priority[index] = last
-        state.counts["implied integers"] += 1
+        state.make_integer(index, lower, upper, last)
+        state.count("implied integers")
         for other in state.columns[index]:
             if other in unknown:
                 unknown[other] -= 1

@@ -14,7 +14,8 @@ from sbb.operators.fraction_intervals import Missing
 from sbb.operators.rounding import float_down, float_up
 from sbb.presolve.state import PresolveRow, PresolveState, Recovery
 
-RECOVERY_ERROR = 1e-9  # A sum that may be off by more is computed in exact arithmetic.
+# Postsolve computes a sum in exact arithmetic if rounding may put it off by more than this.
+POSTSOLVE_ERROR = 1e-9
 
 
 def reduced_model(state: PresolveState, kept: list[int]) -> Model:
@@ -60,6 +61,8 @@ def _shift(row: PresolveRow) -> float:
 
 
 class Postsolve:
+    """Maps points between the given model and the presolved one."""
+
     def __init__(self, state: PresolveState, kept: list[int]) -> None:
         self._graph = state.graph
         self._recoveries = state.recoveries
@@ -117,13 +120,14 @@ def _limits(
     sides = (row.lower, row.upper) if weight > 0 else (row.upper, row.lower)
     if not math.isfinite(size):
         return None
-    if error + EPSILON * size <= RECOVERY_ERROR:
+    if error + EPSILON * size <= POSTSOLVE_ERROR:
         return [(side - math.fsum(terms)) / weight for side in sides]
     total = sum((Fraction(a) * Fraction(point[k]) for k, a in row.linear.items()), Fraction(0))
     for node, a in row.nonlinear.items():
         if isinstance(exact := values.enclosure(node), Missing):
             return None
-        total += Fraction(a) * (exact[0] + exact[1]) / 2
+        lower, upper = exact
+        total += Fraction(a) * (lower + upper) / 2
     return [
         inward((Fraction(side) - total) / Fraction(weight))
         if math.isfinite(side)

@@ -9,14 +9,17 @@ from sbb.presolve.postsolve import Postsolve, reduced_model
 from sbb.presolve.rows import merge_duplicate_rows, reduce_rows
 from sbb.presolve.state import Abandoned, PresolveState
 from sbb.presolve.terms import NonlinearTerms
-from sbb.presolve.tightening import tighten
+from sbb.presolve.tightening import tighten_bounds_and_coefficients
 from sbb.reformulate.reformulation import Reformulation
+from sbb.tolerances import FEASIBILITY
 
-ROUNDS = 8  # in each phase; a round is linear in the size of the model
+ROUNDS = 8  # This limits each phase. A round takes time linear in the size of the model.
 
 
 @dataclass(frozen=True)
 class Presolved(Reformulation):
+    """The smaller model, with the maps that carry points to it and back."""
+
     counts: dict[str, int] = field(default_factory=dict)  # how often each rule applied
     kept: Sequence[int] = ()  # each variable's index in the given model; `back` keeps its value
 
@@ -28,7 +31,7 @@ class Presolved(Reformulation):
         return f"Presolve leaves {size} ({done or 'no changes'})"
 
 
-def presolve(model: Model, tolerance: float = 1e-6) -> Presolved:
+def presolve(model: Model, tolerance: float = FEASIBILITY) -> Presolved:
     """`tolerance` is that of the feasibility check which points must pass once mapped back.
 
     The result may have no variables left. If it is infeasible, it holds a row that shows it.
@@ -41,7 +44,7 @@ def presolve(model: Model, tolerance: float = 1e-6) -> Presolved:
         merge_duplicate_rows(state)
         _reduce(state, terms)
         # Implied bounds come late: they would hide which variables are free.
-        tighten(state)
+        tighten_bounds_and_coefficients(state)
         _reduce(state, terms)
         find_implied_integers(state)
     except Abandoned:
@@ -56,7 +59,7 @@ def presolve(model: Model, tolerance: float = 1e-6) -> Presolved:
 
 def _reduce(state: PresolveState, terms: NonlinearTerms) -> None:
     for _ in range(ROUNDS):
-        if not (state.changes.rows or state.changes.columns):
+        if not state.has_changes():
             break
         reduce_rows(state)
         terms.update()

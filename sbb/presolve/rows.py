@@ -6,7 +6,7 @@ from fractions import Fraction
 from sbb.limits import poll, polling
 from sbb.operators.rounding import divided, is_exact_quotient, scaled, sum_down, sum_up
 from sbb.presolve.state import (
-    ROUNDING_NOISE,
+    PRESOLVE_ROUNDING_NOISE,
     Abandoned,
     PresolveRow,
     PresolveState,
@@ -15,29 +15,30 @@ from sbb.presolve.state import (
 )
 from sbb.reformulate.algebra import HUGE_CONSTANT
 
-TINY_COEFFICIENT = 1e-9  # dividing by less would turn a harmless residual into a firm bound
-LARGEST_RATIO = 1e3  # of the two coefficients of a doubleton equation
-LARGEST_OFFSET = 1e6
-LONGEST_COLUMN = 1000  # that a substitution will copy
-DOUBTFUL_VIOLATION = 1e3  # times the tolerance; substitutions may have magnified it this much
-NEAR_CANCELLATION = 1e-9  # a sum this small, relative to its terms, has too few true digits
+# Presolve divides by no smaller coefficient, which would turn a harmless residual into a bound.
+PRESOLVE_SMALLEST_PIVOT = 1e-9
+# A violation of up to this many tolerances may come from substitutions, so it proves nothing.
+PRESOLVE_DOUBTFUL_VIOLATION = 1e3
+# A sum that is this small next to its terms has too few true digits to serve as a coefficient.
+PRESOLVE_NEAR_CANCELLATION = 1e-9
+# A side is redundant if the bounds miss it by at most this share of the allowed violation.
+PRESOLVE_REDUNDANCY_SHARE = 1e-3
+
+# A doubleton equation is substituted only within these limits on its slope, its offset, and the
+# number of rows that would change.
+LARGEST_RATIO, LARGEST_OFFSET, LONGEST_COLUMN = 1e3, 1e6, 1000
 
 
 def reduce_rows(state: PresolveState) -> None:
     """One look at each changed row. Short rows are followed up at once, as they form chains."""
-    changes = state.changes
-    rows, changes.rows = changes.rows, {}
-    changes.short_rows += reversed(
-        [row for row in rows if len(row.linear) <= 2 and not row.nonlinear]
-    )
-    for row in polling(rows):
-        while changes.short_rows:
-            _reduce_short(state, changes.short_rows.pop())
+    for row in polling(state.take_changed_rows()):
+        for short in state.short_rows():
+            _reduce_short(state, short)
         if row.alive and (row.linear or row.nonlinear):
-            changes.rows.pop(row, None)
+            state.mark_seen(row)
             _use_activity(state, row)
-    while changes.short_rows:
-        _reduce_short(state, changes.short_rows.pop())
+    for short in state.short_rows():
+        _reduce_short(state, short)
 
 
 def _reduce_short(state: PresolveState, row: PresolveRow) -> None:
@@ -57,9 +58,11 @@ def _reduce_short(state: PresolveState, row: PresolveRow) -> None:
 
 def _is_acceptable(state: PresolveState, row: PresolveRow, violation: float) -> bool:
     """A row that is clearly violated stays in the model, for the search to report."""
-    if violation <= state.allowance(row):
+    if violation <= state.allowed_violation(row):
         return True
-    magnified = DOUBTFUL_VIOLATION * (state.allowance(row) + ROUNDING_NOISE * row.moved)
+    magnified = PRESOLVE_DOUBTFUL_VIOLATION * (
+        state.allowed_violation(row) + PRESOLVE_ROUNDING_NOISE * row.moved
+    )
     if violation <= max(magnified, state.tolerance * row.scale):
         raise Abandoned
     return False
@@ -67,10 +70,10 @@ def _is_acceptable(state: PresolveState, row: PresolveRow, violation: float) -> 
 
 def _singleton(state: PresolveState, row: PresolveRow) -> None:
     ((index, weight),) = row.linear.items()
-    if abs(weight) < TINY_COEFFICIENT:
+    if abs(weight) < PRESOLVE_SMALLEST_PIVOT:
         return
     lower, upper = divided(row.lower, row.upper, weight)
-    slack = min(state.allowance(row) / abs(weight), state.tolerance)
+    slack = min(state.allowed_violation(row) / abs(weight), state.tolerance)
     if not state.narrow(index, lower, upper, slack):
         # No value suits the row exactly, so try the one that comes nearest.
         value = min(max(lower, state.lower[index]), state.upper[index])
@@ -78,7 +81,7 @@ def _singleton(state: PresolveState, row: PresolveRow) -> None:
             return
         if state.integer[index]:
             # With two integers in reach, neither may be ruled out.
-            if abs(weight) <= 2 * state.allowance(row):
+            if abs(weight) <= 2 * state.allowed_violation(row):
                 raise Abandoned
             value = float(round(value))
         violation = max(row.lower - weight * value, weight * value - row.upper)
@@ -96,7 +99,7 @@ def _substitute(state: PresolveState, row: PresolveRow, gone: int, kept: int) ->
     slope, offset, use = -b / a, side / a, state.use[gone]
     if not (1 / LARGEST_RATIO <= abs(slope) <= LARGEST_RATIO and abs(offset) <= LARGEST_OFFSET):
         return False
-    if abs(a) < TINY_COEFFICIENT or len(state.columns[gone]) > LONGEST_COLUMN:
+    if abs(a) < PRESOLVE_SMALLEST_PIVOT or len(state.columns[gone]) > LONGEST_COLUMN:
         return False
     if use is Use.JUMP or (use and offset) or (use is Use.FUNCTION and slope != 1):
         return False
@@ -122,16 +125,12 @@ def _substitute(state: PresolveState, row: PresolveRow, gone: int, kept: int) ->
         state.add_linear(other, kept, weight * slope)
         state.move_constant(other, weight, offset)
         state.touch(other)
-    if use:
-        state.replacements[gone] = state.graph.sum({state.graph.variable(kept): slope})
-        state.use[kept] = max(state.use[kept], use)
-    if state.integer[gone]:
-        state.priority[kept] = max(state.priority[kept], state.priority[gone])
+    state.pass_on(gone, kept, slope)
     return True
 
 
 def nearly_cancels(a: float, b: float) -> bool:
-    return ROUNDING_NOISE * abs(b) <= abs(a + b) < NEAR_CANCELLATION * abs(b)
+    return PRESOLVE_ROUNDING_NOISE * abs(b) <= abs(a + b) < PRESOLVE_NEAR_CANCELLATION * abs(b)
 
 
 def _use_activity(state: PresolveState, row: PresolveRow) -> None:
@@ -144,10 +143,10 @@ def _use_activity(state: PresolveState, row: PresolveRow) -> None:
     ):
         ends = state.term_ranges(row)
         # A side that is missed only by rounding can go as well: dropping it cuts nothing off.
-        slack = 1e-3 * state.allowance(row)
-        if sum_down(*[end[0] for end in ends]) >= row.lower - slack:
+        slack = PRESOLVE_REDUNDANCY_SHARE * state.allowed_violation(row)
+        if sum_down(*[low for low, _ in ends]) >= row.lower - slack:
             row.lower = -math.inf
-        if sum_up(*[end[1] for end in ends]) <= row.upper + slack:
+        if sum_up(*[high for _, high in ends]) <= row.upper + slack:
             row.upper = math.inf
         state.touch_columns(row)
         if _is_free(row):
@@ -165,10 +164,10 @@ def _force(state: PresolveState, row: PresolveRow, sign: float) -> None:
     """sign * body is at least its upper side, so each term must take its least value."""
     ends = state.term_ranges(row)
     if sign > 0:
-        violation = sum_down(*[end[0] for end in ends], -row.upper)
+        violation = sum_down(*[low for low, _ in ends], -row.upper)
     else:
-        violation = -sum_up(*[end[1] for end in ends], -row.lower)
-    if violation < 0 or min(map(abs, row.linear.values())) < TINY_COEFFICIENT:
+        violation = -sum_up(*[high for _, high in ends], -row.lower)
+    if violation < 0 or min(map(abs, row.linear.values())) < PRESOLVE_SMALLEST_PIVOT:
         return
     if _is_acceptable(state, row, violation):
         state.drop(row, "forcing rows")

@@ -2,6 +2,7 @@
 
 import math
 from collections import Counter
+from collections.abc import Iterator
 from dataclasses import dataclass, field
 from enum import IntEnum
 from typing import NamedTuple
@@ -20,9 +21,12 @@ from sbb.operators.rounding import (
     whole_numbers,
 )
 
-ROUNDING_NOISE = 1e-15  # what is left of a cancellation, relative to what cancelled
-LARGEST_LOSS = 1e-6  # to rounding, in the side of an equation
-INTEGER_SLACK = 1e-9  # by default, a derived bound this close to an integer admits it
+# A cancellation leaves an error of up to this share of the numbers that cancelled.
+PRESOLVE_ROUNDING_NOISE = 1e-15
+# Presolve gives up if rounding parts the sides of an equation by more than this, times its scale.
+PRESOLVE_EQUATION_WIDTH = 1e-6
+# By default, a bound that presolve derives admits an integer that is this close to it.
+PRESOLVE_INTEGRALITY = 1e-9
 
 
 class Abandoned(Exception):
@@ -32,10 +36,10 @@ class Abandoned(Exception):
 class Use(IntEnum):
     """The most demanding place where a variable stands. It limits what may replace it."""
 
-    LINEAR = 0  # any affine expression
-    PRODUCT = 1  # in products, quotients and squares: a multiple of another variable
-    FUNCTION = 2  # another variable
-    JUMP = 3  # under a step or floor, where a rounding error could change the value: nothing
+    LINEAR = 0  # Any affine expression may replace it.
+    PRODUCT = 1  # In products, quotients and squares, a multiple of another variable may.
+    FUNCTION = 2  # In other functions, only another variable may.
+    JUMP = 3  # Under a step or floor nothing may, as a rounding error could change the value.
 
 
 @dataclass(slots=True, eq=False)
@@ -47,7 +51,7 @@ class PresolveRow:
     nonlinear: dict[ExprId, float]
     lower: float
     upper: float
-    scale: float = 1.0  # the tolerance of the row as given is relative to this
+    scale: float = 1.0  # The tolerance of the row as given is relative to this.
     moved: float = 0.0  # the size of the largest constant moved into the sides
     alive: bool = True
 
@@ -66,8 +70,8 @@ class Recovery(NamedTuple):
 
 
 @dataclass
-class Changes:
-    """What is due another look. Dictionaries serve as ordered sets."""
+class PresolveQueue:
+    """The rows and variables that are due another look. Dictionaries serve as ordered sets."""
 
     short_rows: list[PresolveRow] = field(default_factory=list)
     rows: dict[PresolveRow, None] = field(default_factory=dict)
@@ -75,6 +79,12 @@ class Changes:
 
 
 class PresolveState:
+    """The variables and rows that are left, and the record from which postsolve finds the rest.
+
+    The rules read its fields, and change them through its methods. Rows are plain records, which
+    a rule may edit itself if it then calls `touch` or `touch_columns`.
+    """
+
     def __init__(self, model: Model, tolerance: float) -> None:
         self.model = model
         self.graph = model.graph
@@ -85,9 +95,8 @@ class PresolveState:
         self.priority = [variable.priority for variable in model.variables]
         self.alive = [True] * len(model.variables)
         self.use = [Use.LINEAR] * len(model.variables)
-        self.columns: list[dict[PresolveRow, None]] = [
-            {} for _ in model.variables
-        ]  # linear entries
+        # For each variable, these are the rows in which it has a linear term.
+        self.columns: list[dict[PresolveRow, None]] = [{} for _ in model.variables]
         self.rows = [self._row(row) for row in polling(model.constraints)]
         for row in polling(self.rows):
             for index in row.linear:
@@ -98,11 +107,13 @@ class PresolveState:
         self.restricted: list[ExprId] = []  # nodes that must stay defined, whatever is dropped
         self.ranges = Ranges(self.graph, self.bounds)
 
-        self.replacements: dict[int, ExprId] = {}  # not yet made in the nonlinear terms
+        self._replacements: dict[int, ExprId] = {}  # not yet made in the nonlinear terms
         self.fixed: dict[int, float] = {}
         self.recoveries: list[Recovery] = []
         self.counts: Counter[str] = Counter()
-        self.changes = Changes([], dict.fromkeys(self.rows), dict.fromkeys(range(len(self.alive))))
+        self._queue = PresolveQueue(
+            [], dict.fromkeys(self.rows), dict.fromkeys(range(len(self.alive)))
+        )
 
     def _row(self, given: Constraint) -> PresolveRow:
         graph = self.graph
@@ -126,7 +137,7 @@ class PresolveState:
         row.moved = max(row.moved, abs(product))
         is_equation, (least, most) = row.lower == row.upper, scaled(factor, value, value)
         row.lower, row.upper = sum_down(row.lower, -most), sum_up(row.upper, -least)
-        if is_equation and not row.upper - row.lower <= LARGEST_LOSS * row.scale:
+        if is_equation and not row.upper - row.lower <= PRESOLVE_EQUATION_WIDTH * row.scale:
             raise Abandoned
 
     def bounds(self, index: int) -> Range:
@@ -139,22 +150,51 @@ class PresolveState:
     def living_rows(self) -> list[PresolveRow]:
         return [row for row in self.rows if row.alive]
 
-    def allowance(self, row: PresolveRow) -> float:
+    def allowed_violation(self, row: PresolveRow) -> float:
         """The violation of a row that presolve may accept.
 
         Unlike the final check, it hardly grows with the side: that would let a big-M row leak.
         """
-        growth = min(ROUNDING_NOISE, 0.5 * self.tolerance) * (row.scale - 1)
-        return 0.5 * self.tolerance + min(growth, 0.25)  # A whole unit is never accepted.
+        growth = min(PRESOLVE_ROUNDING_NOISE, 0.5 * self.tolerance) * (row.scale - 1)
+        return 0.5 * self.tolerance + min(growth, 0.25)  # A violation of 1 is never accepted.
+
+    def count(self, rule: str) -> None:
+        self.counts[rule] += 1
+
+    def has_changes(self) -> bool:
+        return bool(self._queue.rows or self._queue.columns)
+
+    def take_changed_rows(self) -> dict[PresolveRow, None]:
+        """Empty the queue of rows. The short ones among them also go to `short_rows`."""
+        queue = self._queue
+        rows, queue.rows = queue.rows, {}
+        queue.short_rows += reversed(
+            [row for row in rows if len(row.linear) <= 2 and not row.nonlinear]
+        )
+        return rows
+
+    def short_rows(self) -> Iterator[PresolveRow]:
+        """Take the changed linear rows of up to two terms, the latest first, until none is left."""
+        while self._queue.short_rows:
+            yield self._queue.short_rows.pop()
+
+    def mark_seen(self, row: PresolveRow) -> None:
+        self._queue.rows.pop(row, None)
+
+    def take_changed_columns(self) -> dict[int, None]:
+        indices, self._queue.columns = self._queue.columns, {}
+        return indices
 
     def touch(self, row: PresolveRow) -> None:
+        """Queue a row that has changed."""
         if row is not self.objective:
-            self.changes.rows[row] = None
+            self._queue.rows[row] = None
             if len(row.linear) <= 2 and not row.nonlinear:
-                self.changes.short_rows.append(row)
+                self._queue.short_rows.append(row)
 
     def touch_columns(self, row: PresolveRow) -> None:
-        self.changes.columns.update(dict.fromkeys(row.linear))
+        """Queue the variables of a row's linear terms."""
+        self._queue.columns.update(dict.fromkeys(row.linear))
 
     def drop(self, row: PresolveRow, reason: str | None = None) -> None:
         """The row keeps its content, so a Recovery may refer to it."""
@@ -176,7 +216,7 @@ class PresolveState:
         else:
             row.linear.pop(index, None)
             self.columns[index].pop(row, None)
-        self.changes.columns[index] = None
+        self._queue.columns[index] = None
 
     def add_nonlinear(self, row: PresolveRow, node: ExprId, weight: float) -> None:
         total = row.nonlinear.pop(node, 0.0) + weight
@@ -185,7 +225,9 @@ class PresolveState:
         if total:
             row.nonlinear[node] = total
 
-    def narrow(self, index: int, lower: float, upper: float, slack: float = INTEGER_SLACK) -> bool:
+    def narrow(
+        self, index: int, lower: float, upper: float, slack: float = PRESOLVE_INTEGRALITY
+    ) -> bool:
         """Intersect a variable's bounds with these, unless that would leave nothing."""
         if self.integer[index]:
             lower, upper = whole_numbers(lower, upper, slack)
@@ -194,8 +236,8 @@ class PresolveState:
             return False
         if lower != self.lower[index] or upper != self.upper[index]:
             self.lower[index], self.upper[index] = lower, upper
-            self.changes.columns[index] = None
-            self.changes.rows.update(self.columns[index])
+            self._queue.columns[index] = None
+            self._queue.rows.update(self.columns[index])
         return True
 
     def fix(self, index: int, value: float, reason: str = "fixed variables") -> None:
@@ -203,14 +245,41 @@ class PresolveState:
         if self.use[index] is Use.JUMP:
             return
         if self.use[index]:
-            self.replacements[index] = self.graph.constant(value)
+            self._replacements[index] = self.graph.constant(value)
         self.fixed[index] = value
         for row, weight in self.remove_column(index, reason):
             self.move_constant(row, weight, value)
             self.touch(row)
 
+    def make_integer(self, index: int, lower: float, upper: float, priority: int) -> None:
+        self.lower[index], self.upper[index], self.integer[index] = lower, upper, True
+        self.priority[index] = priority
+
+    def pass_on(self, gone: int, kept: int, slope: float) -> None:
+        """Let slope * kept stand for `gone` in the nonlinear terms, and inherit its priority."""
+        if self.use[gone]:
+            self._replacements[gone] = self.graph.sum({self.graph.variable(kept): slope})
+            self.use[kept] = max(self.use[kept], self.use[gone])
+        if self.integer[gone]:
+            self.priority[kept] = max(self.priority[kept], self.priority[gone])
+
+    def take_replacements(self) -> dict[int, ExprId]:
+        """What is to replace eliminated variables in the nonlinear terms, in their order."""
+        replacements, self._replacements = self._replacements, {}
+        return replacements
+
+    def set_uses(self, uses: list[Use]) -> None:
+        """A variable whose use has become less demanding is queued, as more rules apply to it."""
+        for index, (old, new) in enumerate(zip(self.use, uses, strict=True)):
+            if new < old:
+                self._queue.columns[index] = None
+        self.use = uses
+
+    def set_restricted(self, nodes: list[ExprId]) -> None:
+        self.restricted = nodes
+
     def remove_column(self, index: int, reason: str) -> list[tuple[PresolveRow, float]]:
-        """Retire a variable, and return its coefficients in the rows and the objective."""
+        """Remove a variable, and return its coefficients in the rows and the objective."""
         entries = [(row, row.linear.pop(index)) for row in self.columns[index]]
         if index in self.objective.linear:
             entries.append((self.objective, self.objective.linear.pop(index)))

@@ -19,15 +19,17 @@ _USES = {
 
 
 class NonlinearTerms:
+    """Rewrites the nonlinear terms of the rows as the rules eliminate variables."""
+
     def __init__(self, state: PresolveState) -> None:
         self.state = state
         self._nodes: list[ExprId] = []
         self._powers: list[tuple[ExprId, int]] = []  # positive powers of a variable, and its index
         self._survey()
         graph = state.graph
-        state.restricted = [
-            node for node in self._nodes if graph.partial[node] and graph.restricts_domain(node)
-        ]
+        state.set_restricted(
+            [node for node in self._nodes if graph.partial[node] and graph.restricts_domain(node)]
+        )
 
     def _rows(self) -> list[PresolveRow]:
         state = self.state
@@ -39,12 +41,12 @@ class NonlinearTerms:
         roots = [node for row in self._rows() for node in row.nonlinear]
         self._nodes = graph.reachable(roots + state.restricted)
         self._powers = []
-        before, state.use = state.use, [Use.LINEAR] * len(state.use)
+        of_variables = [Use.LINEAR] * len(state.use)
         uses = dict.fromkeys(self._nodes, Use.PRODUCT)
         for node in polling(reversed(self._nodes)):
             operator, operands = graph.operator[node], graph.operands[node]
             if operator is op.VARIABLE:
-                state.use[int(graph.data[node][0])] = uses[node]
+                of_variables[int(graph.data[node][0])] = uses[node]
                 continue
             use = _USES.get(operator, Use.FUNCTION)
             if operator is op.POWER or operator is op.SIGNED_POWER:
@@ -56,9 +58,7 @@ class NonlinearTerms:
             if (use := max(use, uses[node])) > Use.PRODUCT:
                 for operand in operands:
                     uses[operand] = max(uses[operand], use)
-        for index, (old, new) in enumerate(zip(before, state.use, strict=True)):
-            if new < old:
-                state.changes.columns[index] = None
+        state.set_uses(of_variables)
 
     def update(self) -> None:
         """Put in the replacements of eliminated variables, and x for x^k where x is binary."""
@@ -66,17 +66,16 @@ class NonlinearTerms:
         algebra = Algebra(graph, _give_up, Folding.exact(state.model))
         images: dict[ExprId, ExprId] = {}
         # A replacement can only name a variable that was eliminated later, if at all.
-        for index, node in polling(reversed(state.replacements.items())):
+        for index, node in polling(reversed(state.take_replacements().items())):
             ((kept, slope),) = algebra.terms(node)[0].items() or [(node, 1.0)]
             images[graph.variable(index)] = algebra.flat(
                 algebra.scale(images.get(kept, kept), slope)
             )
-        state.replacements = {}
         for node, index in self._powers:
             if state.alive[index] and state.integer[index]:
                 if state.lower[index] >= 0 and state.upper[index] <= 1:
                     images[node] = graph.operands[node][0]
-                    state.counts["powers of binaries"] += 1
+                    state.count("powers of binaries")
         if not images:
             return
         for node in polling(self._nodes):
@@ -87,7 +86,7 @@ class NonlinearTerms:
             if not images.keys().isdisjoint(row.nonlinear):
                 self._rewrite(row, images, algebra)
         unchanged = [node for node in state.restricted if node not in images]
-        state.restricted = list(dict.fromkeys((*unchanged, *algebra.restricted)))
+        state.set_restricted(list(dict.fromkeys((*unchanged, *algebra.restricted))))
         state.refresh_ranges()
         self._survey()
 

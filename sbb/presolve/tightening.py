@@ -1,19 +1,30 @@
-"""Shrinking the coefficients of integer variables, as in big-M rows, from implied bounds."""
+"""Shrink the coefficients of integer variables, as in big-M rows, from implied bounds.
+
+The bounds come from the same rule as in domain/fbbt_kernel.py, but the two can't share code. FBBT
+works on the arrays of a standard form, which is built only after presolve, and keeps the points
+that satisfy the rows exactly. A bound found here becomes part of the model. So it must admit each
+integer that suits the row within its tolerance, and must not be huge or come from a tiny pivot.
+"""
 
 import math
 
 from sbb.limits import polling
 from sbb.operators.rounding import divided, product_up, sum_down, sum_up
-from sbb.presolve.rows import TINY_COEFFICIENT
+from sbb.presolve.rows import PRESOLVE_SMALLEST_PIVOT
 from sbb.presolve.state import PresolveRow, PresolveState
 
 BOUND_SWEEPS = 3
-LEAST_GAIN = 0.05  # the share of its range that a continuous variable must lose
-HUGE_BOUND = 1e9
-SMALLEST_COEFFICIENT = 1e-4  # that tightening may leave
+LEAST_GAIN = 0.05  # A continuous variable gets a new bound if it loses this share of its range.
+
+# Presolve derives no larger bound than this.
+PRESOLVE_HUGE_BOUND = 1e9
+# Coefficient tightening leaves no smaller coefficient than this.
+SMALLEST_TIGHTENED_COEFFICIENT = 1e-4
+# A coefficient is tightened only if it loses more than this share, which rounding can't explain.
+LEAST_COEFFICIENT_GAIN = 1e-6
 
 
-def tighten(state: PresolveState) -> None:
+def tighten_bounds_and_coefficients(state: PresolveState) -> None:
     if not any(
         alive and integer for alive, integer in zip(state.alive, state.integer, strict=True)
     ):
@@ -44,12 +55,15 @@ def _narrow(state: PresolveState, row: PresolveRow) -> list[int]:
                 unbounded = least[index] == -math.inf
                 if len(least) - len(finite) > unbounded:
                     continue
-                room = sum_up(side, -total, 0.0 if unbounded else least[index])
+                residual = sum_up(side, -total, 0.0 if unbounded else least[index])
                 weight = sign * row.linear[index]
-                if abs(room) <= HUGE_BOUND * abs(weight) and abs(weight) >= TINY_COEFFICIENT:
-                    slack = state.allowance(row) / abs(weight)
+                if (
+                    abs(residual) <= PRESOLVE_HUGE_BOUND * abs(weight)
+                    and abs(weight) >= PRESOLVE_SMALLEST_PIVOT
+                ):
+                    reach = state.allowed_violation(row) / abs(weight)
                     before = state.bounds(index)
-                    state.narrow(index, *divided(-math.inf, room, weight), min(slack, 0.5))
+                    state.narrow(index, *divided(-math.inf, residual, weight), min(reach, 0.5))
                     if state.bounds(index) != before:
                         narrowed.append(index)
     return narrowed
@@ -58,24 +72,24 @@ def _narrow(state: PresolveState, row: PresolveRow) -> list[int]:
 def _candidates(state: PresolveState, row: PresolveRow, sign: float, side: float) -> list[int]:
     """The variables that sign * body <= side seems to narrow, with no care for rounding."""
     lower, upper = state.lower, state.upper
-    room = side
+    slack = side
     unbounded: list[int] = []
     for index, weight in row.linear.items():
         weight *= sign
         least = weight * (lower[index] if weight > 0 else upper[index])
         if least > -math.inf:
-            room -= least
+            slack -= least
         elif unbounded:
             return []
         else:
             unbounded.append(index)
     if unbounded:
         return unbounded
-    wide = room / (1 - LEAST_GAIN)
+    wide = slack / (1 - LEAST_GAIN)
     return [
         index
         for index, weight in row.linear.items()
-        if abs(weight) * (upper[index] - lower[index]) > (room if state.integer[index] else wide)
+        if abs(weight) * (upper[index] - lower[index]) > (slack if state.integer[index] else wide)
     ]
 
 
@@ -95,16 +109,16 @@ def _tighten_coefficients(state: PresolveState, row: PresolveRow) -> None:
     if not 0 < (most if sign > 0 else -least) - side < largest:
         return
     greatest = [high if sign > 0 else -low for low, high in state.term_ranges(row)]
-    excess = max(sum_up(*greatest, -side), SMALLEST_COEFFICIENT)
+    excess = max(sum_up(*greatest, -side), SMALLEST_TIGHTENED_COEFFICIENT)
     shifts = []
     for index in integers:
         weight = sign * row.linear[index]
-        if abs(weight) * (1 - 1e-6) > excess:
+        if abs(weight) * (1 - LEAST_COEFFICIENT_GAIN) > excess:
             shrunk = math.copysign(excess, weight)
             worst = state.upper[index] if weight > 0 else state.lower[index]
             shifts += [product_up(shrunk, worst), product_up(-weight, worst)]
             row.linear[index] = sign * shrunk
-            state.counts["tightened coefficients"] += 1
+            state.count("tightened coefficients")
     if shifts:
         side = sum_up(side, *shifts)
         row.lower, row.upper = (-math.inf, side) if sign > 0 else (-side + 0.0, math.inf)
