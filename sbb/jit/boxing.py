@@ -15,13 +15,15 @@ from numba.np.numpy_support import as_dtype
 POINTER = cgutils.voidptr_t
 BYTE, INT, WORD, DOUBLE = ir.IntType(8), ir.IntType(32), ir.IntType(64), ir.DoubleType()
 
-# Byte offsets in PyObject, PyArrayObject and PyArray_Descr.
+# These are byte offsets in PyObject, PyArrayObject and PyArray_Descr.
 HEAD = object.__basicsize__
 TYPE, DATA, DIMENSIONS, SHAPE, STRIDES, DESCRIPTOR = (HEAD + 8 * k for k in (-1, 0, 1, 2, 3, 5))
 KIND = HEAD + 8
 
 
 class Boxer:
+    """Emits the LLVM code that converts between Python objects and values of numba's types."""
+
     def __init__(self, context: Any, builder: ir.IRBuilder) -> None:
         self.context, self.builder = context, builder
 

@@ -77,7 +77,7 @@ def _compile(names: list[str], folder: Path) -> None:
             child.kill()
         feeders.shutdown()
         for child in children:
-            with contextlib.suppress(OSError), child:  # which closes the pipes, and waits
+            with contextlib.suppress(OSError), child:  # Leaving closes its pipes, and waits.
                 pass
 
 
@@ -91,9 +91,9 @@ def _start(folder: Path) -> subprocess.Popen[bytes]:
         [sys.executable, "-P", "-m", "sbb.jit.compiler", folder],
         stdin=subprocess.PIPE,
         stdout=subprocess.PIPE,
-        stderr=subprocess.STDOUT,  # a caller that has killed us must not wait for its pipe to close
+        stderr=subprocess.STDOUT,  # A caller that kills us must not wait for its pipe to close.
         env=settings,
-        start_new_session=True,  # Ctrl-C is for this process
+        start_new_session=True,  # Ctrl-C is for this process only.
     )
 
 
@@ -105,14 +105,14 @@ def _feed(
             name = waiting.popleft()
         except IndexError:
             return
-        if not read(folder / name):  # another run may have compiled it meanwhile
+        if not read(folder / name):  # Another run may have compiled it meanwhile.
             _ask(child, name)
         stored.append(name)
 
 
 def _ask(child: subprocess.Popen[bytes], name: str) -> None:
     assert child.stdin and child.stdout
-    with contextlib.suppress(OSError):  # a child that has ended is reported below
+    with contextlib.suppress(OSError):  # A child that has ended is reported below.
         child.stdin.write(f"{name}\n".encode())
         child.stdin.flush()
     output = []

@@ -24,7 +24,8 @@ from sbb.jit.loader import symbol
 from sbb.jit.objects import object_names, write
 from sbb.jit.target import target_machine
 
-# No fastmath: intervals rest on IEEE rounding, infinities and NaN. No runtime: nothing allocates.
+# There is no fastmath, since intervals rest on IEEE rounding, infinities and NaN. numba's run time
+# is off, since no kernel allocates.
 SETTINGS = {"error_model": "numpy", "_nrt": False, "no_cpython_wrapper": True}
 
 SIMPLE_TYPES = {
@@ -101,8 +102,9 @@ def compile_module(module_name: str) -> bytes:
             item.linkage = "internal"
     machine = target_machine()
     tuning = llvm.create_pipeline_tuning_options(speed_level=2)
-    tuning.loop_unrolling = tuning.loop_vectorization = False  # sparse loops are short
-    for _ in range(5):  # numba's error paths call its run time; it takes rounds to show them dead
+    tuning.loop_unrolling = tuning.loop_vectorization = False  # Sparse loops are short.
+    # numba's error paths call its run time, and LLVM takes several rounds to show them dead.
+    for _ in range(5):
         passes = llvm.create_pass_builder(machine, tuning)
         passes.getModulePassManager().run(linked, passes)
         if not any(function.name.startswith(("numba", "NRT")) for function in linked.functions):

@@ -41,7 +41,10 @@ def kernel(function: F) -> F:
 
 
 def entry(function: F) -> F:
-    """Mark a kernel that Python calls too. Arguments are positional."""
+    """Mark a kernel that Python calls too. Arguments are positional.
+
+    Its docstring must say which arguments it writes: it ignores an array's read-only flag.
+    """
     compiled: Any = None
 
     @functools.wraps(function)

@@ -96,7 +96,7 @@ def read(path: Path) -> bytes | None:
 
 
 def write(path: Path, code: bytes) -> None:
-    """The file appears whole or not at all, since runs may overlap or be killed."""
+    """The file appears complete or not at all, since runs may overlap or be killed."""
     partial = path.with_name(f"{path.name}.{os.urandom(6).hex()}")
     try:
         partial.write_bytes(code + _checksum(code))

@@ -10,6 +10,8 @@ from setuptools.command.build_py import build_py
 
 
 class BuildWithKernels(build_py):
+    """Copies the sources as usual, and adds an object file for each kernel module."""
+
     def run(self) -> None:
         super().run()
         # setuptools loads this file by its path, so the package around it can't be imported yet.
@@ -20,7 +22,7 @@ class BuildWithKernels(build_py):
         code = object_code(print)
         in_wheel = Path(self.build_lib, "sbb", "jit", SHIPPED.name)
         folder = SHIPPED if self.editable_mode else in_wheel
-        shutil.rmtree(folder, ignore_errors=True)  # an earlier build may have left stale files
+        shutil.rmtree(folder, ignore_errors=True)  # An earlier build may have left stale files.
         folder.mkdir(parents=True)
         for module, name in object_names().items():
             write(folder / name, code[module])

@@ -24,7 +24,7 @@ def processor() -> str:
         return "generic"
     try:
         features = llvm.get_host_cpu_features()
-    except RuntimeError:  # LLVM can't list the features on every system
+    except RuntimeError:  # LLVM can't list the features on every system.
         return "x86-64"
     return "x86-64-v3" if all(features.get(name) for name in X86_64_V3) else "x86-64"
 

@@ -10,5 +10,6 @@ ONE_THREAD = {
     "OPENBLAS_NUM_THREADS": "1",
     "VECLIB_MAXIMUM_THREADS": "1",
 }
-# The graph is millions of tuples without a cycle; by default, collecting would double its cost.
+# A large graph is millions of tuples without a cycle. With Python's default thresholds, garbage
+# collection would double the time that it takes to build.
 COLLECTION_THRESHOLDS = 200_000, 200, 20
