@@ -1,34 +1,67 @@
-"""Bounds tightening by interval propagation, with the incumbent as a cutoff."""
+"""Feasibility-based bounds tightening (FBBT): interval propagation through rows and terms."""
 
 import numpy as np
 
-from sbb.arrays import ints
-from sbb.domain.fbbt_kernel import EVERYTHING, Agenda, least_activity, propagate
-from sbb.standard.form_kernel import LINEAR, MAXIMUM, OBJECTIVE, Box, Form
+from sbb.arrays import Floats, ints
+from sbb.domain.fbbt_kernel import (
+    EVERYTHING,
+    PropagationQueue,
+    least_activity,
+    propagate,
+    propagate_extra_rows,
+    propagate_fixing,
+)
+from sbb.standard.form_kernel import LINEAR, MAXIMUM, OBJECTIVE, Box, Form, Rows
 from sbb.statistics import Statistics
 
 
 class Propagator:
+    """Runs FBBT on boxes of one form, with objective <= cutoff as one of the rows.
+
+    It owns the queue of rows and terms. Only `tighten_by_rows` leaves anything in that queue, and
+    the next `tighten` or `try_fixing` begins with it, which is harmless even on another box.
+    """
+
     def __init__(self, form: Form, stats: Statistics) -> None:
         self.form = form
-        self.agenda = _agenda(form)
+        self._queue = _empty_queue(form)
         self._stats, self._record = stats, stats.technique("propagation")
-        self.work = 3 + 0.02 * len(self.agenda.users)
+        self.work = 3 + 0.02 * len(self._queue.users)  # of one call that queues EVERYTHING
 
     def tighten(self, box: Box, cutoff: float, changed: int = EVERYTHING) -> bool:
-        """False if the box holds no feasible point with an objective up to the cutoff."""
+        """False if the box holds no feasible point with an objective up to the cutoff.
+
+        If only one column has changed since the box was last tightened, pass that as `changed`.
+        """
         with self._record:
-            self.form.rows.upper[OBJECTIVE] = cutoff
-            feasible = propagate(self.form, self.agenda, box, changed)
+            feasible = propagate(self.form, self._queue, box, cutoff, changed)
         self._record.count_gains(not feasible)
         self._stats.add_work(self.work if changed == EVERYTHING else 3 + 0.2 * self.work)
         return feasible
 
+    def try_fixing(self, box: Box, cutoff: float, column: int, value: float, trial: Box) -> bool:
+        """Set `trial` to what is left of the box with this column fixed. False if nothing is.
+
+        The value must lie in the box. The caller counts the work, under its own technique.
+        """
+        return propagate_fixing(self.form, self._queue, box, cutoff, column, value, trial)
+
+    def tighten_by_rows(
+        self, rows: Rows, weights: Floats, count: int, box: Box, cutoff: float
+    ) -> bool:
+        """Pass once over `count` valid rows of the kind activity <= upper + weight * cutoff.
+
+        False if the box is empty. The rows and terms of the changed columns are only queued.
+        """
+        integer = self.form.integer
+        return propagate_extra_rows(rows, weights, count, integer, self._queue, box, cutoff)
+
     def objective_bound(self, box: Box) -> float:
+        """The dual bound that the intervals alone give."""
         return least_activity(self.form.rows, OBJECTIVE, box)
 
 
-def _agenda(form: Form) -> Agenda:
+def _empty_queue(form: Form) -> PropagationQueue:
     rows, terms = form.rows, form.terms
     row_count, column_count = len(rows.lower), len(form.integer)
     nonlinear = np.flatnonzero(terms.kind != LINEAR)
@@ -49,10 +82,10 @@ def _agenda(form: Form) -> Agenda:
     start = np.zeros(column_count + 1, np.int32)
     start[1:] = np.cumsum(np.bincount(columns, minlength=column_count))
     items = row_count + len(terms.kind)
-    return Agenda(
+    return PropagationQueue(
         users_start=start,
         users=ints(users[np.argsort(columns, kind="stable")]),
-        queue=np.zeros(items + 1, np.int32),
-        waiting=np.zeros(items, np.bool_),
+        ring=np.zeros(items + 1, np.int32),
         ends=np.zeros(2, np.int32),
+        queued=np.zeros(items, np.bool_),
     )

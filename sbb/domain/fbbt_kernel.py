@@ -1,4 +1,4 @@
-"""Feasibility-based bounds tightening, forward and backward through rows and terms.
+"""Feasibility-based bounds tightening (FBBT), forward and backward through rows and terms.
 
 No point that satisfies the form exactly is ever lost. Emptiness is declared only with a margin,
 so that a model whose data were rounded in writing is not called infeasible for it.
@@ -7,7 +7,7 @@ so that a model whose data were rounded in writing is not called infeasible for 
 from math import inf
 from typing import NamedTuple
 
-from sbb.arrays import Flags, Ints
+from sbb.arrays import Flags, Floats, Ints
 from sbb.jit.loader import entry, kernel
 from sbb.operators.intervals_kernel import (
     Interval,
@@ -16,62 +16,81 @@ from sbb.operators.intervals_kernel import (
     divide_up,
     is_empty,
     multiply_down,
+    multiply_up,
 )
-from sbb.standard.box_kernel import narrow_column
+from sbb.standard.box_kernel import copy_box, narrow_column
 from sbb.standard.form_kernel import LINEAR, OBJECTIVE, Box, Form, Rows
 from sbb.standard.terms_kernel import interval_of, narrow_term
 
-ROW_MARGIN = 1e-8  # times max(1, size of the side)
-TERM_MARGIN = 1e-9  # times the size of the result
-SIGNIFICANT = 0.01  # the share of its width that an interval must lose to wake its users
-PASSES = 12  # the work limit, in passes over the whole form
+# A row proves a box empty if the box misses it by this, times max(1, size of the side).
+FBBT_ROW_MARGIN = 1e-8
+# A term does if its result is missed by the first number times the result's size, plus the second.
+FBBT_TERM_MARGIN, FBBT_ABSOLUTE_MARGIN = 1e-9, 1e-13
 
-# Propagation can chase the end of a ray out to overflow, where no LP can follow. So rows, and terms
-# going backward, push it no further out than this.
+SIGNIFICANT = 0.01  # A column's rows and terms are queued if it loses this share of its width.
+PASSES = 12  # The work of one call is limited to about this many passes over the whole form.
+
+# FBBT can push the finite end of a half-infinite interval out until it overflows, and no LP can be
+# solved there. So a term moves such an end of its argument, and a row any such end, only this far.
 FAR_FOR_ARGUMENTS, FAR_FOR_ROWS = 30.0, 1e15
 
-EVERYTHING = -1
+EVERYTHING = -1  # In place of a changed column, this queues all rows and terms.
+HEAD, TAIL = 0, 1
 
 
-class Agenda(NamedTuple):
+class PropagationQueue(NamedTuple):
     """The rows and terms that wait to be propagated. Terms are numbered after the rows."""
 
-    users_start: Ints  # for each column, the rows and terms that it occurs in
-    users: Ints
-    queue: Ints  # a ring
-    waiting: Flags
-    ends: Ints  # of the ring: where to take, and where to put
+    users_start: Ints  # for each column, where its part of `users` starts
+    users: Ints  # the rows and terms that each column occurs in
+    ring: Ints
+    ends: Ints  # Items are taken from the ring at ends[HEAD], and put at ends[TAIL].
+    queued: Flags
 
 
 @kernel
-def _schedule(agenda: Agenda, item: int) -> None:
-    if not agenda.waiting[item]:
-        agenda.waiting[item] = True
-        agenda.queue[agenda.ends[1]] = item
-        agenda.ends[1] = agenda.ends[1] + 1 if agenda.ends[1] + 1 < len(agenda.queue) else 0
+def _advance(queue: PropagationQueue, end: int) -> None:
+    queue.ends[end] = queue.ends[end] + 1 if queue.ends[end] + 1 < len(queue.ring) else 0
 
 
 @kernel
-def _wake(agenda: Agenda, column: int) -> None:
-    for k in range(agenda.users_start[column], agenda.users_start[column + 1]):
-        _schedule(agenda, agenda.users[k])
+def _push(queue: PropagationQueue, item: int) -> None:
+    if not queue.queued[item]:
+        queue.queued[item] = True
+        queue.ring[queue.ends[TAIL]] = item
+        _advance(queue, TAIL)
+
+
+@kernel
+def _pop(queue: PropagationQueue) -> int:
+    item = queue.ring[queue.ends[HEAD]]
+    _advance(queue, HEAD)
+    queue.queued[item] = False
+    return item
+
+
+@kernel
+def _push_users(queue: PropagationQueue, column: int) -> None:
+    for k in range(queue.users_start[column], queue.users_start[column + 1]):
+        _push(queue, queue.users[k])
 
 
 @kernel
 def _tighten(
-    integer: Flags, agenda: Agenda, box: Box, column: int, new: Interval, far: float
+    integer: Flags, queue: PropagationQueue, box: Box, column: int, new: Interval, far: float
 ) -> bool:
     """Shrink a column towards `new`. False if that leaves no integer value."""
     lower, upper = interval_of(box, column)
-    if min(upper, new[1]) == inf:
-        new = min(new[0], far), inf
-    if max(lower, new[0]) == -inf:
-        new = -inf, max(new[1], -far)
-    if not (new[0] > lower or new[1] < upper):
+    new_lower, new_upper = new
+    if min(upper, new_upper) == inf:
+        new_lower, new_upper = min(new_lower, far), inf
+    if max(lower, new_lower) == -inf:
+        new_lower, new_upper = -inf, max(new_upper, -far)
+    if not (new_lower > lower or new_upper < upper):
         return True
     if not integer[column]:  # Only a row or a term, with its margin, declares the box empty.
-        new = min(new[0], upper), max(new[1], lower)
-    if not narrow_column(integer, box, column, new[0], new[1]):
+        new_lower, new_upper = min(new_lower, upper), max(new_upper, lower)
+    if not narrow_column(integer, box, column, new_lower, new_upper):
         return False
     least, most = interval_of(box, column)
     if integer[column]:
@@ -80,9 +99,9 @@ def _tighten(
         threshold = SIGNIFICANT * (upper - lower)
     else:
         threshold = SIGNIFICANT * max(min(abs(least), abs(most), 1e300), 1e-3)
-    settles_sign = lower < 0.0 <= least or most <= 0.0 < upper
-    if least - lower > threshold or upper - most > threshold or settles_sign:
-        _wake(agenda, column)
+    fixes_sign = lower < 0.0 <= least or most <= 0.0 < upper
+    if least - lower > threshold or upper - most > threshold or fixes_sign:
+        _push_users(queue, column)
     return True
 
 
@@ -92,22 +111,35 @@ def _least_contribution(box: Box, column: int, coefficient: float) -> float:
 
 
 @kernel
-def propagate_side(
-    rows: Rows, integer: Flags, agenda: Agenda, box: Box, row: int, sign: float
-) -> bool:
-    """Propagate sign * (row's activity) <= side."""
-    side = rows.upper[row] if sign > 0.0 else -rows.lower[row]
-    first, last = rows.start[row], rows.start[row + 1]
-    # A rough pass shows that most rows have too much slack to tighten anything.
+def _may_tighten(rows: Rows, box: Box, row: int, sign: float, side: float) -> bool:
+    """A quick test without directed rounding. Most rows have too much slack to tighten anything."""
     least, widest, unbounded = 0.0, 0.0, 0
-    for k in range(first, last):
+    for k in range(rows.start[row], rows.start[row + 1]):
         column, coefficient = rows.column[k], sign * rows.value[k]
         bound = box.lower[column] if coefficient > 0.0 else box.upper[column]
         unbounded += abs(bound) == inf
         least += coefficient * bound
         widest = max(widest, abs(coefficient) * (box.upper[column] - box.lower[column]))
-    if unbounded > 1 or (unbounded == 0 and side - least >= widest):
+    return not (unbounded > 1 or (unbounded == 0 and side - least >= widest))
+
+
+@kernel
+def _propagate_side(
+    rows: Rows,
+    integer: Flags,
+    queue: PropagationQueue,
+    box: Box,
+    row: int,
+    sign: float,
+    side: float,
+) -> bool:
+    """Propagate sign * (the row's activity) <= side. False if the box is empty.
+
+    presolve/tightening.py applies the same rule to a model, and says why it is separate.
+    """
+    if not _may_tighten(rows, box, row, sign, side):
         return True
+    first, last = rows.start[row], rows.start[row + 1]
     least, unbounded = 0.0, 0
     for k in range(first, last):
         contribution = _least_contribution(box, rows.column[k], sign * rows.value[k])
@@ -115,7 +147,9 @@ def propagate_side(
             unbounded += 1
         else:
             least = add_down(least, contribution)
-    margin = 0.0 if row == OBJECTIVE else ROW_MARGIN * max(1.0, abs(side))
+    # The margin is for the model's rounded data, so the cutoff needs none. The first of the extra
+    # rows has the same number, and goes without one too.
+    margin = 0.0 if row == OBJECTIVE else FBBT_ROW_MARGIN * max(1.0, abs(side))
     if unbounded == 0 and least > side + margin:
         return False
     slack = add_up(side, -least)
@@ -126,68 +160,108 @@ def propagate_side(
         contribution = _least_contribution(box, column, coefficient)
         if unbounded > (contribution == -inf):
             continue
-        room = slack if unbounded else add_up(max(slack, 0.0), contribution)
-        limit = divide_up(room, abs(coefficient))
+        # This is the side less the least activity of the other columns.
+        residual = slack if unbounded else add_up(max(slack, 0.0), contribution)
+        limit = divide_up(residual, abs(coefficient))
         new = (-inf, limit) if coefficient > 0.0 else (-limit, inf)
-        if not _tighten(integer, agenda, box, column, new, FAR_FOR_ROWS):
+        if not _tighten(integer, queue, box, column, new, FAR_FOR_ROWS):
             return False
     return True
 
 
 @kernel
-def _propagate_term(form: Form, agenda: Agenda, box: Box, t: int) -> bool:
+def _propagate_term(form: Form, queue: PropagationQueue, box: Box, t: int) -> bool:
     terms = form.terms
-    result = interval_of(box, terms.result[t])
-    w, x, y = narrow_term(terms, t, box, result)
+    lower, upper = interval_of(box, terms.result[t])
+    w, x, y = narrow_term(terms, t, box, (lower, upper))
     if is_empty(w) or is_empty(x) or is_empty(y):
         if form.integer[terms.result[t]]:
             return False
-        lower = result[0] - (TERM_MARGIN * abs(result[0]) + 1e-13)
-        upper = result[1] + (TERM_MARGIN * abs(result[1]) + 1e-13)
+        lower -= FBBT_TERM_MARGIN * abs(lower) + FBBT_ABSOLUTE_MARGIN
+        upper += FBBT_TERM_MARGIN * abs(upper) + FBBT_ABSOLUTE_MARGIN
         w, x, y = narrow_term(terms, t, box, (lower, upper))
         return not (is_empty(w) or is_empty(x) or is_empty(y))
     return (
-        _tighten(form.integer, agenda, box, terms.result[t], w, inf)
-        and _tighten(form.integer, agenda, box, terms.left[t], x, FAR_FOR_ARGUMENTS)
-        and _tighten(form.integer, agenda, box, terms.right[t], y, FAR_FOR_ARGUMENTS)
+        _tighten(form.integer, queue, box, terms.result[t], w, inf)
+        and _tighten(form.integer, queue, box, terms.left[t], x, FAR_FOR_ARGUMENTS)
+        and _tighten(form.integer, queue, box, terms.right[t], y, FAR_FOR_ARGUMENTS)
     )
 
 
 @entry
-def propagate(form: Form, agenda: Agenda, box: Box, changed: int) -> bool:
-    """Tighten the box, starting from one changed column or EVERYTHING. False if it is empty."""
+def propagate(form: Form, queue: PropagationQueue, box: Box, cutoff: float, changed: int) -> bool:
+    """Tighten the box, starting from what is queued and from one changed column or EVERYTHING.
+
+    Returns False if the box is empty. Writes `box`, and leaves `queue` empty.
+    """
     rows, terms = form.rows, form.terms
     row_count = len(rows.lower)
     if changed == EVERYTHING:
         for t in range(len(terms.kind)):
-            _schedule(agenda, terms.row[t] if terms.kind[t] == LINEAR else row_count + t)
+            _push(queue, terms.row[t] if terms.kind[t] == LINEAR else row_count + t)
         for row in range(row_count):
-            _schedule(agenda, row)
+            _push(queue, row)
     else:
-        _wake(agenda, changed)
-    work = PASSES * (len(agenda.users) + 4 * len(agenda.waiting)) + 2000
+        _push_users(queue, changed)
+    work = PASSES * (len(queue.users) + 4 * len(queue.queued)) + 2000
     feasible = True
-    while agenda.ends[0] != agenda.ends[1]:
-        item = agenda.queue[agenda.ends[0]]
-        agenda.ends[0] = agenda.ends[0] + 1 if agenda.ends[0] + 1 < len(agenda.queue) else 0
-        agenda.waiting[item] = False
+    while queue.ends[HEAD] != queue.ends[TAIL]:
+        item = _pop(queue)
         if not feasible or work < 0:
             continue
         if item >= row_count:
             work -= 7
-            feasible = _propagate_term(form, agenda, box, item - row_count)
+            feasible = _propagate_term(form, queue, box, item - row_count)
             continue
         work -= 4 + rows.start[item + 1] - rows.start[item]
-        if rows.upper[item] < inf:
-            feasible = propagate_side(rows, form.integer, agenda, box, item, 1.0)
-        if feasible and rows.lower[item] > -inf:
-            feasible = propagate_side(rows, form.integer, agenda, box, item, -1.0)
+        lower, upper = rows.lower[item], cutoff if item == OBJECTIVE else rows.upper[item]
+        if upper < inf:
+            feasible = _propagate_side(rows, form.integer, queue, box, item, 1.0, upper)
+        if feasible and lower > -inf:
+            feasible = _propagate_side(rows, form.integer, queue, box, item, -1.0, -lower)
     return feasible
 
 
 @entry
+def propagate_fixing(
+    form: Form,
+    queue: PropagationQueue,
+    box: Box,
+    cutoff: float,
+    column: int,
+    value: float,
+    trial: Box,
+) -> bool:
+    """Copy the box to `trial`, fix a column there, and propagate. Writes `trial` and `queue`."""
+    copy_box(box, trial)
+    narrow_column(form.integer, trial, column, value, value)
+    return propagate(form, queue, trial, cutoff, column)
+
+
+@entry
+def propagate_extra_rows(
+    rows: Rows,
+    weights: Floats,
+    count: int,
+    integer: Flags,
+    queue: PropagationQueue,
+    box: Box,
+    cutoff: float,
+) -> bool:
+    """One pass over `count` rows, which say activity <= upper + weight * cutoff.
+
+    Returns False if the box is empty. Writes `box`, and adds to `queue`.
+    """
+    for row in range(count):
+        side = add_up(rows.upper[row], multiply_up(weights[row], cutoff))
+        if side < inf and not _propagate_side(rows, integer, queue, box, row, 1.0, side):
+            return False
+    return True
+
+
+@entry
 def least_activity(rows: Rows, row: int, box: Box) -> float:
-    """A lower bound on a row's activity over the box."""
+    """A lower bound on a row's activity over the box. Writes nothing."""
     least = 0.0
     for k in range(rows.start[row], rows.start[row + 1]):
         least = add_down(least, _least_contribution(box, rows.column[k], rows.value[k]))

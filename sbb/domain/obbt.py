@@ -1,4 +1,4 @@
-"""Optimisation-based bounds tightening: minimise and maximise columns over the relaxation."""
+"""Optimisation-based bounds tightening (OBBT): minimise and maximise columns over the LP."""
 
 import math
 
@@ -8,13 +8,17 @@ from sbb.arrays import Ints
 from sbb.domain.fbbt import Propagator
 from sbb.domain.learned_bounds import LearnedBounds
 from sbb.lp.relaxation import LpRelaxation
-from sbb.lp.row_buffer_kernel import add_row
 from sbb.standard.box_kernel import narrow_column
-from sbb.standard.form_kernel import OBJECTIVE, Box
+from sbb.standard.form_kernel import Box
 from sbb.statistics import Statistics, TechniqueStatistics
 from sbb.tolerances import INTEGRALITY
 
-REACHED = 1e-3  # a bound that an LP point comes this near, as a share of the width, can't move
+# A bound is skipped once an LP point comes within this share of the width of it, since it can then
+# move no further than that. A continuous column's bound must gain this share to be changed.
+LEAST_GAIN = 1e-3
+WIDEST = 1e9  # Widths and bounds count as this at most, so that the shares of them are finite.
+# OBBT skips a column that is narrower than this, times max(1, size of its bound).
+OBBT_NARROWEST = 1e-6
 
 
 def tighten_by_optimisation(
@@ -32,20 +36,19 @@ def tighten_by_optimisation(
 
     The LP must be solved over this box, and has to be loaded again afterwards.
     """
-    lp.form.rows.upper[OBJECTIVE] = cutoff
-    cutoff_row = lp.row_count - 1 if add_row(lp.form.rows, OBJECTIVE, lp.buffer, box) else -1
+    cutoff_row = lp.add_cutoff(box, cutoff)
     # Entry k is the lower bound of a column, and entry k + len(columns) its negated upper bound.
     signs = np.repeat([1.0, -1.0], len(columns))
     both = np.tile(columns, 2)
     bounds = np.concatenate([box.lower[columns], -box.upper[columns]])
-    widths = np.minimum(box.upper[both] - box.lower[both], 1e9)
-    waiting = widths > 1e-6 * np.maximum(1.0, np.minimum(np.abs(bounds), 1e9))
+    widths = np.minimum(box.upper[both] - box.lower[both], WIDEST)
+    waiting = widths > OBBT_NARROWEST * np.maximum(1.0, np.minimum(np.abs(bounds), WIDEST))
     cost, deadline, integer = np.zeros(len(box.lower)), stats.work + work, lp.form.integer
     with record:
         try:
             while stats.work < deadline:
                 distance = (signs * lp.x[both] - bounds) / np.maximum(widths, 1e-9)
-                waiting &= distance > REACHED
+                waiting &= distance > LEAST_GAIN
                 if not waiting.any():
                     break
                 # Infinite bounds matter most. Of the rest, the nearest takes the fewest pivots.
@@ -59,9 +62,9 @@ def tighten_by_optimisation(
                 if bound == math.inf:
                     return False
                 if learned is not None and bound > -math.inf:
-                    learned.learn(lp, cutoff_row)
-                # Any gain on an integer column may round to a whole unit.
-                least_gain = INTEGRALITY if integer[column] else REACHED * widths[k]
+                    learned.learn_from_obbt(lp, cutoff_row)
+                # On an integer column, even a small gain rounds to the next integer.
+                least_gain = INTEGRALITY if integer[column] else LEAST_GAIN * widths[k]
                 if bound > bounds[k] + least_gain:
                     record.count_gains()
                     lower, upper = box.lower[column], box.upper[column]

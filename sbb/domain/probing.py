@@ -1,33 +1,38 @@
-"""Probing on binaries at the root."""
+"""Probing at the root: fix each binary both ways, propagate, and keep what follows."""
 
 import numpy as np
 
 from sbb.arrays import Ints
 from sbb.domain.fbbt import Propagator
-from sbb.domain.probing_kernel import Implications, probe
+from sbb.domain.probing_kernel import Implications, implication_count, merge_outcomes
 from sbb.limits import poll
-from sbb.standard.form_kernel import OBJECTIVE, Box
+from sbb.lp.interval_array_kernel import IntervalArray
+from sbb.standard.box_kernel import copy_box
+from sbb.standard.form_kernel import Box
 from sbb.statistics import Statistics
 
 MOST_IMPLICATIONS = 200_000
-WORK = 200_000
+BUDGET = 200_000
 
 
 def probe_binaries(
     propagator: Propagator, box: Box, integers: Ints, cutoff: float, stats: Statistics
 ) -> Implications | None:
-    """Tightens the box. None if it proves empty."""
-    columns, room = len(box.lower), MOST_IMPLICATIONS
-    literal, column = np.zeros((2, room), np.int32)
-    found = Implications(literal, column, Box(*np.zeros((2, room))), np.zeros(1, np.int32))
+    """Tighten the box, and return the implications found. None if the box proves empty."""
+    columns, found = len(box.lower), _empty_implications(MOST_IMPLICATIONS)
     off, on = Box(*np.zeros((2, columns))), Box(*np.zeros((2, columns)))
-    propagator.form.rows.upper[OBJECTIVE] = cutoff
-    deadline = stats.work + WORK
+    deadline = stats.work + BUDGET
     with stats.technique("probing") as record:
         for z in integers.tolist():
             if box.lower[z] == 0 and box.upper[z] == 1 and stats.work < deadline:
                 poll()
-                if not probe(propagator.form, propagator.agenda, box, z, off, on, found):
+                can_be_off = propagator.try_fixing(box, cutoff, z, 0.0, off)
+                can_be_on = propagator.try_fixing(box, cutoff, z, 1.0, on)
+                if can_be_off and can_be_on:
+                    merge_outcomes(propagator.form.integer, z, off, on, box, found)
+                elif can_be_off or can_be_on:
+                    copy_box(off if can_be_off else on, box)
+                else:
                     return None
                 record.count_gains(int(box.lower[z] == box.upper[z]))
                 stats.add_work(0.4 * propagator.work + 0.01 * columns)
@@ -35,8 +40,14 @@ def probe_binaries(
 
 
 def trimmed(found: Implications) -> Implications:
-    """A copy without the room to spare."""
-    count = found.used[0]
-    interval = Box(*(side[:count].copy() for side in found.interval))
+    """A copy without the spare capacity."""
+    count = implication_count(found)
+    interval = IntervalArray(*(ends[:count].copy() for ends in found.interval))
     literal, column = found.literal[:count].copy(), found.column[:count].copy()
     return Implications(literal, column, interval, found.used)
+
+
+def _empty_implications(capacity: int) -> Implications:
+    literal, column = np.zeros((2, capacity), np.int32)
+    interval = IntervalArray(*np.zeros((2, capacity)))
+    return Implications(literal, column, interval, np.zeros(1, np.int32))

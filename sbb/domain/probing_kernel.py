@@ -1,50 +1,57 @@
-"""Probing: fix a binary each way, propagate, and keep what follows."""
+"""What follows from the two boxes that probing on a binary gives."""
 
 from typing import NamedTuple
 
-from sbb.arrays import Ints
-from sbb.domain.fbbt_kernel import Agenda, propagate
+from sbb.arrays import Flags, Ints
 from sbb.jit.loader import entry, kernel
-from sbb.standard.box_kernel import copy_box, narrow_column
-from sbb.standard.form_kernel import Box, Form
+from sbb.lp.interval_array_kernel import IntervalArray
+from sbb.standard.box_kernel import narrow_column
+from sbb.standard.form_kernel import Box
+
+WIDEST_IMPLIED = 0.9  # An implication is kept if it leaves less than this share of the width.
 
 
 class Implications(NamedTuple):
-    """If a literal holds, a column lies in an interval. Literal 2z + v says that z = v."""
+    """If literal[k] holds, column[k] lies in interval k. Literal 2z + v says that z = v."""
 
     literal: Ints
     column: Ints
-    interval: Box
-    used: Ints  # one number
+    interval: IntervalArray
+    used: Ints  # one number, which `implication_count` reads
 
 
 @kernel
-def _record(found: Implications, literal: int, box: Box, trial: Box) -> None:
+def implication_count(found: Implications) -> int:
+    return found.used[0]
+
+
+@kernel
+def _append(found: Implications, literal: int, column: int, lower: float, upper: float) -> None:
+    k = implication_count(found)
+    if k < len(found.literal):
+        found.literal[k], found.column[k] = literal, column
+        found.interval.lower[k], found.interval.upper[k] = lower, upper
+        found.used[0] = k + 1
+
+
+@kernel
+def _record(found: Implications, binary: int, value: int, box: Box, trial: Box) -> None:
     for j in range(len(box.lower)):
-        narrower = trial.upper[j] - trial.lower[j] < 0.9 * (box.upper[j] - box.lower[j])
-        if narrower and j != literal // 2 and found.used[0] < len(found.literal):
-            k = found.used[0]
-            found.literal[k], found.column[k] = literal, j
-            found.interval.lower[k], found.interval.upper[k] = trial.lower[j], trial.upper[j]
-            found.used[0] += 1
+        lower, upper = trial.lower[j], trial.upper[j]
+        if j != binary and upper - lower < WIDEST_IMPLIED * (box.upper[j] - box.lower[j]):
+            _append(found, 2 * binary + value, j, lower, upper)
 
 
 @entry
-def probe(
-    form: Form, agenda: Agenda, box: Box, z: int, off: Box, on: Box, found: Implications
-) -> bool:
-    """Shrink the box to the hull of both outcomes. False if neither is feasible."""
-    copy_box(box, off)
-    copy_box(box, on)
-    narrow_column(form.integer, off, z, 0.0, 0.0)
-    narrow_column(form.integer, on, z, 1.0, 1.0)
-    can_be_off, can_be_on = propagate(form, agenda, off, z), propagate(form, agenda, on, z)
-    if not (can_be_off and can_be_on):
-        copy_box(off if can_be_off else on, box)
-        return can_be_off or can_be_on
+def merge_outcomes(
+    integer: Flags, binary: int, off: Box, on: Box, box: Box, found: Implications
+) -> None:
+    """Shrink the box to the hull of both outcomes, and record what each implies beyond that.
+
+    Writes `box` and `found`.
+    """
     for j in range(len(box.lower)):
         lower, upper = min(off.lower[j], on.lower[j]), max(off.upper[j], on.upper[j])
-        narrow_column(form.integer, box, j, lower, upper)
-    _record(found, 2 * z, box, off)
-    _record(found, 2 * z + 1, box, on)
-    return True
+        narrow_column(integer, box, j, lower, upper)
+    _record(found, binary, 0, box, off)
+    _record(found, binary, 1, box, on)

@@ -1,4 +1,4 @@
-"""Probing on wide columns: cut off the slices at their ends that propagation proves empty."""
+"""Shaving: cut off the slices at the ends of a column's interval that FBBT proves empty."""
 
 import math
 
@@ -10,13 +10,16 @@ from sbb.standard.box_kernel import copy_box, narrow_column
 from sbb.standard.form_kernel import Box
 from sbb.statistics import Statistics
 
-SLICES = (0.1, 0.3, 0.5)  # shares of the interval that is left; each is tried if the last was empty
+# These shares of the remaining interval are tried in turn, until a slice is not proved empty.
+SLICES = (0.1, 0.3, 0.5)
+# Shaving skips a column that is narrower than this.
+SHAVING_NARROWEST = 1e-6
 
 
 def shave(
     propagator: Propagator, box: Box, columns: Ints, cutoff: float, stats: Statistics, work: float
 ) -> bool:
-    """False if the box proves empty."""
+    """Tighten the columns for as long as the work lasts. False if the box proves empty."""
     trial, deadline = Box(box.lower.copy(), box.upper.copy()), stats.work + work
     integer = propagator.form.integer
     with stats.technique("shaving") as record:
@@ -25,13 +28,14 @@ def shave(
             for from_below in (True, False):
                 for share in SLICES:
                     lower, upper = box.lower[column], box.upper[column]
-                    if not 1e-6 < upper - lower < math.inf or stats.work > deadline:
+                    if not SHAVING_NARROWEST < upper - lower < math.inf or stats.work > deadline:
                         break
                     reach = share * (upper - lower)
                     cut = lower + reach if from_below else upper - reach
                     copy_box(box, trial)
                     ends = (lower, cut) if from_below else (cut, upper)
                     narrow_column(integer, trial, column, *ends)
+                    # An integer column's slice has been rounded.
                     cut = trial.upper[column] if from_below else trial.lower[column]
                     if propagator.tighten(trial, cutoff, column):
                         break

@@ -5,6 +5,7 @@ from typing import NamedTuple
 
 from sbb.arrays import Flags, Floats, Ints
 from sbb.jit.loader import kernel
+from sbb.lp.interval_array_kernel import IntervalArray
 from sbb.lp.row_buffer_kernel import BASIC, NEW_CUT, RowBuffer, close_row, open_row, put
 from sbb.operators.intervals_kernel import (
     add_down,
@@ -15,85 +16,115 @@ from sbb.operators.intervals_kernel import (
 )
 from sbb.standard.form_kernel import Box, Rows
 
-SMALLEST = 1e-7  # coefficient of a cut, next to its largest
+# A cut has no coefficient below this share of its largest one.
+SMALLEST_CUT_COEFFICIENT = 1e-7
+# A smaller one is dropped if that moves the side by less than this share of the largest one.
+DROPPED_COEFFICIENT_SHIFT = 1e-3
 
 
 class RowAggregator(NamedTuple):
-    """a'x <= side, for some a within these intervals."""
+    """A sparse sum of inequalities: a'x <= side holds for some a within `coefficients`."""
 
-    coefficients: Box
-    listed: Flags
-    members: Ints  # the listed columns
-    used: Ints  # one number, as is the side
-    side: Floats
-
-
-@kernel
-def member_count(total: RowAggregator) -> int:
-    return total.used[0]
+    coefficients: IntervalArray  # by column
+    listed: Flags  # whether a column is in `members`
+    members: Ints  # the columns that have been added to, in that order
+    used: Ints  # one number, which `member_count` reads
+    side: Floats  # one number, which `side_of` reads and `set_side` writes
 
 
 @kernel
-def clear(total: RowAggregator) -> None:
-    for k in range(total.used[0]):
-        j = total.members[k]
-        total.coefficients.lower[j] = total.coefficients.upper[j] = 0.0
-        total.listed[j] = False
-    total.used[0], total.side[0] = 0, 0.0
+def member_count(aggregator: RowAggregator) -> int:
+    return aggregator.used[0]
 
 
 @kernel
-def add_entry(total: RowAggregator, column: int, weight: float, value: float) -> None:
-    """Add weight * value * x[column] to the left."""
-    if not total.listed[column]:
-        total.listed[column], total.members[total.used[0]] = True, column
-        total.used[0] += 1
-    lower, upper = total.coefficients
+def _set_member_count(aggregator: RowAggregator, count: int) -> None:
+    aggregator.used[0] = count
+
+
+@kernel
+def side_of(aggregator: RowAggregator) -> float:
+    return aggregator.side[0]
+
+
+@kernel
+def set_side(aggregator: RowAggregator, side: float) -> None:
+    aggregator.side[0] = side
+
+
+@kernel
+def clear(aggregator: RowAggregator) -> None:
+    for k in range(member_count(aggregator)):
+        j = aggregator.members[k]
+        aggregator.coefficients.lower[j] = aggregator.coefficients.upper[j] = 0.0
+        aggregator.listed[j] = False
+    _set_member_count(aggregator, 0)
+    set_side(aggregator, 0.0)
+
+
+@kernel
+def add_entry(aggregator: RowAggregator, column: int, weight: float, value: float) -> None:
+    """Add weight * value * x[column] to the left-hand side."""
+    if not aggregator.listed[column]:
+        count = member_count(aggregator)
+        aggregator.listed[column], aggregator.members[count] = True, column
+        _set_member_count(aggregator, count + 1)
+    lower, upper = aggregator.coefficients
     lower[column] = add_down(lower[column], multiply_down(weight, value))
     upper[column] = add_up(upper[column], multiply_up(weight, value))
 
 
 @kernel
-def add_to_side(total: RowAggregator, weight: float, value: float) -> None:
-    total.side[0] = add_up(total.side[0], multiply_up(weight, value))
+def add_to_side(aggregator: RowAggregator, weight: float, value: float) -> None:
+    set_side(aggregator, add_up(side_of(aggregator), multiply_up(weight, value)))
 
 
 @kernel
-def add_multiple(total: RowAggregator, rows: Rows, row: int, weight: float, side: float) -> None:
+def add_multiple(
+    aggregator: RowAggregator, rows: Rows, row: int, weight: float, side: float
+) -> None:
+    """Add the inequality weight * (the row's activity) <= weight * side."""
     for k in range(rows.start[row], rows.start[row + 1]):
-        add_entry(total, rows.column[k], weight, rows.value[k])
-    add_to_side(total, weight, side)
+        add_entry(aggregator, rows.column[k], weight, rows.value[k])
+    add_to_side(aggregator, weight, side)
 
 
 @kernel
-def finalize_cut(total: RowAggregator, box: Box, cuts: RowBuffer) -> float:
-    """Open a row with plain, well-scaled coefficients. Returns the side that makes it valid."""
-    largest, side = 0.0, total.side[0]
-    for k in range(total.used[0]):
-        j = total.members[k]
+def finalize_cut(aggregator: RowAggregator, box: Box, cuts: RowBuffer) -> float:
+    """Open a row in `cuts`, with one well-scaled number for each interval coefficient.
+
+    Returns the side that makes the row valid on the box, or inf if there is no such row.
+    """
+    coefficients, count = aggregator.coefficients, member_count(aggregator)
+    largest, side = 0.0, side_of(aggregator)
+    for k in range(count):
+        j = aggregator.members[k]
         if box.lower[j] < box.upper[j]:
-            largest = max(largest, abs(total.coefficients.lower[j]))
-    if not (0.0 < largest < inf and open_row(cuts, total.used[0])):
+            largest = max(largest, abs(coefficients.lower[j]))
+    if not (0.0 < largest < inf and open_row(cuts, count)):
         return inf
-    for k in range(total.used[0]):
-        j = total.members[k]
-        least, most = total.coefficients.lower[j], total.coefficients.upper[j]
-        bounds = box.lower[j], box.upper[j]
-        chosen = least if bounds[0] > -inf else most
-        if bounds[0] == bounds[1]:
+    smallest = SMALLEST_CUT_COEFFICIENT * largest
+    for k in range(count):
+        j = aggregator.members[k]
+        least, most = coefficients.lower[j], coefficients.upper[j]
+        lower, upper = box.lower[j], box.upper[j]
+        # The side pays for the difference, so round towards a bound that is finite.
+        chosen = least if lower > -inf else most
+        if lower == upper:
             chosen = 0.0
-        elif abs(chosen) < SMALLEST * largest:
-            droppable = least_product((least, most), bounds) > -1e-3 * largest
-            chosen = 0.0 if droppable else SMALLEST * (-largest if bounds[0] > -inf else largest)
-        side = add_up(
-            side, -least_product((add_down(least, -chosen), add_up(most, -chosen)), bounds)
-        )
+        elif abs(chosen) < smallest:
+            if least_product((least, most), (lower, upper)) > -DROPPED_COEFFICIENT_SHIFT * largest:
+                chosen = 0.0
+            else:
+                chosen = -smallest if lower > -inf else smallest
+        difference = add_down(least, -chosen), add_up(most, -chosen)
+        side = add_up(side, -least_product(difference, (lower, upper)))
         put(cuts, j, chosen)
     return side
 
 
 @kernel
-def emit(total: RowAggregator, box: Box, cuts: RowBuffer) -> bool:
-    """Store the sum as a cut."""
-    side = finalize_cut(total, box, cuts)
+def emit(aggregator: RowAggregator, box: Box, cuts: RowBuffer) -> bool:
+    """Append the sum to `cuts`. False if it gives no cut."""
+    side = finalize_cut(aggregator, box, cuts)
     return side < inf and close_row(cuts, box, -inf, side, NEW_CUT, BASIC)

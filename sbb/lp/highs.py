@@ -15,16 +15,21 @@ T = TypeVar("T")
 
 Outcome = highspy.HighsModelStatus
 ROW_WISE, MINIMISE = int(highspy.MatrixFormat.kRowwise), int(highspy.ObjSense.kMinimize)
+SIMPLEX_INTERRUPT = highspy.cb.HighsCallbackType.kCallbackSimplexInterrupt
+MIP_INTERRUPT = highspy.cb.HighsCallbackType.kCallbackMipInterrupt
+
+# HiGHS takes a smaller matrix entry as zero. It is the least value that HiGHS allows.
+HIGHS_SMALLEST_ENTRY = 1e-12
 
 
 def as_array(values: list[float]) -> Floats:
-    """Twice as quick as NumPy's own conversion."""
+    """A read-only array of a list from HiGHS. This is twice as quick as NumPy's conversion."""
     return np.frombuffer(struct.pack(f"{len(values)}d", *values))
 
 
 def new_highs(settings: dict[str, Any]) -> Any:
     highs: Any = highspy.Highs()
-    highs.disableCallbacks()  # highspy's own dispatcher; sbb sets a plain function instead
+    highs.disableCallbacks()  # `interruptible` sets a plain function in place of highspy's own.
     for name, value in ({"output_flag": False, "parallel": "off", "threads": 1} | settings).items():
         highs.setOptionValue(name, value)
     return highs
@@ -50,7 +55,7 @@ def call_serially(highs: Any, method: Callable[[], T]) -> T:
 
 
 def run_mip(highs: Any, limits: Limits) -> None:
-    """Solve on one core. The instance must poll `limits`.
+    """Solve on one core. Call it within `interruptible`.
 
     The MIP solver gives tasks to any pool that it finds, and after a fork it would wait for ever
     for that pool's threads. A new thread has no pool.
@@ -63,7 +68,8 @@ def run_mip(highs: Any, limits: Limits) -> None:
     with ThreadPoolExecutor(1, "sbb") as thread:
         try:
             thread.submit(call_serially, highs, highs.run).result()
-        except BaseException:  # from a signal handler, say; leaving the block waits for HiGHS
+        except BaseException:
+            # A signal handler may raise, and leaving the block waits for HiGHS to stop.
             limits.interrupt()
             raise
 
@@ -77,11 +83,16 @@ def _pool_size() -> int:
 
 
 @contextmanager
-def watching(highs: Any, event: Any, limits: Limits) -> Iterator[None]:
-    """Have HiGHS poll the limits at each such event, which also lets signal handlers run."""
+def interruptible(
+    highs: Any, event: Any, limits: Limits, is_done: Callable[[Any], bool] = lambda _: False
+) -> Iterator[None]:
+    """At each such event, HiGHS stops if a limit is reached or `is_done` holds for its state.
 
-    def poll(_event: Any, _message: str, _output: Any, reply: Any, _data: Any) -> None:
-        reply.user_interrupt = limits.reached() is not None
+    The callback also lets Python's signal handlers run.
+    """
+
+    def poll(_event: Any, _message: str, state: Any, reply: Any, _data: Any) -> None:
+        reply.user_interrupt = is_done(state) or limits.reached() is not None
 
     highs.setCallback(poll, None)
     highs.startCallback(event)

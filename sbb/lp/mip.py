@@ -1,6 +1,7 @@
-"""A program with its integers, solved by HiGHS's MIP solver.
+"""An LP relaxation with its integrality restored, solved by HiGHS's MIP solver.
 
-Its points are checked like any others. Its bound can't be checked, so whoever uses that counts it.
+Its points are checked like any others. Its bound can't be checked, so a caller that uses the bound
+must count a tolerance step.
 """
 
 import math
@@ -11,22 +12,31 @@ import numpy as np
 
 from sbb.arrays import Floats, Ints, floats
 from sbb.limits import Limits
-from sbb.lp.highs import MINIMISE, ROW_WISE, Outcome, new_highs, run_mip
-from sbb.lp.row_buffer_kernel import RowBuffer
+from sbb.lp.highs import (
+    HIGHS_SMALLEST_ENTRY,
+    MINIMISE,
+    MIP_INTERRUPT,
+    ROW_WISE,
+    Outcome,
+    interruptible,
+    new_highs,
+    run_mip,
+)
+from sbb.lp.row_buffer_kernel import RowBuffer, rows_in
 from sbb.standard.form_kernel import Box
 from sbb.statistics import Statistics
 
-INTERRUPT = highspy.cb.HighsCallbackType.kCallbackMipInterrupt
 WITH_BOUND = (Outcome.kOptimal, Outcome.kTimeLimit, Outcome.kInterrupt, Outcome.kSolutionLimit)
-HUGE_INTEGER = 1e9  # on wider integers, HiGHS's presolve can loop without polling for a stop
+HUGE_INTEGER = 1e9  # On larger integers, HiGHS's presolve can loop without polling for a stop.
 SETTINGS = {
-    "small_matrix_value": 1e-12,
+    "small_matrix_value": HIGHS_SMALLEST_ENTRY,
     "mip_improving_solution_save": True,
     # These solve MIPs of their own, which can't be interrupted.
     "mip_heuristic_run_rins": False,
     "mip_heuristic_run_rens": False,
     "mip_heuristic_run_root_reduced_cost": False,
 }
+# These settings suit a heuristic, which needs a point soon and no proof.
 QUICK = {
     "mip_heuristic_run_feasibility_jump": False,
     "mip_detect_symmetry": False,
@@ -37,18 +47,20 @@ QUICK = {
 
 
 class MipTask(NamedTuple):
+    """Minimise cost'x over the buffer's rows and the box, with these columns integral."""
+
     buffer: RowBuffer
     cost: Floats
     box: Box
     integers: Ints
-    cutoff: float = math.inf  # the search may stop once its bound is here
+    cutoff: float = math.inf  # HiGHS is stopped once its dual bound reaches this.
     start: Floats | None = None
 
 
 class MipResult(NamedTuple):
-    bound: float
+    bound: float  # HiGHS's dual bound
     points: list[Floats]  # under the cutoff, best first
-    finished: bool
+    finished: bool  # whether it proved optimality or infeasibility, or reached the cutoff
 
 
 def solve_mip(
@@ -58,9 +70,9 @@ def solve_mip(
     limits: Limits,
     work: float = math.inf,
 ) -> MipResult:
-    """HiGHS always completes its root, so that may exceed the work allowed."""
+    """Solve within about this much work. HiGHS always completes its root, which may take more."""
     buffer, cost, box, integers, cutoff, start = task
-    rows, count = buffer.rows, int(buffer.used[0])
+    rows, count = buffer.rows, int(rows_in(buffer))
     entries = int(rows.start[count])
     integrality = np.zeros(len(cost), np.int32)
     integrality[integers] = int(highspy.HighsVarType.kInteger)
@@ -70,12 +82,6 @@ def solve_mip(
     highs = new_highs(SETTINGS | settings | limit)
     if np.abs([box.lower[integers], box.upper[integers]]).max(initial=0.0) > HUGE_INTEGER:
         highs.setOptionValue("presolve", "off")
-
-    def poll(_event: Any, _message: str, state: Any, reply: Any, _data: Any) -> None:
-        reply.user_interrupt = state.mip_dual_bound >= cutoff or limits.reached() is not None
-
-    highs.setCallback(poll, None)
-    highs.startCallback(INTERRUPT)
     with stats.technique("MIP"):
         highs.passModel(
             len(cost), count, entries, ROW_WISE, MINIMISE, 0.0, cost, box.lower, box.upper,
@@ -87,7 +93,8 @@ def solve_mip(
             and (start <= box.upper)[integers].all()
         ):
             highs.setSolution(len(integers), integers, start[integers])
-        run_mip(highs, limits)
+        with interruptible(highs, MIP_INTERRUPT, limits, lambda at: at.mip_dual_bound >= cutoff):
+            run_mip(highs, limits)
         outcome, report = highs.getModelStatus(), highs.getInfo()
         stats.add_work(
             2000 + 5 * entries + 2 * max(report.simplex_iteration_count, 0) * per_iteration

@@ -1,26 +1,36 @@
-"""The LP that finds Lagrange multipliers. Whoever asks for them checks them."""
+"""The LP that finds Lagrange multipliers. The caller must check them."""
 
 import math
-from typing import Any, NamedTuple
+from contextlib import nullcontext
+from typing import NamedTuple
 
 import highspy
 import numpy as np
 
 from sbb.arrays import Floats, Ints, floats, ints
 from sbb.limits import Limits
-from sbb.lp.highs import MINIMISE, Outcome, call_serially, new_highs
-from sbb.lp.relaxation import INTERRUPT
+from sbb.lp.highs import (
+    HIGHS_SMALLEST_ENTRY,
+    MINIMISE,
+    SIMPLEX_INTERRUPT,
+    Outcome,
+    call_serially,
+    interruptible,
+    new_highs,
+)
 from sbb.standard.form_kernel import Box
 
 COLUMN_WISE = int(highspy.MatrixFormat.kColwise)
+# HiGHS may violate a row of this LP by this much.
+MULTIPLIER_FEASIBILITY = 1e-9
 SETTINGS = {
-    "presolve": "off",  # it can't be interrupted
+    "presolve": "off",  # It can't be interrupted.
     "solver": "simplex",
-    "small_matrix_value": 1e-12,
-    "primal_feasibility_tolerance": 1e-9,
+    "small_matrix_value": HIGHS_SMALLEST_ENTRY,
+    "primal_feasibility_tolerance": MULTIPLIER_FEASIBILITY,
 }
-LARGE = 2000  # entries from which the limits need watching
-PATIENCE = 10.0  # seconds for which an answer that is ready may wait for its duals
+POLLED_ENTRIES = 2000  # An LP with fewer entries is solved too soon to need to poll the limits.
+MOST_SECONDS = 10.0  # An answer that is ready waits no longer than this for its duals.
 
 
 class GradientMatrix(NamedTuple):
@@ -46,14 +56,8 @@ def fit_multipliers(
     errors, each_row = np.ones(2 * rows), np.arange(rows)
     start = np.searchsorted(columns.multiplier, np.arange(count))
     # HiGHS looks at no clock while it factorises, so it does not get all the time that is left.
-    highs = new_highs(SETTINGS | {"time_limit": min(max(limits.remaining() / 2, 1e-3), PATIENCE)})
-    if entries >= LARGE:
-
-        def poll(_event: Any, _message: str, _state: Any, reply: Any, _data: Any) -> None:
-            reply.user_interrupt = limits.reached() is not None
-
-        highs.setCallback(poll, None)
-        highs.startCallback(INTERRUPT)
+    seconds = min(max(limits.remaining() / 2, 1e-3), MOST_SECONDS)
+    highs = new_highs(SETTINGS | {"time_limit": seconds})
     highs.passModel(
         count + 2 * rows, rows, entries + 2 * rows, COLUMN_WISE, MINIMISE, 0.0,
         np.concatenate([np.zeros(count), errors]),
@@ -66,7 +70,9 @@ def fit_multipliers(
         np.concatenate([columns.value / scale[columns.multiplier], errors[:rows], -errors[:rows]]),
         np.zeros(count + 2 * rows, np.int32),
     )  # fmt: skip
-    call_serially(highs, highs.run)
+    polls = entries >= POLLED_ENTRIES
+    with interruptible(highs, SIMPLEX_INTERRUPT, limits) if polls else nullcontext():
+        call_serially(highs, highs.run)
     if highs.getModelStatus() != Outcome.kOptimal:
         return None
     return floats(np.clip(floats(highs.getSolution().col_value[:count]) * unit / scale, *signs))

@@ -1,4 +1,4 @@
-"""Build a region's linear relaxation from the estimators of its terms, and refine it by cuts."""
+"""Build a node's LP relaxation from the estimators of its terms, and refine it by tangents."""
 
 from math import inf
 
@@ -8,24 +8,28 @@ from sbb.arrays import Floats
 from sbb.jit.loader import entry, kernel
 from sbb.lp.row_buffer_kernel import (
     BASIC,
-    DORMANT,
-    IDLE,
     NEW_CUT,
     RowBuffer,
-    WarmStart,
+    activity,
     close_row,
     copy_row,
+    keep_first_rows,
+    keep_row,
+    open_copy,
     open_row,
     put,
-    restore_cuts,
+    rows_in,
 )
+from sbb.lp.warm_start_kernel import LAZY, SLACK, WarmStart, restore_cuts
 from sbb.operators.intervals_kernel import Interval, clip
 from sbb.standard.form_kernel import (
+    OBJECTIVE,
     OVER,
     QUOTIENT,
     UNDER,
     Box,
     Form,
+    Rows,
     Terms,
     is_curved,
     is_function,
@@ -33,90 +37,142 @@ from sbb.standard.form_kernel import (
 )
 from sbb.standard.terms_kernel import FACETS, Plane, estimate_term, interval_of, term_value
 
-SLOTS = 2 * FACETS  # estimator rows for each term
+SLOTS_PER_TERM = 2 * FACETS  # Each side of a term has up to FACETS estimators.
 
-# A cut must remove this share of its term's violation; otherwise branching serves better.
-STRONG_CUT = 0.1
+# The estimators of a curved side touch it at these places of its argument's interval.
+LOWER_END, UPPER_END, MIDDLE = range(FACETS)
+TANGENT = FACETS - 1  # For a quotient too, this facet touches at the point that it is given.
+
+WIDE = 1e9  # A wider interval is treated as infinite when the points of contact are chosen.
+STRONG_CUT = 0.1  # A cut must remove this share of its term's violation, or branching is better.
+STEEP = 1e6  # A tangent is too steep if the violation exceeds the result by this factor.
+MOST_HALVINGS = 60
+
+# A term's violation is relative to the size of its result, or to this if that is smaller.
+SMALLEST_TERM_SIZE = 1e-3
+# A lazy row joins the LP when a solution violates it by more than this.
+LAZY_ROW_VIOLATION = 1e-9
+
+
+@kernel
+def _exists(plane: Plane) -> bool:
+    _, _, _, side = plane
+    return side > -inf
+
+
+@kernel
+def _violation(plane: Plane, result: float, left: float, right: float) -> float:
+    on_result, on_left, on_right, side = plane
+    return side - on_result * result - on_left * left - on_right * right
 
 
 @kernel
 def _add_plane(
-    terms: Terms, t: int, plane: Plane, buffer: RowBuffer, box: Box, key: int, status: int
+    terms: Terms, t: int, plane: Plane, buffer: RowBuffer, box: Box, slot: int, status: int
 ) -> bool:
-    if not (plane[3] > -inf and open_row(buffer, 3)):
+    if not (_exists(plane) and open_row(buffer, 3)):
         return False
-    put(buffer, terms.result[t], plane[0])
-    put(buffer, terms.left[t], plane[1])
-    put(buffer, terms.right[t], plane[2])
-    return close_row(buffer, box, plane[3], inf, key, status)
+    on_result, on_left, on_right, side = plane
+    put(buffer, terms.result[t], on_result)
+    put(buffer, terms.left[t], on_left)
+    put(buffer, terms.right[t], on_right)
+    return close_row(buffer, box, side, inf, slot, status)
 
 
 @kernel
-def _spread(x: Interval, facet: int) -> float:
-    """Where the standing estimators touch: both ends and the middle, or near the finite end."""
+def _contact_point(x: Interval, place: int) -> float:
+    """An end or the middle of the interval. A wide one is first cut short at its far ends."""
     lower, upper = x
-    if lower < -1e9 and upper > 1e9:
+    if lower < -WIDE and upper > WIDE:
         lower, upper = -1.0, 1.0
-    elif upper - lower > 1e9 * max(1.0, min(abs(lower), abs(upper))):
+    elif upper - lower > WIDE * max(1.0, min(abs(lower), abs(upper))):
         if abs(lower) < abs(upper):
             upper = max(lower, 0.0) + max(1.0, abs(lower))
         else:
             lower = min(upper, 0.0) - max(1.0, abs(upper))
-    return lower if facet == 0 else upper if facet == 1 else 0.5 * (lower + upper)
+    return lower if place == LOWER_END else upper if place == UPPER_END else 0.5 * (lower + upper)
+
+
+@kernel
+def _basis_status(status: int) -> int:
+    """HiGHS's status for one from a warm start."""
+    return status if status < SLACK else BASIC
 
 
 @entry
-def assemble(form: Form, box: Box, warm: WarmStart, buffer: RowBuffer, dormant: RowBuffer) -> None:
-    """Fill the program with the form's rows, estimators for this box, and the parent's cuts.
+def assemble(form: Form, box: Box, warm: WarmStart, buffer: RowBuffer, lazy: RowBuffer) -> None:
+    """Fill the buffer with the form's rows, estimators for this box, and the parent's cuts.
 
-    Dormant rows go to the second program, which may be the same one.
+    Rows whose status is LAZY go to `lazy`, which may be the buffer itself. Writes both.
     """
     terms, columns, row_count = form.terms, len(box.lower), len(form.rows.lower)
-    buffer.used[0] = dormant.used[0] = 0
+    keep_first_rows(buffer, 0)
+    keep_first_rows(lazy, 0)
     for column in range(columns):
         buffer.column_status[column] = warm.statuses[column]
-    for row in range(1, row_count):
-        status = warm.statuses[columns + row]
-        if status == DORMANT:
-            copy_row(form.rows, row, dormant, box, columns + row, BASIC)
+    for row in range(OBJECTIVE + 1, row_count):
+        slot = columns + row
+        if warm.statuses[slot] == LAZY:
+            copy_row(form.rows, row, lazy, box, slot, BASIC)
         else:
-            copy_row(form.rows, row, buffer, box, columns + row, status if status < IDLE else BASIC)
+            copy_row(form.rows, row, buffer, box, slot, _basis_status(warm.statuses[slot]))
     for t in range(len(terms.kind)):
+        kind, first_slot = terms.kind[t], columns + row_count + SLOTS_PER_TERM * t
         x, y = interval_of(box, terms.left[t]), interval_of(box, terms.right[t])
         for side in (UNDER, OVER):
             if not form.relaxed[t] & side:
                 continue
             sign, first_slope = 1.0 if side == UNDER else -1.0, np.nan
             for facet in range(FACETS):
-                at = _spread(x, facet), _spread(y, 2 if is_perspective(terms.kind[t]) else facet)
-                plane = estimate_term(terms, t, box, sign, facet, at)
-                if is_function(terms.kind[t]) and plane[1] == first_slope and plane[3] > -inf:
-                    break  # the same line at both ends: a secant
-                first_slope = plane[1] if facet == 0 and plane[3] > -inf else first_slope
-                key = columns + row_count + SLOTS * t + FACETS * (side - 1) + facet
-                status = warm.statuses[key]
-                if status == DORMANT:
-                    _add_plane(terms, t, plane, dormant, box, key, BASIC)
+                right = _contact_point(y, MIDDLE if is_perspective(kind) else facet)
+                plane = estimate_term(terms, t, box, sign, facet, (_contact_point(x, facet), right))
+                _, slope, _, _ = plane
+                if is_function(kind) and slope == first_slope and _exists(plane):
+                    break  # The line is the same at both ends, so this side has only a secant.
+                if facet == LOWER_END and _exists(plane):
+                    first_slope = slope
+                slot = first_slot + (0 if side == UNDER else FACETS) + facet
+                status = warm.statuses[slot]
+                if status == LAZY:
+                    _add_plane(terms, t, plane, lazy, box, slot, BASIC)
                 else:
-                    _add_plane(
-                        terms, t, plane, buffer, box, key, status if status < IDLE else BASIC
-                    )
+                    _add_plane(terms, t, plane, buffer, box, slot, _basis_status(status))
     restore_cuts(buffer, box, warm.cuts)
-    if buffer.used[0] == 0 and open_row(buffer, 0):  # HiGHS keeps no basis without a row
-        buffer.rows.lower[0], buffer.rows.upper[0] = -inf, inf
-        buffer.key[0], buffer.row_status[0], buffer.used[0] = columns, BASIC, 1
+    # HiGHS keeps no basis without a row, so it gets a free one, in the objective's unused slot.
+    if rows_in(buffer) == 0 and open_row(buffer, 0):
+        keep_row(buffer, -inf, inf, columns + OBJECTIVE, BASIC)
+
+
+@entry
+def add_violated_rows(lazy: RowBuffer, box: Box, x: Floats, buffer: RowBuffer) -> int:
+    """Move the lazy rows that x violates to the buffer, and count them. Writes both buffers."""
+    rows, added = lazy.rows, 0
+    for row in range(rows_in(lazy)):
+        value = activity(rows, row, x)
+        if max(value - rows.upper[row], rows.lower[row] - value) > LAZY_ROW_VIOLATION:
+            added += copy_row(rows, row, buffer, box, lazy.slot[row], BASIC)
+            rows.lower[row], rows.upper[row] = -inf, inf
+    return added
+
+
+@entry
+def add_cutoff_row(rows: Rows, cutoff: float, buffer: RowBuffer, box: Box) -> bool:
+    """Add objective <= cutoff as a cut, if `close_row` keeps it. Writes `buffer`."""
+    return open_copy(rows, OBJECTIVE, buffer) and close_row(
+        buffer, box, -inf, cutoff, NEW_CUT, BASIC
+    )
 
 
 @entry
 def add_tangents(form: Form, box: Box, x: Floats, buffer: RowBuffer) -> None:
-    """Add the tangents at x for every convex side that is needed, violated or not."""
+    """Add the tangent at x for every needed convex side, violated or not. Writes `buffer`."""
     terms = form.terms
     for t in range(len(terms.kind)):
         if is_curved(terms.kind[t]):
             for side in (UNDER, OVER):
                 if form.needed[t] & ~form.nonconvex[t] & side:
-                    at = x[terms.left[t]], x[terms.right[t]]
-                    plane = estimate_term(terms, t, box, 1.0 if side == UNDER else -1.0, 2, at)
+                    sign, at = 1.0 if side == UNDER else -1.0, (x[terms.left[t]], x[terms.right[t]])
+                    plane = estimate_term(terms, t, box, sign, TANGENT, at)
                     _add_plane(terms, t, plane, buffer, box, NEW_CUT, BASIC)
 
 
@@ -128,31 +184,32 @@ def shortfall(terms: Terms, t: int, x: Floats) -> float:
 
 @entry
 def separate_terms(form: Form, box: Box, x: Floats, buffer: RowBuffer, tolerance: float) -> int:
-    """Add the estimators that touch at x, for the curved terms that x violates."""
+    """Add a tangent for each curved term that x violates, and count them. Writes `buffer`."""
     terms, added = form.terms, 0
     for t in range(len(terms.kind)):
         kind = terms.kind[t]
         if not is_curved(kind) and kind != QUOTIENT:
             continue
         w, left, right = x[terms.result[t]], x[terms.left[t]], x[terms.right[t]]
-        gap = shortfall(terms, t, x)
+        gap, negligible = shortfall(terms, t, x), tolerance * max(abs(w), SMALLEST_TERM_SIZE)
         for side in (UNDER, OVER):
             sign = 1.0 if side == UNDER else -1.0
-            if not form.relaxed[t] & side or sign * gap <= tolerance * max(abs(w), 1e-3):
+            if not form.relaxed[t] & side or sign * gap <= negligible:
                 continue
-            # Far out on a steep graph the tangent is nearly vertical. One nearer home cuts too.
-            home, at = _spread(interval_of(box, terms.left[t]), 2), left
-            plane = estimate_term(terms, t, box, sign, 2, (at, right))
-            for _ in range(60):
-                if not is_function(kind) or (plane[3] > -inf and abs(gap) < 1e6 * max(1.0, abs(w))):
+            # Far out on a steep graph the tangent is nearly vertical. So its point of contact
+            # moves towards the middle of the interval, for as long as it still cuts x off.
+            middle, at = _contact_point(interval_of(box, terms.left[t]), MIDDLE), left
+            plane = estimate_term(terms, t, box, sign, TANGENT, (at, right))
+            for _ in range(MOST_HALVINGS if is_function(kind) else 0):
+                if _exists(plane) and abs(gap) < STEEP * max(1.0, abs(w)):
                     break
-                at = 0.5 * (at + home)
-                nearer = estimate_term(terms, t, box, sign, 2, (at, right))
-                depth = nearer[3] - nearer[0] * w - nearer[1] * left
-                if nearer[3] > -inf and depth <= 0.0:
+                at = 0.5 * (at + middle)
+                nearer = estimate_term(terms, t, box, sign, TANGENT, (at, right))
+                violation = _violation(nearer, w, left, 0.0)
+                if _exists(nearer) and violation <= 0.0:
                     break
-                plane, gap = nearer, depth if nearer[3] > -inf else inf
-            depth = plane[3] - plane[0] * w - plane[1] * left - plane[2] * right
-            if depth > max(clip(STRONG_CUT * abs(gap), 0.0, 1.0), tolerance * max(abs(w), 1e-3)):
+                plane, gap = nearer, violation if _exists(nearer) else inf
+            required = max(clip(STRONG_CUT * abs(gap), 0.0, 1.0), negligible)
+            if _violation(plane, w, left, right) > required:
                 added += _add_plane(terms, t, plane, buffer, box, NEW_CUT, BASIC)
     return added

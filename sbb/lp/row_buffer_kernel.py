@@ -1,4 +1,7 @@
-"""The rows of one region's linear program, and how they pass from a region to its children."""
+"""A list of rows with a fixed capacity: those of a node's LP, of the cut pool, or of candidates.
+
+A row is written by `open_row`, a `put` for each entry, and `close_row`.
+"""
 
 from math import inf, isfinite
 from typing import NamedTuple
@@ -7,29 +10,24 @@ from sbb.arrays import Codes, Floats, Ints
 from sbb.jit.loader import entry, kernel
 from sbb.standard.form_kernel import Box, Rows
 
-AT_LOWER, BASIC, AT_UPPER, AT_ZERO = 0, 1, 2, 3  # HiGHS's basis statuses
+AT_LOWER, BASIC, AT_UPPER, AT_ZERO = 0, 1, 2, 3  # These are HiGHS's basis statuses.
 
-# In a warm start, a slack row's status counts up from IDLE. A DORMANT row may be left out of the LP
-# until a solution violates it.
-IDLE, DORMANT = 4, 8
-
-NEW_CUT = -1  # a cut's key counts down from here for each region in which it is slack
-OLDEST_CUT = -3
+NEW_CUT = -1  # Pass this in place of a slot for a cut, which has none.
 
 
 class RowBuffer(NamedTuple):
-    """Rows that hold at every feasible point of the region, exactly as they are stored."""
+    """Rows that hold at every feasible point of a node, exactly as they are stored.
 
-    rows: Rows  # with room to spare
-    used: Ints  # one number: the rows in use
-    key: Ints  # for a row that children build again, its place in a WarmStart's statuses
+    The form's rows and the terms' estimators are built again in each node, so a WarmStart keeps
+    only their statuses, each in a slot of its own. Any other row is a cut.
+    """
+
+    rows: Rows  # Its arrays are as long as the capacity.
+    used: Ints  # one number, which `rows_in` reads and `keep_first_rows` writes
+    slot: Ints  # each row's index in `WarmStart.statuses`, or NEW_CUT
+    age: Ints  # for a cut, the number of ancestors in succession in which it was slack
     row_status: Codes
     column_status: Codes
-
-
-class WarmStart(NamedTuple):
-    statuses: Codes  # of the columns, then the form's rows, then each term's estimators
-    cuts: Floats  # for each: length, key, status, lower, upper, then pairs of column and value
 
 
 @kernel
@@ -43,9 +41,14 @@ def keep_first_rows(buffer: RowBuffer, count: int) -> None:
 
 
 @kernel
-def open_row(program: RowBuffer, length: int) -> bool:
-    """Begin a row of at most this length, if there is room for it."""
-    rows, row = program.rows, program.used[0]
+def is_cut(buffer: RowBuffer, row: int) -> bool:
+    return buffer.slot[row] == NEW_CUT
+
+
+@kernel
+def open_row(buffer: RowBuffer, length: int) -> bool:
+    """Begin a row of at most this length. False if the buffer lacks the capacity."""
+    rows, row = buffer.rows, rows_in(buffer)
     if row >= len(rows.lower) or rows.start[row] + length > len(rows.value):
         return False
     rows.start[row + 1] = rows.start[row]
@@ -53,19 +56,29 @@ def open_row(program: RowBuffer, length: int) -> bool:
 
 
 @kernel
-def put(program: RowBuffer, column: int, value: float) -> None:
+def put(buffer: RowBuffer, column: int, value: float) -> None:
+    """Append an entry to the open row."""
     if value != 0.0:
-        rows, end = program.rows, program.used[0] + 1
+        rows, end = buffer.rows, rows_in(buffer) + 1
         rows.column[rows.start[end]], rows.value[rows.start[end]] = column, value
         rows.start[end] += 1
 
 
 @kernel
+def keep_row(buffer: RowBuffer, lower: float, upper: float, slot: int, status: int) -> None:
+    """Keep the open row, without the checks of `close_row`."""
+    row = rows_in(buffer)
+    buffer.rows.lower[row], buffer.rows.upper[row] = lower, upper
+    buffer.slot[row], buffer.age[row], buffer.row_status[row] = slot, 0, status
+    keep_first_rows(buffer, row + 1)
+
+
+@kernel
 def close_row(
-    program: RowBuffer, box: Box, lower: float, upper: float, key: int, status: int
+    buffer: RowBuffer, box: Box, lower: float, upper: float, slot: int, status: int
 ) -> bool:
-    """Keep the open row, unless it can't bind on the box and the basis does without it."""
-    rows, row = program.rows, program.used[0]
+    """Keep the open row, unless it has overflowed, or is basic and can't bind on the box."""
+    rows, row = buffer.rows, rows_in(buffer)
     least, most, constant = 0.0, 0.0, True
     for k in range(rows.start[row], rows.start[row + 1]):
         column, value = rows.column[k], rows.value[k]
@@ -78,19 +91,31 @@ def close_row(
         return False
     if status == BASIC and (constant or (least >= lower and most <= upper)):
         return False
-    rows.lower[row], rows.upper[row] = lower, upper
-    program.key[row], program.row_status[row] = key, status
-    program.used[0] += 1
+    keep_row(buffer, lower, upper, slot, status)
     return True
 
 
 @kernel
-def copy_row(source: Rows, row: int, program: RowBuffer, box: Box, key: int, status: int) -> bool:
-    if not open_row(program, source.start[row + 1] - source.start[row]):
+def open_copy(source: Rows, row: int, buffer: RowBuffer) -> bool:
+    """Open a row with the entries of this one. False if the buffer lacks the capacity."""
+    if not open_row(buffer, source.start[row + 1] - source.start[row]):
         return False
     for k in range(source.start[row], source.start[row + 1]):
-        put(program, source.column[k], source.value[k])
-    return close_row(program, box, source.lower[row], source.upper[row], key, status)
+        put(buffer, source.column[k], source.value[k])
+    return True
+
+
+@kernel
+def copy_row(source: Rows, row: int, buffer: RowBuffer, box: Box, slot: int, status: int) -> bool:
+    return open_copy(source, row, buffer) and close_row(
+        buffer, box, source.lower[row], source.upper[row], slot, status
+    )
+
+
+@entry
+def add_row(source: Rows, row: int, buffer: RowBuffer, box: Box) -> bool:
+    """Add a copy of a row as a cut, if `close_row` keeps it. Writes `buffer`."""
+    return copy_row(source, row, buffer, box, NEW_CUT, BASIC)
 
 
 @kernel
@@ -99,63 +124,3 @@ def activity(rows: Rows, row: int, x: Floats) -> float:
     for k in range(rows.start[row], rows.start[row + 1]):
         total += rows.value[k] * x[rows.column[k]]
     return total
-
-
-@entry
-def save_warm_start(program: RowBuffer, loaded: int, previous: Codes, warm: WarmStart) -> int:
-    """Record the basis and the cuts that are still of use. Returns the length of `warm.cuts`."""
-    rows, columns, end = program.rows, len(program.column_status), 0
-    for k in range(len(warm.statuses)):
-        idle = min(max(previous[k] + 1, IDLE), DORMANT)
-        warm.statuses[k] = program.column_status[k] if k < columns else idle
-    for row in range(program.used[0]):
-        key, status = program.key[row], program.row_status[row]
-        if key >= 0:
-            if status != BASIC or rows.lower[row] == rows.upper[row]:
-                warm.statuses[key] = status
-            elif previous[key] == DORMANT and row >= loaded:  # it was woken
-                warm.statuses[key] = BASIC
-            continue
-        key = key - 1 if status == BASIC else NEW_CUT
-        if key < OLDEST_CUT:
-            continue
-        warm.cuts[end] = rows.start[row + 1] - rows.start[row]
-        warm.cuts[end + 1], warm.cuts[end + 2] = key, status
-        warm.cuts[end + 3], warm.cuts[end + 4] = rows.lower[row], rows.upper[row]
-        end += 5
-        for k in range(rows.start[row], rows.start[row + 1]):
-            warm.cuts[end], warm.cuts[end + 1] = rows.column[k], rows.value[k]
-            end += 2
-    return end
-
-
-@kernel
-def restore_cuts(program: RowBuffer, box: Box, cuts: Floats) -> None:
-    at = 0
-    while at < len(cuts):
-        length = int(cuts[at])
-        if open_row(program, length):
-            for k in range(length):
-                put(program, int(cuts[at + 5 + 2 * k]), cuts[at + 6 + 2 * k])
-            close_row(
-                program, box, cuts[at + 3], cuts[at + 4], int(cuts[at + 1]), int(cuts[at + 2])
-            )
-        at += 5 + 2 * length
-
-
-@entry
-def wake_rows(dormant: RowBuffer, box: Box, x: Floats, program: RowBuffer) -> int:
-    """Move the dormant rows that x violates into the program."""
-    rows, woken = dormant.rows, 0
-    for row in range(dormant.used[0]):
-        value = activity(rows, row, x)
-        if max(value - rows.upper[row], rows.lower[row] - value) > 1e-9:
-            woken += copy_row(rows, row, program, box, dormant.key[row], BASIC)
-            rows.lower[row], rows.upper[row] = -inf, inf
-    return woken
-
-
-@entry
-def add_row(source: Rows, row: int, program: RowBuffer, box: Box) -> bool:
-    """Add one row as a cut."""
-    return copy_row(source, row, program, box, NEW_CUT, BASIC)

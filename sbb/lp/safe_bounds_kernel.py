@@ -1,8 +1,8 @@
-"""Bounds that hold whatever the LP solver got wrong.
+"""Dual bounds that hold whatever the LP solver got wrong.
 
 For any multipliers y, min c'x >= y'b + min over the box of (c - A'y)'x (Neumaier and Shcherbina,
 "Safe bounds in linear and mixed-integer linear programming"). With c = 0, a positive bound proves
-the program infeasible.
+the LP infeasible.
 """
 
 from math import inf, isfinite
@@ -10,7 +10,8 @@ from typing import NamedTuple
 
 from sbb.arrays import Flags, Floats
 from sbb.jit.loader import entry, kernel
-from sbb.lp.row_buffer_kernel import RowBuffer
+from sbb.lp.interval_array_kernel import IntervalArray
+from sbb.lp.row_buffer_kernel import RowBuffer, rows_in
 from sbb.operators.intervals_kernel import (
     add_down,
     add_up,
@@ -24,27 +25,34 @@ from sbb.standard.form_kernel import Box
 
 # On a column without the bound that it needs, a reduced cost counts as zero if it is this small
 # next to the numbers that cancelled in it. It is the one step that rests on a tolerance.
-CANCELLATION = 1e-11
-RAY_CANCELLATION = 1e-13  # stricter, since a false ray loses a whole region
-NOISE = 1e-10  # in HiGHS's scaled duals
+REDUCED_COST_CANCELLATION = 1e-11
+# The same for a Farkas proof. It is stricter, since a false proof loses a whole node.
+FARKAS_CANCELLATION = 1e-13
+# If HiGHS's scaled duals give no bound, those up to this size are taken as zero for a second try.
+DUAL_NOISE = 1e-10
+
+SIGNIFICANT_SHRINKING = 0.8  # A column counts as tightened if less than this share of it is left.
 
 
 class Duals(NamedTuple):
+    """The multipliers behind the last safe bound, for the rows and columns as they are stored."""
+
     rows: Floats
-    reduced: Box  # an interval around each reduced cost
-    magnitude: Floats  # the sum of the sizes that each reduced cost was made from
+    reduced: IntervalArray  # an enclosure of each reduced cost
+    magnitude: Floats  # for each reduced cost, the sum of the sizes of its summands
 
 
 @kernel
-def _bound(
+def _lagrangian_bound(
     buffer: RowBuffer, cost: Floats, box: Box, duals: Duals, cancellation: float
 ) -> tuple[float, bool]:
+    """The bound from `duals.rows`. It fills in the rest of `duals`."""
     rows, reduced = buffer.rows, duals.reduced
     for j in range(len(cost)):
         reduced.lower[j] = reduced.upper[j] = cost[j]
         duals.magnitude[j] = abs(cost[j])
     bound, exact = 0.0, True
-    for row in range(buffer.used[0]):
+    for row in range(rows_in(buffer)):
         y = duals.rows[row]
         if y == 0.0:
             continue
@@ -61,9 +69,10 @@ def _bound(
             if not max(-least, most) <= cancellation * duals.magnitude[j] < inf:
                 return -inf, True
             if cost[j] != 0.0 and max(-least, most) > 0.5 * abs(cost[j]):
-                return -inf, True  # large multipliers that cancel must not hide the cost itself
+                return -inf, True  # Large multipliers that cancel must not hide the cost itself.
             reduced.lower[j] = reduced.upper[j] = 0.0
-            lower, upper, exact = min(max(0.0, lower), upper), min(max(0.0, lower), upper), False
+            lower = upper = min(max(0.0, lower), upper)
+            exact = False
         bound = add_down(bound, least_product((least, most), (lower, upper)))
     return bound, exact
 
@@ -78,33 +87,40 @@ def safe_bound(
     factor: float,
     duals: Duals,
 ) -> tuple[float, bool]:
-    """A lower bound on cost'x, and whether it is free of tolerances."""
-    bound, exact, cancellation = -inf, True, RAY_CANCELLATION
+    """A lower bound on cost'x, and whether it is free of tolerances. Writes `duals`.
+
+    A row's multiplier is factor * scaled_duals[row] * row_scale[row].
+    """
+    bound, exact, cancellation = -inf, True, FARKAS_CANCELLATION
     for value in cost:
-        cancellation = CANCELLATION if value != 0.0 else cancellation
-    for noise in (0.0, NOISE):
-        for row in range(buffer.used[0]):
+        cancellation = REDUCED_COST_CANCELLATION if value != 0.0 else cancellation
+    for noise in (0.0, DUAL_NOISE):
+        for row in range(rows_in(buffer)):
             y = factor * scaled_duals[row] * row_scale[row]
             side = buffer.rows.lower[row] if y > 0.0 else buffer.rows.upper[row]
             usable = abs(scaled_duals[row]) > noise and isfinite(y) and isfinite(side)
             duals.rows[row] = y if usable else 0.0
-        bound, exact = _bound(buffer, cost, box, duals, cancellation)
+        bound, exact = _lagrangian_bound(buffer, cost, box, duals, cancellation)
         if bound > -inf:
             break
     return bound, exact
 
 
 @entry
-def tighten_by_reduced_costs(duals: Duals, integer: Flags, box: Box, room: float) -> int:
-    """No column can leave its bound by more than room / reduced cost. Returns the real gains."""
+def tighten_by_reduced_costs(duals: Duals, integer: Flags, box: Box, gap: float) -> int:
+    """Reduced-cost fixing, where `gap` is at least the cutoff less the bound from these duals.
+
+    No column can leave its bound by more than gap / reduced cost. Writes `box`, and returns the
+    number of columns that shrank significantly.
+    """
     gains = 0
     for j in range(len(integer)):
         lower, upper = box.lower[j], box.upper[j]
         if duals.reduced.lower[j] > 0.0 and lower > -inf:
-            limit = add_up(lower, divide_up(room, duals.reduced.lower[j]))
+            limit = add_up(lower, divide_up(gap, duals.reduced.lower[j]))
             narrow_column(integer, box, j, lower, limit)
         elif duals.reduced.upper[j] < 0.0 and upper < inf:
-            limit = add_down(upper, -divide_up(room, -duals.reduced.upper[j]))
+            limit = add_down(upper, -divide_up(gap, -duals.reduced.upper[j]))
             narrow_column(integer, box, j, limit, upper)
-        gains += box.upper[j] - box.lower[j] < 0.8 * (upper - lower)
+        gains += box.upper[j] - box.lower[j] < SIGNIFICANT_SHRINKING * (upper - lower)
     return gains

@@ -1,8 +1,8 @@
-"""The copy of a program that HiGHS sees, and the way back for its answers.
+"""The scaled copy of an LP that HiGHS sees, and the way back for its answers.
 
 Columns are shifted and scaled to their intervals, so that HiGHS's tolerances shrink with the
-region, and fixed columns are left out. Nothing here needs to be exact: bounds are computed from
-the duals on the program itself.
+node's box, and fixed columns are left out. Nothing here needs to be exact, since dual bounds are
+computed on the unscaled rows.
 """
 
 import math
@@ -11,93 +11,113 @@ from typing import NamedTuple
 
 from sbb.arrays import Codes, Floats, Ints
 from sbb.jit.loader import entry, kernel
-from sbb.lp.row_buffer_kernel import AT_LOWER, AT_UPPER, AT_ZERO, BASIC, RowBuffer
+from sbb.lp.row_buffer_kernel import AT_LOWER, AT_UPPER, AT_ZERO, BASIC, RowBuffer, rows_in
 from sbb.operators.intervals_kernel import clip
 from sbb.standard.form_kernel import Box, Rows
 
-LEFT_OUT = -1
-NEGLIGIBLE = 1e-11  # an entry, next to the largest in its row
-HUGE = 1e15  # a scaled bound that HiGHS does better without
+LEFT_OUT = -1  # This is the position of a column that HiGHS does not see.
+
+# HiGHS is not given an entry below this share of the largest in its row.
+NEGLIGIBLE_SCALED_ENTRY = 1e-11
+# A scaled bound or side of this size is passed as infinite, which HiGHS handles better.
+HUGE_SCALED_BOUND = 1e15
+
+LARGEST_COST = 1e4  # The largest cost of a column that can move is scaled to between 1 and this.
+LARGEST_FIXED_COST = 1e6  # The cost of a fixed column is clipped to this.
 
 
-class Scaled(NamedTuple):
-    """Column j of the program is origin[j] + scale[j] * (column position[j] of HiGHS)."""
+class ScaledLp(NamedTuple):
+    """Column j of the form is origin[j] + scale[j] * (HiGHS's column position[j])."""
 
     position: Ints
     origin: Floats
     scale: Floats
-    row_scale: Floats
-    source: Ints  # this and the rest are in HiGHS's numbering
+    row_scale: Floats  # the factor by which each row is multiplied
+    # The other fields are in HiGHS's numbering.
+    source: Ints  # each column's number in the form
     cost: Floats
     bounds: Box
-    rows: Rows
+    rows: Rows  # those that were scaled last
     column_status: Codes
 
 
 @kernel
-def _finite_or_gone(bound: float, gone: float) -> float:
-    return bound if abs(bound) < HUGE else gone
+def _unless_huge(bound: float, infinity: float) -> float:
+    return bound if abs(bound) < HUGE_SCALED_BOUND else infinity
+
+
+@kernel
+def _column_scale(width: float, origin: float) -> float:
+    """Scale a narrow column to width 1, but not so far that the rounding of its origin shows."""
+    if width == 0.0:
+        scale = 1.0
+    elif width <= 1.0:
+        scale = max(width, 1e-4 * min(abs(origin), 1.0), 1e-9)
+    else:  # A scale of 1 would keep primal errors small, and one of `width` dual errors.
+        scale = math.sqrt(width if width < 1e16 else max(1.0, min(abs(origin), 1e100)))
+    return max(scale, 1e-6 * abs(origin))
 
 
 @entry
-def scale_bounds(box: Box, scaled: Scaled, count: int) -> None:
+def scale_bounds(box: Box, scaled: ScaledLp, count: int) -> None:
+    """Scale the bounds of HiGHS's `count` columns. Writes `scaled.bounds`."""
     for k in range(count):
         j = scaled.source[k]
         lower = (box.lower[j] - scaled.origin[j]) / scaled.scale[j]
         upper = (box.upper[j] - scaled.origin[j]) / scaled.scale[j]
-        scaled.bounds.lower[k] = _finite_or_gone(lower, -inf)
-        scaled.bounds.upper[k] = _finite_or_gone(upper, inf)
+        scaled.bounds.lower[k] = _unless_huge(lower, -inf)
+        scaled.bounds.upper[k] = _unless_huge(upper, inf)
 
 
 @entry
-def scale_columns(buffer: RowBuffer, box: Box, scaled: Scaled) -> tuple[int, bool]:
-    """Returns the number of columns, and whether the statuses have the count of a basis."""
+def scale_columns(buffer: RowBuffer, box: Box, scaled: ScaledLp) -> tuple[int, bool]:
+    """Choose HiGHS's columns, with their scales, bounds and statuses. Writes `scaled`.
+
+    Returns their number, and whether as many statuses are basic as a basis needs.
+    """
     count, surplus = 0, 0
     for j in range(len(box.lower)):
         lower, upper, status = box.lower[j], box.upper[j], buffer.column_status[j]
         origin = scaled.origin[j] = clip(0.0, lower, upper)
+        # Column 0 always stays, so that the LP is never without columns.
         if lower == upper and status != BASIC and j > 0:
             scaled.position[j] = LEFT_OUT
             continue
-        width = upper - lower
-        if width == 0.0:
-            scale = 1.0
-        elif width <= 1.0:
-            scale = max(width, 1e-4 * min(abs(origin), 1.0), 1e-9)
-        else:  # midway between keeping primal and dual errors small
-            scale = math.sqrt(width if width < 1e16 else max(1.0, min(abs(origin), 1e100)))
-        scaled.position[j], scaled.scale[j] = count, max(scale, 1e-6 * abs(origin))
+        scaled.position[j], scaled.scale[j] = count, _column_scale(upper - lower, origin)
         scaled.source[count], scaled.column_status[count] = j, status
         surplus += status == BASIC
         count += 1
     scale_bounds(box, scaled, count)
-    for row in range(buffer.used[0]):
+    for row in range(rows_in(buffer)):
         surplus -= buffer.row_status[row] != BASIC
     return count, surplus == 0
 
 
 @entry
-def scale_cost(cost: Floats, scaled: Scaled, count: int) -> float:
-    """Returns the factor that HiGHS's objective carries."""
+def scale_cost(cost: Floats, scaled: ScaledLp, count: int) -> float:
+    """Returns the factor by which HiGHS's objective is multiplied. Writes `scaled.cost`."""
     largest = 0.0
     for k in range(count):
         j = scaled.source[k]
         movable = scaled.bounds.lower[k] < scaled.bounds.upper[k]
         scaled.cost[k] = cost[j] * scaled.scale[j] if movable else 0.0
         largest = max(largest, abs(scaled.cost[k]))
-    largest = min(largest, 1e300)  # after an overflow too, the factor must have an inverse
-    factor = clip(largest, 1.0, 1e4) / largest if largest > 1e-300 else 1.0
+    largest = min(largest, 1e300)  # The factor must have an inverse even after an overflow.
+    factor = clip(largest, 1.0, LARGEST_COST) / largest if largest > 1e-300 else 1.0
     for k in range(count):
         scaled.cost[k] = factor * cost[scaled.source[k]] * scaled.scale[scaled.source[k]]
-        scaled.cost[k] = clip(scaled.cost[k], -1e6, 1e6)
+        scaled.cost[k] = clip(scaled.cost[k], -LARGEST_FIXED_COST, LARGEST_FIXED_COST)
     return factor
 
 
 @entry
-def scale_rows(buffer: RowBuffer, first: int, scaled: Scaled) -> tuple[int, int]:
-    """Copy the rows from `first` on to the front of scaled.rows. Returns rows and entries."""
+def scale_rows(buffer: RowBuffer, first: int, scaled: ScaledLp) -> tuple[int, int]:
+    """Scale the rows from `first` on, and return their numbers of rows and entries.
+
+    Writes them to the front of `scaled.rows`, and their factors to `scaled.row_scale`.
+    """
     rows, target, end = buffer.rows, scaled.rows, 0
-    for row in range(first, buffer.used[0]):
+    for row in range(first, rows_in(buffer)):
         shift, largest = 0.0, 0.0
         for k in range(rows.start[row], rows.start[row + 1]):
             j = rows.column[k]
@@ -111,17 +131,18 @@ def scale_rows(buffer: RowBuffer, first: int, scaled: Scaled) -> tuple[int, int]
         for k in range(rows.start[row], rows.start[row + 1]):
             j = rows.column[k]
             value = rows.value[k] * scaled.scale[j] * factor
-            if scaled.position[j] != LEFT_OUT and NEGLIGIBLE < abs(value) < inf:
+            if scaled.position[j] != LEFT_OUT and NEGLIGIBLE_SCALED_ENTRY < abs(value) < inf:
                 target.column[end], target.value[end] = scaled.position[j], value
                 end += 1
-        target.lower[row - first] = _finite_or_gone((rows.lower[row] - shift) * factor, -inf)
-        target.upper[row - first] = _finite_or_gone((rows.upper[row] - shift) * factor, inf)
-    target.start[buffer.used[0] - first] = end
-    return buffer.used[0] - first, end
+        target.lower[row - first] = _unless_huge((rows.lower[row] - shift) * factor, -inf)
+        target.upper[row - first] = _unless_huge((rows.upper[row] - shift) * factor, inf)
+    target.start[rows_in(buffer) - first] = end
+    return rows_in(buffer) - first, end
 
 
 @entry
-def unscale_point(values: Floats, scaled: Scaled, box: Box, x: Floats) -> None:
+def unscale_point(values: Floats, scaled: ScaledLp, box: Box, x: Floats) -> None:
+    """The point of the box that HiGHS's values stand for. Writes `x`."""
     for j in range(len(x)):
         value = scaled.origin[j]
         if scaled.position[j] != LEFT_OUT:
@@ -131,16 +152,19 @@ def unscale_point(values: Floats, scaled: Scaled, box: Box, x: Floats) -> None:
 
 @entry
 def read_basis(
-    basic: Ints, scaled: Scaled, box: Box, x: Floats, y: Floats, buffer: RowBuffer
+    basic: Ints, scaled: ScaledLp, box: Box, x: Floats, y: Floats, buffer: RowBuffer
 ) -> None:
-    """Set the program's statuses from HiGHS's basic variables, where row i is -1 - i."""
+    """Take the basis from HiGHS's basic variables, in which -1 - i stands for row i.
+
+    The solution x and the duals y show at which bound the others are. Writes `buffer`'s statuses.
+    """
     for j in range(len(x)):
         if box.lower[j] == -inf and box.upper[j] == inf:
             buffer.column_status[j] = AT_ZERO
         else:
             nearer_lower = x[j] - box.lower[j] <= box.upper[j] - x[j]
             buffer.column_status[j] = AT_LOWER if nearer_lower else AT_UPPER
-    for row in range(buffer.used[0]):
+    for row in range(rows_in(buffer)):
         at_lower = buffer.rows.upper[row] == inf or (
             y[row] >= 0.0 and buffer.rows.lower[row] > -inf
         )

@@ -8,7 +8,9 @@ from math import inf
 from typing import NamedTuple
 
 from sbb.arrays import Flags, Floats, Ints
+from sbb.domain.fbbt_kernel import FBBT_ROW_MARGIN
 from sbb.jit.loader import entry, kernel
+from sbb.lp.interval_array_kernel import IntervalArray
 from sbb.operators.intervals_kernel import (
     Interval,
     add_down,
@@ -18,25 +20,25 @@ from sbb.operators.intervals_kernel import (
     multiply_up,
 )
 from sbb.standard.box_kernel import narrow_column
-from sbb.standard.form_kernel import Box, Rows
+from sbb.standard.form_kernel import OBJECTIVE, Box, Rows
 
-MARGIN = 1e-8  # times max(1, size of the side), as in the propagation of rows
-LEAST_SLICE = 0.02  # the share of an interval that is worth cutting off
-FAR = 1e9
+LEAST_SLICE = 0.02  # A slice is worth cutting off if it is this share of its interval.
+FAR = 1e9  # The bisection starts no further out than this.
+BISECTIONS, FAR_BISECTIONS = 12, 45  # The second number is for intervals wider than FAR.
 EMPTY = -1
 
 
-class Quadratics(NamedTuple):
-    """For each row and sign: the sum of its parts is at most sign * the side."""
+class QuadraticRows(NamedTuple):
+    """Inequalities that each say: the sum of my parts is at most sign * (my row's side)."""
 
-    row: Ints
-    sign: Floats
-    first: Ints  # of each row's parts
-    column: Ints  # for each part: x,
-    square: Floats  # a,
-    slopes: Rows  # and b
-    slope: Box  # this and the next are room to work in
-    least: Floats
+    row: Ints  # for each inequality, its row in the form
+    sign: Floats  # 1 for that row's upper side, and -1 for its lower side
+    first: Ints  # where its parts start
+    column: Ints  # for each part, its x
+    square: Floats  # its a
+    slopes: Rows  # its b
+    slope_range: IntervalArray  # workspace for the range of b
+    least: Floats  # workspace for a lower bound on the part
 
 
 @kernel
@@ -46,28 +48,31 @@ def _least(a: float, slope: Interval, x: Interval) -> float:
     for b in slope:
         rising = falling = False
         for end in x:
-            scaled = multiply((a, a), (end, end))
-            inner = add_down(scaled[0], b), add_up(scaled[1], b)
-            least = min(least, multiply((end, end), inner)[0])
-            falling = falling or add_down(scaled[0], inner[0]) < 0.0
-            rising = rising or add_up(scaled[1], inner[1]) > 0.0
+            ax_lower, ax_upper = multiply((a, a), (end, end))
+            factor_lower, factor_upper = add_down(ax_lower, b), add_up(ax_upper, b)
+            at_end, _ = multiply((end, end), (factor_lower, factor_upper))
+            least = min(least, at_end)
+            # The derivative is 2 a x + b.
+            falling = falling or add_down(ax_lower, factor_lower) < 0.0
+            rising = rising or add_up(ax_upper, factor_upper) > 0.0
         if a > 0.0 and rising and falling:
             least = min(least, -divide_up(multiply_up(b, b), 4.0 * a))
     return least
 
 
 @kernel
-def _raised(a: float, slope: Interval, x: Interval, room: float) -> float:
-    """A lower end for the x whose part is at most `room`, by bisection."""
-    lower, upper = x[0], min(x[1], FAR)
+def _raised_lower(a: float, slope: Interval, x: Interval, residual: float) -> float:
+    """A lower bound, by bisection, on the x whose part can be at most `residual`."""
+    lower, given_upper = x
+    upper = min(given_upper, FAR)
     known = -FAR if lower == -inf else lower + LEAST_SLICE * (min(upper, lower + FAR) - lower)
-    if x[1] == inf and lower > -inf:
+    if given_upper == inf and lower > -inf:
         known = lower + LEAST_SLICE * max(abs(lower), 1.0)
-    if not (lower < known < upper and _least(a, slope, (lower, known)) > room):
+    if not (lower < known < upper and _least(a, slope, (lower, known)) > residual):
         return lower
-    for _ in range(12 if x[1] - lower < FAR else 45):
+    for _ in range(BISECTIONS if given_upper - lower < FAR else FAR_BISECTIONS):
         middle = 0.5 * (known + upper)
-        if _least(a, slope, (known, middle)) > room:
+        if _least(a, slope, (known, middle)) > residual:
             known = middle
         else:
             upper = middle
@@ -75,24 +80,29 @@ def _raised(a: float, slope: Interval, x: Interval, room: float) -> float:
 
 
 @entry
-def propagate_quadratics(quadratics: Quadratics, rows: Rows, integer: Flags, box: Box) -> int:
-    """Returns the number of columns tightened, or EMPTY."""
-    slopes, slope, least, gains = quadratics.slopes, quadratics.slope, quadratics.least, 0
+def propagate_quadratics(
+    quadratics: QuadraticRows, rows: Rows, integer: Flags, box: Box, cutoff: float
+) -> int:
+    """Returns the number of columns tightened, or EMPTY. Writes `box` and the workspace."""
+    slopes, slope, least, gains = quadratics.slopes, quadratics.slope_range, quadratics.least, 0
     for number in range(len(quadratics.row)):
         row = quadratics.row[number]
-        side = rows.upper[row] if quadratics.sign[number] > 0.0 else -rows.lower[row]
+        if quadratics.sign[number] > 0.0:
+            side = cutoff if row == OBJECTIVE else rows.upper[row]
+        else:
+            side = -rows.lower[row]
         if side == inf:
             continue
         parts = range(quadratics.first[number], quadratics.first[number + 1])
-        slack, unbounded = side + MARGIN * max(1.0, abs(side)), 0
+        slack, unbounded = side + FBBT_ROW_MARGIN * max(1.0, abs(side)), 0
         for part in parts:
-            j, b = quadratics.column[part], (0.0, 0.0)
+            j, low, high = quadratics.column[part], 0.0, 0.0
             for k in range(slopes.start[part], slopes.start[part + 1]):
                 other, weight = slopes.column[k], slopes.value[k]
-                share = multiply((weight, weight), (box.lower[other], box.upper[other]))
-                b = add_down(b[0], share[0]), add_up(b[1], share[1])
-            slope.lower[part], slope.upper[part] = b
-            least[part] = _least(quadratics.square[part], b, (box.lower[j], box.upper[j]))
+                down, up = multiply((weight, weight), (box.lower[other], box.upper[other]))
+                low, high = add_down(low, down), add_up(high, up)
+            slope.lower[part], slope.upper[part] = low, high
+            least[part] = _least(quadratics.square[part], (low, high), (box.lower[j], box.upper[j]))
             if least[part] > -inf:
                 slack = add_up(slack, -least[part])
             else:
@@ -104,10 +114,10 @@ def propagate_quadratics(quadratics: Quadratics, rows: Rows, integer: Flags, box
             lower, upper = box.lower[j], box.upper[j]
             if lower == upper or unbounded > (least[part] == -inf):
                 continue
-            room = slack if unbounded else add_up(slack, least[part])
+            residual = slack if unbounded else add_up(slack, least[part])
             low, high = slope.lower[part], slope.upper[part]
-            lower = _raised(a, (low, high), (lower, upper), room)
-            upper = -_raised(a, (-high, -low), (-upper, -lower), room)
+            lower = _raised_lower(a, (low, high), (lower, upper), residual)
+            upper = -_raised_lower(a, (-high, -low), (-upper, -lower), residual)
             if lower > box.lower[j] or upper < box.upper[j]:
                 if not narrow_column(integer, box, j, lower, upper):
                     return EMPTY
