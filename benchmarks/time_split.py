@@ -40,7 +40,8 @@ def classify(frame: FrameType) -> str:
         return f"{phase} Ipopt"
     if "compiled(arguments)" in line:
         return f"{phase} kernels"
-    return f"{phase} HiGHS" if "highs." in line else f"{phase} Python"
+    in_highs = "highs." in line or "call_serially" in stack
+    return f"{phase} HiGHS" if in_highs else f"{phase} Python"
 
 
 def sampled_solve(arguments: list[str]) -> None:

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 import click
 
-from sbb.answers.conflict import Explanation, Member
+from sbb.iis.conflict import Explanation, Member
 from sbb.library.model import unflatten
 from sbb.library.run import read_file
 from sbb.library.solving import explain_with_log

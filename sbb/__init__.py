@@ -7,7 +7,7 @@ if TYPE_CHECKING:
     from sbb import functions as functions
     from sbb import inside as inside
     from sbb.answers.audit import Audit as Audit
-    from sbb.answers.conflict import Explanation as Explanation
+    from sbb.iis.conflict import Explanation as Explanation
     from sbb.library.checking import check as check
     from sbb.library.components import Constants as Constants
     from sbb.library.components import Constraints as Constraints
@@ -41,7 +41,7 @@ _HOMES = {
     "Result": "library.result",
     "Status": "result",
     "Progress": "result",
-    "Explanation": "answers.conflict",
+    "Explanation": "iis.conflict",
     "Audit": "answers.audit",
     "FileError": "nl.errors",
     "OptionError": "options",

@@ -1,1 +1,1 @@
-"""Answers beyond the optimum: duals, further points, conflicts, and the check of a point."""
+"""Answers beyond the optimum: duals, further points, and the check of any solver's point."""

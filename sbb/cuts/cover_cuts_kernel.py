@@ -5,7 +5,7 @@ from math import inf
 from sbb.cuts.mir_cuts_kernel import Knapsack, Point, Workspace
 from sbb.jit.loader import entry, kernel
 from sbb.lp.aggregator_kernel import add_entry, add_to_side, clear, emit
-from sbb.lp.row_buffer_kernel import RowBuffer, rows_in
+from sbb.lp.row_buffer_kernel import RowBuffer, is_cut, rows_in
 from sbb.operators.intervals_kernel import add_down, add_up, least_product
 
 LONGEST = 200
@@ -63,7 +63,7 @@ def _cover(point: Point, work: Workspace, row: int, sign: float, cuts: RowBuffer
 def cover_cuts(point: Point, work: Workspace, cuts: RowBuffer) -> None:
     rows = point.buffer.rows
     for row in range(rows_in(point.buffer)):
-        if point.buffer.key[row] >= 0 and 3 <= rows.start[row + 1] - rows.start[row] <= LONGEST:
+        if not is_cut(point.buffer, row) and 3 <= rows.start[row + 1] - rows.start[row] <= LONGEST:
             if rows.upper[row] < inf:
                 _cover(point, work, row, 1.0, cuts)
             if rows.lower[row] > -inf:

@@ -4,6 +4,7 @@ from sbb.arrays import Ints
 from sbb.cuts.cut_family import CutFamily
 from sbb.cuts.rounding_cuts import rounding_cuts
 from sbb.lp.relaxation import LpRelaxation
+from sbb.lp.row_buffer import row_capacity
 from sbb.options import Options
 from sbb.standard.standard_form import StandardForm
 from sbb.statistics import Statistics
@@ -16,7 +17,7 @@ def cut_families(
     columns = len(standard.lower)
     families = []
     if len(integers):
-        families += rounding_cuts(columns, len(lp.buffer.key), stats)
+        families += rounding_cuts(columns, row_capacity(lp.buffer), stats)
     if standard.terms:
         from sbb.cuts.product_families import product_families
 

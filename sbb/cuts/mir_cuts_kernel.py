@@ -21,7 +21,7 @@ from sbb.lp.aggregator_kernel import (
     emit,
     member_count,
 )
-from sbb.lp.row_buffer_kernel import RowBuffer, activity, rows_in
+from sbb.lp.row_buffer_kernel import RowBuffer, activity, is_cut, rows_in
 from sbb.operators.intervals_kernel import add_down, add_up, divide_down, multiply_down, multiply_up
 from sbb.standard.form_kernel import Box
 
@@ -277,7 +277,7 @@ def aggregated_cuts(point: Point, work: Workspace, cuts: RowBuffer) -> int:
         if (
             slack > 1e-4
             or effort > limit
-            or point.buffer.key[first] < 0
+            or is_cut(point.buffer, first)
             and rows.start[first + 1] - rows.start[first] > 3
         ):
             continue

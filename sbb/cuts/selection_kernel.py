@@ -99,6 +99,6 @@ def search_pool(pool: RowBuffer, box: Box, x: Floats, cuts: RowBuffer) -> None:
         violated = _violation(rows, kept, x) > 1e-5 and copy_row(
             rows, kept, cuts, box, NEW_CUT, BASIC
         )
-        pool.key[kept] = 0 if violated else pool.key[row] + 1
-        kept += pool.key[kept] < OLDEST
+        pool.age[kept] = 0 if violated else pool.age[row] + 1
+        kept += pool.age[kept] < OLDEST
     keep_first_rows(pool, kept)

@@ -8,10 +8,10 @@ from sbb.cuts.selection_kernel import keep_in_pool, search_pool, select
 from sbb.cuts.whole_functions import WholeFunctions
 from sbb.lp.relaxation import LpRelaxation
 from sbb.lp.relaxation_kernel import add_tangents, separate_terms
-from sbb.lp.row_buffer import empty_buffer
+from sbb.lp.row_buffer import empty_buffer, without_spare_capacity
 from sbb.lp.row_buffer_kernel import RowBuffer, add_row, rows_in
 from sbb.options import Options
-from sbb.standard.form_kernel import Box, Rows
+from sbb.standard.form_kernel import Box
 from sbb.statistics import Statistics
 
 AT_ROOT, IN_TREE = 100, 15  # cuts that one family may add in a round
@@ -73,10 +73,7 @@ class Separator:
 
     def pooled_cuts(self) -> RowBuffer:
         """The pool, without its room to spare."""
-        (start, column, value, lower, upper), used, key, statuses, unused = self._pool
-        count, end = used[0], start[used[0]]
-        rows = Rows(start[: count + 1], column[:end], value[:end], lower[:count], upper[:count])
-        return RowBuffer(rows, used, key[:count], statuses[:count], unused)
+        return without_spare_capacity(self._pool)
 
     def pool_cuts(self, cuts: RowBuffer, box: Box) -> None:
         for row in range(rows_in(cuts)):

@@ -8,8 +8,8 @@ from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager
 from typing import Any
 
-from sbb.answers import conflict
-from sbb.answers.conflict import Explanation
+from sbb.iis import conflict
+from sbb.iis.conflict import Explanation
 from sbb.library.model import Model, flatten
 from sbb.library.result import Result
 from sbb.library.run import Run

@@ -15,6 +15,7 @@ from typing import Any
 
 import pyomo.environ as pyo
 from pyomo.common.collections import Bunch
+from pyomo.common.config import ConfigDict
 from pyomo.common.tempfiles import TempfileManager
 from pyomo.contrib.solver.common import util
 from pyomo.contrib.solver.common.base import LegacySolverWrapper
@@ -116,6 +117,13 @@ class LegacySbbDirect(_Legacy):
         super().__init__(type=SbbDirect.name, options=options)
         settings.pop("solver_io", None)
         self._wrap(SbbDirect(**DEFAULTS | settings))
+
+    def set_options(self, options: Any) -> None:
+        """Take sbb's options as a text or a mapping, or the keywords of `solve` as a ConfigDict."""
+        if isinstance(options, ConfigDict):
+            self._solver.config = self.config = self._config_of_solve(options.value())
+        else:
+            super().set_options(options)
 
     def _get_version(self) -> tuple[int, ...]:
         return self._solver.version()

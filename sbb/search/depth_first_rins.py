@@ -14,7 +14,7 @@ from sbb.heuristics.heuristic import SolvedNode
 from sbb.heuristics.incumbent import Incumbent
 from sbb.heuristics.rins import neighbourhood
 from sbb.lp.relaxation import LpRelaxation
-from sbb.lp.row_buffer_kernel import WarmStart
+from sbb.lp.warm_start_kernel import WarmStart
 from sbb.problem import Problem
 from sbb.search.context import SolveContext
 from sbb.search.node_loop import NodeLoop

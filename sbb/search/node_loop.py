@@ -15,7 +15,7 @@ from sbb.domain.domain import Domain, copy_of
 from sbb.heuristics.heuristic import SolvedNode
 from sbb.heuristics.incumbent import Incumbent
 from sbb.heuristics.schedule import Schedule
-from sbb.lp.row_buffer_kernel import WarmStart
+from sbb.lp.warm_start_kernel import WarmStart
 from sbb.model.check import dual_bound_at
 from sbb.optional.obbt_in_tree import ObbtInTree
 from sbb.problem import Problem
@@ -140,7 +140,7 @@ class NodeLoop:
             return math.inf
         bound = self._propagation.interval_bound(self._domain.box)
         if bound >= self._incumbent.target:
-            self._lp.discard_solution()
+            self._lp.relaxation.discard_solution()
         return bound
 
     def _separate(self, depth: int, bound: float) -> float:

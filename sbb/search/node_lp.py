@@ -5,7 +5,7 @@ import math
 from sbb.heuristics.incumbent import Incumbent
 from sbb.lp.relaxation import LpRelaxation
 from sbb.lp.relaxation_kernel import add_tangents
-from sbb.lp.row_buffer_kernel import WarmStart
+from sbb.lp.warm_start_kernel import WarmStart
 from sbb.nlp.local_solver import LocalSolver
 from sbb.problem import Problem
 from sbb.search.context import SolveContext
@@ -65,10 +65,6 @@ class NodeLp:
             add_tangents(lp.form, box, self._problem.lift(solution.x), lp.buffer)
             self.resolve("the NLP's tangents")
         return self.value
-
-    def discard_solution(self) -> None:
-        """Call this for a node that is closed without an LP."""
-        self.relaxation.solved = False
 
     def keep_as_root(self) -> None:
         self.root_warm_start = self.relaxation.warm_start()

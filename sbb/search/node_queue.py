@@ -6,7 +6,7 @@ from collections.abc import Iterator
 from typing import NamedTuple
 
 from sbb.domain.domain import Branch, Changes
-from sbb.lp.row_buffer_kernel import WarmStart
+from sbb.lp.warm_start_kernel import WarmStart
 
 # Open nodes may hold this many bytes of bases and cuts. Further ones start from the root's.
 WARM_START_MEMORY = 500_000_000

@@ -15,8 +15,9 @@ from sbb.heuristics.heuristic import SpareLp
 from sbb.heuristics.incumbent import Incumbent
 from sbb.lp.mip import MipTask, solve_mip
 from sbb.lp.relaxation_kernel import separate_terms
-from sbb.lp.row_buffer import empty_buffer
-from sbb.lp.row_buffer_kernel import RowBuffer, WarmStart, add_row, rows_in
+from sbb.lp.row_buffer import empty_buffer, row_capacity
+from sbb.lp.row_buffer_kernel import RowBuffer, add_row, is_cut, rows_in
+from sbb.lp.warm_start_kernel import WarmStart
 from sbb.problem import Problem
 from sbb.search.context import SolveContext
 from sbb.search.debug_point import DebugPoint
@@ -80,11 +81,12 @@ class OuterApproximation:
         lp = self._spare_lp()
         lp.load(self._box, self._warm_start)
         buffer = lp.buffer
-        master = empty_buffer(len(buffer.key) + 50_000, len(buffer.rows.value) + 150_000)
+        master = empty_buffer(row_capacity(buffer) + 50_000, len(buffer.rows.value) + 150_000)
         lengths = np.diff(buffer.rows.start[: lp.row_count + 1])
         # HiGHS makes its own cuts, so of ours it gets only the short ones, such as tangents.
-        for row in np.flatnonzero((buffer.key[: len(lengths)] >= 0) | (lengths <= 3)).tolist():
-            add_row(buffer.rows, row, master, self._box)
+        for row, length in enumerate(lengths.tolist()):
+            if length <= 3 or not is_cut(buffer, row):
+                add_row(buffer.rows, row, master, self._box)
         return master
 
     def _iterate(self) -> bool:

@@ -10,7 +10,7 @@ import numpy as np
 
 from sbb.arrays import Floats, Ints, ints
 from sbb.domain.domain import Branch, Changes
-from sbb.lp.row_buffer_kernel import WarmStart
+from sbb.lp.warm_start_kernel import WarmStart
 from sbb.search.node_queue import Node
 
 NONE = -1

@@ -55,7 +55,7 @@ class DomainPropagation:
         feasible = self.learned.tighten(box, cutoff) and self._fbbt.tighten(box, cutoff)
         feasible = feasible and self._subexpressions.tighten(box, cutoff)
         self._debug.after_tightening("propagation", box, feasible, cutoff)
-        if feasible and self._quadratics and (gains := self._quadratics.tighten(box)):
+        if feasible and self._quadratics and (gains := self._quadratics.tighten(box, cutoff)):
             feasible = gains > 0 and self._fbbt.tighten(box, cutoff)
             self._debug.after_tightening("quadratic propagation", box, feasible, cutoff)
         return feasible

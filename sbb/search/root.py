@@ -10,13 +10,14 @@ from sbb.cuts.families import cut_families
 from sbb.cuts.implied_bound_cuts import implication_cuts
 from sbb.cuts.separator import Separator
 from sbb.domain.domain import Domain
-from sbb.domain.learned_bounds_kernel import Lessons
+from sbb.domain.learned_bounds_kernel import LagrangianBounds
 from sbb.domain.probing_kernel import Implications
 from sbb.heuristics.heuristic import SolvedNode
 from sbb.heuristics.incumbent import Incumbent
 from sbb.heuristics.schedule import Schedule
 from sbb.heuristics.start_point import RootStart
-from sbb.lp.row_buffer_kernel import RowBuffer, WarmStart
+from sbb.lp.row_buffer_kernel import RowBuffer
+from sbb.lp.warm_start_kernel import WarmStart
 from sbb.problem import Problem
 from sbb.search.branching_kernel import only_convex_terms_are_violated
 from sbb.search.context import SolveContext
@@ -43,7 +44,7 @@ class RootResults(NamedTuple):
     warm_start: WarmStart
     cuts: RowBuffer
     implications: Implications | None
-    learned_bounds: Lessons
+    learned_bounds: LagrangianBounds
     has_lazy_rows: bool
     x: Floats
 
@@ -91,7 +92,7 @@ class Root:
             self._lp.root_warm_start,
             self._separator.pooled_cuts(),
             self._implications,
-            self._propagation.learned.lessons,
+            self._propagation.learned.export(),
             self._lp.has_lazy_rows,
             root.x,
         )
@@ -101,7 +102,7 @@ class Root:
         box = self._domain.root_box
         self._domain.set_root(found.box)
         self._lp.adopt_root(found.warm_start, found.has_lazy_rows)
-        self._propagation.learned.lessons = found.learned_bounds
+        self._propagation.learned.adopt(found.learned_bounds)
         self._separator.pool_cuts(found.cuts, box)
         self._implications = found.implications
         self._add_cut_families(box)

@@ -10,7 +10,7 @@ import numpy as np
 import pytest
 
 from sbb.answers.audit import audit
-from sbb.answers.conflict import explain
+from sbb.iis.conflict import explain
 from sbb.limits import Limits
 from sbb.model.check import Checker
 from sbb.nl.reader import read_nl

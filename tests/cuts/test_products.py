@@ -13,7 +13,6 @@ from sbb.jit.loader import load_kernels
 from sbb.lp.row_buffer import empty_buffer
 from sbb.lp.row_buffer_kernel import rows_in
 from sbb.operators.functions_kernel import POWER
-from sbb.optional.quadratic_propagation import QuadraticPropagator
 from sbb.options import Options
 from sbb.reformulate.core import to_core
 from sbb.reformulate.folding import Folding
@@ -139,28 +138,6 @@ def test_added_rows_hold_in_exact_arithmetic(name, structure):
             assert role is not Role.IMPLIED or lower <= activity(linear.items(), x) <= upper, seed
         count += len(strong.standard.rows) > len(plain.standard.rows)
     assert count >= 3
-
-
-def test_quadratic_propagation_keeps_the_point():
-    gains = 0
-    for seed in range(40):
-        strong, x, _, stats = strengthened(models.quadratic, seed, disable="convexity")
-        box = box_around(strong.standard, x, np.random.default_rng(seed))
-        strong.form.rows.upper[0] = float(activity(strong.standard.rows[0].linear.items(), x))
-        gains += (found := QuadraticPropagator(strong.standard, strong.form, stats).tighten(box))
-        assert found >= 0
-        assert all(box.lower[j].item() <= x[j] <= box.upper[j].item() for j in range(len(x))), seed
-    assert gains >= 5
-
-
-def test_quadratic_propagation_bounds_a_free_variable():
-    m = Sketch()
-    x = m.variable()
-    m.row(x * x - 4 * x, upper=5)
-    standard = standardize(to_core(m.model(x)).model)
-    box = standard.box()
-    QuadraticPropagator(standard, standard.flatten(), Statistics()).tighten(box)
-    assert -1.001 < box.lower[0] <= -1 and 5 <= box.upper[0] < 5.001
 
 
 def test_the_level_sets_the_degree_of_the_added_products():

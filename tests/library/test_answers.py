@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 
 import sbb
-from sbb.answers import conflict
+from sbb.iis import conflict
 from sbb.result import Result
 from tests.support import command
 from tests.support.nl_samples import EXAMPLES

@@ -13,7 +13,7 @@ LAYERS = """
     arrays tolerances gaps techniques aliases options result limits statistics system jit
     operators model nl reporting reformulate standard presolve lp envelopes domain formulation
     cuts nlp problem heuristics optional catalogue search checkpoint parallel driver answers solver
-    library functions inside pyomo
+    iis library functions inside pyomo
 """.split()
 TREES = {
     ".".join(path.relative_to(SOURCE).with_suffix("").parts): ast.parse(path.read_text("utf-8"))

@@ -90,7 +90,8 @@ CLASSES = {
     "SbbDirect": "CONFIG; name; available(); version(); is_persistent(); solve(model, **keywords)",
     "LegacySbbDirect": """
         CONFIG; name; options; config; available(exception_flag=True); version(); is_persistent();
-        license_is_valid(); warm_start_capable(); set_options; solve(model, *arguments, **keywords)
+        license_is_valid(); warm_start_capable(); set_options(options);
+        solve(model, *arguments, **keywords)
         """,
     "Loader": """
         get_number_of_solutions(); get_solution_ids(); get_vars(vars_to_load=None);

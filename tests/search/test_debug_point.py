@@ -85,8 +85,8 @@ def test_a_wrong_estimator(monkeypatch):
 
 def test_a_wrong_cut(monkeypatch):
     def cut(form, box, x, buffer, tolerance):
-        form.rows.upper[OBJECTIVE] = 7.0
-        return add_row(form.rows, OBJECTIVE, buffer, box)
+        rows = form.rows._replace(upper=np.full_like(form.rows.upper, 7.0))
+        return add_row(rows, OBJECTIVE, buffer, box)
 
     monkeypatch.setattr(separator, "separate_terms", cut)
     with pytest.raises(DebugPointLost, match="the cuts has the row .* <= 7, "):

@@ -5,7 +5,7 @@ import math
 import numpy as np
 
 from sbb.domain.domain import Branch
-from sbb.lp.row_buffer_kernel import WarmStart
+from sbb.lp.warm_start_kernel import WarmStart
 from sbb.search.node_queue import Node
 from sbb.search.packed_nodes import pack, unpack
 

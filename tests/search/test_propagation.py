@@ -1,32 +1,11 @@
 """The techniques of domain propagation together."""
 
-import itertools
-
 import pytest
 
-from sbb.result import Status
 from sbb.techniques import TECHNIQUES
-from tests.search.models import circles
 from tests.support.judging import checked_solve
+from tests.support.relaxations import RANGE_REDUCTION
 from tests.support.sketch import Sketch
-from tests.support.structured_models import structured_model
-
-RANGE_REDUCTION = ("obbt", "obbt_in_tree", "learned_bounds", "shaving", "probing", "lazy_rows")
-
-
-@pytest.mark.parametrize("technique", RANGE_REDUCTION)
-def test_range_reduction_loses_no_solution(technique):
-    others = ",".join(name for name in RANGE_REDUCTION if name not in (technique, "obbt"))
-    for family, seed in itertools.product(("blending", "fixed charges"), range(6)):
-        model, point, objective = structured_model(seed, family)
-        checked_solve(model, point, objective, enable=technique, disable=others)
-
-
-def test_range_reduction_is_at_work():
-    model, point = circles()
-    result = checked_solve(model, point, 1.0625, enable=",".join(RANGE_REDUCTION))
-    assert result.status is Status.OPTIMAL
-    assert {"obbt", "obbt_in_tree", "learned_bounds", "shaving"} <= result.statistics.keys()
 
 
 def test_range_reduction_saves_nodes():

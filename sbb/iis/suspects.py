@@ -10,9 +10,9 @@ from collections.abc import Callable, Sequence, Set
 
 import numpy as np
 
-from sbb.answers.members import BOUNDS, Member, restricted
 from sbb.arrays import Floats
 from sbb.domain.fbbt import Propagator
+from sbb.iis.members import BOUNDS, Member, restricted
 from sbb.limits import Limits
 from sbb.lp.relaxation import LpRelaxation
 from sbb.lp.relaxation_kernel import separate_terms
@@ -23,6 +23,7 @@ from sbb.standard.form_kernel import Box
 from sbb.standard.sides import with_sides
 from sbb.standard.standardize import standardize
 from sbb.statistics import Statistics
+from sbb.tolerances import TERM_VIOLATION
 
 TANGENT_ROUNDS = 20
 
@@ -96,10 +97,10 @@ class RootProof:
         lp.load(box, lp.cold_start)
         for _ in range(TANGENT_ROUNDS):
             if lp.solve() == math.inf:
-                keys = lp.buffer.key[np.flatnonzero(lp.duals.rows[: lp.row_count])]
+                keys = lp.buffer.slot[np.flatnonzero(lp.duals.rows[: lp.row_count])]
                 in_ray = set(map(self._owners.get, (keys - len(box.lower)).tolist()))
                 return set(members) - (set(self._owners.values()) - in_ray)
-            if not (lp.solved and separate_terms(self._form, box, lp.x, lp.buffer, 1e-8)):
+            if not (lp.solved and separate_terms(self._form, box, lp.x, lp.buffer, TERM_VIOLATION)):
                 break
         return None
 

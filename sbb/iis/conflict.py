@@ -12,11 +12,11 @@ from dataclasses import dataclass
 import numpy as np
 
 from sbb.answers.audit import Violation, audit
-from sbb.answers.elastic import elastic
-from sbb.answers.members import BOUNDS, Member, members_of, nearest_first, restricted, variables_of
 from sbb.answers.searching import STOPS, without_start
-from sbb.answers.suspects import RootProof
 from sbb.arrays import Floats
+from sbb.iis.elastic import elastic
+from sbb.iis.members import BOUNDS, Member, members_of, nearest_first, restricted, variables_of
+from sbb.iis.suspects import RootProof
 from sbb.limits import LimitReached, Limits
 from sbb.model.check import Checker
 from sbb.model.model import Model

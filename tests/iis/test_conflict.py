@@ -7,10 +7,10 @@ import random
 import pytest
 
 from benchmarks.conflicts import KINDS, infeasible_model
-from sbb.answers import conflict
-from sbb.answers.conflict import explain
-from sbb.answers.members import members_of, restricted
-from sbb.answers.suspects import RootProof
+from sbb.iis import conflict
+from sbb.iis.conflict import explain
+from sbb.iis.members import members_of, restricted
+from sbb.iis.suspects import RootProof
 from sbb.library.model import flatten
 from sbb.limits import Limits
 from sbb.model.check import Checker
