@@ -17,18 +17,15 @@ from sbb.operators import functions_kernel as functions
 from sbb.operators import table as op
 from sbb.reformulate.core import to_core
 from sbb.reformulate.reformulation import Reformulation
-from sbb.standard.form_kernel import FLOOR, LINEAR, MAXIMUM, OVER, PRODUCT, QUOTIENT, STEP, UNDER
+from sbb.standard.form_kernel import FLOOR, LINEAR, OVER, STEP, UNDER
+from sbb.standard.kinds import OF_ONE, OF_TWO, WITH_EXPONENT
 from sbb.standard.sides import with_sides
 from sbb.standard.standard_form import Role, StandardForm, Term, flatten_rows
-from sbb.standard.standardize import FUNCTIONS, standardize
+from sbb.standard.standardize import standardize
 from sbb.standard.terms_kernel import FACETS, estimate_term
 from sbb.statistics import Statistics
 
 LARGEST = 1e15  # in a cut; HiGHS refuses larger coefficients, and SCIP those from 1e20 on
-
-_OF_TWO = {PRODUCT: op.MULTIPLY, QUOTIENT: op.DIVIDE, MAXIMUM: op.MAX}
-_WITH_EXPONENT = {functions.POWER: op.POWER, functions.SIGNED_POWER: op.SIGNED_POWER}
-_OF_ONE = {code: operator for operator, code in FUNCTIONS.items()} | {functions.ABS: op.ABS}
 
 
 @on_core
@@ -120,7 +117,7 @@ class _Columns:
 
     def linear_rows(self) -> Iterator[Constraint]:
         standard = self._standard
-        defined = {term.left: term.result for term in standard.terms if term.kind == LINEAR}
+        defined = {term.row: term.result for term in standard.terms if term.kind == LINEAR}
         for number, (linear, lower, upper, role, name) in enumerate(standard.rows):
             if role is not Role.OBJECTIVE:
                 generic = self._name(defined[number]) if number in defined else None
@@ -161,15 +158,15 @@ class _Columns:
 
     def _expression(self, term: Term) -> ExprId:
         graph, x = self._graph, self._nodes[term.left]
-        if term.kind in _OF_TWO:
-            return graph.apply(_OF_TWO[term.kind], x, self._nodes[term.right])
-        if term.kind in _WITH_EXPONENT:
-            return graph.apply(_WITH_EXPONENT[term.kind], x, graph.constant(term.parameter))
+        if term.kind in OF_TWO:
+            return graph.apply(OF_TWO[term.kind], x, self._nodes[term.right])
+        if term.kind in WITH_EXPONENT:
+            return graph.apply(WITH_EXPONENT[term.kind], x, graph.constant(term.exponent))
         if term.kind == functions.X_LOG_X:
             return graph.apply(op.MULTIPLY, x, graph.apply(op.LOG, x))
         # Half the spacing of the argument's values changes no result, and keeps it off the jumps.
         if term.kind == FLOOR:
-            return graph.apply(op.FLOOR, graph.sum({x: 1.0}, term.parameter / 2))
+            return graph.apply(op.FLOOR, graph.sum({x: 1.0}, term.spacing / 2))
         if term.kind == STEP:
-            return graph.apply(op.GREATER_EQUAL, x, graph.constant(-term.parameter / 2))
-        return graph.apply(_OF_ONE[term.kind], x)
+            return graph.apply(op.GREATER_EQUAL, x, graph.constant(-term.spacing / 2))
+        return graph.apply(OF_ONE[term.kind], x)

@@ -6,11 +6,11 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from sbb.arrays import Floats, floats
-from sbb.inside.derivatives import Derivatives
 from sbb.inside.sparse import Sparse, sparse, vector
 from sbb.library.components import Variables
 from sbb.library.model import Model, flatten
 from sbb.library.store import ModelError
+from sbb.model.derivatives import Derivatives
 from sbb.model.evaluate import evaluate
 from sbb.model.graph import ExprId
 from sbb.model.printing import algebra

@@ -16,21 +16,19 @@ from sbb.library.store import ModelError, checked
 from sbb.limits import Limits
 from sbb.lp import relaxation as lp
 from sbb.nlp.evaluator import Lifter
-from sbb.operators import functions_kernel as functions
+from sbb.operators.functions_kernel import X_LOG_X
 from sbb.reformulate.core import to_core
 from sbb.reformulate.rewrites import NoCoreForm
-from sbb.standard import form_kernel as kinds
 from sbb.standard.box_kernel import narrow_columns
+from sbb.standard.form_kernel import FLOOR, LINEAR, STEP
+from sbb.standard.kinds import OF_ONE, OF_TWO, WITH_EXPONENT
 from sbb.standard.sides import with_sides
 from sbb.standard.standard_form import flatten_rows
-from sbb.standard.standardize import FUNCTIONS, standardize
+from sbb.standard.standardize import standardize
 from sbb.statistics import Statistics
 
-_OF_TWO = {kinds.PRODUCT: "*", kinds.QUOTIENT: "/", kinds.MAXIMUM: "max"}
-_WITH_EXPONENT = {functions.POWER: "^", functions.SIGNED_POWER: "signpow"}
-_NAMES = {code: operator.name for operator, code in FUNCTIONS.items()} | _OF_TWO | _WITH_EXPONENT
-_NAMES |= {functions.ABS: "abs", functions.X_LOG_X: "xlogx"}
-_NAMES |= {kinds.FLOOR: "floor", kinds.STEP: "step"}
+_NAMES = {kind: operator.name for kind, operator in (OF_ONE | OF_TWO | WITH_EXPONENT).items()}
+_NAMES |= {X_LOG_X: "xlogx", FLOOR: "floor", STEP: "step"}
 
 
 class Term(NamedTuple):
@@ -73,11 +71,11 @@ class StandardForm:
             Term(
                 term.result,
                 _NAMES[term.kind],
-                (term.left, term.right) if term.kind in _OF_TWO else (term.left,),
-                term.parameter if term.kind in _WITH_EXPONENT else None,
+                (term.left, term.right) if term.kind in OF_TWO else (term.left,),
+                term.exponent if term.kind in WITH_EXPONENT else None,
             )
             for term in form.terms
-            if term.kind != kinds.LINEAR and not term.implied
+            if term.kind != LINEAR and not term.implied
         ]
 
     def lift(self, x: ArrayLike) -> Floats:

@@ -220,10 +220,8 @@ _UFUNCS: dict[str, Operator | ArrayStep] = {
     **{"greater": op.GREATER, "greater_equal": op.GREATER_EQUAL, "not_equal": op.NOT_EQUAL},
     **{"bitwise_and": op.ALL, "bitwise_or": op.ANY, "absolute": op.ABS, "fmod": op.REMAINDER},
     **{"minimum": op.MIN, "maximum": op.MAX},
-    **{f.name: f for f in (op.SQRT, op.EXP, op.LOG, op.LOG10, op.FLOOR, op.CEIL)},
-    **{f.name: f for f in (op.SIN, op.COS, op.TAN, op.SINH, op.COSH, op.TANH)},
-    **{"arc" + f.name[1:]: f for f in (op.ASIN, op.ACOS, op.ATAN, op.ATAN2)},
-    **{"arc" + f.name[1:]: f for f in (op.ASINH, op.ACOSH, op.ATANH)},
+    **{"floor": op.FLOOR, "ceil": op.CEIL, "arctan2": op.ATAN2},
+    **{f.ufunc: f for f in op.SMOOTH_FUNCTIONS if f.ufunc},
 }
 
 

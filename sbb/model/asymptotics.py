@@ -13,8 +13,9 @@ from functools import reduce
 from sbb.model.enclosure import enclose
 from sbb.model.graph import ExprId, Graph
 from sbb.operators import table as op
+from sbb.operators.facts import Tails
 from sbb.operators.fraction_intervals import EITHER, FALSE, LARGEST, TRUE, Interval, Missing, point
-from sbb.operators.table import Operator
+from sbb.operators.table import Operator, SmoothFunction
 
 Order = tuple[Fraction | int, ...]  # It holds g, p and k, so a greater one grows faster.
 Expansion = dict[Order, Interval]
@@ -196,20 +197,26 @@ def _apply(operator: Operator, x: list[Expansion], data: tuple[float, ...]) -> E
     values = [interval for operand in x if (interval := _values(operand))]
     if len(values) == len(x):
         return _term(CONSTANT, operator, *values)
-    if operator is op.SINH or operator is op.COSH:
-        halves = [half for sign in (1.0, -1.0) if (half := _exp(_sum(x, (sign, 0.0))))]
-        weights = 0.5, 0.5 if operator is op.COSH else -0.5, 0.0
-        return _sum(halves, weights) if len(halves) == 2 else None
-    if operator in (op.ASINH, op.ACOSH) and (sign := _sign(x[0])):
-        size = _log(_sum(x, (sign, 0.0)))  # Both exceed log |x| by less than 1.
-        if size is None or max(x[0]) <= CONSTANT or (sign < 0 and operator is op.ACOSH):
-            return None
-        return _sum([size, {CONSTANT: EITHER}], (sign, sign, 0.0))
     if operator is op.FLOOR:
         return _tidied([*x[0].items(), (CONSTANT, (Fraction(-1), Fraction(0)))])
-    if operator is op.SIN or operator is op.COS:
-        return {CONSTANT: (Fraction(-1), Fraction(1))}
-    if operator in (op.TANH, op.ATAN, op.LOGISTIC):
-        ends = FAR if _sign(x[0]) > 0 else -LARGEST, -FAR if _sign(x[0]) < 0 else LARGEST
-        return _term(CONSTANT, operator, ends)  # At the largest float each is at its limit.
+    return _tail(operator, x[0]) if isinstance(operator, SmoothFunction) else None
+
+
+def _tail(function: SmoothFunction, x: Expansion) -> Expansion | None:
+    """The function of an argument that may grow without bound."""
+    sign = _sign(x)
+    match function.tails:
+        case Tails.BOUNDED:
+            return {CONSTANT: (Fraction(function.values[0]), Fraction(function.values[1]))}
+        case Tails.FLAT:
+            ends = FAR if sign > 0 else -LARGEST, -FAR if sign < 0 else LARGEST
+            return _term(CONSTANT, function, ends)
+        case Tails.LOGARITHMIC if sign > 0 or (sign < 0 and not function.partial):
+            size = _log(_sum([x], (sign, 0.0)))
+            if size is not None and max(x) > CONSTANT:
+                return _sum([size, {CONSTANT: EITHER}], (sign, sign, 0.0))
+        case Tails.HYPERBOLIC if parity := function.parity.value:
+            halves = [half for rate in (1.0, -1.0) if (half := _exp(_sum([x], (rate, 0.0))))]
+            if len(halves) == 2:
+                return _sum(halves, (0.5, 0.5 * parity, 0.0))
     return None

@@ -7,9 +7,6 @@ from sbb.model.graph import ExprId, Graph
 from sbb.operators import table as op
 from sbb.operators.table import Operator
 
-# The C libraries list errors of at most 4 units in the last place for their functions; this is 9.
-LIBRARY_ERROR = 2e-15
-
 
 def evaluate(graph: Graph, nodes: Iterable[ExprId], point: Sequence[float]) -> dict[ExprId, float]:
     """The values of `nodes`, which lists operands first, as `Graph.reachable` does."""
@@ -51,6 +48,8 @@ def _apply_special(operator: Operator, operands: list[float], data: tuple[float,
     if operator is op.IF:
         condition, then, otherwise = operands
         return math.nan if math.isnan(condition) else then if condition else otherwise
+    if operator is not op.ALL and operator is not op.ANY:
+        raise NotImplementedError(f"'{operator.name}' has no rule for its value")
     deciding = operator is op.ANY
     for operand in operands:
         if math.isnan(operand):

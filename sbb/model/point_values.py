@@ -6,22 +6,24 @@ from collections.abc import Iterable, Sequence
 from operator import mul
 
 from sbb.model.enclosure import UNDEFINED, Enclosure, enclose
-from sbb.model.evaluate import LIBRARY_ERROR, apply
+from sbb.model.evaluate import apply
 from sbb.model.graph import ExprId, Graph
 from sbb.operators import table as op
+from sbb.operators.facts import Variation
 from sbb.operators.fraction_intervals import Missing, point
 from sbb.operators.table import Operator
-from sbb.tolerances import EPSILON
+from sbb.tolerances import EPSILON, LIBRARY_ERROR
 
+# This is added to the size of a value, to cover what its error may lose to underflow.
 UNDERFLOW = 1e-300
 # A value is computed exactly if floating point may miss it by more than the first share of
 # max(1, its size), and is unknown if exact arithmetic leaves more than the second.
 VALUE_ERROR, VALUE_WIDTH = 1e-11, 1e-7
 
-_SLOPE_AT_MOST_ONE = frozenset((op.SIN, op.COS, op.ATAN, op.TANH, op.ASINH, op.LOGISTIC))
-_MONOTONE_OR_CONVEX = frozenset(
-    (op.SQRT, op.EXP, op.LOG, op.LOG10, op.ASIN, op.ACOS, op.SINH, op.COSH, op.ACOSH, op.ATANH)
-)
+_SLOPE_AT_MOST_ONE = {f for f in op.SMOOTH_FUNCTIONS if f.variation is Variation.SLOPE_AT_MOST_ONE}
+_MONOTONE_OR_CONVEX = {
+    f for f in op.SMOOTH_FUNCTIONS if f.variation is Variation.MONOTONE_OR_CONVEX
+}
 _SELECTING = frozenset((op.ABS, op.MIN, op.MAX))
 _MONOTONE_JUMPS = frozenset(
     (op.FLOOR, op.CEIL, op.LESS, op.LESS_EQUAL, op.GREATER_EQUAL, op.GREATER)
@@ -128,7 +130,7 @@ def _is_extreme_at_corners(operator: Operator, x: list[float], errors: list[floa
     """Whether the function is monotone or convex in each operand, within their errors."""
     if operator is op.POWER or operator is op.SIGNED_POWER:
         return x[0] > 2 * errors[0] or (not errors[1] and (x[1] > 0 or x[0] < -2 * errors[0]))
-    if operator is op.TAN:
+    if operator is op.TAN:  # It is monotone as long as no pole is near.
         return math.isfinite(x[0]) and abs(math.cos(x[0])) > 2 * (errors[0] + EPSILON * abs(x[0]))
     return operator in _MONOTONE_OR_CONVEX
 

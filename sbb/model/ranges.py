@@ -1,16 +1,20 @@
 """Cheap facts about expressions: enough to rule out cases of a rewrite.
 
-Only the variables' bounds are used, and only the operators that commonly settle a sign.
+Only the variables' bounds are used, and only the operators that commonly settle a sign. Bound
+tightening proper is FBBT, in domain/fbbt.py, which needs the standard form that the rewrites make.
 """
 
 import math
 from collections.abc import Callable
 from typing import NamedTuple
 
-from sbb.model.evaluate import LIBRARY_ERROR
 from sbb.model.graph import ExprId, Graph
 from sbb.operators import table as op
 from sbb.operators.rounding import divided, product_down, product_up, scaled, sum_down, sum_up
+from sbb.tolerances import LIBRARY_ERROR
+
+# Outside these sizes, the relative error of a library function is not bounded.
+SMALLEST_LIBRARY_VALUE, LARGEST_LIBRARY_VALUE = 1e-300, 1e300
 
 
 class Range(NamedTuple):
@@ -19,15 +23,9 @@ class Range(NamedTuple):
     integral: bool = False
 
 
-_IMAGES = {
+_IMAGES: dict[op.Operator, Range] = {
     op.GREATER_EQUAL: Range(0.0, 1.0, True),
-    op.SIN: Range(-1.0, 1.0),
-    op.COS: Range(-1.0, 1.0),
-    op.TANH: Range(-1.0, 1.0),
-    op.LOGISTIC: Range(0.0, 1.0),
-    op.COSH: Range(1.0),
-    op.ACOS: Range(0.0),
-    op.ACOSH: Range(0.0),
+    **{f: Range(*f.values) for f in op.SMOOTH_FUNCTIONS},
 }
 
 
@@ -123,8 +121,9 @@ def _nonnegative_monotone(function: Callable[[float], float], x: Range) -> Range
             ends.append(function(end))
         except (OverflowError, ValueError):
             ends.append(math.inf)
-    lower = min(*ends, 1e300) * (1 - LIBRARY_ERROR)
-    return Range(lower if lower > 1e-300 else 0.0, max(*ends, 1e-300) * (1 + LIBRARY_ERROR))
+    lower = min(*ends, LARGEST_LIBRARY_VALUE) * (1 - LIBRARY_ERROR)
+    upper = max(*ends, SMALLEST_LIBRARY_VALUE) * (1 + LIBRARY_ERROR)
+    return Range(lower if lower > SMALLEST_LIBRARY_VALUE else 0.0, upper)
 
 
 def _floor(x: float) -> float:

@@ -63,7 +63,7 @@ def _some_equal(graph: Graph, operands: list[ExprId]) -> ExprId:
     return graph.apply(op.NOT, graph.apply(op.ALL_DIFFERENT, *operands))
 
 
-RULES = {operator.code: _plain(operator) for operator in op.OPERATORS} | {
+RULES = {operator.code: _plain(operator) for operator in op.OPERATORS if operator.code} | {
     0: Rule(2, _sum),
     1: Rule(2, _difference),
     2: Rule(2, _product),

@@ -30,6 +30,9 @@ def write_nl(model: Model, path: FilePath) -> list[int]:
         if count > 1:
             name = model.variables[index].name
             raise FileError(path, f"{name!r} is in {count} ordered sets; the format allows one")
+    for node in model.graph.reachable(model.roots()):
+        if (operator := model.graph.operator[node]).code is None and operator.arity:
+            raise FileError(path, f"the format has no code for '{operator.name}'")
     writer = _Writer(dataclasses.replace(model, variables=model.variables or (PLACEHOLDER,)))
     files: dict[str, Iterable[str]] = {path: writer.lines()}
     if not is_special(path):

@@ -6,15 +6,15 @@ import math
 import numpy as np
 
 from sbb.arrays import Floats, Ints, flags, ints
-from sbb.nlp.evaluator_kernel import Gradients, Tape, evaluate, find_sparsity, hessian, screen
+from sbb.nlp.evaluator_kernel import Gradients, Tape, evaluate, find_sparsity, hessian, quick_check
 from sbb.standard.form_kernel import FLOOR, LINEAR, STEP, Rows
 from sbb.standard.standard_form import Role, StandardForm, Term, flatten_rows, flatten_terms
 
-MOST_DERIVATIVES = 4_000_000  # entries of all gradients, or contributions to the Hessian
+MOST_DERIVATIVES = 4_000_000  # This limits the entries of all gradients, and those of the Hessian.
 
 
 class Evaluator:
-    """Node `first_row` of the tape is the objective, and the constraints follow it."""
+    """The tape of a form. Its value `first_row` is the objective, and the constraints follow."""
 
     def __init__(self, standard: StandardForm) -> None:
         rows = flatten_rows(standard.rows)
@@ -45,18 +45,18 @@ class Evaluator:
             flatten_terms(terms), rows, np.zeros(self.first_row + len(self.row_numbers))
         )
 
-    def screen(self, x: Floats) -> tuple[float, float]:
-        """The objective and the largest violation, with integers rounded: a quick first look."""
-        violation = screen(self.tape, x, self.integer, self.lower, self.upper)
+    def quick_check(self, x: Floats) -> tuple[float, float]:
+        """The objective and the largest violation, with integers rounded. It proves nothing."""
+        violation = quick_check(self.tape, x, self.integer, self.lower, self.upper)
         return self.tape.value[self.first_row], violation
 
     @functools.cached_property
     def gradients(self) -> Gradients | None:
         """None if they would be too large to store."""
-        nodes = len(self.tape.value)
-        room = 4 * (nodes + len(self.tape.rows.value))
-        for size in (room, 8 * room, room + MOST_DERIVATIVES):
-            start, end = np.zeros(nodes, np.int32), np.zeros(nodes, np.int32)
+        length = len(self.tape.value)
+        capacity = 4 * (length + len(self.tape.rows.value))
+        for size in (capacity, 8 * capacity, capacity + MOST_DERIVATIVES):
+            start, end = np.zeros(length, np.int32), np.zeros(length, np.int32)
             work = np.zeros(self.variable_count)
             gradients = Gradients(start, end, np.zeros(size, np.int32), np.zeros(size), work)
             if find_sparsity(self.tape, gradients):
@@ -67,7 +67,7 @@ class Evaluator:
     def hessian_layout(self) -> tuple[Ints, Ints, Ints] | None:
         """The rows and columns of the lower triangle, and each contribution's slot among them."""
         assert self.gradients is not None
-        positions = np.empty(MOST_DERIVATIVES)  # pages that are never touched cost nothing
+        positions = np.empty(MOST_DERIVATIVES)  # Pages that are never touched cost nothing.
         count = hessian(
             self.tape, self.gradients, np.zeros(len(self.tape.value)), ints([]), positions
         )

@@ -1,8 +1,11 @@
 """Values and derivatives of the rows as functions of the model's own variables, for Ipopt.
 
-The terms are a tape. A forward sweep carries each node's sparse gradient; a reverse sweep weighs
+The terms are a tape. A forward sweep carries each value's sparse gradient; a reverse sweep weighs
 each term, and the Hessian is the weighted sum of each term's second derivatives times the outer
 products of its arguments' gradients.
+
+model/derivatives.py differentiates the model as it was read, once, in Python. This file works on
+the standard form, runs in every iteration of Ipopt, and caps infinite derivatives.
 """
 
 from math import inf, isfinite
@@ -25,11 +28,12 @@ from sbb.standard.form_kernel import (
 )
 from sbb.standard.terms_kernel import term_derivatives, term_value
 
-STEEPEST = 1e15  # Ipopt's linear solver can't be given an infinite derivative
+# Derivatives are capped at this size, as Ipopt's linear solver can't be given an infinite one.
+STEEPEST_DERIVATIVE = 1e15
 
 
 class Tape(NamedTuple):
-    """Nodes are the columns, then one for each row that is not a definition."""
+    """`value` has an entry for each column, then one for each row that is not a definition."""
 
     terms: Terms
     rows: Rows
@@ -37,18 +41,21 @@ class Tape(NamedTuple):
 
 
 class Gradients(NamedTuple):
-    """For each node, the variables that it depends on and its derivatives by them."""
+    """For each value on the tape, the variables that it depends on and its derivatives by them."""
 
     start: Ints
     end: Ints
     variable: Ints
     value: Floats
-    work: Floats  # one zero for each variable
+    work: Floats  # This workspace has an entry for each variable, which is zero between calls.
 
 
 @entry
 def evaluate(tape: Tape, hold_jumps: bool) -> None:
-    """Compute all nodes from the variables. Steps and floors can be held at their values."""
+    """Compute all values from the variables. Writes `tape.value`.
+
+    With `hold_jumps`, steps and floors keep the values that they have.
+    """
     terms, rows, value = tape
     for t in range(len(terms.kind)):
         kind, result, left = terms.kind[t], terms.result[t], terms.left[t]
@@ -63,8 +70,8 @@ def evaluate(tape: Tape, hold_jumps: bool) -> None:
 
 
 @entry
-def screen(tape: Tape, x: Floats, integer: Flags, lower: Floats, upper: Floats) -> float:
-    """Evaluate at x with its integers rounded. Returns the largest violation of any row."""
+def quick_check(tape: Tape, x: Floats, integer: Flags, lower: Floats, upper: Floats) -> float:
+    """The largest violation of a row at x, with its integers rounded. Writes `tape.value`."""
     variables, first_row = len(integer), len(tape.value) - len(lower)
     for j in range(variables):
         tape.value[j] = np.floor(x[j] + 0.5) if integer[j] else x[j]
@@ -98,22 +105,23 @@ def _operand(tape: Tape, t: int, k: int, slopes: tuple[float, float]) -> tuple[i
 
 
 @kernel
-def _tame(x: float) -> float:
-    return clip(x, -STEEPEST, STEEPEST) if x == x else 0.0
+def _capped(x: float) -> float:
+    return clip(x, -STEEPEST_DERIVATIVE, STEEPEST_DERIVATIVE) if x == x else 0.0
 
 
 @kernel
 def _partials(tape: Tape, t: int) -> tuple[float, float, float, float, float]:
+    """The capped derivatives of a term by x, y, xx, xy and yy, for left = x and right = y."""
     terms, value = tape.terms, tape.value
     if terms.kind[t] == LINEAR:
         return 0.0, 0.0, 0.0, 0.0, 0.0
     x, y, xx, xy, yy = term_derivatives(terms, t, value[terms.left[t]], value[terms.right[t]])
-    return _tame(x), _tame(y), _tame(xx), _tame(xy), _tame(yy)
+    return _capped(x), _capped(y), _capped(xx), _capped(xy), _capped(yy)
 
 
 @entry
 def find_sparsity(tape: Tape, gradients: Gradients) -> bool:
-    """Lay out the gradients. False if they don't fit."""
+    """Lay out the gradients. Writes `gradients`, and returns False if they don't fit."""
     start, end, variable, _, seen = gradients
     used = len(seen)
     for j in range(used):
@@ -137,16 +145,18 @@ def find_sparsity(tape: Tape, gradients: Gradients) -> bool:
 
 @entry
 def differentiate(tape: Tape, gradients: Gradients) -> None:
+    """Compute the gradients at the values on the tape. Writes `gradients.value`."""
     start, end, variable, value, work = gradients
     for t in range(len(tape.terms.kind)):
-        result, partials = tape.terms.result[t], _partials(tape, t)
+        result = tape.terms.result[t]
+        by_left, by_right, _, _, _ = _partials(tape, t)
         for k in range(_operand_count(tape, t)):
-            operand, slope = _operand(tape, t, k, (partials[0], partials[1]))
+            operand, slope = _operand(tape, t, k, (by_left, by_right))
             if operand != result:
                 for p in range(start[operand], end[operand]):
                     work[variable[p]] += slope * value[p]
         for p in range(start[result], end[result]):
-            value[p], work[variable[p]] = _tame(work[variable[p]]), 0.0
+            value[p], work[variable[p]] = _capped(work[variable[p]]), 0.0
 
 
 @kernel
@@ -171,10 +181,10 @@ def _outer_product(
 
 @entry
 def hessian(tape: Tape, gradients: Gradients, weights: Floats, slots: Ints, out: Floats) -> int:
-    """Add the Hessian of the weighted sum of nodes to `out`, each contribution at its slot.
+    """Add the Hessian of the weighted sum of the tape's values to `out`, at the given slots.
 
     Without slots, write each contribution's position instead, as row * variables + column, as
-    far as `out` has room. Returns the number of contributions. The weights are overwritten.
+    far as they fit. Returns the number of contributions. Writes `out` and `weights`.
     """
     terms, at = tape.terms, 0
     for t in range(len(terms.kind) - 1, -1, -1):
@@ -185,9 +195,9 @@ def hessian(tape: Tape, gradients: Gradients, weights: Floats, slots: Ints, out:
             operand, slope = _operand(tape, t, k, (x, y))
             weights[operand] += weight * slope
         if is_function(kind):
-            at = _outer_product(gradients, left, left, _tame(weight * xx), slots, out, at)
+            at = _outer_product(gradients, left, left, _capped(weight * xx), slots, out, at)
         if kind == PRODUCT or kind == QUOTIENT:
-            at = _outer_product(gradients, left, right, _tame(weight * xy), slots, out, at)
+            at = _outer_product(gradients, left, right, _capped(weight * xy), slots, out, at)
         if kind == QUOTIENT:
-            at = _outer_product(gradients, right, right, _tame(weight * yy), slots, out, at)
+            at = _outer_product(gradients, right, right, _capped(weight * yy), slots, out, at)
     return at

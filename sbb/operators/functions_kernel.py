@@ -1,49 +1,63 @@
-"""The continuous functions of one variable: for each, its derivatives, inverse and shape.
+"""The kernel rules of each continuous function of one variable.
 
-Ranges, inverse images and estimators all follow from these three facts (see univariate.py). To add
-a function, give it a code and a branch in `derivatives`, `inverse` and `shape`.
+A function has a code, and a branch in each of `derivatives`, `inverse`, `shape` and `recurrence`.
+Its ranges, inverse images and estimators follow from the first three (univariate_kernel.py), and
+its Taylor series from the last (series_kernel.py). Kernels can't raise, so each rule answers a code
+that it doesn't know with NaN, from which nothing is proved.
+
+Its other facts are in its row of table.py. Kernels can't call those Python functions, and a model
+is read and checked without kernels, so the value and derivatives are in both places.
 """
 
 import math
-from math import inf, pi
+from math import inf, nan, pi
 from typing import NamedTuple
 
 import numpy as np
 
 from sbb.jit.loader import entry, kernel
 from sbb.operators.intervals_kernel import LARGEST, TINY, Interval, multiply_down, multiply_up
+from sbb.tolerances import LIBRARY_ERROR
 
-(
-    POWER,
-    SIGNED_POWER,
-    EXP,
-    LOG,
-    X_LOG_X,
-    ABS,
-    SINH,
-    COSH,
-    TANH,
-    ASIN,
-    ACOS,
-    ATAN,
-    ASINH,
-    ACOSH,
-    ATANH,
-    LOGISTIC,
-    TAN,
-    SIN,
-    COS,
-) = range(19)
+# The codes are named as the rows of table.py are, and their order means nothing. Checkpoints depend
+# on the numbers. Those from 19 to 49 are other kinds of term; 50 to 74 are free for new functions.
+POWER = 0
+SIGNED_POWER = 1
+EXP = 2
+LOG = 3
+X_LOG_X = 4
+ABS = 5
+SINH = 6
+COSH = 7
+TANH = 8
+ASIN = 9
+ACOS = 10
+ATAN = 11
+ASINH = 12
+ACOSH = 13
+ATANH = 14
+LOGISTIC = 15
+TAN = 16
+SIN = 17
+COS = 18
 
-# The C libraries list errors of at most 4 units in the last place for these functions; this is 9.
-VALUE_ERROR = 2e-15
-# A slope may compound several such errors, or raise to an exponent that was itself rounded.
+# These are the differential equations from which series_kernel.py finds Taylor coefficients.
+NO_SERIES = 0  # There is none, so only the range of the function is used in a subexpression.
+BINOMIAL = 1  # f = x^p for x > 0, and f(-x) = a f(x); with a = 0, it is x^p on both sides.
+LOGARITHMIC = 2  # f = x^p log(x), where p is 0 or 1.
+RICCATI = 3  # f' = a + b f + c f^2.
+HARMONIC = 4  # f' = a g, where g is the partner function, and f'' = b f.
+ALGEBRAIC = 5  # f' = c (a + b x^2)^p, where a, b and 2 p are small integers.
+
+LEFT, RIGHT = 0, 1  # These index the pairs in a Shape.
+
+# A slope may compound several library errors, or raise to an exponent that was itself rounded.
 SLOPE_ERROR = 2e-13
 
 
 class Function(NamedTuple):
     code: int
-    exponent: float  # of the two powers; unused by the rest
+    exponent: float  # Only POWER and SIGNED_POWER have one.
 
 
 class Shape(NamedTuple):
@@ -55,6 +69,17 @@ class Shape(NamedTuple):
     rising: tuple[bool, bool]  # left and right of the centre
     convex: tuple[bool, bool]
     pole: bool  # undefined at the centre
+
+
+class Recurrence(NamedTuple):
+    """One of the differential equations above, with its constants."""
+
+    equation: int
+    a: float
+    b: float
+    c: float
+    p: float
+    partner: int
 
 
 @entry
@@ -111,12 +136,17 @@ def derivatives(f: Function, x: float) -> tuple[float, float, float]:
         return value, 1.0 + value * value, 2.0 * value * (1.0 + value * value)
     if code == SIN:
         return math.sin(x), math.cos(x), -math.sin(x)
-    return math.cos(x), -math.sin(x), -math.cos(x)
+    if code == COS:
+        return math.cos(x), -math.sin(x), -math.cos(x)
+    return nan, nan, nan
 
 
 @kernel
 def inverse(f: Function, y: float, right: bool) -> float:
-    """Roughly, the x on one side of the centre with f(x) = y. Callers verify it."""
+    """Roughly, the x on one side of the centre with f(x) = y. Callers verify it.
+
+    The periodic functions need no branch here, as periodic_kernel.py inverts them.
+    """
     code, p = f
     side = 1.0 if right else -1.0
     if code == POWER or code == SIGNED_POWER:
@@ -151,7 +181,9 @@ def inverse(f: Function, y: float, right: bool) -> float:
         return math.cosh(y)
     if code == ATANH:
         return math.tanh(y)
-    return math.log(y / (1.0 - y))  # LOGISTIC; periodic.py inverts the rest
+    if code == LOGISTIC:
+        return math.log(y / (1.0 - y))
+    return nan
 
 
 @entry
@@ -198,7 +230,54 @@ def shape(f: Function) -> Shape:
         return Shape(line, (0.0, 1.0), 0.0, both, left, False)
     if code == COS:
         return Shape(line, unit, 0.0, left, neither, False)
-    return Shape(line, unit, 0.0, both, left, False)  # TANH and SIN
+    if code == TANH or code == SIN:
+        return Shape(line, unit, 0.0, both, left, False)
+    return Shape(line, line, nan, neither, neither, True)
+
+
+@kernel
+def recurrence(f: Function) -> Recurrence:
+    """The differential equation that gives the Taylor coefficients of the function."""
+    code, p = f
+    if code == POWER:
+        return Recurrence(BINOMIAL, 0.0, 0.0, 0.0, p, code)
+    if code == SIGNED_POWER:
+        return Recurrence(BINOMIAL, -1.0, 0.0, 0.0, p, code)
+    if code == ABS:
+        return Recurrence(BINOMIAL, 1.0, 0.0, 0.0, 1.0, code)
+    if code == LOG:
+        return Recurrence(LOGARITHMIC, 0.0, 0.0, 0.0, 0.0, code)
+    if code == X_LOG_X:
+        return Recurrence(LOGARITHMIC, 0.0, 0.0, 0.0, 1.0, code)
+    if code == TAN:
+        return Recurrence(RICCATI, 1.0, 0.0, 1.0, 0.0, code)
+    if code == TANH:
+        return Recurrence(RICCATI, 1.0, 0.0, -1.0, 0.0, code)
+    if code == LOGISTIC:
+        return Recurrence(RICCATI, 0.0, 1.0, -1.0, 0.0, code)
+    if code == EXP:
+        return Recurrence(HARMONIC, 1.0, 1.0, 0.0, 0.0, EXP)
+    if code == SINH:
+        return Recurrence(HARMONIC, 1.0, 1.0, 0.0, 0.0, COSH)
+    if code == COSH:
+        return Recurrence(HARMONIC, 1.0, 1.0, 0.0, 0.0, SINH)
+    if code == SIN:
+        return Recurrence(HARMONIC, 1.0, -1.0, 0.0, 0.0, COS)
+    if code == COS:
+        return Recurrence(HARMONIC, -1.0, -1.0, 0.0, 0.0, SIN)
+    if code == ASIN:
+        return Recurrence(ALGEBRAIC, 1.0, -1.0, 1.0, -0.5, code)
+    if code == ACOS:
+        return Recurrence(ALGEBRAIC, 1.0, -1.0, -1.0, -0.5, code)
+    if code == ATAN:
+        return Recurrence(ALGEBRAIC, 1.0, 1.0, 1.0, -1.0, code)
+    if code == ASINH:
+        return Recurrence(ALGEBRAIC, 1.0, 1.0, 1.0, -0.5, code)
+    if code == ACOSH:
+        return Recurrence(ALGEBRAIC, -1.0, 1.0, 1.0, -0.5, code)
+    if code == ATANH:
+        return Recurrence(ALGEBRAIC, 1.0, -1.0, 1.0, -1.0, code)
+    return Recurrence(NO_SERIES, nan, nan, nan, nan, code)
 
 
 @entry
@@ -225,11 +304,13 @@ def enclose(f: Function, x: float) -> Interval:
             return min(value, LARGEST), max(value, -LARGEST)
         if p == 0.5 and multiply_down(value, value) == x == multiply_up(value, value):
             return min(value, LARGEST), value
-    elif (x == 0.0 and abs(value) <= 1.0) or (x == 1.0 and value == 0.0):
-        return value, value  # f(0) is 0, 1/2 or 1 here, and f(1) = 0 is exact too
+    elif x == 0.0 and (value == 0.0 or value == 0.5 or value == 1.0):
+        return value, value  # No function takes one of these values at 0 by rounding.
+    elif x == 1.0 and value == 0.0:
+        return value, value
     if abs(value) == inf:
         return min(value, LARGEST / 2.0), max(value, -LARGEST / 2.0)
-    error = VALUE_ERROR * abs(value) + TINY
+    error = LIBRARY_ERROR * abs(value) + TINY
     return value - error, value + error
 
 
@@ -238,7 +319,7 @@ def enclose_slope(f: Function, x: float) -> Interval:
     slope = derivatives(f, x)[1]
     if f.code == ABS or (f.code == POWER and f.exponent == 2.0):
         return slope, slope
-    error = SLOPE_ERROR * abs(slope) + (VALUE_ERROR if f.code == X_LOG_X else TINY)
+    error = SLOPE_ERROR * abs(slope) + (LIBRARY_ERROR if f.code == X_LOG_X else TINY)
     return slope - error, slope + error
 
 

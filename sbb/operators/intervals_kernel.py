@@ -2,6 +2,8 @@
 
 Each operation finds its own rounding error exactly and steps outward only if that is not zero, so
 exact results stay exact. Zero times infinity is zero. An interval with lower > upper is empty.
+
+rounding.py does the same for Python code, and says why the two are separate.
 """
 
 import sys

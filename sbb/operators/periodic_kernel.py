@@ -18,13 +18,19 @@ from sbb.operators.intervals_kernel import (
 )
 
 # Beyond this, adding multiples of pi in floating point no longer places a point within its period.
-FARTHEST = 1e12
+FARTHEST_ANGLE = 1e12
+# This bounds the relative error of an angle plus a multiple of pi.
+ANGLE_ERROR = 4e-15
+# Widths are compared with these, so that their own rounding can't matter.
+UNDER_PI, OVER_TWO_PI = 3.14, 7.0
+# An estimator of sin or cos touches no nearer to an end than this share of the interval.
+WAVE_END_SHARE = 1e-3
 
 
 @kernel
 def _margin(x: float) -> float:
-    """Covers the error of angle + k * pi near x."""
-    return 4e-15 * (4.0 + abs(x))
+    """A bound on the error of angle + k * pi near x."""
+    return ANGLE_ERROR * (4.0 + abs(x))
 
 
 @kernel
@@ -41,18 +47,18 @@ def _peak(f: Function) -> float:
 @kernel
 def has_pole(x: Interval) -> bool:
     """Whether tan may have a pole in x. The cosine changes sign there, and nowhere else."""
-    return not x[1] - x[0] < 3.14 or (math.cos(x[0]) > 0.0) != (math.cos(x[1]) > 0.0)
+    return not x[1] - x[0] < UNDER_PI or (math.cos(x[0]) > 0.0) != (math.cos(x[1]) > 0.0)
 
 
 @kernel
 def _image(f: Function, x: Interval, w: Interval) -> Interval:
-    if not (x[1] - x[0] < 7.0 and abs(x[0]) < FARTHEST) and x[0] != x[1]:
+    if not (x[1] - x[0] < OVER_TWO_PI and abs(x[0]) < FARTHEST_ANGLE) and x[0] != x[1]:
         return w if f.code == TAN else intersect((-1.0, 1.0), w)
     first, last = enclose(f, x[0]), enclose(f, x[1])
     if f.code == TAN:
         if not has_pole(x):
             return intersect((first[0], last[1]), w)
-        if x[1] - x[0] < 3.14:
+        if x[1] - x[0] < UNDER_PI:
             return hull(intersect((first[0], inf), w), intersect((-inf, last[1]), w))
         return w
     lower, upper = hull(first, last)
@@ -67,7 +73,7 @@ def _image(f: Function, x: Interval, w: Interval) -> Interval:
 @kernel
 def _first_within(f: Function, start: float, w: Interval) -> float:
     """A bound on the first x from `start` on with f(x) in w."""
-    if not abs(start) < FARTHEST:
+    if not abs(start) < FARTHEST_ANGLE:
         return start
     lower, upper = enclose(f, start)
     if upper >= w[0] and lower <= w[1]:
@@ -109,10 +115,11 @@ def _lowest_under_wave(f: Function, sign: float, x: Interval, slope: float) -> I
 @kernel
 def estimate_wave(f: Function, sign: float, x: Interval, at: float) -> tuple[float, float]:
     """The slope and intercept of the convex envelope of sign * sin or sign * cos at a point."""
-    if not max(abs(x[0]), abs(x[1])) < FARTHEST:
+    if not max(abs(x[0]), abs(x[1])) < FARTHEST_ANGLE:
         return 0.0, -inf
     # The steeper the line, the further right it touches: bisect until it touches at the point.
-    at = clip(at, x[0] + 1e-3 * (x[1] - x[0]), x[1] - 1e-3 * (x[1] - x[0]))
+    inset = WAVE_END_SHARE * (x[1] - x[0])
+    at = clip(at, x[0] + inset, x[1] - inset)
     flat, steep = -1.0, 1.0
     for _ in range(30):
         slope = 0.5 * (flat + steep)

@@ -1,16 +1,24 @@
-"""Directed rounding on Python floats. A result that is exact is left as it is."""
+"""Directed rounding on Python floats. A result that is exact is left as it is.
+
+intervals_kernel.py does the same for kernels. They can't be one: a kernel can't call `math.fsum` or
+use fractions, and this code runs before kernels are loaded, on single numbers, where a call into
+machine code would cost more than the arithmetic. The results here are the nearest floats, so that
+presolve can test them for equality; a kernel's may lie a few units further out.
+"""
 
 import math
 import sys
 from fractions import Fraction
 
-_SPLITTER = 2.0**27 + 1
+_SPLITTER = 2.0**27 + 1  # A product with this splits a float into two halves (Veltkamp).
+# Between these sizes, neither a product nor its rounding error overflows or underflows.
+SMALLEST_EXACT_PRODUCT, LARGEST_EXACT_PRODUCT = 1e-280, 1e280
 
 
 def product_error(a: float, b: float) -> float:
     """The exact a*b less the rounded one (Dekker); NaN if that can't be represented."""
     product = a * b
-    if not 1e-280 < abs(product) < 1e280:
+    if not SMALLEST_EXACT_PRODUCT < abs(product) < LARGEST_EXACT_PRODUCT:
         return math.nan if a and b else 0.0
     a_high, b_high = _SPLITTER * a, _SPLITTER * b
     a_high, b_high = a_high - (a_high - a), b_high - (b_high - b)

@@ -1,4 +1,7 @@
-"""Intervals around the Taylor coefficients f^(k)(x) / k! of the functions in functions.py."""
+"""Intervals around the Taylor coefficients f^(k)(x) / k! of the functions in functions_kernel.py.
+
+Each function names a differential equation there. Matching coefficients in it gives a recurrence.
+"""
 
 from math import inf, isfinite
 
@@ -7,25 +10,16 @@ import numpy as np
 from sbb.arrays import Floats
 from sbb.jit.loader import kernel
 from sbb.operators.functions_kernel import (
-    ABS,
-    ACOS,
-    ACOSH,
-    ASINH,
-    ATAN,
-    ATANH,
-    COS,
-    COSH,
-    EXP,
+    ALGEBRAIC,
+    BINOMIAL,
+    HARMONIC,
     LOG,
-    LOGISTIC,
+    LOGARITHMIC,
     POWER,
-    SIGNED_POWER,
-    SIN,
-    SINH,
-    TAN,
-    TANH,
-    X_LOG_X,
+    RICCATI,
     Function,
+    Recurrence,
+    recurrence,
 )
 from sbb.operators.intervals_kernel import (
     Interval,
@@ -63,7 +57,7 @@ def times(a: Interval, factor: float) -> Interval:
 
 @kernel
 def over(a: Interval, divisor: float) -> Interval:
-    """For a positive divisor."""
+    """The interval divided by a positive number."""
     return divide_down(a[0], divisor), divide_up(a[1], divisor)
 
 
@@ -76,14 +70,23 @@ def image(code: int, exponent: float, x: Interval) -> Interval:
 
 
 @kernel
-def _of_power(code: int, p: float, x: Interval, degree: int, series: Floats) -> bool:
+def _weighted(a: Interval, weight: float) -> Interval:
+    """As `times`, but with no rounding at all for the weights 1, -1 and 0."""
+    if abs(weight) == 1.0:
+        return a if weight > 0.0 else negate(a)
+    return times(a, weight) if weight else (0.0, 0.0)
+
+
+@kernel
+def _binomial(rule: Recurrence, x: Interval, degree: int, series: Floats) -> bool:
     """Coefficient k is (p choose k) x^(p - k). Left of 0, |x| and signed powers mirror that."""
-    whole = code == POWER and p == np.floor(p)
-    mirrored = code != POWER and x[1] < 0.0
+    p, parity = rule.p, rule.a
+    integral = parity == 0.0 and p == np.floor(p)
+    mirrored = parity != 0.0 and x[1] < 0.0
     base = negate(x) if mirrored else x
-    if not (base[0] > 0.0 or (whole and (p >= 0.0 or base[1] < 0.0))):
+    if not (base[0] > 0.0 or (integral and (p >= 0.0 or base[1] < 0.0))):
         return False
-    factor = (-1.0, -1.0) if mirrored and code == SIGNED_POWER else (1.0, 1.0)
+    factor = (parity, parity) if mirrored else (1.0, 1.0)
     for k in range(1, degree + 1):
         factor = over(multiply(factor, add((p, p), (1.0 - k, 1.0 - k))), k)
         factor = negate(factor) if mirrored else factor
@@ -96,28 +99,54 @@ def _of_power(code: int, p: float, x: Interval, degree: int, series: Floats) -> 
 
 
 @kernel
-def _of_sigmoid(code: int, degree: int, series: Floats) -> bool:
-    """Match coefficients in f' = 1 + f^2 (tan), 1 - f^2 (tanh) or f - f^2 (logistic)."""
+def _logarithmic(rule: Recurrence, x: Interval, degree: int, series: Floats) -> bool:
+    """Coefficient k is +-1 / (k x^k) for log(x), and +-1 / (k (k - 1) x^(k - 1)) for x log(x)."""
+    shift = 1 if rule.p else 0
+    reciprocal, power = (divide_down(1.0, x[1]), divide_up(1.0, x[0])), (1.0, 1.0)
+    for k in range(1 + shift, degree + 1):
+        power = multiply(power, reciprocal)
+        size = over(power, k * (k - 1) if shift else k)
+        store(series, k, size if (k + shift) % 2 else negate(size))
+    if shift:
+        store(series, 1, add(image(LOG, 0.0, x), (1.0, 1.0)))
+    return x[0] > 0.0
+
+
+@kernel
+def _riccati(rule: Recurrence, degree: int, series: Floats) -> bool:
+    """Match coefficients in f' = a + b f + c f^2."""
     value = fetch(series, 0)
     for k in range(degree):
         square = (0.0, 0.0)
         for j in range(k + 1):
             square = add(square, multiply(fetch(series, j), fetch(series, k - j)))
-        rest = fetch(series, k) if code == LOGISTIC else (0.0, 0.0) if k else (1.0, 1.0)
-        store(series, k + 1, over(add(rest, square if code == TAN else negate(square)), k + 1))
+        affine = _weighted(fetch(series, k), rule.b)
+        if k == 0 and rule.a:
+            affine = add(affine, (rule.a, rule.a))
+        store(series, k + 1, over(add(affine, _weighted(square, rule.c)), k + 1))
     return isfinite(value[0]) and isfinite(value[1])
 
 
 @kernel
-def _of_inverse(code: int, x: Interval, degree: int, series: Floats) -> bool:
-    """These have f' = +-q^p with q = a + b x^2. Match coefficients in q f'' = p q' f'."""
-    a = -1.0 if code == ACOSH else 1.0
-    b = 1.0 if code == ATAN or code == ASINH or code == ACOSH else -1.0
-    p = -1.0 if code == ATAN or code == ATANH else -0.5
+def _harmonic(code: int, rule: Recurrence, x: Interval, degree: int, series: Floats) -> bool:
+    """Match coefficients in f'' = b f, starting from the slope that the partner gives."""
+    if rule.partner == code:
+        store(series, 1, _weighted(fetch(series, 0), rule.a))
+    else:
+        store(series, 1, times(image(rule.partner, 0.0, x), rule.a))
+    for k in range(2, degree + 1):
+        store(series, k, _weighted(over(fetch(series, k - 2), k * (k - 1)), rule.b))
+    return True
+
+
+@kernel
+def _algebraic(rule: Recurrence, x: Interval, degree: int, series: Floats) -> bool:
+    """With q = a + b x^2 and f' = c q^p, match coefficients in q f'' = p q' f'."""
+    a, b, p = rule.a, rule.b, rule.p
     q = add((a, a), times(image(POWER, 2.0, x), b))
     if not q[0] > 0.0:
         return False
-    store(series, 1, times(image(POWER, p, q), -1.0 if code == ACOS else 1.0))
+    store(series, 1, times(image(POWER, p, q), rule.c))
     for k in range(degree - 1):
         newer = times(multiply(x, fetch(series, k + 1)), 2.0 * b * (p - k) * (k + 1))
         older = times(fetch(series, k), b * (2.0 * p - k + 1) * k)
@@ -128,30 +157,17 @@ def _of_inverse(code: int, x: Interval, degree: int, series: Floats) -> bool:
 
 @kernel
 def fill_series(code: int, exponent: float, x: Interval, degree: int, series: Floats) -> bool:
-    """Returns whether the function is smooth on all of x. If not, only entry 0 holds."""
-    value = image(code, exponent, x)
-    store(series, 0, value)
-    if code == POWER or code == SIGNED_POWER or code == ABS:
-        return _of_power(code, 1.0 if code == ABS else exponent, x, degree, series)
-    if code == LOG or code == X_LOG_X:
-        shift = 0 if code == LOG else 1
-        reciprocal, power = (divide_down(1.0, x[1]), divide_up(1.0, x[0])), (1.0, 1.0)
-        for k in range(1 + shift, degree + 1):
-            power = multiply(power, reciprocal)
-            size = over(power, k * (k - 1) if shift else k)
-            store(series, k, size if (k + shift) % 2 else negate(size))
-        if shift:
-            store(series, 1, add(image(LOG, 0.0, x), (1.0, 1.0)))
-        return x[0] > 0.0
-    if code == TAN or code == TANH or code == LOGISTIC:
-        return _of_sigmoid(code, degree, series)
-    if code == EXP or code == SINH or code == COSH or code >= SIN:  # f'' is f or -f
-        if code != EXP:
-            partner = SIN + COS - code if code >= SIN else SINH + COSH - code
-            value = times(image(partner, 0.0, x), -1.0 if code == COS else 1.0)
-        store(series, 1, value)
-        for k in range(2, degree + 1):
-            size = over(fetch(series, k - 2), k * (k - 1))
-            store(series, k, negate(size) if code >= SIN else size)
-        return True
-    return _of_inverse(code, x, degree, series)
+    """Writes `series`. Returns whether f is smooth on all of x; if not, only entry 0 holds."""
+    store(series, 0, image(code, exponent, x))
+    rule = recurrence(Function(code, exponent))
+    if rule.equation == BINOMIAL:
+        return _binomial(rule, x, degree, series)
+    if rule.equation == LOGARITHMIC:
+        return _logarithmic(rule, x, degree, series)
+    if rule.equation == RICCATI:
+        return _riccati(rule, degree, series)
+    if rule.equation == HARMONIC:
+        return _harmonic(code, rule, x, degree, series)
+    if rule.equation == ALGEBRAIC:
+        return _algebraic(rule, x, degree, series)
+    return False

@@ -1,7 +1,8 @@
 """Powers and transcendental functions of intervals of fractions, to about 50 digits.
 
 A value that is rational for a plain reason, such as sqrt(4), log(1) or log10(1000), is exact.
-Only exp, log, atan and cos are approximated, and the rest are written in terms of them.
+Only exp, log, atan and cos are approximated, and the rest are written in terms of them: here if
+that takes some care or serves several, and otherwise in their rows of table.py.
 """
 
 import decimal
@@ -31,7 +32,8 @@ from sbb.operators.fraction_intervals import (
 )
 
 DIGITS = 60
-ERROR = Fraction(1, 10**54)  # This covers a thousand roundings, or an exponent of a thousand.
+# This relative error covers a thousand roundings, or an exponent of a thousand.
+DECIMAL_ERROR = Fraction(1, 10**54)
 LARGEST_EXPONENT = 1000
 LARGEST_ROOT = 64  # Rational roots are looked for up to this degree.
 
@@ -49,7 +51,7 @@ def exp(x: Interval) -> Interval:
     if x[1] > LARGEST_EXPONENT:
         raise NoValue
     least, most = (_in_decimal(Decimal.exp, max(end, Fraction(-LARGEST_EXPONENT))) for end in x)
-    return least * (1 - ERROR) * (x[0] > -LARGEST_EXPONENT), most * (1 + ERROR)
+    return least * (1 - DECIMAL_ERROR) * (x[0] > -LARGEST_EXPONENT), most * (1 + DECIMAL_ERROR)
 
 
 def log(x: Interval) -> Interval:
@@ -58,7 +60,7 @@ def log(x: Interval) -> Interval:
     if x == TRUE:
         return FALSE
     least, most = (_in_decimal(Decimal.ln, end) for end in x)
-    return least - ERROR * (1 + abs(least)), most + ERROR * (1 + abs(most))
+    return least - DECIMAL_ERROR * (1 + abs(least)), most + DECIMAL_ERROR * (1 + abs(most))
 
 
 def log10(x: Interval) -> Interval:
@@ -70,7 +72,7 @@ def log10(x: Interval) -> Interval:
 # Powers.
 
 
-def _whole_root(number: int, degree: int) -> int:
+def _integer_root(number: int, degree: int) -> int:
     """The root of a positive number, rounded down, by Newton's method."""
     root = 1 << -(-number.bit_length() // degree)
     while (smaller := ((degree - 1) * root + number // root ** (degree - 1)) // degree) < root:
@@ -81,7 +83,7 @@ def _whole_root(number: int, degree: int) -> int:
 def _positive_power(x: Fraction, p: Fraction) -> Interval:
     size = x.numerator.bit_length() + x.denominator.bit_length()
     if p.denominator <= LARGEST_ROOT and abs(p) * size <= 10 * MOST_BITS:
-        root = Fraction(*(_whole_root(part, p.denominator) for part in x.as_integer_ratio()))
+        root = Fraction(*(_integer_root(part, p.denominator) for part in x.as_integer_ratio()))
         if root**p.denominator == x:
             return point(root**p.numerator)
     return exp(multiply(point(p), log(point(x))))
@@ -122,24 +124,12 @@ def _square(x: Interval) -> Interval:
 # Hyperbolic functions.
 
 
-def sinh(x: Interval) -> Interval:
-    return scale(subtract(exp(x), exp(scale(x, -1))), 0.5)
-
-
-def cosh(x: Interval) -> Interval:
-    return scale(add(exp(x), exp(scale(x, -1))), 0.5)
-
-
 def logistic(x: Interval) -> Interval:
     def at(t: Fraction) -> Interval:
         small = exp(point(-abs(t)))
         return divide(TRUE if t > 0 else small, add(TRUE, small))
 
     return max(at(x[0])[0], FALSE[0]), min(at(x[1])[1], ONE)
-
-
-def tanh(x: Interval) -> Interval:
-    return scale(logistic(scale(x, 2)), 2, -1)
 
 
 def asinh(x: Interval) -> Interval:
@@ -150,10 +140,6 @@ def asinh(x: Interval) -> Interval:
 
 def acosh(x: Interval) -> Interval:
     return log(add(x, multiply(sqrt(subtract(x, TRUE)), sqrt(add(x, TRUE)))))
-
-
-def atanh(x: Interval) -> Interval:
-    return scale(subtract(log(add(TRUE, x)), log(subtract(TRUE, x))), 0.5)
 
 
 # Trigonometric functions.
@@ -186,7 +172,7 @@ def _wave(x: Interval, quarter_turns: int) -> Interval:
     """The cosine of x less so many quarter turns. Its slope is at most 1 in size."""
     pi = _pi(DIGITS * (2 + int(x[0]).bit_length() // (3 * DIGITS)))
     angle = (x[0] - quarter_turns * pi / 2 + pi) % (2 * pi) - pi
-    value, error = _in_decimal(_cos_series, angle), ERROR + x[1] - x[0]
+    value, error = _in_decimal(_cos_series, angle), DECIMAL_ERROR + x[1] - x[0]
     return max(value - error, -ONE), min(value + error, ONE)
 
 
@@ -198,21 +184,13 @@ def cos(x: Interval) -> Interval:
     return TRUE if x == FALSE else _wave(x, 0)
 
 
-def tan(x: Interval) -> Interval:
-    return divide(sin(x), cos(x))
-
-
 def atan(x: Interval) -> Interval:
     least, most = (_in_decimal(_atan_series, end) for end in x)
-    return least - ERROR * abs(least), most + ERROR * abs(most)
+    return least - DECIMAL_ERROR * abs(least), most + DECIMAL_ERROR * abs(most)
 
 
 def asin(x: Interval) -> Interval:
     return scale(atan(divide(x, add(TRUE, sqrt(subtract(TRUE, _square(x)))))), 2)
-
-
-def acos(x: Interval) -> Interval:
-    return scale(asin(sqrt(scale(x, -0.5, 0.5))), 2)
 
 
 def atan2(y: Interval, x: Interval) -> Interval:

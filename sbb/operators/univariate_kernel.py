@@ -1,12 +1,14 @@
-"""Ranges, inverse images and linear estimators of any function in functions.py, from its shape."""
+"""Ranges, inverse images and linear estimators of a function, all derived from its shape."""
 
-from math import inf, isfinite, pi
+from math import inf, isfinite, isnan, pi
 
 import numpy as np
 
 from sbb.jit.loader import entry, kernel
 from sbb.operators.functions_kernel import (
     COS,
+    LEFT,
+    RIGHT,
     SIN,
     TAN,
     Function,
@@ -14,6 +16,7 @@ from sbb.operators.functions_kernel import (
     enclose,
     enclose_slope,
     inverse,
+    is_periodic,
     shape,
     undefined_at,
 )
@@ -28,11 +31,20 @@ from sbb.operators.intervals_kernel import (
     multiply_down,
     negate,
 )
-from sbb.operators.periodic_kernel import FARTHEST, estimate_wave, has_pole, narrow_periodic
+from sbb.operators.periodic_kernel import UNDER_PI, estimate_wave, has_pole, narrow_periodic
 
 Line = tuple[float, float]  # slope and intercept; there is no line if the intercept is -inf
 
-STEEPEST = 1e30
+# A line with a steeper slope than this counts as vertical, and is not returned.
+STEEPEST_ESTIMATOR = 1e30
+# A vertical tangent is moved inside by this share of the interval, and by no more than this.
+VERTICAL_TANGENT_STEP = 1e-4
+# An inverse that fails its check steps back by the first number times its size, plus the third.
+# Its size is taken to be at least the second number times that of the function's value.
+INVERSE_ERROR, INVERSE_VALUE_SHARE, INVERSE_UNDERFLOW = 8e-15, 1e-3, 1e-280
+# The inflection of tan is a rounded multiple of pi, which misplaces a sliver of curvature. Up to
+# the first distance from zero, lowering an estimator by the second number makes up for that.
+FARTHEST_TAN_INFLECTION, TAN_INFLECTION_ERROR = 1e6, 1e-24
 
 
 @kernel
@@ -62,23 +74,26 @@ def _cut_end(f: Function, end: float, other: float, y: float, right: bool, under
         lower, upper = enclose(f, x)
         if upper <= y if under else lower >= y:
             return x
-        step = max(300.0 * step, 8e-15 * max(abs(guess), 1e-3 * abs(y)) + 1e-280)
+        size = max(abs(guess), INVERSE_VALUE_SHARE * abs(y))
+        step = max(300.0 * step, INVERSE_ERROR * size + INVERSE_UNDERFLOW)
     return end
 
 
 @entry
 def narrow_function(f: Function, x: Interval, w: Interval) -> tuple[Interval, Interval]:
     """Shrink x and w around the points with w = f(x). Either comes back empty if there is none."""
-    if f.code >= TAN:
+    if is_periodic(f.code):
         return narrow_periodic(f, x, w)
     facts = shape(f)
+    if isnan(facts.centre):  # The function has no shape rule.
+        return x, w
     w = intersect(w, facts.range)
     arguments = values = (inf, -inf)
     for right in (False, True):
         piece = _side(f, x, right)
         if is_empty(piece):
             continue
-        rising = facts.rising[1] if right else facts.rising[0]
+        rising = facts.rising[RIGHT] if right else facts.rising[LEFT]
         low_end, high_end = piece if rising else (piece[1], piece[0])
         image = intersect((enclose(f, low_end)[0], enclose(f, high_end)[1]), facts.range)
         if is_empty(intersect(image, w)):
@@ -113,11 +128,11 @@ def _convex_minimum(f: Function, sign: float, slope: float, x: Interval, near: f
         return -inf
     # The tangent is level only to within rounding, so it needs a bounded interval to hold on.
     lower, upper = x
-    reach = 1.0 + abs(near)
-    if near - reach > lower and _excess_slope(f, sign, slope, near - reach)[1] <= 0.0:
-        lower = near - reach
-    if near + reach < upper and _excess_slope(f, sign, slope, near + reach)[0] >= 0.0:
-        upper = near + reach
+    radius = 1.0 + abs(near)
+    if near - radius > lower and _excess_slope(f, sign, slope, near - radius)[1] <= 0.0:
+        lower = near - radius
+    if near + radius < upper and _excess_slope(f, sign, slope, near + radius)[0] >= 0.0:
+        upper = near + radius
     to_the_left = multiply_down(max(rises, 0.0), add_down(lower, -near))
     to_the_right = multiply_down(min(falls, 0.0), add_up(upper, -near))
     return add_down(_height(f, sign, slope, near), min(to_the_left, to_the_right))
@@ -126,7 +141,7 @@ def _convex_minimum(f: Function, sign: float, slope: float, x: Interval, near: f
 @kernel
 def _tangent(f: Function, sign: float, x: Interval, at: float) -> Line:
     slope = sign * derivatives(f, at)[1]
-    if not abs(slope) < STEEPEST:
+    if not abs(slope) < STEEPEST_ESTIMATOR:
         return 0.0, -inf
     return slope, _convex_minimum(f, sign, slope, x, at)
 
@@ -139,7 +154,7 @@ def _chord_slope(f: Function, sign: float, x: Interval) -> float:
 @kernel
 def _secant(f: Function, sign: float, x: Interval) -> Line:
     slope = _chord_slope(f, sign, x)
-    if not abs(slope) < STEEPEST:
+    if not abs(slope) < STEEPEST_ESTIMATOR:
         return 0.0, -inf
     return slope, min(_height(f, sign, slope, x[0]), _height(f, sign, slope, x[1]))
 
@@ -177,7 +192,7 @@ def _inflected(
     slope = sign * derivatives(f, touch)[1]
     if not _clears(f, sign, touch, anchor, anchor_value):
         slope = _chord_slope(f, sign, (min(anchor, touch), max(anchor, touch)))
-    if not abs(slope) < STEEPEST:
+    if not abs(slope) < STEEPEST_ESTIMATOR:
         return 0.0, -inf
     concave_minimum = min(_height(f, sign, slope, anchor), _height(f, sign, slope, centre))
     return slope, min(concave_minimum, _convex_minimum(f, sign, slope, convex, touch))
@@ -187,16 +202,16 @@ def _inflected(
 def curvature(f: Function, x: Interval) -> int:
     """1 if f is convex on x, -1 if it is concave, and 0 if neither is known."""
     facts = shape(f)
-    if f.code >= TAN:
+    if is_periodic(f.code):
         # Their second derivatives change sign only with their values, once in pi.
         first, last = derivatives(f, x[0])[2], derivatives(f, x[1])[2]
-        if not x[1] - x[0] < 3.14 or (f.code == TAN and has_pole(x)):
+        if not x[1] - x[0] < UNDER_PI or (f.code == TAN and has_pole(x)):
             return 0
         return 1 if min(first, last) >= 0.0 else -1 if max(first, last) <= 0.0 else 0
     if x[0] >= facts.centre or facts.centre <= facts.domain[0]:
-        return 1 if facts.convex[1] else -1
-    if x[1] <= facts.centre or (facts.convex[0] == facts.convex[1] and not facts.pole):
-        return 1 if facts.convex[0] else -1
+        return 1 if facts.convex[RIGHT] else -1
+    if x[1] <= facts.centre or (facts.convex[LEFT] == facts.convex[RIGHT] and not facts.pole):
+        return 1 if facts.convex[LEFT] else -1
     return 0
 
 
@@ -206,15 +221,15 @@ def monotonicity(f: Function, x: Interval) -> int:
     facts = shape(f)
     if f.code == TAN:
         return 0 if has_pole(x) else 1
-    if f.code > TAN:
+    if is_periodic(f.code):
         first, last = derivatives(f, x[0])[1], derivatives(f, x[1])[1]
-        if not x[1] - x[0] < 3.14:
+        if not x[1] - x[0] < UNDER_PI:
             return 0
         return 1 if min(first, last) >= 0.0 else -1 if max(first, last) <= 0.0 else 0
     if x[0] >= facts.centre or facts.centre <= facts.domain[0]:
-        return 1 if facts.rising[1] else -1
-    if x[1] <= facts.centre or (facts.rising[0] == facts.rising[1] and not facts.pole):
-        return 1 if facts.rising[0] else -1
+        return 1 if facts.rising[RIGHT] else -1
+    if x[1] <= facts.centre or (facts.rising[LEFT] == facts.rising[RIGHT] and not facts.pole):
+        return 1 if facts.rising[LEFT] else -1
     return 0
 
 
@@ -227,8 +242,8 @@ def estimate_function(f: Function, sign: float, x: Interval, at: float) -> Line:
         return 0.0, -inf
     x = x[0] + 0.0, -0.0 if x[1] == 0.0 else x[1]
     at = clip(at, x[0], x[1])
-    if not abs(derivatives(f, at)[1]) < STEEPEST:  # a vertical tangent: step inside
-        step = 1e-4 * min(x[1] - x[0], 1.0)
+    if not abs(derivatives(f, at)[1]) < STEEPEST_ESTIMATOR:
+        step = VERTICAL_TANGENT_STEP * min(x[1] - x[0], 1.0)
         at = at + step if at - x[0] <= x[1] - at else at - step
     bend = sign * curvature(f, x)
     if bend > 0.0:
@@ -239,14 +254,13 @@ def estimate_function(f: Function, sign: float, x: Interval, at: float) -> Line:
         return estimate_wave(f, sign, x, at)
     centre = facts.centre
     if f.code == TAN:
-        if has_pole(x) or not abs(x[0]) < 1e-6 * FARTHEST:
+        if has_pole(x) or not abs(x[0]) < FARTHEST_TAN_INFLECTION:
             return 0.0, -inf
         centre = clip(pi * np.floor((x[0] + x[1]) / (2.0 * pi) + 0.5), x[0], x[1])
     if facts.pole:
         return 0.0, -inf
-    if facts.convex[1] == (sign > 0.0):
+    if facts.convex[RIGHT] == (sign > 0.0):
         slope, intercept = _inflected(f, sign, x[0], centre, x[1], at)
     else:
         slope, intercept = _inflected(f, sign, x[1], centre, x[0], at)
-    # The centre of tan is a rounded multiple of pi, which misplaces a sliver of curvature.
-    return slope, add_down(intercept, -1e-24) if f.code == TAN else intercept
+    return slope, add_down(intercept, -TAN_INFLECTION_ERROR) if f.code == TAN else intercept

@@ -17,25 +17,27 @@ from sbb.arrays import Floats, floats
 from sbb.limits import polling
 from sbb.model.model import Constraint, Model, Variable
 from sbb.operators import functions_kernel as functions
+from sbb.operators import table as op
 from sbb.operators.rounding import sum_down
 from sbb.presolve.automorphisms import Automorphisms, Level, Numbering, Relation
 from sbb.reformulate.folding import Folding
 from sbb.reformulate.reformulation import Reformulation
 from sbb.standard.form_kernel import LINEAR, MAXIMUM, PRODUCT, QUOTIENT
+from sbb.standard.kinds import FUNCTION_CODES
 from sbb.standard.standard_form import Role, Row, StandardForm, Term
 from sbb.standard.standardize import standardize
 from sbb.statistics import Statistics
 
-WORK = 400_000  # and as much as the solve has spent so far
-LARGEST_FORM = 60_000  # entries
+BASE_BUDGET = 400_000  # The search may do this much work, plus as much as the solve has done.
+LARGEST_FORM = 60_000  # A standard form with more entries is not searched.
 MOST_ROWS = 2000
-MOST_SIGNED_FACTORS = 4  # a longer product is taken to change under every reflection
+MOST_SIGNED_FACTORS = 4  # A longer product is taken to change under every reflection.
+# Beyond this size, floats no longer hold the multiples of a half that centres need.
+LARGEST_CENTRE = 1e15
 
-EVEN = {functions.ABS, functions.COS, functions.COSH}
-ODD = {
-    *(functions.SIGNED_POWER, functions.SIN, functions.TAN, functions.SINH, functions.TANH),
-    *(functions.ASIN, functions.ATAN, functions.ASINH, functions.ATANH),
-}
+# For a function with f(-x) = s f(x), this gives s by the kind of its term.
+_PARITIES = {FUNCTION_CODES[f]: f.parity.value for f in op.CORE_FUNCTIONS}
+_PARITIES |= {functions.ABS: 1, functions.SIGNED_POWER: -1}
 
 
 def break_symmetry(
@@ -51,7 +53,7 @@ def break_symmetry(
         structure = _Structure(standard)
         count = len(model.variables)
         search = Automorphisms(structure.domains, structure.relations, 2 * count, stats)
-        levels = search.chain(WORK + 8 * size + spent)
+        levels = search.chain(BASE_BUDGET + 8 * size + spent)
         centres = floats([float(centre) for centre in structure.centres[:count]])
         pairs = _ordered_pairs(levels)[:MOST_ROWS]
         record.count_gains(len(pairs))
@@ -110,7 +112,7 @@ def _ordering_row(model: Model, centres: Floats, larger: int, smaller: int) -> C
 def _centre(variable: Variable) -> Fraction:
     """The middle of the bounds, rounded. An integer's is a multiple of a half."""
     middle = 0.5 * (variable.lower + variable.upper)
-    if not abs(middle) < 1e15:
+    if not abs(middle) < LARGEST_CENTRE:
         return Fraction(0)
     return Fraction(round(2 * middle), 2) if variable.integer else Fraction(middle)
 
@@ -128,17 +130,17 @@ class _Structure:
         self.centres += [Fraction(0)] * (len(standard.lower) - len(self.centres))
         self.relations: list[Relation] = []
         for term in polling(standard.terms):
-            if term.kind == LINEAR:  # its own centre is still zero, and so adds nothing
-                self.centres[term.result] = self._shift(standard.rows[term.left])
-                self.centres[term.result] += Fraction(term.parameter)
+            if term.kind == LINEAR:  # Its own centre is still zero, and so adds nothing.
+                self.centres[term.result] = self._shift(standard.rows[term.row])
+                self.centres[term.result] += Fraction(term.constant)
         used = {j for row in standard.rows if row.role is not Role.DEFINITION for j in row.linear}
         for row in polling(standard.rows):
             if row.role is not Role.DEFINITION:
                 self._add_row(row)
         for term in polling(reversed(standard.terms)):
             # The partial products of x * y * z would single out the factor that comes last.
-            total = term.kind in (PRODUCT, LINEAR) or _is_natural_power(term)
-            if term.result in used or not total:
+            is_polynomial = term.kind in (PRODUCT, LINEAR) or _is_natural_power(term)
+            if term.result in used or not is_polynomial:
                 used.update((term.result, *self._add_term(term)))
         self.domains = [
             self._labels[self._domain(j, sign, j in used)]
@@ -181,7 +183,7 @@ class _Structure:
         """Returns the columns that the result is tied to."""
         kind, result, left, right, parameter, _ = term
         if kind == LINEAR:
-            self._add_row(self._standard.rows[left])
+            self._add_row(self._standard.rows[term.row])
             return self._standard.arguments(term)
         # For each argument: its role, and what a change of its sign does to the result, if known.
         arguments: dict[int, tuple[Hashable, int | None]]
@@ -196,9 +198,9 @@ class _Structure:
         elif kind == MAXIMUM:
             arguments, parameter = {left: ("either", None), right: ("either", None)}, 0.0
         elif kind == functions.POWER:
-            arguments = {left: ("base", _parity(parameter))}
+            arguments = {left: ("base", _parity(term.exponent))}
         else:
-            arguments = {left: ("argument", 1 if kind in EVEN else -1 if kind in ODD else None)}
+            arguments = {left: ("argument", _PARITIES.get(kind))}
         choices = [(1, -1) if effect else (1,) for _, effect in arguments.values()]
         for signs in itertools.product(*choices):
             members: list[tuple[Hashable, int, float]] = []
@@ -218,4 +220,4 @@ def _parity(exponent: float) -> int | None:
 
 
 def _is_natural_power(term: Term) -> bool:
-    return term.kind == functions.POWER and term.parameter > 0 and term.parameter.is_integer()
+    return term.kind == functions.POWER and term.exponent > 0 and term.exponent.is_integer()

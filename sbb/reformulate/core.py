@@ -29,9 +29,7 @@ from sbb.reformulate.translation import Translation
 
 CORE_OPERATORS = frozenset(
     (op.CONSTANT, op.VARIABLE, op.SUM, op.MULTIPLY, op.DIVIDE, op.POWER, op.SIGNED_POWER)
-    + (op.EXP, op.LOG, op.LOGISTIC, op.ABS, op.MAX, op.FLOOR, op.GREATER_EQUAL)
-    + (op.SIN, op.COS, op.TAN, op.ASIN, op.ACOS, op.ATAN)
-    + (op.SINH, op.COSH, op.TANH, op.ASINH, op.ACOSH, op.ATANH)
+    + (op.ABS, op.MAX, op.FLOOR, op.GREATER_EQUAL, *op.CORE_FUNCTIONS)
 )
 
 SIMPLE_FRACTION = "a coefficient under a jump read as a simple fraction"

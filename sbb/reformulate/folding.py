@@ -16,19 +16,11 @@ from sbb.model.graph import ExprId
 from sbb.model.model import Model
 from sbb.model.ranges import Range, Ranges
 from sbb.operators import table as op
+from sbb.operators.facts import POSITIVE
 
 ROUNDED_CONSTANT = "a constant rounded in a rewrite"
 LARGE = 1e7  # Above this, a rounding error is no longer far below the solver's tolerances.
 CLEARANCE = 1e-9  # An argument that stays this far from an edge is not moved across it.
-
-# For each partial function, an open interval in its domain. The rest need a positive argument.
-_INTERIORS = {
-    op.TAN: (-1.57, 1.57),
-    op.ASIN: (-1.0, 1.0),
-    op.ACOS: (-1.0, 1.0),
-    op.ATANH: (-1.0, 1.0),
-    op.ACOSH: (1.0, math.inf),
-}
 
 
 class Folding:
@@ -75,7 +67,7 @@ class Folding:
         if operator is op.DIVIDE or (exponent is not None and exponent % 1 == 0):
             if operator.arity == 2 and upper < -clearance:  # Only zero is outside the domain.
                 return False
-        start, end = _INTERIORS.get(operator, (0.0, math.inf))
+        start, end = operator.domain if isinstance(operator, op.SmoothFunction) else POSITIVE
         return not (start + clearance < lower and (upper < end - clearance or end == math.inf))
 
 

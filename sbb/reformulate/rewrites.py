@@ -9,7 +9,8 @@ from sbb.limits import polling
 from sbb.model.evaluate import apply
 from sbb.model.graph import ExprId
 from sbb.operators import table as op
-from sbb.operators.table import Operator
+from sbb.operators.facts import POSITIVE
+from sbb.operators.table import Operator, SmoothFunction
 from sbb.reformulate.builder import Builder
 from sbb.reformulate.steps import Steps
 
@@ -17,16 +18,6 @@ FLOAT_DIGITS = 17.0  # rounding to this many significant digits changes no float
 FLOAT_DECIMALS = 300
 
 COMPARISONS = (op.LESS, op.LESS_EQUAL, op.EQUAL, op.GREATER_EQUAL, op.GREATER, op.NOT_EQUAL)
-
-# For partial functions of one operand: an open interval within the domain, and a point in it.
-_DOMAINS = {
-    op.LOG: (0.0, math.inf, 1.0),
-    op.TAN: (-1.5, 1.5, 0.0),
-    op.ASIN: (-1.0, 1.0, 0.0),
-    op.ACOS: (-1.0, 1.0, 0.0),
-    op.ATANH: (-1.0, 1.0, 0.0),
-    op.ACOSH: (1.0, math.inf, 2.0),
-}
 
 
 class NoCoreForm(ValueError):
@@ -104,7 +95,9 @@ class Rewriter:
             return rule(*operands)
         if rule := self._partial_rules.get(operator):
             return rule(guard, *operands)
-        return self._function(guard, operator, operands[0])
+        if isinstance(operator, SmoothFunction) and operator.is_core:
+            return self._function(guard, operator, operands[0])
+        raise NotImplementedError(f"'{operator.name}' is no core operator, and has no rewrite")
 
     def _with_infinity(self, node: ExprId, operands: list[ExprId], guard: ExprId) -> ExprId:
         """An infinite constant means something in comparisons, min and max, and as a divisor."""
@@ -128,21 +121,27 @@ class Rewriter:
         self.builder.forbid("_undefined", condition)
         return self.algebra.zero
 
-    def _guarded(
-        self, guard: ExprId, x: ExprId, domain: tuple[float, float, float] = _DOMAINS[op.LOG]
-    ) -> ExprId:
+    def _guarded(self, guard: ExprId, x: ExprId, domain: tuple[float, float] = POSITIVE) -> ExprId:
         """x where the guard holds, and a point of the domain elsewhere."""
         if guard == self.algebra.one:
             return x
-        lower, upper, safe = domain
+        lower, upper = domain
         known = self.builder.ranges[self.algebra.flat(x)]
         if lower < known.lower and (known.upper < upper or upper == math.inf):
             return x
-        return self.steps.select(guard, x, self.graph.constant(safe))
+        inside = (
+            lower + 1
+            if upper == math.inf
+            else upper - 1
+            if lower == -math.inf
+            else (lower + upper) / 2
+        )
+        return self.steps.select(guard, x, self.graph.constant(inside))
 
-    def _function(self, guard: ExprId, operator: Operator, x: ExprId) -> ExprId:
+    def _function(self, guard: ExprId, operator: SmoothFunction, x: ExprId) -> ExprId:
         if operator.partial:
-            given, x = x, self.algebra.flat(self._guarded(guard, x, _DOMAINS[operator]))
+            domain = (-1.5, 1.5) if operator is op.TAN else operator.domain
+            given, x = x, self.algebra.flat(self._guarded(guard, x, domain))
             if operator is op.LOG and guard != self.algebra.one:
                 self._stands_for[x] = self.algebra.flat(given)
             if (value := self.graph.value(x)) is not None and math.isnan(apply(operator, [value])):

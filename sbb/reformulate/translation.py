@@ -14,7 +14,7 @@ Walk = Generator[tuple[ExprId, ExprId], ExprId, ExprId]
 
 _BRANCHING = frozenset((op.IF, op.ALL, op.ANY))
 _NESTING = frozenset((op.SUM, op.CONSTANT))
-_SMOOTH = frozenset((op.EXP, op.SIN, op.COS))
+_TOTAL_FUNCTIONS = frozenset(f for f in op.CORE_FUNCTIONS if not f.partial)
 _TAKING_TRUTH = frozenset((op.NOT, op.IFF, op.COUNT))
 _GIVING_TRUTH = frozenset((*COMPARISONS, op.NOT, op.IFF, op.ALL_DIFFERENT, op.ALL, op.ANY))
 
@@ -52,7 +52,7 @@ class Translation:
             return operands[0] < operands[1] and kinds[operands[1]] not in _NESTING
         if operator is op.POWER:
             return self.graph.value(operands[1]) == 2
-        return operator in _SMOOTH
+        return operator in _TOTAL_FUNCTIONS
 
     def __getitem__(self, root: ExprId) -> ExprId:
         image = self._images[root]

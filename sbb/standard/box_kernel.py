@@ -1,6 +1,6 @@
-"""Changes to a box. `narrow_column` makes all of them, so an integer column's bounds stay whole.
+"""Changes to a box. `narrow_column` makes them all, so an integer column's bounds are integral.
 
-A region's box is stored as its differences from its parent's: triples of column, lower, upper.
+A node's box is stored as its differences from its parent's: triples of column, lower, upper.
 """
 
 import numpy as np
@@ -11,10 +11,17 @@ from sbb.operators.intervals_kernel import clip
 from sbb.standard.form_kernel import Box
 from sbb.tolerances import FARTHEST_SPLIT, INTEGRALITY, NARROWEST_SPLIT
 
+CHANGE_LENGTH = 3  # A recorded change is a column, its lower bound and its upper bound.
+# An interval around zero is split down to this width.
+NARROWEST_SPLIT_AT_ZERO = 1e-30
+
 
 @entry
 def narrow_column(integer: Flags, box: Box, j: int, lower: float, upper: float) -> bool:
-    """Intersect a column's interval with this one. False, with no change, if nothing is left."""
+    """Intersect a column's interval with this one. Writes `box`.
+
+    Returns False, and changes nothing, if nothing would be left.
+    """
     lower = lower if lower > box.lower[j] else box.lower[j]
     upper = upper if upper < box.upper[j] else box.upper[j]
     if integer[j]:
@@ -27,7 +34,7 @@ def narrow_column(integer: Flags, box: Box, j: int, lower: float, upper: float) 
 
 @entry
 def narrow_columns(integer: Flags, box: Box, columns: Ints, lower: Floats, upper: Floats) -> bool:
-    """The same for each of these columns. False if nothing is left of one."""
+    """Narrow each of these columns. Writes `box`, and returns False if one would be empty."""
     nonempty = True
     for k in range(len(columns)):
         nonempty &= narrow_column(integer, box, columns[k], lower[k], upper[k])
@@ -36,34 +43,38 @@ def narrow_columns(integer: Flags, box: Box, columns: Ints, lower: Floats, upper
 
 @entry
 def copy_box(source: Box, target: Box) -> None:
+    """Writes `target`."""
     for j in range(len(source.lower)):
         target.lower[j], target.upper[j] = source.lower[j], source.upper[j]
 
 
 @entry
 def restore_box(integer: Flags, root: Box, changes: Floats, box: Box) -> bool:
-    """Intersect the root's box with all changes, in any order. False if nothing is left."""
+    """Intersect the root's box with all changes, in any order. Writes `box`; False if empty."""
     copy_box(root, box)
-    for k in range(len(changes) // 3):
-        if not narrow_column(
-            integer, box, int(changes[3 * k]), changes[3 * k + 1], changes[3 * k + 2]
-        ):
+    for k in range(len(changes) // CHANGE_LENGTH):
+        at = CHANGE_LENGTH * k
+        column, lower, upper = int(changes[at]), changes[at + 1], changes[at + 2]
+        if not narrow_column(integer, box, column, lower, upper):
             return False
     return True
 
 
 @entry
 def record_changes(before: Box, after: Box, changes: Floats) -> int:
+    """List the columns that are narrower `after`. Writes `changes`; returns the length used."""
     end = 0
     for j in range(len(before.lower)):
         if after.lower[j] > before.lower[j] or after.upper[j] < before.upper[j]:
             changes[end], changes[end + 1], changes[end + 2] = j, after.lower[j], after.upper[j]
-            end += 3
+            end += CHANGE_LENGTH
     return end
 
 
 @entry
 def splittable(box: Box, j: int) -> bool:
+    """Whether the column's interval is wide enough, and near enough to zero, to branch on."""
     lower, upper = box.lower[j], box.upper[j]
     nearest = abs(clip(0.0, lower, upper))
-    return upper - lower > NARROWEST_SPLIT * nearest + 1e-30 and nearest < FARTHEST_SPLIT
+    narrowest = NARROWEST_SPLIT * nearest + NARROWEST_SPLIT_AT_ZERO
+    return upper - lower > narrowest and nearest < FARTHEST_SPLIT

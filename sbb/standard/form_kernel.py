@@ -4,23 +4,24 @@ from typing import NamedTuple
 
 from sbb.arrays import Codes, Flags, Floats, Ints
 from sbb.jit.loader import kernel
-from sbb.operators.functions_kernel import COS
 
-# The kinds of term are the codes of functions_kernel.py, and these:
-FLOOR = COS + 1
-STEP = COS + 2  # It is 1 if left >= 0, and else 0.
-PRODUCT = COS + 3
-QUOTIENT = COS + 4
-MAXIMUM = COS + 5
-LINEAR = COS + 6
-# PERSPECTIVE + f is right * f(left / right), for right >= 0, and is 0 where right is. It is only
-# ever needed on the side where f is convex.
-PERSPECTIVE = COS + 7
+# A term's kind is a function's code from functions_kernel.py, the `perspective_of` one, or one of
+# these. Their order means nothing, but checkpoints depend on the numbers.
+FLOOR = 19
+STEP = 20  # It is 1 if left >= 0, and else 0.
+PRODUCT = 21
+QUOTIENT = 22
+MAXIMUM = 23
+LINEAR = 24
+
+# The numbers come in blocks of this length, and every other block holds the perspectives of the
+# functions in the block before it: 25 to 49, 75 to 99, and so on.
+PERSPECTIVE = 25
 
 # The sides of a term w = f(x), as bits: w >= f(x) and w <= f(x).
 UNDER, OVER = 1, 2
 
-OBJECTIVE = 0  # the row that is minimised; its upper side is the cutoff
+OBJECTIVE = 0  # This is the row that is minimised.
 
 
 class Rows(NamedTuple):
@@ -48,15 +49,19 @@ class Terms(NamedTuple):
 
 
 class Form(NamedTuple):
+    """A standard form, with the sides of each term that matter, as UNDER and OVER bits."""
+
     rows: Rows
     terms: Terms
     integer: Flags
-    needed: Codes  # for each term, the sides that feasibility and optimality depend on
-    relaxed: Codes  # and those that the LP holds estimators for
+    needed: Codes  # the sides that feasibility and optimality depend on
+    relaxed: Codes  # the sides that the LP holds estimators for
     nonconvex: Codes  # the needed sides that only spatial branching can enforce
 
 
 class Box(NamedTuple):
+    """The bounds of the columns."""
+
     lower: Floats
     upper: Floats
 
@@ -64,12 +69,29 @@ class Box(NamedTuple):
 @kernel
 def is_function(kind: int) -> bool:
     """Whether the term is one of the continuous functions of one argument."""
-    return kind < FLOOR
+    is_jump = kind == FLOOR or kind == STEP
+    is_of_two = kind == PRODUCT or kind == QUOTIENT or kind == MAXIMUM
+    return not (is_jump or is_of_two or kind == LINEAR or is_perspective(kind))
+
+
+@kernel
+def perspective_of(code: int) -> int:
+    """The kind of right * f(left / right), for right >= 0; that term is 0 where right is.
+
+    It is only ever needed on the side where f is convex.
+    """
+    return code + PERSPECTIVE
 
 
 @kernel
 def is_perspective(kind: int) -> bool:
-    return kind >= PERSPECTIVE
+    return kind // PERSPECTIVE % 2 == 1
+
+
+@kernel
+def function_code(kind: int) -> int:
+    """The code of the function in a term of one argument, or in a perspective."""
+    return kind - PERSPECTIVE if is_perspective(kind) else kind
 
 
 @kernel

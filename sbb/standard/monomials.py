@@ -13,7 +13,9 @@ from sbb.standard.standard_form import StandardForm
 
 Powers = dict[int, float]  # exponents by column
 
-LONGEST = 16  # factors; a longer product is built up as it was written
+MOST_FACTORS = 16  # A longer product is built up as it was written.
+# In x^p log(c x), c^p is taken out only within this many powers of ten of 1.
+MOST_ENTROPY_DECADES = 30
 
 
 class Monomial(NamedTuple):
@@ -29,7 +31,7 @@ class Monomials:
         self._columns = form.monomial_columns
 
     def multiply(self, a: Monomial, b: Monomial) -> Monomial:
-        if len(a.powers) + len(b.powers) > LONGEST:
+        if len(a.powers) + len(b.powers) > MOST_FACTORS:
             a, b = self._closed(a), self._closed(b)
         powers = dict(a.powers)
         for base, exponent in b.powers.items():
@@ -40,7 +42,7 @@ class Monomials:
 
     def reciprocal(self, a: Monomial) -> Monomial:
         if any(p < 0 and self.form.lower[j] <= 0 for j, p in a.powers.items()):
-            a = self._closed(a)  # 1 / (1 / x) is undefined at 0
+            a = self._closed(a)  # 1 / (1 / x) is undefined at 0.
         return Monomial(1.0 / a.coefficient, {j: -p for j, p in a.powers.items()})
 
     def with_entropy(self, a: Monomial, folding: Folding) -> Monomial:
@@ -57,7 +59,8 @@ class Monomials:
                 ratio = sizes[0] / sizes[1]
                 if not 0 < abs(ratio) < math.inf or (ratio < 0 and not p.is_integer()):
                     continue
-                if (p == 1 or form.lower[term.left] <= 0) and abs(p * math.log10(abs(ratio))) < 30:
+                moderate = abs(p * math.log10(abs(ratio))) < MOST_ENTROPY_DECADES
+                if moderate and (p == 1 or form.lower[term.left] <= 0):
                     rest = {j: q for j, q in a.powers.items() if j not in (base, logarithm)}
                     entropy = form.function(X_LOG_X, form.power(term.left, p))
                     if times_it := self._scaled(a.coefficient, *sizes, p, entropy, folding):
@@ -92,14 +95,11 @@ class Monomials:
         if len(powers) == 1:
             ((base, exponent),) = powers.items()
             column = self.form.power(base, exponent)
-            if column != base:
-                self.form.monomial_powers.setdefault(column, powers)
+            self.form.name_monomial(powers, column)
             return column
         key = frozenset(powers.items())
         if key not in self._columns:
-            column = self._columns[key] = self._build(powers)
-            if column not in powers and powers:
-                self.form.monomial_powers.setdefault(column, powers)
+            self.form.name_monomial(powers, self._build(powers))
         return self._columns[key]
 
     def powers(self, column: int) -> Powers:

@@ -15,14 +15,15 @@ from sbb.standard.form_kernel import (
     LINEAR,
     MAXIMUM,
     OVER,
-    PERSPECTIVE,
     PRODUCT,
     QUOTIENT,
     UNDER,
     Form,
+    function_code,
     is_curved,
     is_function,
     is_perspective,
+    perspective_of,
 )
 from sbb.standard.standard_form import Role, Row, StandardForm, Term
 
@@ -72,7 +73,7 @@ def row_sides(standard: StandardForm, asked: list[int]) -> list[int]:
     sides = [0 if row.role is Role.IMPLIED else _own_sides(row) for row in standard.rows]
     for term in standard.terms:
         if term.kind == LINEAR:
-            sides[term.left] = asked[term.result]
+            sides[term.row] = asked[term.result]
     return sides
 
 
@@ -80,7 +81,7 @@ def may_leave_domain(standard: StandardForm, term: Term) -> bool:
     lower, upper = standard.lower[term.right], standard.upper[term.right]
     if not is_function(term.kind):
         return term.kind == QUOTIENT and lower <= 0 <= upper
-    pole = lower <= 0 <= upper and undefined_at(Function(term.kind, term.parameter), 0.0)
+    pole = lower <= 0 <= upper and undefined_at(Function(term.kind, term.exponent), 0.0)
     return pole or term.kind == TAN or bool(_sides_for_domain(standard, term))
 
 
@@ -95,7 +96,7 @@ def _sign(standard: StandardForm, column: int) -> int:
 
 def _directions(standard: StandardForm, term: Term) -> list[tuple[int, float]]:
     """For each argument: positive if the result rises with it, negative if it falls, else 0."""
-    kind, _, left, right, parameter, _ = term
+    kind, left, right = term.kind, term.left, term.right
     if kind == LINEAR:
         return list(standard.summands(term.result)[0].items())
     if kind == PRODUCT:
@@ -104,22 +105,22 @@ def _directions(standard: StandardForm, term: Term) -> list[tuple[int, float]]:
         divisor = _sign(standard, right)
         return [(left, divisor), (right, -_sign(standard, left) * abs(divisor))]
     if is_perspective(kind):
-        if kind == PERSPECTIVE + LOG:
+        if kind == perspective_of(LOG):
             return [(left, 1), (right, 0)]
         return (
             [(left, _sign(standard, left)), (right, -1)]
-            if parameter == 2
+            if term.exponent == 2
             else [(left, 0), (right, 0)]
         )
-    if not is_function(kind):  # floor, step and maximum all rise
+    if not is_function(kind):  # Floor, step and maximum all rise.
         return [(left, 1), (right, 1)]
     interval = standard.lower[left], standard.upper[left]
-    return [(left, monotonicity(Function(kind, parameter), interval))]
+    return [(left, monotonicity(Function(kind, term.exponent), interval))]
 
 
 def _convex_sides(standard: StandardForm, term: Term) -> int:
     """The sides that estimators enforce exactly, with no branching but on integers."""
-    kind, _, left, right, parameter, _ = term
+    kind, left, right = term.kind, term.left, term.right
     lower, upper = standard.lower, standard.upper
     if kind == PRODUCT:
         for a, b in ((left, right), (right, left)):
@@ -134,11 +135,11 @@ def _convex_sides(standard: StandardForm, term: Term) -> int:
     if not is_curved(kind):
         return UNDER if kind == MAXIMUM else 0
     if is_perspective(kind):
-        bend = curvature(Function(kind - PERSPECTIVE, parameter), (-math.inf, math.inf))
+        bend = curvature(Function(function_code(kind), term.exponent), (-math.inf, math.inf))
     elif lower[left] == upper[left] or (standard.integer[left] and upper[left] - lower[left] <= 1):
         return BOTH
     else:
-        bend = curvature(Function(kind, parameter), (lower[left], upper[left]))
+        bend = curvature(Function(kind, term.exponent), (lower[left], upper[left]))
     return UNDER if bend > 0 else OVER if bend < 0 else 0
 
 
@@ -146,6 +147,6 @@ def _sides_for_domain(standard: StandardForm, term: Term) -> int:
     """An argument at the edge of its function's domain is held there as if by a row."""
     if not is_function(term.kind) or term.result in standard.spared:
         return 0
-    (start, end), *_ = shape(Function(term.kind, term.parameter))
+    (start, end), *_ = shape(Function(term.kind, term.exponent))  # The domain comes first.
     lower, upper = standard.lower[term.left], standard.upper[term.left]
     return OVER * (-math.inf < start >= lower) | UNDER * (math.inf > end <= upper)

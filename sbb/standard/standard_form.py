@@ -13,7 +13,18 @@ from sbb.arrays import flags, floats, ints
 from sbb.model.model import Variable
 from sbb.operators.functions_kernel import ABS, POWER
 from sbb.operators.rounding import is_exact_product, is_exact_sum
-from sbb.standard.form_kernel import FLOOR, LINEAR, MAXIMUM, PRODUCT, STEP, Box, Form, Rows, Terms
+from sbb.standard.form_kernel import (
+    FLOOR,
+    LINEAR,
+    MAXIMUM,
+    OBJECTIVE,
+    PRODUCT,
+    STEP,
+    Box,
+    Form,
+    Rows,
+    Terms,
+)
 
 Linear = dict[int, float]  # coefficients by column
 
@@ -34,12 +45,42 @@ class Row(NamedTuple):
 
 
 class Term(NamedTuple):
+    """result = kind(left, right).
+
+    What `left` and `parameter` hold depends on the kind, so read them through the properties.
+    """
+
     kind: int
     result: int
     left: int
     right: int
     parameter: float = 0.0
     implied: bool = False  # a second relation for a column that another term defines
+
+    @property
+    def row(self) -> int:
+        """The row that defines a LINEAR term."""
+        return self.left
+
+    @property
+    def constant(self) -> float:
+        """The constant of a LINEAR term."""
+        return self.parameter
+
+    @property
+    def difference(self) -> int:
+        """The column of left - right, for a MAXIMUM."""
+        return int(self.parameter)
+
+    @property
+    def exponent(self) -> float:
+        """The exponent of a power, or of its perspective; 0 for the other functions."""
+        return self.parameter
+
+    @property
+    def spacing(self) -> float:
+        """How far apart the arguments of a FLOOR or STEP lie; 0 if they are continuous."""
+        return self.parameter
 
 
 class StandardForm:
@@ -68,6 +109,16 @@ class StandardForm:
     ) -> None:
         entries = linear if all(linear.values()) else {j: a for j, a in linear.items() if a}
         self.rows.append(Row(entries, lower, upper, role, name))
+
+    def set_objective(self, cost: Linear, name: str) -> None:
+        self.rows[OBJECTIVE] = Row(cost, -math.inf, math.inf, Role.OBJECTIVE, name)
+
+    def name_monomial(self, powers: dict[int, float], column: int) -> None:
+        """Record that a column holds this product of powers of other columns."""
+        if len(powers) != 1:
+            self.monomial_columns[frozenset(powers.items())] = column
+        if powers and column not in powers:
+            self.monomial_powers.setdefault(column, powers)
 
     def summed(self, entries: Iterable[tuple[int, float]]) -> Linear:
         """The sum of coefficient * column, where a column may occur more than once.
@@ -149,7 +200,7 @@ class StandardForm:
         term = self.definition.get(column)
         if term is None or term.kind != LINEAR:
             return {column: 1.0}, 0.0
-        return {j: a for j, a in self.rows[term.left].linear.items() if j != column}, term.parameter
+        return {j: a for j, a in self.rows[term.row].linear.items() if j != column}, term.constant
 
     def expanded(self, column: int) -> tuple[Linear, float]:
         """As `summands`, but seeing through a multiple of a sum, which is a column of its own."""
@@ -184,9 +235,9 @@ class StandardForm:
 
     def arguments(self, term: Term) -> list[int]:
         if term.kind == LINEAR:
-            return [j for j in self.rows[term.left].linear if j != term.result]
+            return [j for j in self.rows[term.row].linear if j != term.result]
         if term.kind == MAXIMUM:
-            return [term.left, term.right, int(term.parameter)]
+            return [term.left, term.right, term.difference]
         return [term.left] if term.left == term.right else [term.left, term.right]
 
     def origins(self, columns: list[int]) -> list[int]:

@@ -17,28 +17,18 @@ from sbb.operators.rounding import (
 )
 from sbb.reformulate.folding import Folding
 from sbb.standard.form_kernel import FLOOR, MAXIMUM, QUOTIENT, STEP
+from sbb.standard.kinds import FUNCTION_CODES
 from sbb.standard.monomials import Monomial, Monomials
 from sbb.standard.spacings import Spacings
-from sbb.standard.standard_form import Linear, Role, Row, StandardForm
+from sbb.standard.standard_form import Linear, Role, StandardForm
 
-FUNCTIONS = {
-    op.EXP: functions.EXP,
-    op.LOG: functions.LOG,
-    op.SIN: functions.SIN,
-    op.COS: functions.COS,
-    op.TAN: functions.TAN,
-    op.SINH: functions.SINH,
-    op.COSH: functions.COSH,
-    op.TANH: functions.TANH,
-    op.ASIN: functions.ASIN,
-    op.ACOS: functions.ACOS,
-    op.ATAN: functions.ATAN,
-    op.ASINH: functions.ASINH,
-    op.ACOSH: functions.ACOSH,
-    op.ATANH: functions.ATANH,
-    op.LOGISTIC: functions.LOGISTIC,
-}
-JUMPS = {op.FLOOR: FLOOR, op.GREATER_EQUAL: STEP}
+# A factor outside these sizes goes inside a column before it enters a product.
+SMALLEST_FACTOR, LARGEST_FACTOR = 1e-30, 1e30
+# So does the coefficient of a product outside these, before a further product overflows it.
+SMALLEST_MONOMIAL_COEFFICIENT, LARGEST_MONOMIAL_COEFFICIENT = 1e-100, 1e100
+MOST_POWER_DECADES = 8  # In (c x)^p, c^p is taken out only within this many powers of ten of 1.
+
+_JUMP_KINDS = {op.FLOOR: FLOOR, op.GREATER_EQUAL: STEP}
 
 
 def standardize(model: Model, folding: Folding | None = None) -> StandardForm:
@@ -46,6 +36,8 @@ def standardize(model: Model, folding: Folding | None = None) -> StandardForm:
 
 
 class _Translator:
+    """Gives each node of a core model a column or a monomial, and then adds the rows."""
+
     def __init__(self, model: Model, folding: Folding) -> None:
         self.folding, self.spacings = folding, Spacings(model)
         self.graph = graph = model.graph
@@ -57,9 +49,9 @@ class _Translator:
             operator = graph.operator[node]
             if operator is op.VARIABLE:
                 self.plain[node] = int(graph.data[node][0])
-            elif operator in FUNCTIONS:
+            elif operator in FUNCTION_CODES:
                 argument = self._column(graph.operands[node][0])
-                self.plain[node] = form.function(FUNCTIONS[operator], argument)
+                self.plain[node] = form.function(FUNCTION_CODES[operator], argument)
             elif operator is not op.SUM and operator is not op.CONSTANT:
                 self.monomial[node] = self._translate(node)
         for constraint in polling(model.constraints):
@@ -77,7 +69,7 @@ class _Translator:
         linear[form.one] = constant
         sign = -1.0 if model.objective.maximize else 1.0
         cost = {j: sign * a for j, a in linear.items() if a}
-        form.rows[0] = Row(cost, -math.inf, math.inf, Role.OBJECTIVE, model.objective.name)
+        form.set_objective(cost, model.objective.name)
 
     def _linear(self, node: ExprId) -> tuple[Linear, float]:
         form, (terms, constant) = self.form, self.graph.summands(node)
@@ -111,7 +103,7 @@ class _Translator:
         if node in self.monomial:
             return self.monomial[node]
         column, factor = self._scaled_column(node)
-        if not 1e-30 < abs(factor) < 1e30:
+        if not SMALLEST_FACTOR < abs(factor) < LARGEST_FACTOR:
             column, factor = self._column(node), 1.0
         return Monomial(factor, {column: 1.0})
 
@@ -137,7 +129,7 @@ class _Translator:
         elif operator is op.MAX:
             column = self._maximum(argument, self._column(operands[1]))
         else:
-            column = form.function(JUMPS[operator], argument, self.spacings[operands[0]])
+            column = form.function(_JUMP_KINDS[operator], argument, self.spacings[operands[0]])
         return Monomial(1.0, {column: 1.0})
 
     def _product(self, left: Monomial, right: Monomial, divides: bool) -> Monomial:
@@ -148,8 +140,8 @@ class _Translator:
         if divides:
             right = self.monomials.reciprocal(right)
         product = self.monomials.with_entropy(self.monomials.multiply(left, right), self.folding)
-        # An extreme coefficient goes inside a column, before a further product overflows it.
-        moderate = 1e-100 < abs(product.coefficient) < 1e100
+        size = abs(product.coefficient)
+        moderate = SMALLEST_MONOMIAL_COEFFICIENT < size < LARGEST_MONOMIAL_COEFFICIENT
         return product if moderate else self._without_coefficient(product)
 
     def _without_coefficient(self, monomial: Monomial) -> Monomial:
@@ -160,10 +152,10 @@ class _Translator:
         coefficient, powers = self.monomial.get(base, (0.0, {}))
         if coefficient == 1 and len(powers) == 1 and exponent.is_integer():
             ((inner, degree),) = powers.items()
-            if degree > 0 and degree.is_integer():  # then the domain stays as it is
+            if degree > 0 and degree.is_integer():  # Then the domain stays as it is.
                 return Monomial(1.0, {inner: degree * exponent})
         column, factor = self._scaled_column(base)
-        moderate = factor and abs(exponent * math.log10(abs(factor))) < 8
+        moderate = factor and abs(exponent * math.log10(abs(factor))) < MOST_POWER_DECADES
         if moderate and (factor > 0 or exponent.is_integer()):
             if self.folding.allows(is_exact_power(factor, exponent)):
                 return Monomial(factor**exponent, {column: exponent})

@@ -25,36 +25,50 @@ from sbb.operators.univariate_kernel import curvature, estimate_function, narrow
 from sbb.standard.form_kernel import (
     FLOOR,
     MAXIMUM,
-    PERSPECTIVE,
     PRODUCT,
     QUOTIENT,
     STEP,
     Box,
     Terms,
+    function_code,
     is_perspective,
+    perspective_of,
 )
 
 # (a, b, c, d) stands for a * result + b * left + c * right >= d; there is no plane if d is -inf.
 Plane = tuple[float, float, float, float]
+ON_RESULT, ON_LEFT, ON_RIGHT, PLANE_SIDE = range(4)  # These index a, b, c and d.
 NO_PLANE = (0.0, 0.0, 0.0, -inf)
 
-FACETS = 3  # estimators for each side of a term
+# Each side of a term has up to FACETS estimators. A product has the first two, which are exact at
+# the lower and the upper corner of its box, and a maximum has one for each operand. A quotient has
+# those of a product, and a tangent to its convex underestimator.
+FACETS = 3
+FIRST_FACET, SECOND_FACET, TANGENT_FACET = range(FACETS)
 
 # An argument that takes spaced values, such as n / 3, does so only to within rounding.
 SPACING_ERROR = 1e-6
+# A perspective's tangent is taken at a ratio of at most the second size, and of at least the first
+# if the function has a pole at zero.
+SMALLEST_PERSPECTIVE_RATIO, LARGEST_PERSPECTIVE_RATIO = 1e-4, 1e4
+# This bounds the relative error of a square root, and of the product that applies the bound.
+SQRT_ERROR = 1e-15
+# The tangent to a quotient is left out if the square root of its steepest slope is beyond this.
+STEEPEST_QUOTIENT_TANGENT = 1e15
 
 
 @kernel
 def function_of(terms: Terms, t: int) -> Function:
     """The function in a term of one argument, or in a perspective."""
-    return Function(terms.kind[t] % PERSPECTIVE, terms.exponent[t])
+    return Function(function_code(terms.kind[t]), terms.exponent[t])
 
 
 @entry
 def term_value(terms: Terms, t: int, x: float, y: float) -> float:
+    """The value of a term that is not LINEAR, at left = x and right = y."""
     kind = terms.kind[t]
     if kind == PRODUCT:
-        return 0.0 if x == 0.0 or y == 0.0 else x * y  # a branch not taken may overflow
+        return 0.0 if x == 0.0 or y == 0.0 else x * y  # A branch not taken may overflow.
     if kind == QUOTIENT:
         return x / y
     if kind == MAXIMUM:
@@ -65,7 +79,7 @@ def term_value(terms: Terms, t: int, x: float, y: float) -> float:
         return 1.0 if x + SPACING_ERROR * terms.spacing[t] >= 0.0 else 0.0
     if is_perspective(kind):
         if y == 0.0:
-            return 0.0 if x == 0.0 or kind == PERSPECTIVE + LOG else inf
+            return 0.0 if x == 0.0 or kind == perspective_of(LOG) else inf
         return y * derivatives(function_of(terms, t), x / y)[0]
     return derivatives(function_of(terms, t), x)[0]
 
@@ -102,9 +116,10 @@ def _jump(spacing: float) -> Interval:
 @kernel
 def _perspective_plane(f: Function, sign: float, x: float, y: float) -> Plane:
     """A line m t + b under sign * f gives the plane m x + b y under its perspective."""
-    ratio = clip(x / y, -1e4, 1e4) if abs(x / y) >= 0.0 else 1.0
+    limit = LARGEST_PERSPECTIVE_RATIO
+    ratio = clip(x / y, -limit, limit) if abs(x / y) >= 0.0 else 1.0
     if f.code == LOG or f.exponent < 0.0:
-        ratio = max(ratio, 1e-4)
+        ratio = max(ratio, SMALLEST_PERSPECTIVE_RATIO)
     slope, intercept = estimate_function(f, sign, (-inf, inf), ratio)
     return (sign, -slope, -intercept, 0.0) if intercept > -inf else NO_PLANE
 
@@ -141,7 +156,7 @@ def narrow_term(terms: Terms, t: int, box: Box, w: Interval) -> tuple[Interval, 
         else:
             x = intersect(x, (after if w[0] > 0.0 else -inf, before if w[1] < 1.0 else inf))
         return w, x, x
-    if is_perspective(kind):  # it restates other terms, and those do the narrowing
+    if is_perspective(kind):  # It restates other terms, and those narrow the arguments.
         f = function_of(terms, t)
         sign = 1.0 * curvature(f, (-inf, inf))
         _, a, b, c = _perspective_plane(f, sign, 0.0 if terms.exponent[t] == 2.0 else x[1], y[1])
@@ -156,13 +171,14 @@ def _mccormick(sign: float, x: Interval, y: Interval, facet: int) -> tuple[float
     """(a, b, c) with sign * x * y >= a x + b y + c, from the product of two bound factors."""
     if sign < 0.0:
         y = negate(y)
-    x_corner, y_corner = (x[0], y[0]) if facet == 0 else (x[1], y[1])
+    x_corner, y_corner = (x[0], y[0]) if facet == FIRST_FACET else (x[1], y[1])
     fixed = x[0] == x[1] or y[0] == y[1]
-    if x[0] == x[1]:  # one factor is zero, so the other needs no bound
+    if x[0] == x[1]:  # One bound factor is zero, so the other needs no bound.
         y_corner = clip(0.0, y[0], y[1])
     elif y[0] == y[1]:
         x_corner = clip(0.0, x[0], x[1])
-    if facet > (0 if fixed else 1) or not (isfinite(x_corner) and isfinite(y_corner)):
+    last_facet = FIRST_FACET if fixed else SECOND_FACET
+    if facet > last_facet or not (isfinite(x_corner) and isfinite(y_corner)):
         return 0.0, 0.0, -inf
     return y_corner, sign * x_corner, multiply_down(-x_corner, y_corner)
 
@@ -173,11 +189,11 @@ def _under_fraction(x: Interval, y: Interval, at_x: float, at_y: float) -> Plane
 
     These are the tangents of Zamora and Grossmann's convex underestimator.
     """
-    slope, intercept = 0.0, math.sqrt(x[0]) * (1.0 - 1e-15)
+    slope, intercept = 0.0, math.sqrt(x[0]) * (1.0 - SQRT_ERROR)
     if x[0] < x[1]:
         slope, intercept = estimate_function(Function(POWER, 0.5), 1.0, x, at_x)
     t = (slope * at_x + intercept) / at_y
-    if not 0.0 < t < 1e15:
+    if not 0.0 < t < STEEPEST_QUOTIENT_TANGENT:
         return NO_PLANE
     return 1.0, -multiply_down(2.0 * t, slope), multiply_up(t, t), multiply_down(2.0 * t, intercept)
 
@@ -213,18 +229,20 @@ def estimate_term(
         a, b, c = _mccormick(sign, x, y, facet)
         return sign, -a, -b, c
     if kind == QUOTIENT:
-        if facet == 2 and sign > 0.0 and x[0] >= 0.0 and y[0] >= 0.0:
+        if facet == TANGENT_FACET and sign > 0.0 and x[0] >= 0.0 and y[0] >= 0.0:
             return _under_fraction(x, y, at[0], at[1])
         side = sign if y[1] <= 0.0 else -sign  # x = w * y
         a, b, c = _mccormick(side, interval_of(box, terms.result[t]), y, facet)
         return -a, side, -b, c
     if kind == MAXIMUM:
-        if sign < 0.0:
-            return _over_maximum(interval_of(box, terms.difference[t])) if facet == 0 else NO_PLANE
-        return (1.0, facet - 1.0, -1.0 * facet, 0.0) if facet < 2 else NO_PLANE
+        if sign < 0.0 and facet == FIRST_FACET:
+            return _over_maximum(interval_of(box, terms.difference[t]))
+        if sign < 0.0 or facet == TANGENT_FACET:
+            return NO_PLANE
+        return (1.0, -1.0, -0.0, 0.0) if facet == FIRST_FACET else (1.0, 0.0, -1.0, 0.0)
     if kind == FLOOR or kind == STEP:
         before, after = _jump(terms.spacing[t])
-        if facet > 0:
+        if facet != FIRST_FACET:
             return NO_PLANE
         if kind == FLOOR:
             return (

@@ -8,9 +8,19 @@ from sbb.domain.fbbt import Propagator
 from sbb.model.model import Variable
 from sbb.operators.functions_kernel import LOG, Function
 from sbb.operators.univariate_kernel import curvature
-from sbb.standard.form_kernel import FLOOR, MAXIMUM, PERSPECTIVE, PRODUCT, QUOTIENT, STEP
+from sbb.standard.form_kernel import (
+    FLOOR,
+    MAXIMUM,
+    PRODUCT,
+    QUOTIENT,
+    STEP,
+    function_code,
+    is_function,
+    is_perspective,
+    perspective_of,
+)
 from sbb.standard.standard_form import StandardForm
-from sbb.standard.terms_kernel import FACETS, estimate_term, narrow_term
+from sbb.standard.terms_kernel import FACETS, ON_RESULT, estimate_term, narrow_term
 from sbb.statistics import Statistics
 from tests.support.exact import FUNCTIONS, awkward_interval, function_value, mp, name_of, sample
 
@@ -29,7 +39,7 @@ KINDS |= {"product": Kind(PRODUCT), "quotient": Kind(QUOTIENT), "maximum": Kind(
 KINDS |= {"floor": Kind(FLOOR), "floor of quarters": Kind(FLOOR, 0.25)}
 KINDS |= {"step": Kind(STEP), "step of quarters": Kind(STEP, 0.25)}
 KINDS |= {
-    f"perspective of {name_of(f)}": Kind(PERSPECTIVE + f.code, f.exponent)
+    f"perspective of {name_of(f)}": Kind(perspective_of(f.code), f.exponent)
     for f in FUNCTIONS
     if curvature(f, LINE)
 }
@@ -44,13 +54,13 @@ def check(seed):
 def check_one_box(kind, rng):
     """Returns the number of planes that were tried."""
     x_range, y_range = awkward_interval(rng), awkward_interval(rng)
-    if kind.code >= PERSPECTIVE:
+    if is_perspective(kind.code):
         y_range = max(y_range[0], 0.0), max(y_range[1], abs(y_range[1]))
     points = _graph_points(kind, rng, x_range, y_range)
     if not points:
         return 0
     standard = StandardForm((Variable("x", *x_range, False), Variable("y", *y_range, False)))
-    right = 1 if kind.code > STEP else 0
+    right = 0 if is_function(kind.code) or kind.code in (FLOOR, STEP) else 1
     parameter = standard.column({0: 1.0, 1: -1.0}) if kind.code == MAXIMUM else kind.parameter
     result = standard.term(kind.code, 0, right, float(parameter))
     form, box, t = standard.flatten(), standard.box(), len(standard.terms) - 1
@@ -83,27 +93,27 @@ def _graph_points(kind, rng, x_range, y_range):
 
 def _value(kind, x, y):
     code, parameter = kind
-    if code >= PERSPECTIVE:
+    if is_perspective(code):
         if not y:
-            return y if not x or (code == PERSPECTIVE + LOG and x > 0) else None
-        value = function_value(Function(code - PERSPECTIVE, parameter), x / y)
+            return y if not x or (code == perspective_of(LOG) and x > 0) else None
+        value = function_value(Function(function_code(code), parameter), x / y)
         return None if value is None else y * value
-    if code < FLOOR:
+    if is_function(code):
         return function_value(Function(*kind), x)
     if code == QUOTIENT:
         return x / y if y else None
     return {PRODUCT: x * y, MAXIMUM: max(x, y), FLOOR: mp.floor(x), STEP: mp.mpf(x >= 0)}[code]
 
 
-def _range_around(rng, value, whole):
+def _range_around(rng, value, integral):
     """Each end is infinite, or some way off, or the next float."""
     ends = []
     for sign in (-1, 1):
         end = float(value)
-        if not whole or sign * (value - end) > 0:
+        if not integral or sign * (value - end) > 0:
             end = math.nextafter(end, sign * math.inf)
-        room = rng.choice([0, math.inf, math.inf, 1 if whole else 10 ** rng.uniform(-12, 2)])
-        ends.append(end + sign * room)
+        slack = rng.choice([0, math.inf, math.inf, 1 if integral else 10 ** rng.uniform(-12, 2)])
+        ends.append(end + sign * slack)
     return tuple(ends)
 
 
@@ -121,13 +131,13 @@ def _check_planes(rng, terms, t, box, points, case):
     for sign in (1.0, -1.0):
         for facet in range(FACETS):
             at = rng.choice(points)[1:]  # a tangent is at its weakest where it touches
-            plane = estimate_term(terms, t, box, sign, facet, at)
-            if plane[3] > -math.inf and all(map(math.isfinite, plane[:3])):
+            *slopes, side = plane = estimate_term(terms, t, box, sign, facet, at)
+            if side > -math.inf and all(map(math.isfinite, slopes)):
                 count += 1
                 for point in points:
-                    height = mp.fdot(plane[:3], point)
-                    error = abs(plane[0] * point[0]) * REFERENCE_ERROR
-                    assert height + error >= plane[3], f"{case}: {plane} cuts off {_shown(point)}"
+                    height = mp.fdot(slopes, point)
+                    error = abs(plane[ON_RESULT] * point[0]) * REFERENCE_ERROR
+                    assert height + error >= side, f"{case}: {plane} cuts off {_shown(point)}"
     return count
 
 

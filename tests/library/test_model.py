@@ -13,6 +13,7 @@ from sbb import functions as fn
 from sbb.inside import FlatForm
 from sbb.library.model import flatten
 from sbb.nl.reader import read_nl
+from sbb.operators import table as op
 
 X, Y = np.array([[0.2, 0.5, 0.7], [0.9, 0.4, 0.3]]), np.array([0.6, 0.1, 0.8])
 A = np.array([[1.0, -2.0], [0.0, 3.0], [4.0, 0.5]])
@@ -32,7 +33,10 @@ FORMULAS = [
     lambda x, y, f: f.concatenate([x, f.stack([y, Y, y * y])]),
     lambda x, y, f: f.stack([x, f.minimum(x, y), f.fmod(x, 0.3)], axis=-1),
 ]
-OF_ONE = "sqrt exp log log10 floor ceil sin cos tan asin acos atan sinh cosh tanh asinh atanh"
+OF_ONE = {f.name: f.ufunc for f in op.SMOOTH_FUNCTIONS if f.ufunc} | {
+    "floor": "floor",
+    "ceil": "ceil",
+}
 
 
 def values_of(formula, constant_y=False):
@@ -51,10 +55,12 @@ def test_arrays_behave_as_in_numpy(formula, constant_y):
     np.testing.assert_allclose(found, formula(X, Y, np), rtol=1e-12, strict=True)
 
 
-@pytest.mark.parametrize("name", OF_ONE.split())
+@pytest.mark.parametrize("name", OF_ONE)
 def test_functions(name):
-    for function in getattr(fn, name), getattr(np, name):
-        np.testing.assert_allclose(values_of(lambda x, y, f=function: f(x)), getattr(np, name)(X))
+    ufunc, shift = getattr(np, OF_ONE[name]), 1.0 if name == "acosh" else 0.0
+    for function in getattr(fn, name), ufunc:
+        found = values_of(lambda x, y, f=function: f(x + shift))
+        np.testing.assert_allclose(found, ufunc(X + shift))
 
 
 @pytest.mark.parametrize("points", [[0.1, 1], [0.1, 0.3, 0.6, 1], [-2, -1, 0.5, 2]])

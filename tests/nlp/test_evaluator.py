@@ -14,16 +14,17 @@ from tests.support.sketch import Sketch
 POINT = np.array([0.7, 0.4, 1.3])
 STEP = 1e-5
 
-UNARY = [op.ABS, op.SQRT, op.EXP, op.LOG, op.LOG10, op.LOGISTIC, op.SIN, op.COS, op.TAN, op.ASIN]
-UNARY += [op.ACOS, op.ATAN, op.SINH, op.COSH, op.TANH, op.ASINH, op.ATANH, op.FLOOR, op.CEIL]
+UNARY = [op.ABS, op.FLOOR, op.CEIL, *op.SMOOTH_FUNCTIONS]
 BINARY = [op.MULTIPLY, op.DIVIDE, op.POWER, op.ATAN2, op.MIN, op.MAX, op.POSITIVE_DIFFERENCE]
 
 # Each is a function of the sketch, and of two expressions worth about 0.41 and 1.79.
 OPERATIONS = {o.name: lambda m, u, v, o=o: m.apply(o, u) for o in UNARY}
+OPERATIONS |= {
+    f.name: lambda m, u, v, f=f: m.apply(f, v) for f in op.SMOOTH_FUNCTIONS if f.domain[0] >= 1
+}
 OPERATIONS |= {o.name: lambda m, u, v, o=o: m.apply(o, v, u) for o in BINARY}
 OPERATIONS |= {f"^{p}": lambda m, u, v, p=p: v**p for p in (2, 3, 0.3, 2.5, -1, -2)}
 OPERATIONS |= {
-    "acosh": lambda m, u, v: m.apply(op.ACOSH, v),
     "negative base": lambda m, u, v: (u - v) ** 3,
     "signpow": lambda m, u, v: m.apply(op.SIGNED_POWER, u - v, 1.852),
     "x log x": lambda m, u, v: v * m.apply(op.LOG, v),

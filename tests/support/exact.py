@@ -5,32 +5,27 @@ import math
 import mpmath
 
 from sbb.operators import functions_kernel as code
+from sbb.operators import table as op
 from sbb.operators.functions_kernel import Function
+from sbb.standard.kinds import FUNCTION_CODES
 
 mp = mpmath.mp.clone()
 mp.prec = 2300  # the sum of any two floats is exact
 
-_PLAIN = {
-    code.EXP: mp.exp,
-    code.LOG: mp.log,
-    code.X_LOG_X: lambda x: x * mp.log(x),
-    code.ABS: abs,
-    code.SINH: mp.sinh,
-    code.COSH: mp.cosh,
-    code.TANH: mp.tanh,
-    code.ASIN: mp.asin,
-    code.ACOS: mp.acos,
-    code.ATAN: mp.atan,
-    code.ASINH: mp.asinh,
-    code.ACOSH: mp.acosh,
-    code.ATANH: mp.atanh,
-    code.LOGISTIC: lambda x: 1 / (1 + mp.exp(-x)),
-    code.TAN: mp.tan,
-    code.SIN: mp.sin,
-    code.COS: mp.cos,
-}
+# A smooth function's reference is mpmath's function of the same name, unless it is listed here.
+_NOT_IN_MPMATH = {"logistic": lambda x: 1 / (1 + mp.exp(-x))}
+
+
+def reference(function):
+    return _NOT_IN_MPMATH.get(function.name) or getattr(mp, function.name)
+
+
+_PLAIN = {FUNCTION_CODES[f]: reference(f) for f in op.CORE_FUNCTIONS}
+_PLAIN |= {code.X_LOG_X: lambda x: x * mp.log(x), code.ABS: abs}
+_NAMES = {kind: f.name for f, kind in FUNCTION_CODES.items()}
+_NAMES |= {getattr(code, name): name.lower() for name in "POWER SIGNED_POWER X_LOG_X ABS".split()}
 EXPONENTS = [2, 3, 4, 5, 9, 40, 0.5, 0.1, 1 / 3, 0.999, 1.001, 1.5, 2.5, -0.5, -1, -1.7, -2, -3]
-FUNCTIONS = [Function(plain, 0.0) for plain in _PLAIN]
+FUNCTIONS = [Function(plain, 0.0) for plain in sorted(_PLAIN)]
 FUNCTIONS += [Function(code.POWER, float(p)) for p in EXPONENTS]
 FUNCTIONS += [Function(code.SIGNED_POWER, p) for p in (0.3, 0.5, 1.0, 1.852, 2.0, 3.0)]
 
@@ -38,7 +33,7 @@ _LANDMARKS = [0.0, 0.0, 1.0, 1.0, 2.0, 0.5, 1 / math.e, math.pi / 2, math.pi, 1.
 
 
 def name_of(f):
-    name = next(k for k, v in vars(code).items() if type(v) is int and v == f.code).lower()
+    name = _NAMES[f.code]
     return f"{name} {f.exponent:.4g}" if f.exponent else name
 
 

@@ -3,13 +3,10 @@
 from sbb.operators import functions_kernel as functions
 from sbb.operators import table as op
 from sbb.standard import form_kernel as form
-from sbb.standard.standardize import FUNCTIONS
+from sbb.standard.kinds import OF_ONE, OF_TWO, WITH_EXPONENT
 from tests.support.oracle import apply, exact
 
-UNARY = {code: operator for operator, code in FUNCTIONS.items()}
-UNARY |= {functions.ABS: op.ABS, form.FLOOR: op.FLOOR}
-BINARY = {form.PRODUCT: op.MULTIPLY, form.QUOTIENT: op.DIVIDE, form.MAXIMUM: op.MAX}
-POWERS = {functions.POWER: op.POWER, functions.SIGNED_POWER: op.SIGNED_POWER}
+UNARY = OF_ONE | {form.FLOOR: op.FLOOR}
 
 
 class ExactLifter:
@@ -39,15 +36,15 @@ class ExactLifter:
 
 
 def _value(kind, left, right, parameter):
-    if kind >= form.PERSPECTIVE:
+    if form.is_perspective(kind):
         if not right:
             return 0
         ratio = apply(op.DIVIDE, (left, right))
-        return apply(op.MULTIPLY, (right, _value(kind - form.PERSPECTIVE, ratio, 0, parameter)))
+        return apply(op.MULTIPLY, (right, _value(form.function_code(kind), ratio, 0, parameter)))
     if kind == form.STEP:
         return apply(op.GREATER_EQUAL, (left, 0))
     if kind == functions.X_LOG_X:
         return left and apply(op.MULTIPLY, (left, apply(op.LOG, (left,))))
-    if kind in POWERS:
-        return apply(POWERS[kind], (left, exact(parameter)))
-    return apply(BINARY[kind], (left, right)) if kind in BINARY else apply(UNARY[kind], (left,))
+    if kind in WITH_EXPONENT:
+        return apply(WITH_EXPONENT[kind], (left, exact(parameter)))
+    return apply(OF_TWO[kind], (left, right)) if kind in OF_TWO else apply(UNARY[kind], (left,))
