@@ -5,8 +5,8 @@ from typing import Any
 
 import numpy as np
 
+from sbb.library.errors import ModelError
 from sbb.library.expressions import (
-    ArrayStep,
     Expression,
     Operand,
     Operation,
@@ -15,7 +15,8 @@ from sbb.library.expressions import (
     as_expression,
     common_store,
 )
-from sbb.library.store import ModelError, checked
+from sbb.library.records import ArrayStep
+from sbb.library.store import checked
 from sbb.operators import table as op
 
 __all__ = [

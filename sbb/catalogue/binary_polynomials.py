@@ -16,7 +16,8 @@ from sbb.reformulate.reformulation import Reformulation
 Monomial = frozenset[int]  # of variables
 Polynomial = dict[Monomial, float]
 
-MOST_MULTIPLICATIONS = 2_000_000  # of one term by another, in expanding a whole model
+# In expanding a model, one term is multiplied by another at most this often.
+MOST_MULTIPLICATIONS = 2_000_000
 
 
 @on_core
@@ -74,7 +75,7 @@ def compact_linearisation(model: Model) -> Reformulation:
 
     _linearise(draft, product)
     done = set()
-    for row, j in wanted:  # which grows on the way
+    for row, j in wanted:  # The list grows on the way.
         if (row, j) not in done:
             done.add((row, j))
             terms = [(1.0, product(frozenset((i, j)))) for i in assignments[row]]

@@ -13,7 +13,7 @@ from sbb.standard.standardize import standardize
 from sbb.statistics import Statistics
 
 # As a coefficient of a binary, a larger bound defeats the tolerances of any solver.
-LARGEST_BOUND = 1e9
+LARGEST_BIG_M = 1e9
 
 
 def proven_ranges(model: Model, nodes: Iterable[ExprId]) -> dict[ExprId, Range]:
@@ -33,17 +33,17 @@ def proven_ranges(model: Model, nodes: Iterable[ExprId]) -> dict[ExprId, Range]:
         columns[node] = index
     probe = dataclasses.replace(model, variables=tuple(variables), constraints=tuple(rows))
     standard = standardize(to_core(probe).model)
-    propagate_bounds(standard, Statistics())  # an infeasible model keeps the bounds that it has
+    propagate_bounds(standard, Statistics())  # An infeasible model keeps the bounds that it has.
     return {node: Range(standard.lower[j], standard.upper[j]) for node, j in columns.items()}
 
 
 def big_m(model: Model, node: ExprId, bound: float) -> float:
     """A proven bound on the node, if it is fit to be a coefficient."""
-    if abs(bound) <= LARGEST_BOUND:
+    if abs(bound) <= LARGEST_BIG_M:
         return bound
     names = listed(model, model.graph.variables([node]))
     subject = names if model.graph.index(node) is not None else f"an expression in {names}"
     side = "upper" if bound > 0 else "lower"
     raise NotApplicable(
-        f"{subject} has no proven {side} bound within {LARGEST_BOUND:g}, and sbb invents none"
+        f"{subject} has no proven {side} bound within {LARGEST_BIG_M:g}, and sbb invents none"
     )

@@ -10,7 +10,7 @@ import numpy as np
 from sbb.arrays import Floats
 from sbb.model.evaluate import apply
 from sbb.model.graph import ExprId
-from sbb.model.model import Model, Variable
+from sbb.model.model import Model, Objective, Variable
 from sbb.model.point_values import PointValues
 from sbb.operators import table as op
 from sbb.reformulate.builder import Builder
@@ -52,7 +52,7 @@ class Draft(Builder):
 
     def __init__(self, model: Model) -> None:
         super().__init__(model.graph, list(model.variables), Folding(model))
-        self.model, self.objective = model, model.objective
+        self.model, self._objective = model, model.objective
         self._dropped_rows: set[int] = set()
         self._removed: set[int] = set()
         self._replacements: dict[ExprId, ExprId] = {}
@@ -73,6 +73,9 @@ class Draft(Builder):
         for weight, node in terms:
             weights[node] = weights.get(node, 0.0) + weight
         return self.graph.sum(weights, constant)
+
+    def set_objective(self, objective: Objective) -> None:
+        self._objective = objective
 
     def drop_row(self, row: int) -> None:
         self._dropped_rows.add(row)
@@ -104,7 +107,7 @@ class Draft(Builder):
         given = self.model
         rows = [row for k, row in enumerate(given.constraints) if k not in self._dropped_rows]
         rows += self._rows
-        roots = [self.objective.body, *(row.body for row in rows)]
+        roots = [self._objective.body, *(row.body for row in rows)]
         roots += [item.body for item in given.logical_constraints]
         images = self._substituted(roots)
         kept = [index for index in range(len(self.variables)) if index not in self._removed]
@@ -121,7 +124,7 @@ class Draft(Builder):
                 )
                 for row in rows
             ),
-            self.objective._replace(body=new[self.objective.body]),
+            self._objective._replace(body=new[self._objective.body]),
             tuple(item._replace(body=new[item.body]) for item in given.logical_constraints),
             tuple(
                 item._replace(members=tuple(position[index] for index in item.members))
@@ -137,11 +140,11 @@ class Draft(Builder):
     def _back(self, point: Floats, kept: list[int]) -> Floats:
         scattered = np.zeros(len(self.variables))
         scattered[kept] = point
-        whole = scattered.tolist()
-        values = PointValues(self.graph, whole)
+        full = scattered.tolist()
+        values = PointValues(self.graph, full)
         for index, value in reversed(self._restored):
-            whole[index] = values[value]
-        return np.array(whole[: len(self.model.variables)])
+            full[index] = values[value]
+        return np.array(full[: len(self.model.variables)])
 
     def _substituted(self, roots: list[ExprId]) -> dict[ExprId, ExprId]:
         images: dict[ExprId, ExprId] = {}

@@ -7,7 +7,7 @@ from sbb.model.graph import ExprId, Graph
 from sbb.model.model import Model
 from sbb.operators import table as op
 
-Factors = dict[ExprId, float]  # exponents, which are positive whole numbers
+Factors = dict[ExprId, float]  # exponents, which are positive integers
 
 
 def products(

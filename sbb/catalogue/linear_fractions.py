@@ -37,7 +37,8 @@ def linear_fractions(model: Model) -> Reformulation:
             draft.replace(node, draft.sum((1 / scale, change.scaled(numerator))))
         for number in rows:
             draft.drop_row(number)
-            change.add_rows(*model.constraints[number][:4])
+            row = model.constraints[number]
+            change.add_rows(row.name, row.body, row.lower, row.upper)
     if len(refusals) == len(uses.fractions):
         raise refusals[0]
     return draft.result()

@@ -14,9 +14,9 @@ from sbb.model.model import Constraint, Model
 from sbb.operators import table as op
 from sbb.reformulate.reformulation import Reformulation
 
-MOST_NEW_ROWS = 10_000  # for one variable; their number can square with each
+MOST_NEW_ROWS = 10_000  # This is for one variable, as the number can square with each.
 
-Sum = dict[ExprId, Fraction]  # the constant is the coefficient of the node 1
+Sum = dict[ExprId, Fraction]  # The constant is the coefficient of the node 1.
 
 
 class Condition(NamedTuple):
@@ -33,17 +33,17 @@ def project(model: Model, variables: Sequence[int]) -> Reformulation:
     draft, graph = Draft(model), model.graph
     _check(model, variables)
     leaving = {graph.variable(index) for index in variables}
-    rows = [
-        Constraint(model.variables[index].name, graph.variable(index), *model.variables[index][1:3])
-        for index in variables
-    ]
+    rows = []
+    for index in variables:
+        name, lower, upper, *_ = model.variables[index]
+        rows.append(Constraint(name, graph.variable(index), lower, upper))
     for number, row in enumerate(model.constraints):
         nodes = graph.linear_form(row.body)[0]
         if not leaving.isdisjoint(nodes):
             draft.drop_row(number)
             rows.append(row)
             for node in nodes:
-                if graph.partial[node]:  # it must be defined even if its row vanishes
+                if graph.partial[node]:  # It must be defined even if its row vanishes.
                     draft.add_row(f"{row.name}.domain", node)
     conditions = [condition for row in rows for condition in _conditions(draft, row)]
     objective = _exact(draft, model.objective.body)
@@ -53,7 +53,7 @@ def project(model: Model, variables: Sequence[int]) -> Reformulation:
         side = _rounded(-terms.pop(draft.algebra.one, Fraction(0)))
         if terms or side < 0 or (equation and side):
             draft.add_row(name, _node(draft, terms), side if equation else -math.inf, side)
-    draft.objective = model.objective._replace(body=_node(draft, objective))
+    draft.set_objective(model.objective._replace(body=_node(draft, objective)))
     return draft.result()
 
 

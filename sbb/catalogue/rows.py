@@ -14,7 +14,9 @@ def objective_direction(model: Model) -> Reformulation:
     """min f = -max -f: the same points are optimal, and the value changes its sign."""
     draft = Draft(model)
     _, body, maximize = model.objective
-    draft.objective = model.objective._replace(body=draft.sum((-1.0, body)), maximize=not maximize)
+    draft.set_objective(
+        model.objective._replace(body=draft.sum((-1.0, body)), maximize=not maximize)
+    )
     return draft.result()
 
 
@@ -65,7 +67,7 @@ def feasibility_to_optimisation(model: Model) -> Reformulation:
     draft.add_variable(Variable("_violation", 0.0), graph.apply(op.MAX, *excesses))
     penalty = -1.0 if objective.maximize else 1.0
     body = draft.sum((1.0, objective.body), (penalty, violation))
-    draft.objective = objective._replace(body=body)
+    draft.set_objective(objective._replace(body=body))
     return draft.result()
 
 
@@ -93,7 +95,7 @@ def lagrangian(model: Model, multipliers: Mapping[int, float]) -> Reformulation:
         terms.append((sense * multiplier, row.body))
         constants.append(-sense * multiplier * side)
     body = draft.sum(*terms, constant=math.fsum(constants))
-    draft.objective = model.objective._replace(body=body)
+    draft.set_objective(model.objective._replace(body=body))
     return draft.result()
 
 

@@ -17,7 +17,7 @@ from sbb.operators import functions_kernel as functions
 from sbb.operators import table as op
 from sbb.reformulate.core import to_core
 from sbb.reformulate.reformulation import Reformulation
-from sbb.standard.form_kernel import FLOOR, LINEAR, OVER, STEP, UNDER
+from sbb.standard.form_kernel import FLOOR, LINEAR, OBJECTIVE, OVER, STEP, UNDER
 from sbb.standard.kinds import OF_ONE, OF_TWO, WITH_EXPONENT
 from sbb.standard.sides import with_sides
 from sbb.standard.standard_form import Role, StandardForm, Term, flatten_rows
@@ -25,7 +25,8 @@ from sbb.standard.standardize import standardize
 from sbb.standard.terms_kernel import FACETS, estimate_term
 from sbb.statistics import Statistics
 
-LARGEST = 1e15  # in a cut; HiGHS refuses larger coefficients, and SCIP those from 1e20 on
+# A cut with a larger number is left out: HiGHS refuses it, and SCIP does so from 1e20 on.
+LARGEST_WRITTEN_COEFFICIENT = 1e15
 
 
 @on_core
@@ -87,7 +88,7 @@ def _outer_approximation(model: Model, points: Iterable[Floats]) -> Reformulatio
             for side, sign in (UNDER, 1.0), (OVER, -1.0):
                 for facet in range(FACETS if form.relaxed[t] & side else 0):
                     *slopes, least = plane = estimate_term(form.terms, t, box, sign, facet, at)
-                    if all(abs(number) < LARGEST for number in plane):
+                    if all(abs(number) < LARGEST_WRITTEN_COEFFICIENT for number in plane):
                         entries = zip((term.result, term.left, term.right), slopes, strict=True)
                         cuts[columns.sum(entries), least] = None
     rows = [Constraint(f"_cut[{count}]", *cut) for count, cut in enumerate(cuts, 1)]
@@ -145,7 +146,9 @@ class _Columns:
             for column in range(one + 1, len(standard.lower))
         ]
         sign = -1.0 if objective.maximize else 1.0
-        body = self.sum((column, sign * cost) for column, cost in standard.rows[0].linear.items())
+        body = self.sum(
+            (column, sign * cost) for column, cost in standard.rows[OBJECTIVE].linear.items()
+        )
         lift = Lifter(standard, flatten_rows(standard.rows))
         return Reformulation(
             Model(self._graph, tuple(variables), tuple(rows), objective._replace(body=body)),

@@ -5,12 +5,12 @@ from collections.abc import Callable, Iterator, Mapping, Sequence
 
 from sbb.catalogue.bounds import big_m, proven_ranges
 from sbb.catalogue.draft import Draft, NotApplicable
+from sbb.model.integrality import integral_sides
 from sbb.model.model import Model, Variable
-from sbb.model.whole import whole_sides
 from sbb.operators import table as op
 from sbb.reformulate.reformulation import Reformulation
 
-MOST_ASSIGNMENTS = 10_000  # binaries for one integer
+MOST_ASSIGNMENTS = 10_000  # One integer becomes at most this many binaries.
 
 
 def lift(model: Model, variables: Sequence[Variable]) -> Reformulation:
@@ -108,12 +108,12 @@ def _general_integers(model: Model, named: Sequence[int]) -> Iterator[tuple[int,
 
 def _domain(variable: Variable) -> tuple[str, float, float]:
     name, lower, upper, integer, *_ = variable
-    return name, *(whole_sides(lower, upper) if integer else (lower, upper))
+    return name, *(integral_sides(lower, upper) if integer else (lower, upper))
 
 
 def _drop_integrality(draft: Draft, index: int) -> None:
     name, lower, upper = _domain(draft.variables[index])
-    draft.variables[index] = Variable(name, lower, upper, start=draft.variables[index].start)
+    draft.replace_variable(index, Variable(name, lower, upper, start=draft.variables[index].start))
 
 
 def _chosen(

@@ -8,8 +8,8 @@ from numpy.typing import ArrayLike
 from sbb.arrays import Floats, floats
 from sbb.inside.sparse import Sparse, sparse, vector
 from sbb.library.components import Variables
+from sbb.library.errors import ModelError
 from sbb.library.model import Model, flatten
-from sbb.library.store import ModelError
 from sbb.model.derivatives import Derivatives
 from sbb.model.evaluate import evaluate
 from sbb.model.graph import ExprId

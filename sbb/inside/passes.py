@@ -11,9 +11,9 @@ from sbb.catalogue import passes as catalogue
 from sbb.catalogue.draft import NotApplicable
 from sbb.inside.sparse import vector
 from sbb.jit.loader import load_kernels
+from sbb.library.errors import ModelError
 from sbb.library.model import Model, flatten, unflatten
 from sbb.library.solving import LOGGER
-from sbb.library.store import ModelError
 
 PASSES = MappingProxyType(
     {name: f"{entry.kind}: {entry.summary}" for name, entry in catalogue.PASSES.items()}

@@ -7,7 +7,8 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from sbb.arrays import Floats, Ints, floats, ints
-from sbb.library.store import ModelError, numbers
+from sbb.library.errors import ModelError
+from sbb.library.store import numbers
 
 
 class Sparse(NamedTuple):

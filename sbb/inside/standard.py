@@ -10,9 +10,10 @@ from sbb.arrays import Floats, flags, floats, ints
 from sbb.domain.fbbt import Propagator
 from sbb.inside.sparse import sparse, vector
 from sbb.jit.loader import load_kernels
+from sbb.library.errors import ModelError
 from sbb.library.model import Model, flatten
 from sbb.library.solving import LOGGER
-from sbb.library.store import ModelError, checked
+from sbb.library.store import checked
 from sbb.limits import Limits
 from sbb.lp import relaxation as lp
 from sbb.nlp.evaluator import Lifter

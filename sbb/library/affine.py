@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from sbb.arrays import Floats
-from sbb.library.store import Positions
+from sbb.library.labels import Positions
 from sbb.model.graph import ExprId, Graph
 
 

@@ -9,10 +9,11 @@ from numpy.typing import ArrayLike
 from sbb.answers.audit import Audit, audit
 from sbb.arrays import Floats
 from sbb.library.components import Values
+from sbb.library.errors import ModelError
 from sbb.library.labels import in_order
 from sbb.library.model import Model, flatten
 from sbb.library.result import Result
-from sbb.library.store import ModelError, numbers
+from sbb.library.store import numbers
 from sbb.nl.files import FilePath
 from sbb.nl.sol import read_point
 from sbb.options import Options, parse_value

@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+import bisect
+import math
 from collections.abc import Mapping
 from types import MappingProxyType
 from typing import Any, Self
@@ -9,10 +11,14 @@ from typing import Any, Self
 import numpy as np
 from numpy.typing import ArrayLike
 
-from sbb.library import display
-from sbb.library.expressions import ArrayStep, Expression
-from sbb.library.labels import Labelled, Labels, by_label, in_order
-from sbb.library.store import Positions, Store, Table, checked
+from sbb.library.display import LINES_SHOWN, AsWritten, listing, number_text
+from sbb.library.expressions import Expression
+from sbb.library.labels import Labelled, Labels, Positions, by_label, in_order
+from sbb.library.records import ArrayStep
+from sbb.library.rows import CONNECTIVES
+from sbb.library.store import Store, Table, checked
+from sbb.model.model import Constraint
+from sbb.model.printing import SUM, row_line, variable_line
 
 Values = ArrayLike | Mapping[Any, Any]
 Bodies = dict[int, tuple[str, Expression]]  # each array of rows, by the position of its first row
@@ -63,6 +69,9 @@ class View(Labelled):
     def _view(self, entries: Positions, labels: Labels | None) -> Self:
         return type(self)(self._store, entries, labels)  # type: ignore[call-arg]
 
+    def _first_shown(self) -> Self:
+        return self._view(self._data.flat[:LINES_SHOWN], None)
+
     def _at(self, positions: Positions, labels: Labels | None = None) -> Self:
         return self._view(np.asarray(self._data[positions]), labels)
 
@@ -97,7 +106,11 @@ class Variables(View, Expression):
         self._table = store.variables
 
     def __str__(self) -> str:
-        return display.variable_listing(self) if self.shape else repr(self)
+        if not self.shape:
+            return repr(self)
+        x = self._first_shown()
+        lines = map(variable_line, x.names, x.lower, x.upper, x.integer.tolist())
+        return listing(list(lines), self.size, "variables")
 
     @property
     def index(self) -> Any:
@@ -123,7 +136,9 @@ class Constants(View, Expression):
         self._table = store.constants
 
     def __str__(self) -> str:
-        return display.constant_listing(self)
+        first = self._first_shown()
+        pairs = zip(first.names, first.value, strict=True)
+        return listing([f"{name} = {number_text(k)}" for name, k in pairs], self.size, "constants")
 
 
 class Constraints(View):
@@ -144,4 +159,21 @@ class Constraints(View):
         return super().__repr__() if self.shape else str(self)
 
     def __str__(self) -> str:
-        return display.row_listing(self)
+        table, firsts = self._table, list(self._bodies)
+        shown, elements = self._first_shown()._data.tolist(), []
+        for position in shown:
+            first = firsts[bisect.bisect(firsts, position) - 1]
+            elements.append(self._bodies[first][1]._take(np.array(position - first)))
+        lowering = AsWritten(self._store)
+        roots = [root for (root,) in lowering.each(elements)]
+        texts, lines = lowering.texts(roots), []
+        for position, root in zip(shown, roots, strict=True):
+            sides = table["lower"][position], table["upper"][position]
+            partner = int(table["complements"][position])
+            row = Constraint(table.names[position], root, *sides, None if partner < 0 else partner)
+            if lowering.graph.operator[root] in CONNECTIVES and sides == (1, math.inf):
+                line = f"{row.name}: {texts.unabridged(root)}"
+            else:
+                line = row_line(row, texts.of(root, SUM), texts.names)
+            lines.append(line if table["active"][position] else f"{line} (removed)")
+        return listing(lines, self._data.size, "constraints")

@@ -9,31 +9,29 @@ from __future__ import annotations
 import functools
 import math
 from collections.abc import Callable, Mapping, Sequence
-from enum import Enum, auto
 from typing import Any, TypeAlias
 
 import numpy as np
 from numpy.lib.array_utils import normalize_axis_tuple
 from numpy.typing import ArrayLike
 
-from sbb.library.labels import Label, Labelled, Labels, checked_labels, has_keys, in_order
-from sbb.library.store import ModelError, Positions, Shape, Store, numbers
+from sbb.library.display import expression_listing, expression_summary
+from sbb.library.errors import ModelError
+from sbb.library.labels import (
+    Label,
+    Labels,
+    Positions,
+    Shape,
+    checked_labels,
+    has_keys,
+    in_order,
+)
+from sbb.library.records import ArrayRecord, ArrayStep
+from sbb.library.store import Store, numbers
 from sbb.operators import table as op
 from sbb.operators.table import Operator
 
 Operand: TypeAlias = "Expression | ArrayLike | Mapping[Any, Any]"
-
-
-class ArrayStep(Enum):
-    """What an array does, if it does not apply an operator of the graph to each element."""
-
-    NUMBERS = auto()  # the data are its values
-    VARIABLES = auto()  # the data are positions in the store
-    CONSTANTS = auto()  # likewise
-    NODES = auto()  # the data are nodes of the store's graph
-    TAKE = auto()  # the data are positions among the elements of all operands
-    TOTAL = auto()  # the data tell, for each element of the operand, which sum it goes to
-    ADD = auto()
 
 
 def _method(action: Operator | ArrayStep, reflected: bool = False) -> Callable[..., Expression]:
@@ -43,37 +41,15 @@ def _method(action: Operator | ArrayStep, reflected: bool = False) -> Callable[.
     return method
 
 
-class Expression(Labelled):
+class Expression(ArrayRecord):
     """An array of expressions in the variables and constants of one model."""
 
-    def __init__(
-        self,
-        store: Store | None,
-        shape: Shape,
-        action: Operator | ArrayStep,
-        operands: tuple[Expression, ...] = (),
-        data: Any = (),
-        labels: Labels | None = None,
-    ) -> None:
-        self._store, self.shape, self._labels = store, shape, labels
-        self._action, self._operands, self._data = action, operands, data
-
-    @property
-    def ndim(self) -> int:
-        return len(self.shape)
-
-    @property
-    def size(self) -> int:
-        return math.prod(self.shape)
+    _operands: tuple[Expression, ...]
 
     def __repr__(self) -> str:
-        from sbb.library.display import expression_summary
-
         return expression_summary(self)
 
     def __str__(self) -> str:
-        from sbb.library.display import expression_listing
-
         return expression_listing(self)
 
     def __hash__(self) -> int:
@@ -129,7 +105,7 @@ class Expression(Labelled):
         out: None = None,
     ) -> Expression:
         """As in NumPy. With labels, `sum("a", "*")` adds the elements that fit the pattern."""
-        if out is not None:  # numpy.sum passes it
+        if out is not None:  # numpy.sum passes this argument.
             raise TypeError("a sum of expressions cannot be stored in an array")
         if pattern and axis is not None:
             raise TypeError("a sum takes a pattern or an axis, not both")

@@ -11,8 +11,8 @@ from typing import Any
 
 import numpy as np
 
-from sbb.library.labels import Label, Labelled, Labels, checked_labels, label_of, parts_of
-from sbb.library.store import ModelError, Shape
+from sbb.library.errors import ModelError
+from sbb.library.labels import Label, Labelled, Labels, Shape, checked_labels, label_of, parts_of
 
 MOST_ELEMENTS = 10**9
 

@@ -10,7 +10,7 @@ import numpy as np
 
 from sbb.arrays import Floats
 from sbb.library.affine import Affine
-from sbb.library.store import Positions
+from sbb.library.labels import Positions
 from sbb.operators.rounding import is_exact_product, is_exact_quotient, is_exact_sum
 
 

@@ -9,9 +9,12 @@ from typing import Any
 
 import numpy as np
 from numpy.lib.array_utils import normalize_axis_tuple
+from numpy.typing import NDArray
 
-from sbb.library.store import ModelError, Positions, Shape
+from sbb.library.errors import ModelError
 
+Shape = tuple[int, ...]
+Positions = NDArray[np.intp]
 Label = Any  # a hashable value, or a flat tuple of two or more, which are its parts
 
 ANY = slice(None)

@@ -8,15 +8,18 @@ import numpy as np
 from sbb.arrays import Floats
 from sbb.library import inexact
 from sbb.library.affine import Affine
-from sbb.library.expressions import ArrayStep, Expression
-from sbb.library.store import ModelError, Positions, Shape, Store
+from sbb.library.errors import ModelError
+from sbb.library.labels import Positions, Shape
+from sbb.library.records import ArrayRecord, ArrayStep
+from sbb.library.store import Store
 from sbb.model.evaluate import apply
 from sbb.model.graph import ExprId
 from sbb.model.model import Model
 from sbb.operators import table as op
 from sbb.operators.table import Operator
 
-Steps = list[tuple[Expression, list[Expression]]]  # arrays, each with its operands and after them
+# Each array comes with its operands, and after them.
+Steps = list[tuple[ArrayRecord, list[ArrayRecord]]]
 
 
 class Lowering:
@@ -41,18 +44,18 @@ class Lowering:
 
         return Folding(model).must_be_exact
 
-    def nodes(self, root: Expression) -> list[ExprId]:
+    def nodes(self, root: ArrayRecord) -> list[ExprId]:
         """A node for each element, in row-major order."""
         return next(self.each([root]))
 
-    def each(self, roots: Sequence[Expression]) -> Iterator[list[ExprId]]:
+    def each(self, roots: Sequence[ArrayRecord]) -> Iterator[list[ExprId]]:
         """The nodes of each root in turn. What several roots share is lowered once."""
         plan = _operands_first(roots)
         uses = Counter(id(k) for steps in plan for _, operands in steps for k in operands)
         uses.update(map(id, roots))
         done: dict[int, Affine] = {}
 
-        def used(array: Expression) -> Affine:
+        def used(array: ArrayRecord) -> Affine:
             uses[id(array)] -= 1
             return done[id(array)] if uses[id(array)] else done.pop(id(array))
 
@@ -67,7 +70,7 @@ class Lowering:
             raise ModelError("a number in it is infinite or undefined")
         return part.nodes(self.graph)
 
-    def _lower(self, array: Expression, operands: list[tuple[Affine, Shape]]) -> Affine:
+    def _lower(self, array: ArrayRecord, operands: list[tuple[Affine, Shape]]) -> Affine:
         action, data = array._action, array._data
         match action:
             case ArrayStep.NUMBERS:
@@ -149,7 +152,7 @@ def _broadcast(part: Affine, shape: Shape, target: Shape) -> Affine:
     return part.take(np.broadcast_to(positions, target).ravel())
 
 
-def _operands_first(roots: Sequence[Expression]) -> list[Steps]:
+def _operands_first(roots: Sequence[ArrayRecord]) -> list[Steps]:
     """For each root, the arrays that it needs and that no earlier root does."""
     uses = Counter(map(id, roots))
     for array in (found := list({id(root): root for root in roots}.values())):
@@ -161,7 +164,7 @@ def _operands_first(roots: Sequence[Expression]) -> list[Steps]:
     seen = set()
     for root in roots:
         plan.append([])
-        pending: list[tuple[Expression, list[Expression] | None]] = [(root, None)]
+        pending: list[tuple[ArrayRecord, list[ArrayRecord] | None]] = [(root, None)]
         while pending:
             array, operands = pending.pop()
             if operands is not None:
@@ -175,7 +178,7 @@ def _operands_first(roots: Sequence[Expression]) -> list[Steps]:
     return plan
 
 
-def _summands(total: Expression, uses: Counter[int]) -> list[Expression]:
+def _summands(total: ArrayRecord, uses: Counter[int]) -> list[ArrayRecord]:
     """The terms of a + b + c + ..., to be added at once: one by one would take quadratic time."""
     terms, pending = [], list(reversed(total._operands))
     while pending:

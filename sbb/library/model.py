@@ -9,10 +9,10 @@ from typing import Any, SupportsIndex, TypeVar
 import numpy as np
 from numpy.typing import ArrayLike
 
-from sbb.library import display
 from sbb.library.components import Bodies, Constants, Constraints, Values, Variables
+from sbb.library.display import LINES_SHOWN, first_elements, listing
+from sbb.library.errors import ModelError
 from sbb.library.expressions import (
-    ArrayStep,
     Expression,
     Operand,
     Operation,
@@ -20,13 +20,15 @@ from sbb.library.expressions import (
     as_expression,
 )
 from sbb.library.index_sets import shape_and_labels
-from sbb.library.labels import Labels, checked_labels, in_order
+from sbb.library.labels import Labels, Positions, checked_labels, in_order
 from sbb.library.lowering import Lowering
+from sbb.library.records import ArrayStep
 from sbb.library.result import Result
 from sbb.library.rows import Conditions, body_of, rows_of
 from sbb.library.run import objective_choice, read_file
-from sbb.library.store import ModelError, Positions, Store, checked
+from sbb.library.store import Store, checked
 from sbb.model import model as flat
+from sbb.model.printing import ShortTexts
 from sbb.nl.files import FilePath
 from sbb.nl.reader import collector_paused
 from sbb.nl.writer import write_nl
@@ -44,14 +46,33 @@ class Model:
         self._objective, self._objective_name, self._maximize = as_expression(0), "objective", False
         self._logical_constraints: tuple[flat.LogicalConstraint, ...] = ()
         self._ordered_sets: tuple[flat.OrderedSet, ...] = ()
-        self._objective_choice: ObjectiveChoice | None = None  # while the objective is a file's
+        # This says which of a file's objectives the model has, until another is set.
+        self._objective_choice: ObjectiveChoice | None = None
 
     def __repr__(self) -> str:
         variables, rows = len(self._store.variables), len(self._store.active_rows())
         return f"<sbb.Model of {variables} variables and {rows} constraints>"
 
     def __str__(self) -> str:
-        return display.model_listing(self)
+        """The model in the notation of `sbb inspect`, cut short if it is large."""
+        variables, rows, names = self.variables, self.constraints, self._store.variables.names
+        blocks = [str(variables)] if len(variables) else []
+        (goal,) = first_elements(self._objective, 1)
+        blocks.append(f"{self.sense} {self._objective_name}: {goal}")
+        if len(rows):
+            blocks.append(str(rows))
+        if logical := self._logical_constraints[:LINES_SHOWN]:
+            texts = ShortTexts(self._store.graph, names, [body for _, body in logical])
+            lines = [f"{name}: {texts.unabridged(body)}" for name, body in logical]
+            blocks.append(listing(lines, len(self._logical_constraints), "logical constraints"))
+        if self._ordered_sets:
+            lines = []
+            for width, members in self._ordered_sets[:LINES_SHOWN]:
+                listed = [names[index] for index in members[:LINES_SHOWN]]
+                listed += ["..."] * (len(members) > len(listed))
+                lines.append(f"SOS{width}: {', '.join(listed)}")
+            blocks.append(listing(lines, len(self._ordered_sets), "ordered sets"))
+        return "\n".join(blocks)
 
     def add_variables(
         self,
@@ -143,9 +164,7 @@ class Model:
             constraints = self.constraint(constraints)
         if not isinstance(constraints, Constraints):
             raise TypeError(f"expected constraints or a name, not {type(constraints).__name__}")
-        positions, rows = self._own(constraints)._data.ravel(), self._store.rows
-        rows["active"][positions] = 0
-        rows.release_names(positions.tolist())
+        self._store.remove_rows(self._own(constraints)._data.ravel())
 
     def minimize(self, objective: Operand, name: str = "objective") -> None:
         self._set_objective(objective, name, maximize=False)
@@ -185,6 +204,19 @@ class Model:
         """Make an earlier result's point the start values. Variables added since keep theirs."""
         point = self._own(result)._point()
         self.variables[: len(point)].start = point
+
+    def _load(self, source: flat.Model, store: Store, choice: ObjectiveChoice | None) -> None:
+        """Become the flat model, whose variables and sides are in the store already."""
+        self._store, goal = store, source.objective
+        if source.constraints:
+            nodes = np.array([row.body for row in source.constraints], np.intp)
+            bodies = Operation(store, nodes.shape, ArrayStep.NODES, data=nodes)
+            self._bodies[0] = "constraints", bodies
+        objective = Operation(store, (), ArrayStep.NODES, data=np.array(goal.body))
+        self._set_objective(objective, goal.name, goal.maximize)
+        self._objective_choice = choice
+        self._logical_constraints = source.logical_constraints
+        self._ordered_sets = source.ordered_sets
 
     def _set_objective(self, objective: Operand, name: str, maximize: bool) -> None:
         body = self._own(as_expression(objective))
@@ -249,7 +281,7 @@ def flatten(model: Model, *, always_fold: bool = False) -> flat.Model:
         flattened = _flattened(model, lowering)
         if always_fold:
             return flattened
-        store.is_exact = lowering.is_too_coarse_for(flattened)
+        store.note_flattening(is_exact=lowering.is_too_coarse_for(flattened))
         if store.is_exact:
             return _flattened(model, Lowering(store, store.constants["value"], is_exact=True))
         return flattened
@@ -296,11 +328,9 @@ def _flat_rows(rows: Constraints, bodies: np.ndarray) -> tuple[flat.Constraint, 
     return tuple(map(flat.Constraint, rows.names, bodies[rows._data].tolist(), *sides, complements))
 
 
-def unflatten(source: flat.Model) -> Model:
+def unflatten(source: flat.Model, choice: ObjectiveChoice | None = None) -> Model:
     """A model that can be changed like one that was built. Each name is that of one element."""
-    model = Model()
-    store, variables, rows = model._store, source.variables, source.constraints
-    store.graph = source.graph
+    store, variables, rows = Store(source.graph), source.variables, source.constraints
     store.variables.add(
         [variable.name for variable in variables],
         **{
@@ -315,16 +345,8 @@ def unflatten(source: flat.Model) -> Model:
         complements=[-1 if row.complements is None else row.complements for row in rows],
         active=1,
     )
-    bodies, goal = np.array([row.body for row in rows], np.intp), source.objective
-    if rows:
-        model._bodies[0] = (
-            "constraints",
-            Operation(store, bodies.shape, ArrayStep.NODES, data=bodies),
-        )
-    objective = Operation(store, (), ArrayStep.NODES, data=np.array(goal.body))
-    model._set_objective(objective, goal.name, goal.maximize)
-    model._logical_constraints = source.logical_constraints
-    model._ordered_sets = source.ordered_sets
+    model = Model()
+    model._load(source, store, choice)
     return model
 
 
@@ -337,9 +359,7 @@ def read(path: FilePath, objno: int = 1) -> Model:
     file = read_file(path, objno, found.append)
     for warning in found:
         warnings.warn(warning, stacklevel=2)
-    model = unflatten(file.model)
-    model._objective_choice = objective_choice(file)
-    return model
+    return unflatten(file.model, objective_choice(file))
 
 
 def write(model: Model, path: FilePath) -> list[int]:

@@ -7,12 +7,13 @@ import numpy as np
 
 from sbb import result as flat
 from sbb.arrays import Floats
-from sbb.library import display
 from sbb.library.components import Constraints, Variables
+from sbb.library.display import LINES_SHOWN, listing, number_text
+from sbb.library.errors import ModelError
 from sbb.library.evaluation import values_at
 from sbb.library.expressions import Expression
-from sbb.library.labels import by_label
-from sbb.library.store import ModelError, Positions, Store
+from sbb.library.labels import Positions, by_label
+from sbb.library.store import Store
 
 
 @dataclass(frozen=True, kw_only=True, eq=False, repr=False)
@@ -32,7 +33,19 @@ class Result(flat.Result):
         object.__setattr__(self, "_is_exact", self._store.is_exact)
 
     def __str__(self) -> str:
-        return display.result_listing(self)
+        """The outcome, and the point. Of a point that is too long, the zeros are left out first."""
+        lines = [f"status: {self.status}" + (f" ({self.message})" if self.message else "")]
+        figures = {"objective": self.objective, "bound": self.bound, "gap": self.gap}
+        lines += [f"{name}: {number_text(k)}" for name, k in figures.items() if k is not None]
+        lines.append(f"nodes: {self.nodes}, in {self.seconds:.2f} s")
+        if self.x is not None:
+            x, names = self.x, self._store.variables.names
+            chosen = np.arange(len(x)) if len(x) <= LINES_SHOWN else np.flatnonzero(x)
+            if values := [f"{names[k]} = {number_text(x[k])}" for k in chosen[:LINES_SHOWN]]:
+                lines.append(listing(values, len(chosen), "nonzero variables"))
+            if len(chosen) < len(x):
+                lines.append(f"... ({len(x) - len(chosen)} at 0)")
+        return "\n".join(lines)
 
     def __repr__(self) -> str:
         return f"<sbb.Result {self.status}: objective {self.objective}, bound {self.bound}>"

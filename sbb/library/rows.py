@@ -7,9 +7,10 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike
 
-from sbb.library.expressions import ArrayStep, Expression, as_expression, joined
+from sbb.library.errors import ModelError
+from sbb.library.expressions import Expression, as_expression, joined
 from sbb.library.labels import Label
-from sbb.library.store import ModelError
+from sbb.library.records import ArrayStep
 from sbb.operators import table as op
 
 Conditions = Expression | Mapping[Any, Any] | Iterable[Any]
@@ -33,10 +34,8 @@ def rows_of(name: str, given: Conditions) -> RowArrays:
         _rows(f"{name}[{key}]", condition)
         for key, condition in zip(keys or range(len(conditions)), conditions, strict=True)
     ]
-    lower, upper = (
-        np.concatenate([[], *(np.full(row.body.shape, row[side]).ravel() for row in rows)])
-        for side in (1, 2)
-    )
+    lower = np.concatenate([[], *(np.full(row.body.shape, row.lower).ravel() for row in rows)])
+    upper = np.concatenate([[], *(np.full(row.body.shape, row.upper).ravel() for row in rows)])
     body = joined(keys, [row.body for row in rows])
     return RowArrays(body, lower.reshape(body.shape), upper.reshape(body.shape))
 

@@ -3,26 +3,18 @@
 import itertools
 import math
 from collections.abc import Iterable
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
-from numpy.typing import ArrayLike, NDArray
+from numpy.typing import ArrayLike
 
 from sbb.arrays import Floats
+from sbb.library.errors import ModelError
+from sbb.library.labels import Labels, Positions, Shape
 from sbb.model.graph import Graph
 from sbb.options import suggestion
 
-if TYPE_CHECKING:
-    from sbb.library.labels import Labels
-
-Shape = tuple[int, ...]
-Positions = NDArray[np.intp]
-
-NAMES_COMPARED = 2000  # in looking for one that is like a misspelt name
-
-
-class ModelError(ValueError):
-    """A model cannot be built, changed, solved or asked in this way."""
+NAMES_COMPARED = 2000  # A misspelt name is compared with no more names than this.
 
 
 class Table:
@@ -43,7 +35,7 @@ class Table:
         return self._columns[column][: len(self)]
 
     def add_array(
-        self, name: str, shape: Shape, labels: "Labels | None", **values: ArrayLike
+        self, name: str, shape: Shape, labels: Labels | None, **values: ArrayLike
     ) -> Positions:
         """Add the entries name[0,0], name[0,1] and so on."""
         if not isinstance(name, str) or not name or not name.isprintable():
@@ -75,7 +67,7 @@ class Table:
         self._entries.update(zip(names, range(first, end), strict=True))
         return np.arange(first, end)
 
-    def find(self, name: str) -> "tuple[Positions, Labels | None]":
+    def find(self, name: str) -> tuple[Positions, Labels | None]:
         """The array or the single entry of this name, and its labels. Raises KeyError."""
         if name in self._arrays:
             return self._arrays[name]
@@ -100,13 +92,24 @@ class Table:
 
 
 class Store:
-    def __init__(self) -> None:
-        self.graph = Graph()  # the expressions that came from a file or a pass
+    """All that one model owns, apart from the expressions of its rows and its objective."""
+
+    def __init__(self, graph: Graph | None = None) -> None:
+        # This holds the expressions that came from a file or a pass.
+        self.graph = Graph() if graph is None else graph
         # A start of NaN is no start, and a row that complements no variable has -1.
         self.variables = Table("variable", "lower", "upper", "integer", "start", "priority")
         self.constants = Table("constant", "value")
         self.rows = Table("constraint", "lower", "upper", "complements", "active")
         self.is_exact = False  # whether the model was last flattened without rounding
+
+    def note_flattening(self, is_exact: bool) -> None:
+        """A result computes the values of expressions as its model was flattened."""
+        self.is_exact = is_exact
+
+    def remove_rows(self, positions: Positions) -> None:
+        self.rows["active"][positions] = 0
+        self.rows.release_names(positions.tolist())
 
     def active_rows(self) -> Positions:
         return np.flatnonzero(self.rows["active"])

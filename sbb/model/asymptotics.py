@@ -25,7 +25,7 @@ MOST_TERMS = 12
 HIGHEST_EXPANDED_POWER = 8
 # A term of lower order is in the end smaller than any share of a higher one, such as this.
 SHARE = Fraction(1, 2**40)
-FAR = Fraction(1000)
+FAR = Fraction(1000)  # A diverging argument is in the end larger than this.
 
 
 class Path:
@@ -106,7 +106,7 @@ def _widened(c: Interval) -> Interval:
 
 
 def _leading(x: Expansion) -> tuple[Order, Interval]:
-    """The whole expansion as one term."""
+    """The expansion as one term, whose coefficient absorbs those of lower order."""
     order = max(x, default=CONSTANT)
     return order, _widened(x[order]) if len(x) > 1 else x.get(order, FALSE)
 

@@ -12,9 +12,11 @@ _TERM_NAMES = {op.MULTIPLY: "product", op.DIVIDE: "quotient", op.POWER: "power"}
 
 
 class Census:
+    """The figures that the log and `sbb inspect` show of a model."""
+
     def __init__(self, model: Model) -> None:
         self.model = model
-        self._degrees: dict[ExprId, float] = {}  # infinite for what is no polynomial
+        self._degrees: dict[ExprId, float] = {}  # It is infinite for what is no polynomial.
         for node in model.graph.reachable(model.roots()):
             self._degrees[node] = self._degree(node)
 

@@ -4,7 +4,7 @@ It works in floating point with an error bound, and in exact arithmetic wherever
 decide. A point that can't be decided does not pass.
 
 An expression with a fractional variable must pass in floating point too, as a modelling system will
-see it. The search can move a fractional value away from a jump or an edge, but not a whole one.
+see it. The search can move a fractional value away from a jump or an edge, but not an integer.
 """
 
 import math
@@ -13,23 +13,28 @@ from fractions import Fraction
 
 from sbb.model.enclosure import UNDEFINED
 from sbb.model.graph import ExprId
+from sbb.model.integrality import IntegralExpressions, integral_sides
 from sbb.model.model import Constraint, Model
-from sbb.model.point_values import VALUE_WIDTH, PointValues
+from sbb.model.point_values import KNOWN_VALUE_WIDTH, PointValues
 from sbb.model.simple_fractions import with_simple_fractions
-from sbb.model.whole import WholeNodes, whole_sides
 from sbb.operators import table as op
 from sbb.operators.fraction_intervals import FALSE, Missing
 from sbb.operators.rounding import float_down
 
 Number = float | Fraction
 
+# An integral value whose float has a smaller error than this is the nearest integer to that float.
+ROUNDABLE_ERROR = 0.25
+
 
 class Checker:
+    """Checks points against a model as it was read, with one tolerance for bounds and rows."""
+
     def __init__(self, model: Model, tolerance: float) -> None:
         self.model, _ = with_simple_fractions(model)
         self.tolerance = tolerance
         self._nodes = model.graph.reachable(self.model.roots())
-        self._whole = WholeNodes(self.model)
+        self._integral = IntegralExpressions(self.model)
 
     def objective_if_feasible(self, point: Sequence[float]) -> float | None:
         values = self._values(point)
@@ -67,7 +72,7 @@ class Checker:
             if not integer:
                 yield name, _excess(x, lower, upper)
             else:
-                yield name, self._whole_excess(x, lower, upper) if x % 1 == 0 else math.inf
+                yield name, self._integral_excess(x, lower, upper) if x % 1 == 0 else math.inf
         for row in model.constraints:
             yield row.name, self._row_violation(row, point, values)
         for name, body in model.logical_constraints:
@@ -83,7 +88,7 @@ class Checker:
         value, accurate = values.values[body], values.accurate_value(body)
         if accurate is None:
             return None
-        if not abs(accurate - value) <= VALUE_WIDTH * max(1.0, abs(accurate)):
+        if not abs(accurate - value) <= KNOWN_VALUE_WIDTH * max(1.0, abs(accurate)):
             jumps = not op.JUMPS.isdisjoint(map(self.model.graph.operator.__getitem__, self._nodes))
             if (jumps or math.isnan(value)) and values.has_fractional_variable(body):
                 return None
@@ -96,8 +101,8 @@ class Checker:
                 return 0.0
             if row.lower <= value <= row.upper and value % 1 == 0 and error <= self.tolerance:
                 return 0.0
-        if row.complements is None and row.body in self._whole:
-            return self._whole_violation(row, values)
+        if row.complements is None and row.body in self._integral:
+            return self._integral_violation(row, values)
         amount = self._amount(row, point, value)
         # The amount changes by no more than the value does.
         if abs(amount - self.tolerance) > error / row.scale:
@@ -108,22 +113,22 @@ class Checker:
         worst = max(self._amount(row, point, end) for end in exact)
         return max(worst, amount) if values.has_fractional_variable(row.body) else worst
 
-    def _whole_violation(self, row: Constraint, values: PointValues) -> float:
-        if values.errors[row.body] < 0.25 and math.isfinite(values.values[row.body]):
-            return self._whole_excess(round(values.values[row.body]), row.lower, row.upper)
+    def _integral_violation(self, row: Constraint, values: PointValues) -> float:
+        if values.errors[row.body] < ROUNDABLE_ERROR and math.isfinite(values.values[row.body]):
+            return self._integral_excess(round(values.values[row.body]), row.lower, row.upper)
         exact = values.enclosure(row.body)
         if isinstance(exact, Missing):
             return math.inf
-        worst = max(self._whole_excess(end, row.lower, row.upper) for end in exact)
+        worst = max(self._integral_excess(end, row.lower, row.upper) for end in exact)
         if values.has_fractional_variable(row.body):
-            return max(worst, self._whole_excess(values.values[row.body], row.lower, row.upper))
+            return max(worst, self._integral_excess(values.values[row.body], row.lower, row.upper))
         return worst
 
-    def _whole_excess(self, value: Number, lower: float, upper: float) -> float:
-        """A whole value gets no tolerance. Where that would hide its violation, this is 1."""
+    def _integral_excess(self, value: Number, lower: float, upper: float) -> float:
+        """An integral value gets no tolerance. Where that would hide its violation, this is 1."""
         if lower <= value <= upper and math.isfinite(value):
             return 0.0
-        first, last = whole_sides(lower, upper)
+        first, last = integral_sides(lower, upper)
         excess = _excess(value, lower, upper)
         if first <= value <= last:
             return min(excess, self.tolerance)

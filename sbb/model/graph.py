@@ -130,9 +130,8 @@ class Graph:
     def summands(self, node: ExprId) -> tuple[dict[ExprId, float], float]:
         """The coefficients and the constant of a node whose operands are distinct, as a sum."""
         if self.operator[node] is op.SUM or self.operator[node] is op.CONSTANT:
-            return dict(zip(self.operands[node], self.data[node], strict=False)), self.data[node][
-                -1
-            ]
+            data = self.data[node]
+            return dict(zip(self.operands[node], data, strict=False)), data[-1]
         return {node: 1.0}, 0.0
 
     def linear_form(self, root: ExprId) -> tuple[dict[ExprId, float], float]:

@@ -13,7 +13,7 @@ class Variable(NamedTuple):
     upper: float = math.inf
     integer: bool = False
     start: float | None = None
-    priority: int = 0  # higher is branched on first
+    priority: int = 0  # A variable with a higher priority is branched on first.
 
     @property
     def binary(self) -> bool:
@@ -62,6 +62,8 @@ class Objective(NamedTuple):
 
 @dataclass(frozen=True)
 class Model:
+    """The model as the solver has it. It never changes: each pass returns a new one."""
+
     graph: Graph
     variables: tuple[Variable, ...]
     constraints: tuple[Constraint, ...]

@@ -15,10 +15,10 @@ from sbb.operators.table import Operator
 from sbb.tolerances import EPSILON, LIBRARY_ERROR
 
 # This is added to the size of a value, to cover what its error may lose to underflow.
-UNDERFLOW = 1e-300
+UNDERFLOW_ERROR = 1e-300
 # A value is computed exactly if floating point may miss it by more than the first share of
 # max(1, its size), and is unknown if exact arithmetic leaves more than the second.
-VALUE_ERROR, VALUE_WIDTH = 1e-11, 1e-7
+ACCURATE_VALUE_ERROR, KNOWN_VALUE_WIDTH = 1e-11, 1e-7
 
 _SLOPE_AT_MOST_ONE = {f for f in op.SMOOTH_FUNCTIONS if f.variation is Variation.SLOPE_AT_MOST_ONE}
 _MONOTONE_OR_CONVEX = {
@@ -62,13 +62,15 @@ class PointValues:
     def accurate_value(self, root: ExprId) -> float | None:
         """For an evaluated node: its float, or its exact value if that may differ; else None."""
         value = self.values[root]
-        if math.isfinite(value) and self.errors[root] <= VALUE_ERROR * max(1.0, abs(value)):
+        if math.isfinite(value) and self.errors[root] <= ACCURATE_VALUE_ERROR * max(
+            1.0, abs(value)
+        ):
             return value
         exact = self.enclosure(root)
         if isinstance(exact, Missing) or not abs(exact[0]) < math.inf:
             return None
         middle = float((exact[0] + exact[1]) / 2)
-        return middle if exact[1] - exact[0] <= VALUE_WIDTH * max(1.0, abs(middle)) else None
+        return middle if exact[1] - exact[0] <= KNOWN_VALUE_WIDTH * max(1.0, abs(middle)) else None
 
     def has_fractional_variable(self, root: ExprId) -> bool:
         graph, known = self._graph, self._fractional
@@ -94,7 +96,7 @@ def _error(
     operator: Operator, x: list[float], errors: list[float], data: tuple[float, ...], value: float
 ) -> float:
     """A bound on the distance from `value` to the exact one, given those of the operands."""
-    size = abs(value) + UNDERFLOW
+    size = abs(value) + UNDERFLOW_ERROR
     if operator is op.SUM:
         carried = sum(map(mul, map(abs, data), errors))
         return carried + EPSILON * (sum(map(abs, map(mul, data, x))) + size)
@@ -110,8 +112,8 @@ def _error(
     if operator in _SLOPE_AT_MOST_ONE:
         return errors[0] + LIBRARY_ERROR * size
     if operator is op.PIECEWISE_LINEAR:
-        reach = abs(x[0]) + max(map(abs, data[1::2]), default=0.0)
-        return sum(map(abs, data[::2])) * (errors[0] + 4 * EPSILON * reach) + UNDERFLOW
+        extent = abs(x[0]) + max(map(abs, data[1::2]), default=0.0)
+        return sum(map(abs, data[::2])) * (errors[0] + 4 * EPSILON * extent) + UNDERFLOW_ERROR
     if operator is op.IF and (not errors[0] or abs(x[0]) > 2 * errors[0]):
         return errors[1] if x[0] else errors[2]
     if operator in _EXACT_ON_FLOATS and not any(errors):

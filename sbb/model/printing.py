@@ -30,7 +30,7 @@ _INFIX = {
 
 def algebra(model: Model) -> Iterator[str]:
     """One line for each variable, named subexpression, objective and constraint."""
-    texts = _WholeTexts(model)
+    texts = _FullTexts(model)
     for name, lower, upper, integer, *_ in model.variables:
         yield variable_line(name, lower, upper, integer)
     yield from texts.definitions
@@ -103,7 +103,7 @@ class _Texts:
         return terms[0] + "".join(later)
 
 
-class _WholeTexts(_Texts):
+class _FullTexts(_Texts):
     """Nothing is left out: a long operand gets a name and a definition."""
 
     def __init__(self, model: Model) -> None:
@@ -147,8 +147,8 @@ class ShortTexts(_Texts):
         start = text[: LONGEST_OPERAND // 2].rsplit(" ", 1)[0]
         return f"{start} ...{')' * (start.count('(') - start.count(')'))}"
 
-    def whole(self, node: ExprId) -> str:
-        """Only its operands are cut, so that a comparison keeps its right side."""
+    def unabridged(self, node: ExprId) -> str:
+        """The text in which only the operands are cut, so a comparison keeps its right side."""
         return self._texts[node][0]
 
     def _first_operands(self, node: ExprId, shown: int) -> tuple[str, int]:

@@ -9,6 +9,7 @@ from collections.abc import Callable
 from typing import NamedTuple
 
 from sbb.model.graph import ExprId, Graph
+from sbb.model.model import Variable
 from sbb.operators import table as op
 from sbb.operators.rounding import divided, product_down, product_up, scaled, sum_down, sum_up
 from sbb.tolerances import LIBRARY_ERROR
@@ -21,6 +22,10 @@ class Range(NamedTuple):
     lower: float = -math.inf
     upper: float = math.inf
     integral: bool = False
+
+    @classmethod
+    def of(cls, variable: Variable) -> "Range":
+        return cls(variable.lower, variable.upper, variable.integer)
 
 
 _IMAGES: dict[op.Operator, Range] = {

@@ -9,12 +9,13 @@ from fractions import Fraction
 
 from sbb.limits import polling
 from sbb.model.graph import ExprId
+from sbb.model.integrality import IntegralExpressions
 from sbb.model.model import Model
-from sbb.model.whole import WholeNodes
 from sbb.operators import table as op
 
 LARGEST_DENOMINATOR = 10**6
-RATIO_ERROR = 4e-16  # A number this close to a fraction, relatively, stands for it.
+# A number this close to a fraction, relatively, stands for it.
+SIMPLE_FRACTION_ERROR = 4e-16
 
 
 def with_simple_fractions(model: Model) -> tuple[Model, int]:
@@ -46,19 +47,20 @@ def simple_fraction(number: float) -> Fraction | None:
     fraction = Fraction(number).limit_denominator(LARGEST_DENOMINATOR)
     # Among all fractions with large denominators, one is near a large number by chance.
     simple = abs(fraction.numerator) * fraction.denominator <= LARGEST_DENOMINATOR**2
-    near = abs(fraction - Fraction(number)) <= RATIO_ERROR * abs(number)
+    near = abs(fraction - Fraction(number)) <= SIMPLE_FRACTION_ERROR * abs(number)
     return fraction if simple and near else None
 
 
 class _Reader:
+    """Visits the nodes, operands first, and rewrites the arguments of jumps."""
+
     def __init__(self, model: Model) -> None:
-        self._graph, self._whole = model.graph, WholeNodes(model)
+        self._graph, self._integral = model.graph, IntegralExpressions(model)
         self.count = 0
         self.plain: dict[ExprId, ExprId] = {}  # This is each node as it is read outside all jumps.
         self._as_fractions: dict[ExprId, ExprId] = {}
-        self._has_fraction: set[ExprId] = (
-            set()
-        )  # These have such a coefficient under no inner jump.
+        # These nodes have such a coefficient under no inner jump.
+        self._has_fraction: set[ExprId] = set()
 
     def visit(self, node: ExprId) -> None:
         graph = self._graph
@@ -81,21 +83,21 @@ class _Reader:
         graph, operator = self._graph, self._graph.operator[node]
         if operator is op.MULTIPLY or operator is op.DIVIDE:
             return [graph.value(operand) or 0.0 for operand in graph.operands[node]]
-        if operator is op.POWER and graph.operands[node][0] in self._whole:  # It may be a root.
+        if operator is op.POWER and graph.operands[node][0] in self._integral:  # It may be a root.
             return [graph.value(graph.operands[node][1]) or 0.0]
         return list(graph.data[node][:-1]) if operator is op.SUM else []
 
     def _read(self, root: ExprId) -> ExprId:
         """The argument of a jump, with its constants read as fractions too.
 
-        An exponent is read so only on a whole base, as it makes the power harder to relax.
+        An exponent is read so only on an integral base, as it makes the power harder to relax.
         """
         graph, read = self._graph, self._as_fractions
         for node in graph.reachable([root], read):
             operator, operands, data = graph.operator[node], graph.operands[node], graph.data[node]
             images = [read[operand] for operand in operands]
             if operator is op.SIGNED_POWER or (
-                operator is op.POWER and operands[0] not in self._whole
+                operator is op.POWER and operands[0] not in self._integral
             ):
                 images[1] = self.plain[operands[1]]
             if operator is op.CONSTANT:

@@ -1,14 +1,8 @@
 """What can go wrong while a file is read."""
 
-from __future__ import annotations
-
-from typing import TYPE_CHECKING
-
 from sbb.limits import LimitReached
+from sbb.nl.header import Header
 from sbb.result import Status
-
-if TYPE_CHECKING:
-    from sbb.nl.header import Header
 
 
 class FileError(Exception):

@@ -88,13 +88,15 @@ STRING_OPERATORS = {61: "numberof over strings", 65: "if-then-else with string v
 
 
 class ExpressionReader:
+    """Reads the expressions of one file, which may refer to its earlier defined variables."""
+
     def __init__(self, stream: Stream, graph: Graph) -> None:
         self.stream = stream
         self.graph = graph
         variables = polling(range(stream.header.variables))
         self.variables = [graph.variable(index) for index in variables]
         self.defined_variables: dict[int, ExprId] = {}
-        self.function_names: dict[int, str] = {}
+        self._function_names: dict[int, str] = {}
         # Most items occur many times, and are decoded only once.
         self._meanings: dict[bytes, ExprId | Rule] = {}
         self._operators_read = itertools.count(1)
@@ -144,6 +146,13 @@ class ExpressionReader:
             raise self.stream.error(f"defined variable {index} is used before its V segment")
         return self.defined_variables[index]
 
+    def define(self, index: int, node: ExprId) -> None:
+        """Give a defined variable its expression."""
+        self.defined_variables[index] = node
+
+    def declare_function(self, index: int, name: str) -> None:
+        self._function_names[index] = name
+
     def _decode(self, item: bytes) -> ExprId | Rule:
         stream = self.stream
         letter, number = stream.decode(item)
@@ -158,8 +167,8 @@ class ExpressionReader:
             return _plain(op.PIECEWISE_LINEAR, self._slopes_and_breakpoints())
         elif letter == "o":
             meaning = self._rule(int(number))
-        elif letter == "f" and number in self.function_names:
-            name = self.function_names[int(number)]
+        elif letter == "f" and number in self._function_names:
+            name = self._function_names[int(number)]
             raise stream.refusal(
                 f"the external function {name!r} is not supported: a proof needs its formula"
             )

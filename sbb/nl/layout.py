@@ -10,9 +10,10 @@ from sbb.operators import table as op
 
 # A shared expression of up to this many nodes is repeated instead of becoming a defined variable.
 REPEATED_SIZE = 3
-# More for one that may be undefined: solvers evaluate defined variables even in a branch not taken.
+# The limit is higher for one that may be undefined, as solvers evaluate a defined variable even in
+# a branch that is not taken.
 REPEATED_SIZE_IF_PARTIAL = 100
-REMEMBERED_VARIABLES = 64  # the most variables kept for a node, which bounds the memory
+REMEMBERED_VARIABLES = 64  # A node's variables are kept only up to this many, to bound the memory.
 
 
 class Body(NamedTuple):
@@ -24,6 +25,8 @@ class Body(NamedTuple):
 
 
 class Layout:
+    """The bodies of a model, split as the format wants, and the order of variables and rows."""
+
     def __init__(self, model: Model) -> None:
         self.model = model
         self.graph = graph = model.graph

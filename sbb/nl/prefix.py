@@ -13,7 +13,8 @@ Piece = str | tuple[ExprId, bool]
 TAKES_TRUTH = {op.NOT, op.IFF, op.ALL, op.ANY, op.COUNT}
 GIVES_TRUTH = {op.NOT, op.IFF, op.ALL, op.ANY, op.ALL_DIFFERENT}
 GIVES_TRUTH |= {op.LESS, op.LESS_EQUAL, op.EQUAL, op.GREATER_EQUAL, op.GREATER, op.NOT_EQUAL}
-# Lists of these need three operands or more: the code for two, and the value of none.
+# The list form of these needs three operands or more. Each has a code for two operands, and a
+# value for none.
 SHORT_LISTS = {op.SUM: ("o0", "n0"), op.ALL: ("o21", "n1"), op.ANY: ("o20", "n0")}
 
 

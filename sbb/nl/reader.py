@@ -10,7 +10,8 @@ from sbb.limits import LimitReached, poll, polling
 from sbb.model.model import Constraint, LogicalConstraint, Model, Objective, OrderedSet, Variable
 from sbb.nl.errors import FileError, ReadingStopped
 from sbb.nl.files import FilePath, read_chunks
-from sbb.nl.header import Header, parse_header
+from sbb.nl.header import Header
+from sbb.nl.header_parser import parse_header
 from sbb.nl.names import Names, read_names
 from sbb.nl.segments import Segments, affine
 from sbb.nl.streams import CUT_OFF, BinaryStream, Stream, TextStream
@@ -34,7 +35,7 @@ def read_nl(path: FilePath, objno: int = 1) -> NlFile:
     path = os.fspath(path)
     with closing(read_chunks(path)) as chunks, collector_paused():
         pieces = [next(chunks)]
-        # Old Macintosh line ends. A binary file always has line feeds in its header.
+        # A file without line feeds has the old Macintosh's line ends. A binary one has line feeds.
         line_end = b"\n" if b"\n" in pieces[0] else b"\r"
         header, offset = parse_header(path, pieces[0].replace(line_end, b"\n"))
         if not 0 <= objno <= max(header.objectives, 1):

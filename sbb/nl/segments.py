@@ -14,7 +14,7 @@ Terms = dict[ExprId, float]
 Bounds = tuple[float, float]
 
 FREE = (-math.inf, math.inf)
-USED_SUFFIXES = ("sosno", "ref", "priority")  # all of variables
+USED_SUFFIXES = ("sosno", "ref", "priority")  # All three belong to variables.
 
 
 def affine(graph: Graph, expression: ExprId, terms: Terms) -> ExprId:
@@ -129,7 +129,7 @@ class Segments:
         count = self.stream.count()
         self.stream.integer()  # which row uses it
         terms = self._terms(count)
-        defined[index] = affine(self.graph, self.expressions.read(), terms)
+        self.expressions.define(index, affine(self.graph, self.expressions.read(), terms))
 
     def _linear_part(self, letter: str, parts: dict[int, Terms], size: int, what: str) -> None:
         index = self._new_index(parts, size, what)
@@ -219,4 +219,4 @@ class Segments:
         index = self.stream.integer()
         self.stream.integer()  # whether it takes strings
         self.stream.integer()  # how many arguments
-        self.expressions.function_names[index] = self.stream.name()
+        self.expressions.declare_function(index, self.stream.name())

@@ -18,6 +18,8 @@ CUT_OFF = "the file ends too early; was it cut off?"
 
 
 class Stream(ABC):
+    """Gives the records of a body in turn, and errors that name the place."""
+
     def __init__(self, path: str, header: Header) -> None:
         self.path = path
         self.header = header

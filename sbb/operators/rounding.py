@@ -82,7 +82,7 @@ def divided(lower: float, upper: float, divisor: float) -> tuple[float, float]:
     return quotient_down(lower, divisor), quotient_up(upper, divisor)
 
 
-def whole_numbers(lower: float, upper: float, slack: float) -> tuple[float, float]:
+def integer_range(lower: float, upper: float, slack: float) -> tuple[float, float]:
     """The first and last integer in [lower - slack, upper + slack]."""
     return (
         float(math.ceil(lower - slack)) if math.isfinite(lower) else lower,

@@ -15,13 +15,14 @@ from sbb.operators.table import Operator
 from sbb.reformulate.folding import Folding
 
 # Folded coefficients stay within these sizes, clear of overflow and underflow.
-SMALLEST, LARGEST = 1e-290, 1e290
+SMALLEST_FOLDED, LARGEST_FOLDED = 1e-290, 1e290
 # Flattening copies a shared sum into each user. After this many copied terms, shared sums
 # become variables instead, which keeps the result linear in the size of the model.
 COPY_BUDGET = 300_000
-SHORT_SUM = 8  # a flat sum of up to this many terms is always copied
-HUGE_CONSTANT = 1e9  # the rounding error of a larger one matters beside a tolerance
-HARMLESS_LOSS = 1e-9
+SHORT_SUM = 8  # A flat sum of up to this many terms is always copied.
+# A sum with a constant above the first size stays closed if opening it would lose more than the
+# second to rounding.
+HUGE_CONSTANT, HARMLESS_LOSS = 1e9, 1e-9
 
 Shares = dict[ExprId, list[float]]  # For each term, the numbers whose sum is its coefficient.
 
@@ -155,7 +156,7 @@ class Algebra:
                 return None
             for operand, coefficient in zip(operands, data, strict=False):
                 share = weight * coefficient
-                if operand in terms or not SMALLEST < abs(share) < LARGEST:
+                if operand in terms or not SMALLEST_FOLDED < abs(share) < LARGEST_FOLDED:
                     return None
                 if weight != 1 and not is_exact_product(weight, coefficient):
                     return None
@@ -265,7 +266,7 @@ class Algebra:
     def divide(self, numerator: ExprId, denominator: ExprId) -> ExprId:
         denominator = self.flat(denominator)
         if (divisor := self.graph.value(denominator)) is not None:
-            if abs(divisor) > SMALLEST:
+            if abs(divisor) > SMALLEST_FOLDED:
                 return self._shrink(numerator, divisor)
             denominator = self.lift(denominator)
         divisor, denominator = self.factor(denominator)
@@ -300,7 +301,11 @@ class Algebra:
         terms, constant = self.terms(node)
         numbers = (*terms.values(), constant)
         quotients = [number / divisor for number in numbers]
-        if all(SMALLEST < abs(q) < LARGEST for q, c in zip(quotients, numbers, strict=True) if c):
+        if all(
+            SMALLEST_FOLDED < abs(q) < LARGEST_FOLDED
+            for q, c in zip(quotients, numbers, strict=True)
+            if c
+        ):
             if self.folding.allows(all(is_exact_quotient(c, divisor) for c in numbers)):
                 return self.combine(list(terms), quotients[:-1], quotients[-1] + 0.0)
         return self.unfolded(self.flat(node), divisor)
@@ -308,7 +313,7 @@ class Algebra:
     def factor(self, node: ExprId) -> tuple[float, ExprId]:
         """A flat node as a constant factor and the rest."""
         data = self.graph.data[node]
-        if len(data) == 2 and not data[1] and abs(data[0]) > SMALLEST:
+        if len(data) == 2 and not data[1] and abs(data[0]) > SMALLEST_FOLDED:
             return data[0], self.graph.operands[node][0]
         return 1.0, node
 
@@ -337,7 +342,9 @@ class Algebra:
 
 
 def _stays_in_range(weight: float, data: tuple[float, ...]) -> bool:
-    return abs(weight) == 1 or all(SMALLEST < abs(weight * c) < LARGEST for c in data if c)
+    return abs(weight) == 1 or all(
+        SMALLEST_FOLDED < abs(weight * c) < LARGEST_FOLDED for c in data if c
+    )
 
 
 def _opens_exactly(weights: list[float], data: tuple[float, ...]) -> bool:

@@ -1,4 +1,4 @@
-"""Room for the rounding in big-M rows.
+"""Widen big-M rows by the rounding error of their sides.
 
 A modelling system writes `x <= v + M (1 - y)` with the side v + M, which it rounds. Taken exactly,
 the two rows of an equation can then contradict each other at y = 1, and the disjunct is lost.
@@ -10,11 +10,13 @@ import math
 from sbb.model.model import Constraint, Model
 from sbb.operators import table as op
 
-ULPS = 4
-SHORT = 2.0**-20  # Multiples of this are taken to have been added without rounding.
+# A side is moved by this many units in the last place of the largest number in its row.
+BIG_M_ULPS = 4
+# Multiples of this are taken to have been added without rounding.
+BIG_M_EXACT_UNIT = 2.0**-20
 
 
-def with_room_for_rounding(model: Model) -> Model:
+def with_widened_big_m_rows(model: Model) -> Model:
     """A relaxation of the model, by far less than any feasibility tolerance."""
     graph = model.graph
     binaries = {j for j, variable in enumerate(model.variables) if variable.binary}
@@ -22,9 +24,9 @@ def with_room_for_rounding(model: Model) -> Model:
     def moved(side: float, sign: float, weights: list[float]) -> float:
         if not math.isfinite(side) or side == 0 or side in weights:
             return side
-        if not any(number % SHORT for number in (side, *weights)):
+        if not any(number % BIG_M_EXACT_UNIT for number in (side, *weights)):
             return side
-        return side + sign * ULPS * math.ulp(max(map(abs, (side, *weights))))
+        return side + sign * BIG_M_ULPS * math.ulp(max(map(abs, (side, *weights))))
 
     def widened(row: Constraint) -> Constraint:
         if row.lower == row.upper or graph.operator[row.body] is not op.SUM:

@@ -18,6 +18,8 @@ from sbb.reformulate.reformulation import Reformulation
 
 
 class Builder:
+    """Collects the variables and rows that rewrites add. `finish` makes the model of them."""
+
     def __init__(self, graph: Graph, variables: list[Variable], folding: Folding) -> None:
         self.graph = graph
         self.variables = variables
@@ -25,7 +27,7 @@ class Builder:
         self.ranges = Ranges(graph, self._range_of_variable)
         self._given = len(variables)
         self._rows: list[Constraint] = []
-        self._values: list[ExprId] = []  # of the new variables, in terms of earlier ones
+        self._values: list[ExprId] = []  # These give the new variables in terms of earlier ones.
         self._lifted: dict[ExprId, ExprId] = {}
 
     def add_row(
@@ -43,6 +45,9 @@ class Builder:
         self.variables.append(variable)
         self._values.append(value)
         return self.graph.variable(len(self.variables) - 1)
+
+    def replace_variable(self, index: int, variable: Variable) -> None:
+        self.variables[index] = variable
 
     def add_binary(self, name: str, value: ExprId) -> ExprId:
         return self.add_variable(Variable(name, 0.0, 1.0, integer=True), value)
@@ -64,7 +69,7 @@ class Builder:
         flat = self.algebra.flat
         objective = objective._replace(body=flat(objective.body))
         # Flattening may lift, which appends to the list being read.
-        rows = [Constraint(row[0], flat(row.body), *row[2:]) for row in polling(self._rows)]
+        rows = [Constraint(r.name, flat(r.body), r.lower, r.upper) for r in polling(self._rows)]
         lost = self.algebra.lost_domains([objective.body, *(row.body for row in rows)])
         rows += [Constraint(f"_domain[{count}]", node) for count, node in enumerate(lost, 1)]
         model = Model(self.graph, tuple(self.variables), tuple(rows), objective)
@@ -81,5 +86,4 @@ class Builder:
         return np.array(extended)
 
     def _range_of_variable(self, index: int) -> Range:
-        variable = self.variables[index]
-        return Range(variable.lower, variable.upper, variable.integer)
+        return Range.of(self.variables[index])

@@ -17,9 +17,9 @@ from fractions import Fraction
 
 from sbb.limits import polling
 from sbb.model.graph import ExprId, Graph
+from sbb.model.integrality import IntegralExpressions, integral_sides
 from sbb.model.model import Constraint, Model
 from sbb.model.simple_fractions import with_simple_fractions
-from sbb.model.whole import WholeNodes, whole_sides
 from sbb.operators import table as op
 from sbb.reformulate.builder import Builder
 from sbb.reformulate.disjunctions import add_complementarity, add_ordered_set
@@ -43,9 +43,9 @@ def to_core(model: Model, folding: Folding | None = None) -> Reformulation:
     """The given variables come first and in order. Raises NoCoreForm."""
     folding = folding or Folding(model)
     model, jumps = with_simple_fractions(model)
-    folding.tolerance_steps[SIMPLE_FRACTION] += jumps
+    folding.count(SIMPLE_FRACTION, jumps)
     builder = Builder(model.graph, list(model.variables), folding)
-    _settle_bounds(builder)
+    _normalize_bounds(builder)
     rows, truths = list(model.constraints), []
     for name, root in polling(model.logical_constraints):
         for part in _conjuncts(model.graph, root):
@@ -55,12 +55,12 @@ def to_core(model: Model, folding: Folding | None = None) -> Reformulation:
                 truths.append((name, part))
     roots = [model.objective.body, *(row.body for row in rows), *(part for _, part in truths)]
     translation = Translation(builder, roots)
-    whole = WholeNodes(model)
+    integral = IntegralExpressions(model)
     for name, body, lower, upper, complements in polling(rows):
         if complements is None:
-            if (lower % 1 > 0 or upper % 1 > 0) and body in whole:
-                lower, upper = whole_sides(lower, upper)
-            if _has_no_multiple(builder, translation[body], lower, upper) and body in whole:
+            if (lower % 1 > 0 or upper % 1 > 0) and body in integral:
+                lower, upper = integral_sides(lower, upper)
+            if _has_no_multiple(builder, translation[body], lower, upper) and body in integral:
                 builder.forbid(name, builder.algebra.one)
                 continue
             builder.add_row(name, translation[body], lower, upper)
@@ -74,12 +74,12 @@ def to_core(model: Model, folding: Folding | None = None) -> Reformulation:
     return builder.finish(model.objective._replace(body=translation[model.objective.body]))
 
 
-def _settle_bounds(builder: Builder) -> None:
+def _normalize_bounds(builder: Builder) -> None:
     """Round the bounds of integers inward, and turn bounds that cross into a violated row."""
     for index, variable in enumerate(polling(builder.variables)):
         lower, upper = variable.lower, variable.upper
         if variable.integer:
-            lower, upper = whole_sides(lower, upper)
+            lower, upper = integral_sides(lower, upper)
         if lower == math.inf or upper == -math.inf or (variable.integer and lower > upper):
             builder.forbid(variable.name, builder.algebra.one)
             lower = upper = 0.0
@@ -87,11 +87,11 @@ def _settle_bounds(builder: Builder) -> None:
             upper = lower
             builder.add_row(variable.name, builder.graph.constant(lower), upper=variable.upper)
         if lower != variable.lower or upper != variable.upper:
-            builder.variables[index] = variable._replace(lower=lower, upper=upper)
+            builder.replace_variable(index, variable._replace(lower=lower, upper=upper))
 
 
 def _has_no_multiple(builder: Builder, body: ExprId, lower: float, upper: float) -> bool:
-    """Whether the sides leave no room, or none for a multiple of the coefficients' divisor."""
+    """Whether the sides cross, or hold no multiple of the coefficients' common divisor."""
     if lower > upper or not math.isfinite(upper - lower):
         return lower > upper
     terms, constant = builder.algebra.terms(body)

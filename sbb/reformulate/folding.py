@@ -19,11 +19,15 @@ from sbb.operators import table as op
 from sbb.operators.facts import POSITIVE
 
 ROUNDED_CONSTANT = "a constant rounded in a rewrite"
-LARGE = 1e7  # Above this, a rounding error is no longer far below the solver's tolerances.
-CLEARANCE = 1e-9  # An argument that stays this far from an edge is not moved across it.
+# Above this size, a rounding error is no longer far below the solver's tolerances.
+LARGEST_ROUNDABLE = 1e7
+# An argument that stays this far from the edge of a domain is not moved across it by rounding.
+DOMAIN_CLEARANCE = 1e-9
 
 
 class Folding:
+    """Allows or refuses each inexact rewrite of one model, and counts those that it allows."""
+
     def __init__(self, model: Model, tolerance_steps: Counter[str] | None = None) -> None:
         self._model = model
         self.tolerance_steps = Counter[str]() if tolerance_steps is None else tolerance_steps
@@ -44,13 +48,17 @@ class Folding:
             return True
         return is_exact
 
+    def count(self, kind: str, steps: int) -> None:
+        """Record steps that rest on a tolerance, and that are taken whatever the model."""
+        self.tolerance_steps[kind] += steps
+
     @functools.cached_property
     def must_be_exact(self) -> bool:
         graph, variables = self._model.graph, self._model.variables
         nodes = graph.reachable(self._model.roots())
         if not op.JUMPS.isdisjoint(map(graph.operator.__getitem__, nodes)):
             return True
-        ranges = Ranges(graph, lambda index: Range(*variables[index][1:4]))
+        ranges = Ranges(graph, lambda index: Range.of(variables[index]))
         return any(
             (graph.restricts_domain(node) and self._may_reach_edge(node, ranges))
             or (graph.operator[node] is not op.CONSTANT and _is_large(ranges[node]))
@@ -62,7 +70,7 @@ class Folding:
         operator, operands = graph.operator[node], graph.operands[node]
         argument = operands[-1] if operator is op.DIVIDE else operands[0]
         lower, upper, _ = ranges[argument]
-        clearance = CLEARANCE if graph.index(argument) is None else 0.0
+        clearance = DOMAIN_CLEARANCE if graph.index(argument) is None else 0.0
         exponent = graph.value(operands[-1])
         if operator is op.DIVIDE or (exponent is not None and exponent % 1 == 0):
             if operator.arity == 2 and upper < -clearance:  # Only zero is outside the domain.
@@ -72,6 +80,6 @@ class Folding:
 
 
 def _is_large(values: Range) -> bool:
-    """Whether it is always large, or is a whole number that may be."""
+    """Whether it is always large, or is an integer that may be."""
     lower, upper, integral = values
-    return (max(-lower, upper) if integral else max(lower, -upper)) > LARGE
+    return (max(-lower, upper) if integral else max(lower, -upper)) > LARGEST_ROUNDABLE

@@ -1,20 +1,24 @@
-"""Rows moved outward within the feasibility tolerance, as they are before a model is infeasible."""
+"""Loosen rows within the feasibility tolerance, for a second try before reporting infeasibility."""
 
 import dataclasses
 import math
 
+from sbb.model.integrality import IntegralExpressions
 from sbb.model.model import Constraint, Model
-from sbb.model.whole import WholeNodes
+
+# A row with integral values is loosened by no more than this.
+MOST_INTEGRAL_SLACK = 0.25
 
 
 def loosened(model: Model, slack: float) -> Model:
-    """A row with whole values is not loosened by a whole unit, since the check allows none."""
-    whole = WholeNodes(model)
+    """A row with integral values admits no further integer, since the check would allow none."""
+    integral = IntegralExpressions(model)
 
     def moved(row: Constraint, side: float, sign: float) -> float:
-        reach = slack * max(1.0, abs(side))
-        reach = min(reach, 0.25) if reach > 0.25 and row.body in whole else reach
-        return side + sign * reach if math.isfinite(side) else side
+        shift = slack * max(1.0, abs(side))
+        if shift > MOST_INTEGRAL_SLACK and row.body in integral:
+            shift = MOST_INTEGRAL_SLACK
+        return side + sign * shift if math.isfinite(side) else side
 
     rows = tuple(
         row._replace(lower=moved(row, row.lower, -1.0), upper=moved(row, row.upper, 1.0))

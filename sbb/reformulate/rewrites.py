@@ -14,8 +14,8 @@ from sbb.operators.table import Operator, SmoothFunction
 from sbb.reformulate.builder import Builder
 from sbb.reformulate.steps import Steps
 
-FLOAT_DIGITS = 17.0  # rounding to this many significant digits changes no float
-FLOAT_DECIMALS = 300
+FLOAT_DIGITS = 17.0  # Rounding to this many significant digits changes no float.
+FLOAT_DECIMALS = 300  # Rounding to more decimals than this is taken to change nothing.
 
 COMPARISONS = (op.LESS, op.LESS_EQUAL, op.EQUAL, op.GREATER_EQUAL, op.GREATER, op.NOT_EQUAL)
 
@@ -36,7 +36,8 @@ class Rewriter:
         self.graph = builder.graph
         self.algebra = algebra = builder.algebra
         self.steps = steps = Steps(builder)
-        self._stands_for: dict[ExprId, ExprId] = {}  # arguments of log that are either this or 1
+        # A guarded argument of log equals either the expression that it maps to here, or 1.
+        self._stands_for: dict[ExprId, ExprId] = {}
         self._partial_rules: dict[Operator, Callable[..., ExprId]] = {
             op.DIVIDE: self._divide,
             op.POWER: self._power,
@@ -154,10 +155,8 @@ class Rewriter:
         for other, logarithm in ((a, b), (b, a)) if self._stands_for else ():
             scale, logarithm = algebra.factor(algebra.flat(logarithm))
             if graph.operator[logarithm] is op.LOG:
-                (argument,), (factor, other) = (
-                    graph.operands[logarithm],
-                    algebra.factor(algebra.flat(other)),
-                )
+                (argument,) = graph.operands[logarithm]
+                factor, other = algebra.factor(algebra.flat(other))
                 if self._stands_for.get(argument) == other:
                     return algebra.scale(
                         algebra.scale(algebra.multiply(argument, logarithm), factor), scale
@@ -206,10 +205,12 @@ class Rewriter:
             self._undefined(steps.both(guard, steps.both(zero, steps.negative(y))))
             result = algebra.multiply(result, steps.negation(steps.both(zero, steps.positive(y))))
         if negative != algebra.zero:
-            whole = steps.floor(y)
-            fractional = steps.positive(algebra.subtract(y, whole))
+            integral = steps.floor(y)
+            fractional = steps.positive(algebra.subtract(y, integral))
             self._undefined(steps.both(guard, steps.both(negative, fractional)))
-            odd = algebra.combine((whole, steps.floor(algebra.scale(whole, 0.5))), (1.0, -2.0))
+            odd = algebra.combine(
+                (integral, steps.floor(algebra.scale(integral, 0.5))), (1.0, -2.0)
+            )
             sign = algebra.scale(algebra.multiply(negative, odd), -2.0, 1.0)
             result = algebra.multiply(result, sign)
         return result

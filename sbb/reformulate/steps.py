@@ -105,10 +105,10 @@ class Steps:
         return all(weight % 1 == 0 and self.ranges[node].integral for node, weight in terms.items())
 
     def _clear_denominators(self, x: ExprId) -> tuple[dict[ExprId, float], float, int]:
-        """The terms and constant of d*x, and d: the least that makes the coefficients whole.
+        """The terms and constant of d*x, and d: the least that makes the coefficients integral.
 
-        If d would be large, it is 1. Beside whole terms the constant is rounded down, which moves
-        no jump.
+        If d would be large, it is 1. Beside integral terms the constant is rounded down, which
+        moves no jump.
         """
         flat = self.algebra.flat(x)
         terms, constant = _exact_terms(self.algebra.graph, flat)

@@ -37,7 +37,7 @@ class Translation:
                 continue
             operands = list(map(images.__getitem__, given))
             if given and given == tuple(operands) and self._is_core(operator, given):
-                images[node] = node  # the bulk of most models
+                images[node] = node  # This holds for most nodes of most models.
             else:
                 images[node] = self._rewrite(node, operands, self._true)
 

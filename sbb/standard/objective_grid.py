@@ -4,19 +4,22 @@ import math
 from fractions import Fraction
 
 from sbb.operators.rounding import float_down, float_up, product_up, sum_up
+from sbb.standard.form_kernel import OBJECTIVE
 from sbb.standard.standard_form import StandardForm
 
 LARGEST_DENOMINATOR = 10_000
 LARGEST_COST = MOST_STEPS = 1e9  # Within this many steps, floats place a value to 1e-6 of a step.
-# These are shares of a step. The objective is at most ERROR off the grid, a cutoff lies CLEARANCE
-# above a grid point, and a bound that is less than SLACK above one is not rounded to the next.
-ERROR, CLEARANCE, SLACK = 1e-6, 1e-5, 1e-4
-GAP_SHARE = 1e-3  # A cutoff may give away this share of the allowed gap.
+# These are shares of a step. The objective is at most the first off the grid, a cutoff lies the
+# second above a grid point, and a dual bound less than the third above one is not rounded up.
+GRID_ERROR, GRID_CLEARANCE, GRID_SLACK = 1e-6, 1e-5, 1e-4
+GRID_GAP_SHARE = 1e-3  # A cutoff may give away this share of the allowed gap.
 
 
 class ObjectiveGrid:
+    """The objective's values are offset + k * step. The step is 0 if they lie on no such grid."""
+
     def __init__(self, standard: StandardForm, rel_gap: float, abs_gap: float) -> None:
-        cost = dict(standard.rows[0].linear)
+        cost = dict(standard.rows[OBJECTIVE].linear)
         self._rel_gap, self._abs_gap = rel_gap, abs_gap
         self.offset, self.step = cost.pop(standard.one, 0.0), 0.0
         self._least: dict[int, float] = {}
@@ -37,7 +40,7 @@ class ObjectiveGrid:
                 for j, a in cost.items()
             )
         )
-        if self._error <= ERROR * self._exact_step:
+        if self._error <= GRID_ERROR * self._exact_step:
             self.step = float(self._exact_step)
 
     def round_up(self, bound: float) -> float:
@@ -47,16 +50,18 @@ class ObjectiveGrid:
     def cutoff_for(self, value: float) -> tuple[float, float]:
         """A cutoff for an incumbent of this value, and a bound on the points that it drops."""
         steps = self._steps(value)
-        allowed = GAP_SHARE * max(self._abs_gap, self._rel_gap * abs(value))
+        allowed = GRID_GAP_SHARE * max(self._abs_gap, self._rel_gap * abs(value))
         if steps is None or value - self._least_at(steps) > allowed:
             return value, value
-        return self.offset + self.step * (steps - 1 + CLEARANCE), min(value, self._least_at(steps))
+        return self.offset + self.step * (steps - 1 + GRID_CLEARANCE), min(
+            value, self._least_at(steps)
+        )
 
     def _steps(self, value: float) -> int | None:
         """The first grid point from `value` on, in steps."""
         if not self.step or not abs(value) + abs(self.offset) < MOST_STEPS * self.step:
             return None
-        return math.ceil((value - self.offset) / self.step - SLACK)
+        return math.ceil((value - self.offset) / self.step - GRID_SLACK)
 
     def _least_at(self, steps: int) -> float:
         """The least value that the objective can have at this grid point."""

@@ -11,14 +11,14 @@ LARGEST_DENOMINATOR = 10**6
 
 
 class Spacings:
-    """`spacings[node]` is the least distance of its values from a whole number, other than 0.
+    """`spacings[node]` is the least distance of its values from an integer, other than 0.
 
     It is 1 / d if each value is a fraction with a denominator up to d, and 0 if none is known.
     """
 
     def __init__(self, model: Model) -> None:
         self._graph, variables = model.graph, model.variables
-        self._ranges = Ranges(model.graph, lambda index: Range(*variables[index][1:4]))
+        self._ranges = Ranges(model.graph, lambda index: Range.of(variables[index]))
         self._denominators: dict[ExprId, float] = {}
 
     def __getitem__(self, root: ExprId) -> float:

@@ -6,7 +6,7 @@ import pytest
 
 from sbb import __version__
 from sbb.nl.errors import FileError
-from sbb.nl.header import parse_header
+from sbb.nl.header_parser import parse_header
 from sbb.nl.sol import read_point, write_sol
 from sbb.result import Result, Status
 from tests.support.nl_samples import objective_only

@@ -1,26 +1,27 @@
-"""Which expressions can only take whole values. Their sides hold exactly, with no tolerance."""
+"""Which expressions can only take integral values. Their sides hold exactly, with no tolerance."""
 
 from sbb.model.graph import ExprId
 from sbb.model.model import Model
 from sbb.operators import table as op
-from sbb.operators.rounding import whole_numbers
+from sbb.operators.rounding import integer_range
 
-SIDE_NOISE = 1e-9  # A side of 2.9999999999 on a whole value means 3.
+# On an integral value, a side this near an integer admits it: 2.9999999999 means 3.
+INTEGRAL_SIDE_ERROR = 1e-9
 
 _ALWAYS = op.JUMPS - {op.REMAINDER, op.PRECISION, op.ROUND, op.TRUNCATE, op.ATAN2, op.IF}
-_ON_WHOLE_OPERANDS = frozenset(
+_ON_INTEGRAL_OPERANDS = frozenset(
     (op.CONSTANT, op.SUM, op.PIECEWISE_LINEAR, op.MULTIPLY, op.ABS, op.MIN, op.MAX)
     + (op.POSITIVE_DIFFERENCE, op.REMAINDER)
 )
 
 
-def whole_sides(lower: float, upper: float) -> tuple[float, float]:
-    """The first and last whole number that these sides admit."""
-    return whole_numbers(lower, upper, SIDE_NOISE)
+def integral_sides(lower: float, upper: float) -> tuple[float, float]:
+    """The first and last integer that these sides admit."""
+    return integer_range(lower, upper, INTEGRAL_SIDE_ERROR)
 
 
-class WholeNodes:
-    """`node in whole` says that the node's value is whole wherever the integers are."""
+class IntegralExpressions:
+    """`node in integral` says that its value is integral wherever the integer variables are."""
 
     def __init__(self, model: Model) -> None:
         self._graph, self._variables = model.graph, model.variables
@@ -29,27 +30,27 @@ class WholeNodes:
     def __contains__(self, root: ExprId) -> bool:
         graph, known = self._graph, self._known
         if root not in known:
-            if graph.operator[root] is op.SUM and not _are_whole(graph.data[root]):
+            if graph.operator[root] is op.SUM and not _are_integral(graph.data[root]):
                 return False
             for node in graph.reachable([root], known):
-                known[node] = self._is_whole(node)
+                known[node] = self._is_integral(node)
         return known[root]
 
-    def _is_whole(self, node: ExprId) -> bool:
-        graph, is_whole = self._graph, self._known.__getitem__
+    def _is_integral(self, node: ExprId) -> bool:
+        graph, is_integral = self._graph, self._known.__getitem__
         operator, operands = graph.operator[node], graph.operands[node]
         if operator is op.VARIABLE:
             return self._variables[int(graph.data[node][0])].integer
-        if operator in _ON_WHOLE_OPERANDS:
-            return all(map(is_whole, operands)) and _are_whole(graph.data[node])
+        if operator in _ON_INTEGRAL_OPERANDS:
+            return all(map(is_integral, operands)) and _are_integral(graph.data[node])
         if operator is op.POWER or operator is op.SIGNED_POWER:
-            return all(map(is_whole, operands)) and self._is_nonnegative(operands[1])
+            return all(map(is_integral, operands)) and self._is_nonnegative(operands[1])
         if operator is op.IF:
-            return all(map(is_whole, operands[1:]))
+            return all(map(is_integral, operands[1:]))
         if operator is op.ROUND or operator is op.TRUNCATE:
             decimals = graph.value(operands[1])
-            return is_whole(operands[0]) or (decimals is not None and decimals < 1)
-        return is_whole(operands[0]) if operator is op.PRECISION else operator in _ALWAYS
+            return is_integral(operands[0]) or (decimals is not None and decimals < 1)
+        return is_integral(operands[0]) if operator is op.PRECISION else operator in _ALWAYS
 
     def _is_nonnegative(self, node: ExprId) -> bool:
         index = self._graph.index(node)
@@ -57,5 +58,5 @@ class WholeNodes:
         return least is not None and least >= 0
 
 
-def _are_whole(numbers: tuple[float, ...]) -> bool:
+def _are_integral(numbers: tuple[float, ...]) -> bool:
     return all(number % 1 == 0 for number in numbers)
