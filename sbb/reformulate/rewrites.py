@@ -141,8 +141,7 @@ class Rewriter:
 
     def _function(self, guard: ExprId, operator: SmoothFunction, x: ExprId) -> ExprId:
         if operator.partial:
-            domain = (-1.5, 1.5) if operator is op.TAN else operator.domain
-            given, x = x, self.algebra.flat(self._guarded(guard, x, domain))
+            given, x = x, self.algebra.flat(self._guarded(guard, x, operator.domain))
             if operator is op.LOG and guard != self.algebra.one:
                 self._stands_for[x] = self.algebra.flat(given)
             if (value := self.graph.value(x)) is not None and math.isnan(apply(operator, [value])):
