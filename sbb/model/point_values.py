@@ -6,22 +6,24 @@ from collections.abc import Iterable, Sequence
 from operator import mul
 
 from sbb.model.enclosure import UNDEFINED, Enclosure, enclose
-from sbb.model.evaluate import LIBRARY_ERROR, apply
+from sbb.model.evaluate import apply
 from sbb.model.graph import ExprId, Graph
 from sbb.operators import table as op
+from sbb.operators.facts import Variation
 from sbb.operators.fraction_intervals import Missing, point
 from sbb.operators.table import Operator
-from sbb.tolerances import EPSILON
+from sbb.tolerances import EPSILON, LIBRARY_ERROR
 
-UNDERFLOW = 1e-300
+# This is added to the size of a value, to cover what its error may lose to underflow.
+UNDERFLOW_ERROR = 1e-300
 # A value is computed exactly if floating point may miss it by more than the first share of
 # max(1, its size), and is unknown if exact arithmetic leaves more than the second.
-VALUE_ERROR, VALUE_WIDTH = 1e-11, 1e-7
+ACCURATE_VALUE_ERROR, KNOWN_VALUE_WIDTH = 1e-11, 1e-7
 
-_SLOPE_AT_MOST_ONE = frozenset((op.SIN, op.COS, op.ATAN, op.TANH, op.ASINH, op.LOGISTIC))
-_MONOTONE_OR_CONVEX = frozenset(
-    (op.SQRT, op.EXP, op.LOG, op.LOG10, op.ASIN, op.ACOS, op.SINH, op.COSH, op.ACOSH, op.ATANH)
-)
+_SLOPE_AT_MOST_ONE = {f for f in op.SMOOTH_FUNCTIONS if f.variation is Variation.SLOPE_AT_MOST_ONE}
+_MONOTONE_OR_CONVEX = {
+    f for f in op.SMOOTH_FUNCTIONS if f.variation is Variation.MONOTONE_OR_CONVEX
+}
 _SELECTING = frozenset((op.ABS, op.MIN, op.MAX))
 _MONOTONE_JUMPS = frozenset(
     (op.FLOOR, op.CEIL, op.LESS, op.LESS_EQUAL, op.GREATER_EQUAL, op.GREATER)
@@ -60,13 +62,15 @@ class PointValues:
     def accurate_value(self, root: ExprId) -> float | None:
         """For an evaluated node: its float, or its exact value if that may differ; else None."""
         value = self.values[root]
-        if math.isfinite(value) and self.errors[root] <= VALUE_ERROR * max(1.0, abs(value)):
+        if math.isfinite(value) and self.errors[root] <= ACCURATE_VALUE_ERROR * max(
+            1.0, abs(value)
+        ):
             return value
         exact = self.enclosure(root)
         if isinstance(exact, Missing) or not abs(exact[0]) < math.inf:
             return None
         middle = float((exact[0] + exact[1]) / 2)
-        return middle if exact[1] - exact[0] <= VALUE_WIDTH * max(1.0, abs(middle)) else None
+        return middle if exact[1] - exact[0] <= KNOWN_VALUE_WIDTH * max(1.0, abs(middle)) else None
 
     def has_fractional_variable(self, root: ExprId) -> bool:
         graph, known = self._graph, self._fractional
@@ -92,7 +96,7 @@ def _error(
     operator: Operator, x: list[float], errors: list[float], data: tuple[float, ...], value: float
 ) -> float:
     """A bound on the distance from `value` to the exact one, given those of the operands."""
-    size = abs(value) + UNDERFLOW
+    size = abs(value) + UNDERFLOW_ERROR
     if operator is op.SUM:
         carried = sum(map(mul, map(abs, data), errors))
         return carried + EPSILON * (sum(map(abs, map(mul, data, x))) + size)
@@ -108,8 +112,8 @@ def _error(
     if operator in _SLOPE_AT_MOST_ONE:
         return errors[0] + LIBRARY_ERROR * size
     if operator is op.PIECEWISE_LINEAR:
-        reach = abs(x[0]) + max(map(abs, data[1::2]), default=0.0)
-        return sum(map(abs, data[::2])) * (errors[0] + 4 * EPSILON * reach) + UNDERFLOW
+        extent = abs(x[0]) + max(map(abs, data[1::2]), default=0.0)
+        return sum(map(abs, data[::2])) * (errors[0] + 4 * EPSILON * extent) + UNDERFLOW_ERROR
     if operator is op.IF and (not errors[0] or abs(x[0]) > 2 * errors[0]):
         return errors[1] if x[0] else errors[2]
     if operator in _EXACT_ON_FLOATS and not any(errors):
@@ -128,7 +132,7 @@ def _is_extreme_at_corners(operator: Operator, x: list[float], errors: list[floa
     """Whether the function is monotone or convex in each operand, within their errors."""
     if operator is op.POWER or operator is op.SIGNED_POWER:
         return x[0] > 2 * errors[0] or (not errors[1] and (x[1] > 0 or x[0] < -2 * errors[0]))
-    if operator is op.TAN:
+    if operator is op.TAN:  # It is monotone as long as no pole is near.
         return math.isfinite(x[0]) and abs(math.cos(x[0])) > 2 * (errors[0] + EPSILON * abs(x[0]))
     return operator in _MONOTONE_OR_CONVEX
 
