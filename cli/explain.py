@@ -8,7 +8,7 @@ from sbb.iis.conflict import Explanation, Member
 from sbb.library.model import unflatten
 from sbb.library.run import read_file
 from sbb.library.solving import explain_with_log
-from sbb.library.store import ModelError
+from sbb.library.errors import ModelError
 from sbb.nl.errors import FileError
 from sbb.nl.files import find_model
 from sbb.reporting.log import VALUES_SHOWN, field

@@ -20,7 +20,7 @@ if TYPE_CHECKING:
     from sbb.library.solving import Interrupted as Interrupted
     from sbb.library.solving import explain as explain
     from sbb.library.solving import solve as solve
-    from sbb.library.store import ModelError as ModelError
+    from sbb.library.errors import ModelError as ModelError
     from sbb.nl.errors import FileError as FileError
     from sbb.options import OptionError as OptionError
     from sbb.result import Progress as Progress
@@ -45,7 +45,7 @@ _HOMES = {
     "Audit": "answers.audit",
     "FileError": "nl.errors",
     "OptionError": "options",
-    "ModelError": "library.store",
+    "ModelError": "library.errors",
     "Interrupted": "library.solving",
 }
 _MODULES = ("functions", "inside")

@@ -24,7 +24,7 @@ from sbb.options import Options
 from sbb.presolve.blocks import independent_blocks
 from sbb.presolve.presolve import Presolved, presolve
 from sbb.problem import standardized
-from sbb.reformulate.big_m import with_room_for_rounding
+from sbb.reformulate.big_m import with_widened_big_m_rows
 from sbb.reformulate.core import to_core
 from sbb.reformulate.folding import Folding
 from sbb.reformulate.loosening import loosened
@@ -149,7 +149,7 @@ def _reformulate(model: Model, attempt: Attempt, folding: Folding) -> tuple[Refo
     core = to_core(model, folding)
     if attempt.slack:
         return dataclasses.replace(core, model=loosened(core.model, attempt.slack)), False
-    widened = core.model if attempt.is_exact else with_room_for_rounding(core.model)
+    widened = core.model if attempt.is_exact else with_widened_big_m_rows(core.model)
     return dataclasses.replace(core, model=widened), widened.constraints != core.model.constraints
 
 

@@ -25,5 +25,8 @@ MIP_DUAL_TOLERANCE = 1e-7
 # An interval is split down to the first share of its size, and out to the second distance.
 NARROWEST_SPLIT, FARTHEST_SPLIT = 1e-10, 1e40
 
+# The C libraries list errors of at most 4 units in the last place for their functions; this is 9.
+LIBRARY_ERROR = 2e-15
+
 UNIT_ROUNDOFF = 2.0**-53  # This bounds the relative error of one operation.
 EPSILON = 2.0**-52  # This is twice that, which leaves room for rounding in an error bound.

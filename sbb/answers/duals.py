@@ -8,7 +8,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from sbb.answers.slopes import Slopes
+from sbb.model.derivatives import Slopes
 from sbb.arrays import Floats, flags, floats, ints
 from sbb.limits import LimitReached, Limits, poll
 from sbb.lp.multipliers import GradientMatrix, fit_multipliers

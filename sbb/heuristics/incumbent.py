@@ -52,7 +52,7 @@ class Incumbent:
     def offer(self, x: Floats, finder: str) -> bool:
         """Keep the point, with its integers rounded, if it is feasible and better."""
         evaluator = self._evaluator
-        value, violation = evaluator.screen(x)
+        value, violation = evaluator.quick_check(x)
         # This quick test sees rows that may be scaled otherwise than the model's, so it is lenient.
         better = value < self.value - LEAST_IMPROVEMENT * abs(value)
         if not (violation <= 10 * self._tolerance and better):

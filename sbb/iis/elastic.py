@@ -4,7 +4,7 @@ import math
 import operator
 
 from sbb.model.model import Constraint, Model, Objective, Variable
-from sbb.model.whole import WholeNodes, whole_sides
+from sbb.model.integrality import IntegralExpressions, integral_sides
 
 
 def elastic(model: Model, only_rows: bool = False, tolerance: float = 1e-6) -> Model:
@@ -13,14 +13,14 @@ def elastic(model: Model, only_rows: bool = False, tolerance: float = 1e-6) -> M
     The model's own variables come first, and keep their bounds and integrality. So do logical
     constraints, complementarity and ordered sets, unless `only_rows`.
     """
-    graph, whole = model.graph, WholeNodes(model)
+    graph, whole = model.graph, IntegralExpressions(model)
     variables = [_with_room(variable) for variable in model.variables]
     rows, violations = [], {}
     for row in model.constraints:
         if row.complements is not None and not only_rows:
             rows.append(row)
         is_whole = row.complements is None and row.body in whole
-        lower, upper = whole_sides(row.lower, row.upper) if is_whole else (row.lower, row.upper)
+        lower, upper = integral_sides(row.lower, row.upper) if is_whole else (row.lower, row.upper)
         for side, sign in ((lower, 1.0), (upper, -1.0)):
             if math.isfinite(side):
                 scale = max(1.0, abs(side))
@@ -41,6 +41,6 @@ def _with_room(variable: Variable) -> Variable:
     lower, upper = sorted((variable.lower, variable.upper))
     if lower == math.inf or upper == -math.inf:
         lower, upper = -math.inf, math.inf
-    elif variable.integer and operator.gt(*whole_sides(lower, upper)):
+    elif variable.integer and operator.gt(*integral_sides(lower, upper)):
         lower, upper = float(math.floor(lower)), float(math.ceil(upper))
     return variable._replace(lower=lower, upper=upper)

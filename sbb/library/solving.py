@@ -13,7 +13,7 @@ from sbb.iis.conflict import Explanation
 from sbb.library.model import Model, flatten
 from sbb.library.result import Result
 from sbb.library.run import Run
-from sbb.library.store import ModelError
+from sbb.library.errors import ModelError
 from sbb.limits import Limits
 from sbb.options import OptionError, Options, canonical_name
 from sbb.reporting.log import Log

@@ -3,7 +3,7 @@
 import math
 
 from sbb.limits import polling
-from sbb.operators.rounding import is_exact_quotient, scaled, sum_down, sum_up, whole_numbers
+from sbb.operators.rounding import is_exact_quotient, scaled, sum_down, sum_up, integer_range
 from sbb.presolve.rows import PRESOLVE_SMALLEST_PIVOT, nearly_cancels
 from sbb.presolve.state import PRESOLVE_INTEGRALITY, PresolveRow, PresolveState, is_exact_update
 from sbb.reformulate.algebra import HUGE_CONSTANT
@@ -158,8 +158,8 @@ def find_implied_integers(state: PresolveState) -> None:
         index = next((k for k in row.linear if not state.integer[k]), None)
         if index is None or not _is_implied_integer(state, row, index):
             continue
-        lower, upper = whole_numbers(state.lower[index], state.upper[index], PRESOLVE_INTEGRALITY)
-        wide = whole_numbers(state.lower[index], state.upper[index], state.tolerance)
+        lower, upper = integer_range(state.lower[index], state.upper[index], PRESOLVE_INTEGRALITY)
+        wide = integer_range(state.lower[index], state.upper[index], state.tolerance)
         if lower > upper or (lower, upper) != wide:
             continue
         state.make_integer(index, lower, upper, last)

@@ -18,7 +18,7 @@ from sbb.operators.rounding import (
     scaled,
     sum_down,
     sum_up,
-    whole_numbers,
+    integer_range,
 )
 
 # A cancellation leaves an error of up to this share of the numbers that cancelled.
@@ -230,7 +230,7 @@ class PresolveState:
     ) -> bool:
         """Intersect a variable's bounds with these, unless that would leave nothing."""
         if self.integer[index]:
-            lower, upper = whole_numbers(lower, upper, slack)
+            lower, upper = integer_range(lower, upper, slack)
         lower, upper = max(lower, self.lower[index]), min(upper, self.upper[index])
         if lower > upper or lower == math.inf or upper == -math.inf:
             return False

@@ -8,7 +8,7 @@ from typing import IO
 
 from sbb.nl.errors import FileError
 from sbb.nl.files import is_same_file, is_special, one_line, read_chunks, stub_of
-from sbb.nl.header import parse_header
+from sbb.nl.header_parser import parse_header
 from sbb.options import DECLARATIONS, OptionError, Options
 
 MODEL_ENDINGS = (".nl", ".nl.gz", ".col", ".row", ".sol")

@@ -15,7 +15,7 @@ from sbb.heuristics.start_point import FINDER as START_POINT
 from sbb.limits import Limits
 from sbb.model.check import Checker
 from sbb.model.model import Model
-from sbb.model.whole import WholeNodes
+from sbb.model.integrality import IntegralExpressions
 from sbb.operators.rounding import sum_down
 from sbb.options import Options
 from sbb.presolve.blocks import Block
@@ -333,7 +333,7 @@ class ModelSearch:
 
 def _has_tolerances(model: Model) -> bool:
     """Whether a point can pass the check without being exactly feasible."""
-    whole = WholeNodes(model)
+    whole = IntegralExpressions(model)
     return not all(variable.integer for variable in model.variables) or not all(
         row.body in whole for row in model.constraints
     )

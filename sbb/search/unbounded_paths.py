@@ -185,5 +185,5 @@ def _seems_to_fall(evaluator: Evaluator, start: Floats, movers: Movers) -> bool:
                 float(terms.get(k, (0,))[0]) for k in (CONSTANT, LINEAR, INVERSE)
             )
             x[j] = offset + slope * t + inverse * size * size / t
-        values.append(evaluator.screen(x)[0])
+        values.append(evaluator.quick_check(x)[0])
     return values[1] < values[0] or not math.isfinite(values[1])

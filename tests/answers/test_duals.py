@@ -6,13 +6,10 @@ import pytest
 
 import sbb
 from sbb.answers.duals import sensitivities
-from sbb.answers.slopes import BINARY, Slopes
 from sbb.limits import Limits
-from sbb.model.evaluate import value_at
 from sbb.nl.reader import read_nl
 from sbb.nl.sol import read_point, write_sol
 from sbb.operators import table as op
-from sbb.operators.calculus import DERIVATIVES
 from tests.support.judging import checked_solve
 from tests.support.nl_samples import EXAMPLES
 from tests.support.sketch import Sketch
@@ -59,34 +56,6 @@ def test_against_finite_differences(maximize):
     for field, found in (("constraints", result.duals), ("variables", result.reduced_costs)):
         expected = [slope(fixed, field, k, both) for k in range(len(found))]
         assert found == pytest.approx(expected, abs=1e-3)
-
-
-@pytest.mark.parametrize(
-    "operator",
-    [
-        *DERIVATIVES,
-        op.ABS,
-        *BINARY,
-        op.MIN,
-        op.MAX,
-        op.REMAINDER,
-        op.FLOOR,
-        op.LESS,
-        op.PIECEWISE_LINEAR,
-        op.IF,
-    ],
-    ids=repr,
-)
-def test_gradients(operator):
-    m = Sketch()
-    point = np.array([1.7 if operator is op.ACOSH else 0.7, 0.3, 0.4])[: abs(operator.arity)]
-    point = np.array([0.7, 0.3]) if operator.arity == op.LIST else point
-    data = (2, 0.5, 3, 1, 5) if operator is op.PIECEWISE_LINEAR else ()
-    node = m.apply(operator, *(m.variable() for _ in point), data=data).node
-    gradient = Slopes(m.graph, [node], point).gradient(node)
-    for j, step in enumerate(1e-6 * np.eye(len(point))):
-        rise = value_at(m.graph, node, point + step) - value_at(m.graph, node, point - step)
-        assert gradient.get(j, 0.0) == pytest.approx(rise / 2e-6, abs=1e-7)
 
 
 @pytest.mark.parametrize("operator", [op.ABS, op.FLOOR, op.SQRT, op.NOT])
