@@ -1,7 +1,7 @@
 """After rewriting: drop the columns that nothing uses, and put the terms back in order."""
 
 from sbb.limits import polling
-from sbb.standard.form_kernel import FLOOR, LINEAR, MAXIMUM, PRODUCT, QUOTIENT, STEP, Box
+from sbb.standard.form_kernel import FLOOR, LINEAR, MAXIMUM, OBJECTIVE, PRODUCT, QUOTIENT, STEP, Box
 from sbb.standard.sides import may_leave_domain
 from sbb.standard.standard_form import Linear, Role, StandardForm, Term
 
@@ -32,10 +32,10 @@ def compacted(standard: StandardForm) -> tuple[StandardForm, dict[int, int]]:
             linear = renumbered(row.linear)
             new.rows.append(row._replace(linear=linear))
             if row.role is Role.OBJECTIVE:
-                new.rows[0] = new.rows.pop()
+                new.rows[OBJECTIVE] = new.rows.pop()
     for term in standard.terms:
         if term.implied:
-            result, left, right = (number[j] for j in term[1:4])
+            result, left, right = (number[j] for j in (term.result, term.left, term.right))
             new.imply(term._replace(result=result, left=left, right=right))
     new.spared = {number[j]: sides for j, sides in standard.spared.items() if j in number}
     return new, number
@@ -59,7 +59,7 @@ def _used_in_order(standard: StandardForm) -> list[int]:
     roots = [j for row in standard.rows if row.role is not Role.DEFINITION for j in row.linear]
     for term in standard.terms:
         if term.implied:
-            roots += term[1:4]
+            roots += term.result, term.left, term.right
         elif term.kind in (FLOOR, STEP) or may_leave_domain(standard, term):
             roots.append(term.result)
     order, seen = [], set(range(standard.one + 1))

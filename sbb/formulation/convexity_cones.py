@@ -24,12 +24,15 @@ from sbb.standard.form_kernel import (
 from sbb.standard.sides import BOTH
 from sbb.standard.standard_form import Linear, Role, StandardForm, Term
 
-LARGEST_PIVOT = 1e6  # Up to here, a margin for the rounding of exponents is negligible.
+# Up to this value of a signomial's pivot, a margin for the rounding of exponents is negligible.
+LARGEST_SIGNOMIAL_PIVOT = 1e6
+# Exponents whose sum is this near 1 are taken to add up to 1, and the row gets a margin.
+EXPONENT_SUM_TOLERANCE = 1e-15
 
 
 def add_cones(standard: StandardForm, asked: list[int], folding: Folding) -> Counter[str]:
     """Restate what is recognised, and return how much of each kind."""
-    finder, found = _Finder(standard, folding), Counter[str]()
+    finder, found = _ConeFinder(standard, folding), Counter[str]()
     rules = {
         "norms": finder.norm,
         "quadratics over linear": finder.quadratic_over_linear,
@@ -52,16 +55,16 @@ def add_cones(standard: StandardForm, asked: list[int], folding: Folding) -> Cou
     return +found
 
 
-class _Finder:
-    """Each rule returns whether it has restated that side of the term."""
+class _ConeFinder:
+    """The rules that recognise convex sets. Each returns whether it has restated its argument."""
 
     def __init__(self, standard: StandardForm, folding: Folding) -> None:
         self.standard, self._folding = standard, folding
-        self.absorbed: set[int] = set()  # parts of a signomial that no row uses by themselves
+        self.absorbed: set[int] = set()  # These parts of signomials are in no row by themselves.
         self._in_rows = {column for row in standard.rows for column in row.linear}
 
     def cone(self, number: int) -> bool:
-        """The row: a sum of squares <= y z, for y, z >= 0."""
+        """Restate a row that says: a sum of squares <= y z, for y, z >= 0."""
         standard, row = self.standard, self.standard.rows[number]
         if row.role is not Role.CONSTRAINT or math.isinf(row.lower) == math.isinf(row.upper):
             return False
@@ -156,13 +159,16 @@ class _Finder:
             )
             power = standard.function(EXP, standard.column(logarithm))
             entries = [(power, -1.0), (term.result, 1.0)]
-        elif len(positive) == (len(exponents) if side == OVER else 1) and surplus > -1e-15:
+        elif (
+            len(positive) == (len(exponents) if side == OVER else 1)
+            and surplus > -EXPONENT_SUM_TOLERANCE
+        ):
             pivot = term.result if side == OVER else positive[0]
-            weights.append((standard.one, surplus if surplus > 1e-15 else 0.0))
+            weights.append((standard.one, surplus if surplus > EXPONENT_SUM_TOLERANCE else 0.0))
             # The weights miss 0 by a rounding error, which the row gains times pivot * log(pivot).
             if error := abs(math.fsum(a for _, a in weights)):
                 largest = max(standard.upper[pivot], math.e)
-                if largest <= LARGEST_PIVOT:
+                if largest <= LARGEST_SIGNOMIAL_PIVOT:
                     lower = -1.01 * error * largest * math.log(largest)
                 elif not self._folding.allows(False):
                     return False

@@ -18,11 +18,15 @@ from sbb.standard.sides import BOTH, row_sides
 from sbb.standard.standard_form import Linear, Role, StandardForm
 from sbb.tolerances import UNIT_ROUNDOFF
 
-LARGEST_FORM = 600  # variables
-LARGEST_EXPANSION = 200_000  # products, when sums are multiplied out
-LARGEST_SHIFT = 1e4  # a larger constant in a sum would drown the rest when multiplied out
-HARMLESS_REMAINDER = 1e-6  # A singular form may be off by this much anywhere on the box.
-LARGEST_EXACT = 40  # variables
+LARGEST_FORM = 600  # This counts variables.
+LARGEST_EXACT = 40  # Up to this many variables, a singular form is tested in exact arithmetic.
+LARGEST_EXPANSION = 200_000  # This counts the products when sums are multiplied out.
+# A larger constant in a sum would swamp the rest when the sum is multiplied out.
+LARGEST_EXPANDED_CONSTANT = 1e4
+# A singular form may be off by this much anywhere on the box.
+SINGULAR_FORM_REMAINDER = 1e-6
+# A scaled form with a smaller diagonal entry in its Cholesky factor is treated as singular.
+SMALLEST_CHOLESKY_PIVOT = 1e-5
 
 SINGULAR = "a singular quadratic form taken as convex, up to rounding"
 
@@ -35,7 +39,7 @@ class Factored(NamedTuple):
 
     column: int
     coefficient: float
-    left: Linear  # the constant is on the column that is fixed at 1
+    left: Linear  # The constant is on the column that is fixed at 1.
     right: Linear
 
 
@@ -66,9 +70,10 @@ def convexify_quadratics(standard: StandardForm, asked: list[int], folding: Fold
 def _restate(
     standard: StandardForm, number: int, linear: Linear, side: int, folding: Folding
 ) -> None:
-    """The squares fall a little short of the form, which only relaxes a constraint.
+    """Put the sum with squares in the place of a row's own sum.
 
-    A column that they defined would move a little, so where that matters they only bound it.
+    The squares fall a little short of the form, which only relaxes a constraint. A column that they
+    defined would move a little, so where that matters they only bound it.
     """
     row = standard.rows[number]
     if row.role is not Role.DEFINITION or folding.allows(False):
@@ -93,13 +98,14 @@ def _connected_groups(standard: StandardForm, linear: Linear) -> list[list[Facto
     terms = [(standard.definition.get(column), a) for column, a in linear.items()]
     if not any(term and term.kind == PRODUCT for term, _ in terms):
         return []
+    # A product with a binary is left out, as its relaxation is exact where the binary is integral.
     factored = [
         Factored(term.result, a, _expanded(standard, term.left), _expanded(standard, term.right))
         for term, a in terms
-        if term and (term.kind == PRODUCT or (term.kind == POWER and term.parameter == 2))
+        if term
+        and (term.kind == PRODUCT or (term.kind == POWER and term.parameter == 2))
+        and not (standard.is_binary(term.left) or standard.is_binary(term.right))
     ]
-    binary = standard.is_binary  # such a product is exact wherever the binary is whole
-    factored = [f for f in factored if not any(map(binary, standard.definition[f.column][2:4]))]
     if not factored or len(factored) < 2 and not factored[0].left.keys() & factored[0].right.keys():
         return []
     members = [list({*term.left, *term.right} - {standard.one}) for term in factored]
@@ -124,7 +130,9 @@ def _worth_testing(standard: StandardForm, group: list[Factored]) -> bool:
     return (
         columns <= squared
         and all(
-            abs(side.get(standard.one, 0.0)) <= LARGEST_SHIFT for term in group for side in term[2:]
+            abs(side.get(standard.one, 0.0)) <= LARGEST_EXPANDED_CONSTANT
+            for term in group
+            for side in (term.left, term.right)
         )
         and len(columns) <= LARGEST_FORM
         and any(term.left != term.right for term in group)
@@ -194,7 +202,7 @@ def _squares(
     margin = 4 * (size + 2) ** 2 * UNIT_ROUNDOFF
     try:
         factor = np.linalg.cholesky(scaled - margin * np.eye(size))
-        if np.diag(factor).min() > 1e-5:
+        if np.diag(factor).min() > SMALLEST_CHOLESKY_PIVOT:
             return [(1.0, column * scale) for column in factor.T]
     except np.linalg.LinAlgError:
         pass
@@ -210,7 +218,7 @@ def _squares(
     # The remainder may have a negative direction, along which a wide box leads far down.
     lengths = scale * reach
     remainder = lengths @ (np.abs(rest) + size * UNIT_ROUNDOFF) @ lengths
-    is_harmless = remainder <= HARMLESS_REMAINDER or _is_semidefinite(matrix)
+    is_harmless = remainder <= SINGULAR_FORM_REMAINDER or _is_semidefinite(matrix)
     return squares if is_harmless and folding.allows(False, SINGULAR) else None
 
 

@@ -15,12 +15,16 @@ from sbb.standard.standard_form import Linear, Role, StandardForm
 from sbb.statistics import Statistics
 from sbb.tolerances import UNIT_ROUNDOFF
 
-MOST_ENTRIES = 20_000  # of all eigenvectors together
-LARGEST_ERROR = 1e-8  # of a split, anywhere on the box
+MOST_ENTRIES = 20_000  # This limits all eigenvectors together.
+# A form is split only if that changes its value by no more than this, anywhere on the box.
+LARGEST_SPLIT_ERROR = 1e-8
+# An eigenvalue under this share of the largest is dropped, and an entry of an eigenvector this near
+# an integer is rounded. The error of the split includes both.
+EIGENVALUE_NOISE = 1e-13
 # Concave directions, as a share of the variables. With few, the squares are branched on instead of
 # the products. If they are rare in a large form, the products leave the LP too.
 FEW_CONCAVE, RARELY_CONCAVE = 0.5, 0.3
-LARGE = 10  # variables
+LARGE = 10  # This counts variables.
 
 
 def split_by_eigenvalues(standard: StandardForm, options: Options, stats: Statistics) -> int:
@@ -34,19 +38,21 @@ def split_by_eigenvalues(standard: StandardForm, options: Options, stats: Statis
 
 
 def _split_all(standard: StandardForm, everywhere: bool) -> int:
-    count, room = 0, MOST_ENTRIES
+    count, entries_left = 0, MOST_ENTRIES
     for number, sides in polling(list(enumerate(row_sides(standard, asked_sides(standard))))):
         if standard.rows[number].role not in (Role.OBJECTIVE, Role.CONSTRAINT):
             continue
         for group in _connected_forms(standard, standard.rows[number].linear):
             columns = sorted({j for pair in group.values() for j in pair})
-            if len(columns) ** 2 <= room and _split(standard, number, sides, group, everywhere):
-                count, room = count + 1, room - len(columns) ** 2
+            if len(columns) ** 2 <= entries_left and _split(
+                standard, number, sides, group, everywhere
+            ):
+                count, entries_left = count + 1, entries_left - len(columns) ** 2
     return count
 
 
 def _connected_forms(standard: StandardForm, linear: Linear) -> list[dict[int, tuple[int, int]]]:
-    """Those with a product and a square, in columns that aren't binary."""
+    """The quadratic forms of a sum that have a product and a square, and no binary."""
     terms = quadratic_terms(standard, linear)
     terms = {w: pair for w, pair in terms.items() if not any(map(standard.is_binary, pair))}
     if len(terms) < 2:
@@ -85,7 +91,7 @@ def _split(
     few = sides in (UNDER, OVER) and concave <= FEW_CONCAVE * len(columns)
     rare = few and len(columns) >= LARGE and concave <= RARELY_CONCAVE * len(columns)
     pays = rare or (few and concave == len(weights) and columns[-1] < standard.one)
-    if not (error <= LARGEST_ERROR and (pays or everywhere)):
+    if not (error <= LARGEST_SPLIT_ERROR and (pays or everywhere)):
         return False
     squares = []
     for weight, vector in zip(weights.tolist(), vectors.tolist(), strict=True):
@@ -96,7 +102,7 @@ def _split(
     if not rare:
         link = standard.summed(squares + [(column, -row.linear[column]) for column in group])
         standard.add_row(link, -error, error, Role.IMPLIED)
-    if few:  # the squares take the products' place, and so they are what is branched on
+    if few:  # The squares take the products' place, and so they are what is branched on.
         linear = standard.summed(
             [(j, a) for j, a in row.linear.items() if j not in group] + squares
         )
@@ -110,9 +116,11 @@ def _split(
 def _signed_squares(matrix: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     """Weights d and rows v, each of largest entry 1, so that x'Qx is near the sum d (v'x)^2."""
     values, vectors = np.linalg.eigh(matrix)
-    kept = np.abs(values) > 1e-13 * np.abs(values).max()
+    kept = np.abs(values) > EIGENVALUE_NOISE * np.abs(values).max()
     values, vectors = values[kept], vectors.T[kept]
     largest = np.abs(vectors).max(axis=1)
     vectors = vectors / largest[:, None]
-    whole = np.rint(vectors)
-    return values * largest**2, np.where(np.abs(vectors - whole) < 1e-13, whole, vectors)
+    rounded = np.rint(vectors)
+    return values * largest**2, np.where(
+        np.abs(vectors - rounded) < EIGENVALUE_NOISE, rounded, vectors
+    )

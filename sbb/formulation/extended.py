@@ -24,11 +24,13 @@ from sbb.statistics import Statistics
 
 
 class ExtendedFormulation(NamedTuple):
+    """A standard form with the columns and rows that strengthen its relaxation."""
+
     standard: StandardForm
     form: Form
-    columns: dict[int, int]  # for each column of the plain form that is kept, its number here
-    structures: Counter[str]  # what was proved convex
-    feasible: bool  # False if propagation alone shows that there is no point
+    columns: dict[int, int]  # Each column of the plain form that is kept has this number here.
+    structures: Counter[str]  # This counts what was proved convex, by kind.
+    feasible: bool  # It is False if FBBT alone shows that there is no point.
 
     @property
     def convex(self) -> bool:
@@ -46,17 +48,17 @@ class Analysis(NamedTuple):
 def analyse(model: Model, options: Options) -> Analysis:
     """What a search would know of a core model before its first LP."""
     folding = Folding(model)
-    strong = extend(standardize(model, folding), options, Statistics(), folding)
-    nonconvex_terms = int((strong.form.nonconvex != 0).sum())
+    extended = extend(standardize(model, folding), options, Statistics(), folding)
+    nonconvex_terms = int((extended.form.nonconvex != 0).sum())
     return Analysis(
-        strong.convex, dict(strong.structures), nonconvex_terms, unbounded_variables(strong)
+        extended.convex, dict(extended.structures), nonconvex_terms, unbounded_variables(extended)
     )
 
 
-def unbounded_variables(strong: ExtendedFormulation) -> list[str]:
+def unbounded_variables(extended: ExtendedFormulation) -> list[str]:
     """The names of the variables in nonconvex terms that lack a finite bound."""
-    standard = strong.standard
-    terms = zip(standard.terms, strong.form.nonconvex, strict=True)
+    standard = extended.standard
+    terms = zip(standard.terms, extended.form.nonconvex, strict=True)
     origins = standard.origins([term.result for term, sides in terms if sides])
     return [
         standard.variables[j].name

@@ -1,6 +1,6 @@
-"""Relations that let a relaxation see which term grows fastest on an unbounded region.
+"""Relations that let a relaxation see which term grows fastest on an unbounded box.
 
-Alone, x^3 has no overestimator on a ray, so x^4 - x^3 has no bound there. With x^4 = x * x^3,
+Alone, x^3 has no overestimator for x >= 0, so x^4 - x^3 has no bound there. With x^4 = x * x^3,
 McCormick's rows give x^4 >= L x^3 from x = L on. Likewise, squares bound the product x y.
 """
 
@@ -13,12 +13,15 @@ from sbb.standard.form_kernel import PRODUCT
 from sbb.standard.monomials import Monomials
 from sbb.standard.standard_form import Role, StandardForm, Term
 
-VAST = 1e9  # a bound that serves a relaxation no better than none
+# A bound beyond this serves a relaxation no better than none.
+NEARLY_UNBOUNDED = 1e9
 
 
 def relate_growth(standard: StandardForm, asked: list[int]) -> None:
+    """Add implied terms and rows for the powers and products of unbounded columns."""
+
     def unbounded(column: int) -> bool:
-        return max(-standard.lower[column], standard.upper[column]) > VAST
+        return max(-standard.lower[column], standard.upper[column]) > NEARLY_UNBOUNDED
 
     monomials = Monomials(standard)
     if any(term.kind == POWER and unbounded(term.left) for term in standard.terms):
@@ -55,8 +58,8 @@ def _relate_poles(standard: StandardForm) -> None:
         if (
             singular
             and not term.implied
-            and standard.lower[term.left] <= 1 / VAST
-            and standard.upper[term.left] >= -1 / VAST
+            and standard.lower[term.left] <= 1 / NEARLY_UNBOUNDED
+            and standard.upper[term.left] >= -1 / NEARLY_UNBOUNDED
         ):
             poles[term.left].append(term)
     for base, terms in poles.items():

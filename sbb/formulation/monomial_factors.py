@@ -26,18 +26,16 @@ def relate_factors(standard: StandardForm, asked: list[int]) -> int:
         return 0
     related = {(term.result, term.left, term.right) for term in standard.terms}
     before = len(related)
-    for whole, powers in polling(monomials.items()):
+    for product, powers in polling(monomials.items()):
         for factor in bounded:
             part = monomials[factor]
             rest = {j: p - part.get(j, 0.0) for j, p in powers.items()}
             exact = all(
                 j in powers and not math.fsum([powers[j], -p, -rest[j]]) for j, p in part.items()
             )
-            other = standard.monomial_columns.get(
-                frozenset(item for item in rest.items() if item[1])
-            )
-            if exact and other is not None and other not in (factor, whole, standard.one):
-                relation = whole, min(factor, other), max(factor, other)
+            other = standard.monomial_columns.get(frozenset((j, p) for j, p in rest.items() if p))
+            if exact and other is not None and other not in (factor, product, standard.one):
+                relation = product, min(factor, other), max(factor, other)
                 if relation not in related:
                     related.add(relation)
                     standard.imply(Term(PRODUCT, *relation))

@@ -10,17 +10,19 @@ from sbb.operators.functions_kernel import POWER
 from sbb.standard.form_kernel import PRODUCT, Rows
 from sbb.standard.standard_form import Linear, Role, Row, StandardForm, flatten_rows
 
-Factors = tuple[int, ...]  # a monomial: its bases in order, each as often as its exponent says
-Products = dict[int, dict[int, int]]  # products[a][b] is the column that equals a * b
+Factors = tuple[int, ...]  # A monomial lists its bases in order, each as often as its exponent.
+Products = dict[int, dict[int, int]]  # products[a][b] is the column that equals a * b.
 
 HIGHEST_DEGREE = 12
 MOST_DIVISORS = 64
 
 
 class ProductTable:
+    """Finds the column of a monomial and the monomial of a column, and adds missing monomials."""
+
     def __init__(self, standard: StandardForm) -> None:
         self.standard = standard
-        self.monomials: dict[int, Factors] = {}  # by column; those of degree 2 or more
+        self.monomials: dict[int, Factors] = {}  # It has the columns of degree 2 or more.
         self._columns: dict[Factors, int] = {(): standard.one}
         for kind, result, left, right, exponent, implied in polling(standard.terms):
             if kind == PRODUCT:
@@ -37,7 +39,7 @@ class ProductTable:
         return () if column == self.standard.one else self.monomials.get(column, (column,))
 
     def reduced(self, factors: Factors) -> Factors:
-        """In order, and with no binary twice."""
+        """The same monomial with its bases in order, and with no binary twice."""
         ordered, binary = sorted(factors), self.standard.is_binary
         if len(set(ordered)) == len(ordered):
             return tuple(ordered)
@@ -71,7 +73,7 @@ class ProductTable:
 
 
 def divisors(factors: Factors) -> list[Factors]:
-    """With the first base's exponent running fastest. None at all if they are too many."""
+    """A monomial's divisors, the first base's exponent running fastest; none if too many."""
     exponents = Counter(factors)
     if math.prod(p + 1 for p in exponents.values()) > MOST_DIVISORS:
         return []
@@ -80,7 +82,7 @@ def divisors(factors: Factors) -> list[Factors]:
 
 
 def with_binary_squares(standard: StandardForm, products: Products) -> Products:
-    """A binary is its own square."""
+    """The products, and each binary as its own square."""
     return {j: row | {j: j} if standard.is_binary(j) else row for j, row in products.items()}
 
 

@@ -15,11 +15,11 @@ from sbb.standard.form_kernel import LINEAR, PRODUCT, QUOTIENT
 from sbb.standard.monomials import Monomials
 from sbb.standard.standard_form import Role, StandardForm
 
-Pair = tuple[int, int]  # two columns, in order
-Multiplication = tuple[int, int]  # a row and a column
+Pair = tuple[int, int]  # These are two columns, in order.
+Multiplication = tuple[int, int]  # These are a row and a column.
 
-MOST_NEW_PRODUCTS = 4  # that one multiplication may need
-LONGEST_DISTRIBUTED = 8  # summands
+MOST_NEW_PRODUCTS = 4  # One multiplication may need this many.
+LONGEST_DISTRIBUTED = 8  # This counts summands.
 
 
 def add_reduction_constraints(standard: StandardForm) -> int:
@@ -28,10 +28,10 @@ def add_reduction_constraints(standard: StandardForm) -> int:
     size = sum(len(row.linear) for row in standard.rows) + 3 * len(standard.terms)
     count = 0
     for find in (multiplier.distributions, multiplier.unified_dilations):
-        room = 2 * size + 3000
+        entries_left = 2 * size + 3000
         for row, column in polling(find()):
-            room -= len(standard.rows[row].linear)
-            if room < 0:
+            entries_left -= len(standard.rows[row].linear)
+            if entries_left < 0:
                 break
             count += multiplier.multiply(row, column)
     return count
@@ -55,20 +55,19 @@ def dilations(needs: dict[Multiplication, list[Pair]]) -> list[Multiplication]:
     for start in polling(needs):
         reached_from: dict[Multiplication, tuple[Multiplication, Pair] | None] = {start: None}
         visited = [start]
-        for node in visited:
-            free = next((pair for pair in needs[node] if pair not in assigned), None)
-            if (
-                free is not None
-            ):  # an augmenting path: each node on it takes over the next's product
-                step: tuple[Multiplication, Pair] | None = node, free
+        for current in visited:
+            free = next((pair for pair in needs[current] if pair not in assigned), None)
+            if free is not None:
+                # Along the augmenting path, each multiplication takes over the next one's product.
+                step: tuple[Multiplication, Pair] | None = current, free
                 while step is not None:
                     assigned[step[1]] = step[0]
                     step = reached_from[step[0]]
                 break
-            for pair in needs[node]:
+            for pair in needs[current]:
                 owner = assigned[pair]
                 if owner not in reached_from and owner not in found:
-                    reached_from[owner] = node, pair
+                    reached_from[owner] = current, pair
                     visited.append(owner)
         else:
             found.update(dict.fromkeys(visited))
@@ -76,6 +75,8 @@ def dilations(needs: dict[Multiplication, list[Pair]]) -> list[Multiplication]:
 
 
 class Multiplier:
+    """Finds the equations that are worth multiplying by a column, and adds their products."""
+
     def __init__(self, standard: StandardForm) -> None:
         self.standard, self._monomials = standard, Monomials(standard)
         self._done: set[Multiplication] = set()
@@ -86,7 +87,7 @@ class Multiplier:
             for term in standard.terms
             if term.kind == LINEAR and self._products.get(term.result, {}).keys() == {term.result}
         }
-        self._equations: dict[int, list[int]] = defaultdict(list)  # by column
+        self._equations: dict[int, list[int]] = defaultdict(list)
         for number, row in enumerate(standard.rows):
             if row.lower == row.upper and number not in squared:
                 for column in row.linear:
@@ -98,10 +99,10 @@ class Multiplier:
 
     def unified_dilations(self) -> list[Multiplication]:
         """The useful multiplications by all columns at once, which share products (section 3.6)."""
-        room = 20 * len(self.standard.rows) + 20_000
+        most = 20 * len(self.standard.rows) + 20_000
         candidates: list[Multiplication] = []
         for column in polling(list(self._products)):
-            if len(candidates) > room:
+            if len(candidates) > most:
                 break
             candidates += self._candidates(column)
         return dilations(self._graph(candidates))
@@ -117,8 +118,8 @@ class Multiplier:
                 if definition is None or definition.kind != LINEAR:
                     continue
                 summands = standard.summands(total)[0]
-                familiar = sum(self._familiar(factor, summand) for summand in summands)
-                if familiar and len(summands) <= LONGEST_DISTRIBUTED + familiar:
+                related = sum(self._has_related_product(factor, summand) for summand in summands)
+                if related and len(summands) <= LONGEST_DISTRIBUTED + related:
                     found.append((definition.left, factor))
         return found
 
@@ -150,7 +151,7 @@ class Multiplier:
         return {candidate: new for candidate, new in needs.items() if new is not None}
 
     def _new_products(self, row: int, column: int) -> list[Pair] | None:
-        """None if they are too many."""
+        """The products that a multiplication needs and the form lacks; None if too many."""
         known, linear = self._products[column], self.standard.rows[row].linear
         if len(linear) > len(known) + MOST_NEW_PRODUCTS + 1:
             return None
@@ -160,7 +161,7 @@ class Multiplier:
     def _trivial(self, j: int, column: int) -> bool:
         return j == self.standard.one or (j == column and self.standard.is_binary(j))
 
-    def _familiar(self, a: int, b: int) -> bool:
+    def _has_related_product(self, a: int, b: int) -> bool:
         if b in self._products[a] or b == self.standard.find(LOG, a, a):
             return True
         return not self._monomials.powers(a).keys().isdisjoint(self._monomials.powers(b))

@@ -19,11 +19,15 @@ from sbb.standard.form_kernel import Form
 from sbb.standard.standard_form import Role, StandardForm
 from sbb.statistics import Statistics
 
-MOST_NEW_COLUMNS = 600  # in each step
-FEW_MONOMIALS = 30  # so few that all of them are added unasked
-LONGEST_EXPANDED = 4  # summands
-LARGEST_DENSE = 60  # variables
-DENSE = 0.5  # the share of all products that makes a set of variables dense
+MOST_NEW_COLUMNS = 600  # Each step may add this many.
+FEW_MONOMIALS = 30  # If there can be no more monomials than this, all are added by default.
+LONGEST_EXPANDED = 4  # This counts summands.
+LARGEST_DENSE = 60  # This counts variables.
+DENSE = 0.5  # A set of variables is dense if the form has this share of their products.
+# A row is divided by a column only if the column's lower bound is above this.
+SMALLEST_ROW_DIVISOR = 1e-4
+# A monomial gets no new products if it can exceed this on the box.
+LARGEST_RLT_MONOMIAL = 1e15
 
 
 def add_products(standard: StandardForm, form: Form, options: Options, stats: Statistics) -> None:
@@ -57,10 +61,14 @@ def add_products(standard: StandardForm, form: Form, options: Options, stats: St
 
 def expand_squares(table: ProductTable, monomials: list[Factors]) -> None:
     """(x - y)^2 = x^2 - 2 x y + y^2, where the form has those squares already."""
-    standard, room = table.standard, len(table.standard.lower) + MOST_NEW_COLUMNS
+    standard, most_columns = table.standard, len(table.standard.lower) + MOST_NEW_COLUMNS
     for factors in polling(monomials):
         summands, constant = standard.summands(factors[0])
-        if factors != (factors[0],) * 2 or factors[0] in summands or len(standard.lower) > room:
+        if (
+            factors != (factors[0],) * 2
+            or factors[0] in summands
+            or len(standard.lower) > most_columns
+        ):
             continue
         known = all(standard.find_product(j, j) is not None for j in summands)
         if not (
@@ -111,7 +119,7 @@ def divide_rows(table: ProductTable) -> int:
         ]
         divisor = functools.reduce(operator.or_, (powers for powers, _ in terms))
         rests = [divisor - powers for powers, _ in terms]
-        positive = all(standard.lower[j] > 1e-4 for j in divisor)
+        positive = all(standard.lower[j] > SMALLEST_ROW_DIVISOR for j in divisor)
         if positive and max(map(len, rests)) == 1 and max(len(powers) for powers, _ in terms) > 1:
             columns = [
                 standard.power(j, -float(p)) if p else standard.one
@@ -140,20 +148,21 @@ def complete_dense_sets(table: ProductTable, monomials: list[Factors]) -> None:
         sets.join(list(pair))
     for pair in pairs:
         groups.setdefault(sets.find(pair[0]), []).append(pair)
-    room = len(table.standard.lower) + MOST_NEW_COLUMNS
+    most_columns = len(table.standard.lower) + MOST_NEW_COLUMNS
     for group in groups.values():
         bases = sorted({j for pair in group for j in pair})
         dense = 2 < len(bases) <= LARGEST_DENSE and len(group) >= DENSE * math.comb(len(bases), 2)
-        if dense and len(table.standard.lower) < room:
+        if dense and len(table.standard.lower) < most_columns:
             _add(table, list(itertools.combinations_with_replacement(bases, 2)))
 
 
 def _add(table: ProductTable, monomials: list[Factors]) -> None:
-    room = len(table.standard.lower) + MOST_NEW_COLUMNS
+    most_columns = len(table.standard.lower) + MOST_NEW_COLUMNS
     for factors in polling(monomials):
-        if len(table.standard.lower) < room:
+        if len(table.standard.lower) < most_columns:
             table.column(table.reduced(factors))
 
 
 def _is_bounded(standard: StandardForm, factors: Factors) -> bool:
-    return math.prod(max(-standard.lower[j], standard.upper[j], 1.0) for j in factors) < 1e15
+    largest = math.prod(max(-standard.lower[j], standard.upper[j], 1.0) for j in factors)
+    return largest < LARGEST_RLT_MONOMIAL

@@ -13,18 +13,22 @@ from sbb.formulation.reduction_constraints import known_products
 from sbb.limits import poll, polling
 from sbb.standard.standard_form import Linear, Role, StandardForm
 
-Exact = dict[int, Fraction]  # a sum that equals zero
+Exact = dict[int, Fraction]  # This is a sum that equals zero.
 
-MOST_EQUATIONS = 16  # in one elimination
+MOST_EQUATIONS = 16  # This limits one elimination.
 LONGEST_EQUATION = 30
 MOST_TOTALS = 100
 MOST_ENTRIES = 10_000
+# A weight under this share of the largest is dropped, and the row's sides are widened for it.
+SMALLEST_SPLIT_WEIGHT = 1e-12
+# A row is left out if rounding its weights would widen its sides by this much.
+LARGEST_SPLIT_WIDENING = 1e-7
 
 
 def add_split_fractions(standard: StandardForm) -> int:
     """Append the implied rows, and return how many there are."""
-    products, count, room = known_products(standard), 0, MOST_ENTRIES
-    equations: dict[int, list[Linear]] = defaultdict(list)  # the homogeneous ones, by column
+    products, count, entries_left = known_products(standard), 0, MOST_ENTRIES
+    equations: dict[int, list[Linear]] = defaultdict(list)  # Only homogeneous ones are listed.
     for linear, lower, upper, role, _ in polling(standard.rows):
         if lower == upper == 0 and role is not Role.IMPLIED and len(linear) <= LONGEST_EQUATION:
             for column in linear:
@@ -49,12 +53,12 @@ def add_split_fractions(standard: StandardForm) -> int:
             rest = [(j, a) for j, a in equation.items() if j not in factor_of]
             kept = [(factor_of[j], a) for j, a in equation.items() if j in factor_of]
             if len(kept) < 3 or any(standard.lower[j] < 0 or a < 0 for j, a in rest):
-                continue  # with two entries, it is a bound on p
+                continue  # With two entries, it is only a bound on p.
             for y in parts:
                 shares = products.get(y, {}) | {standard.one: y}
                 scaled = {shares[p]: a for p, a in kept if p in shares}
                 # It is shorter if a share is missing, or if two of them are one column.
-                if len(scaled) == len(kept) and (room := room - len(kept)) >= 0:
+                if len(scaled) == len(kept) and (entries_left := entries_left - len(kept)) >= 0:
                     count += _add_rounded(standard, scaled, is_equation=not rest)
     return count
 
@@ -90,11 +94,11 @@ def _add_rounded(standard: StandardForm, exact: Exact, is_equation: bool) -> boo
     linear, error = Linear(), 0.0
     for j, weight in exact.items():
         weight /= largest
-        linear[j] = float(weight) if abs(weight) > 1e-12 else 0.0
+        linear[j] = float(weight) if abs(weight) > SMALLEST_SPLIT_WEIGHT else 0.0
         if difference := abs(weight - Fraction(linear[j])):
             reach = max(-standard.lower[j], standard.upper[j])
             error += 1.01 * max(float(difference), 1e-100) * reach
-    if not error < 1e-7:
+    if not error < LARGEST_SPLIT_WIDENING:
         return False
     standard.add_row(linear, -error if is_equation else -math.inf, error, Role.IMPLIED)
     return True
