@@ -1,37 +1,51 @@
-"""RLT beyond a row times a bound: products of many bound factors, and of two constraints."""
+"""RLT cuts from products of bound factors, for monomials with a column for every divisor."""
 
 import math
-from collections import Counter, defaultdict
+from collections import Counter
 
 import numpy as np
 
 from sbb.arrays import ints
-from sbb.cuts.bound_factor_cuts_kernel import (
-    STRIDE,
-    Divisors,
-    bound_factor_cuts,
-    constraint_factor_cuts,
-)
-from sbb.cuts.cut_family import CutFamily, empty_aggregator
-from sbb.formulation.product_table import (
-    MOST_DIVISORS,
-    Products,
-    ProductTable,
-    divisors,
-    rows_of,
-    with_binary_squares,
-)
+from sbb.cuts.bound_factor_cuts_kernel import STRIDE, Divisors, bound_factor_cuts
+from sbb.cuts.cut_family import CutFamily
+from sbb.formulation.product_table import MOST_DIVISORS, ProductTable, divisors, rows_of
 from sbb.limits import polling
-from sbb.operators.rounding import sum_up
-from sbb.standard.form_kernel import Box, Form
-from sbb.standard.standard_form import Linear, Role, StandardForm
+from sbb.lp.aggregator import empty_aggregator
+from sbb.lp.relaxation import LpRelaxation
+from sbb.lp.row_buffer_kernel import RowBuffer
+from sbb.standard.form_kernel import Form
+from sbb.standard.standard_form import Linear
 
 MOST_ENTRIES = 30_000
-MOST_PAIRS_TRIED = 20_000
 
 
-def bound_factor_family(table: ProductTable, form: Form, level: int | None) -> list[CutFamily]:
-    """For the monomials whose estimators in the LP don't already say as much."""
+class BoundFactorCuts(CutFamily):
+    name = "bound_factor_cuts"
+
+    def __init__(self, table: ProductTable, form: Form, level: int | None) -> None:
+        monomials, columns = _complete_monomials(table, form, level)
+        coefficients = STRIDE**2 * max(map(len, monomials), default=0)
+        self._divisors = Divisors(
+            rows_of(monomials),
+            ints(columns),
+            least=np.zeros(coefficients),
+            most=np.zeros(coefficients),
+            values=np.zeros(2 * MOST_DIVISORS),
+        )
+        self._aggregator = empty_aggregator(len(form.integer))
+        self.applies, self.work = bool(monomials), 0.05 * len(columns)
+
+    def separate(self, lp: LpRelaxation, cuts: RowBuffer, gap: float) -> None:
+        bound_factor_cuts(self._divisors, lp.box, lp.x, self._aggregator, cuts)
+
+
+def _complete_monomials(
+    table: ProductTable, form: Form, level: int | None
+) -> tuple[list[Linear], list[int]]:
+    """Their exponents, and the columns of their divisors.
+
+    A monomial is left out if its estimators in the LP already say as much as its cuts would.
+    """
     results = form.terms.result
     estimated = set(results[form.relaxed != 0].tolist())
     convex = set(results[(form.relaxed == form.needed) & (form.nonconvex == 0)].tolist())
@@ -47,57 +61,4 @@ def bound_factor_family(table: ProductTable, form: Form, level: int | None) -> l
         if complete and len(factors) <= (level or len(factors)) and len(columns) < MOST_ENTRIES:
             monomials.append({j: float(p) for j, p in exponents.items()})
             columns += found
-    if not monomials:
-        return []
-    room = Box(*np.zeros((2, STRIDE**2 * max(map(len, monomials)))))
-    tables = Divisors(rows_of(monomials), ints(columns), room, np.zeros(2 * MOST_DIVISORS))
-    total = empty_aggregator(len(form.integer))
-    return [
-        CutFamily(
-            "bound_factor_cuts",
-            lambda lp, cuts: bound_factor_cuts(tables, lp.box, lp.x, total, cuts),
-            1,
-            0.05 * len(columns),
-        )
-    ]
-
-
-def constraint_factor_family(standard: StandardForm, products: Products) -> list[CutFamily]:
-    """For the pairs of inequalities whose every product has a column."""
-    one, factors = standard.one, list[Linear]()
-    products = with_binary_squares(standard, products)
-    for row in polling(standard.rows):
-        variable = {j: a for j, a in row.linear.items() if j != one}
-        if row.role is Role.CONSTRAINT and row.lower < row.upper and variable:
-            for sign, side in ((1.0, row.lower), (-1.0, row.upper)):
-                if math.isfinite(side) and all(j in products for j in variable):
-                    constant = sum_up(sign * row.linear.get(one, 0.0), -sign * side)
-                    linear = {j: sign * a for j, a in variable.items()}
-                    factors.append(linear | {one: constant} if constant else linear)
-    led_by = defaultdict(list)
-    for number, linear in enumerate(factors):
-        led_by[next(iter(linear))].append(number)
-
-    def product(i: int, j: int) -> int:
-        return j if i == one else i if j == one else products[i][j]
-
-    pairs, tried = list[int](), 0
-    for first, linear in enumerate(polling(factors)):
-        partners = set.intersection(*(set(products[j]) for j in linear if j != one)) | {one}
-        for second in (number for j in sorted(partners) for number in led_by[j]):
-            tried += 1
-            if second >= first and factors[second].keys() <= partners and len(pairs) < MOST_ENTRIES:
-                pairs += [first, second, *(product(i, j) for i in linear for j in factors[second])]
-        if tried > MOST_PAIRS_TRIED:
-            break
-    if not pairs:
-        return []
-    rows, entries, total = rows_of(factors), ints(pairs), empty_aggregator(len(standard.lower))
-    return [
-        CutFamily(
-            "constraint_factor_cuts",
-            lambda lp, cuts: constraint_factor_cuts(rows, entries, lp.box, lp.x, total, cuts),
-            1,
-            0.003 * len(pairs),
-        )
-    ]
+    return monomials, columns

@@ -3,30 +3,39 @@
 from typing import NamedTuple
 
 from sbb.arrays import Floats, Ints
+from sbb.cuts.rlt_cuts_kernel import LARGEST_RLT_BOUND
 from sbb.jit.loader import entry, kernel
 from sbb.lp.aggregator_kernel import RowAggregator, add_entry, clear, emit
 from sbb.lp.row_buffer_kernel import RowBuffer
-from sbb.operators.intervals_kernel import add_down, add_up, multiply
+from sbb.operators.intervals_kernel import Interval, add_down, add_up, multiply
 from sbb.standard.form_kernel import Box, Rows
 
 CUTS_PER_MONOMIAL = 3
-STRIDE = 13  # one more than the highest exponent
-LARGEST_BOUND = 1e9
+STRIDE = 13  # This is one more than the highest exponent.
+# A product of bound factors gives a cut if it is under minus this, when all of them add up to 1.
+BOUND_FACTOR_VIOLATION = 1e-4
 
 
 class Divisors(NamedTuple):
     """Monomials that have a column for each of their divisors."""
 
-    monomials: Rows  # the values are exponents
-    column: Ints  # of each monomial's divisors in turn, the first base's exponent running fastest
-    factors: Box  # this and the next are room to work in
-    values: Floats
+    monomials: Rows  # The values are exponents.
+    column: Ints  # It lists each monomial's divisors, the first base's exponent running fastest.
+    # The rest is scratch memory for one monomial.
+    least: Floats  # These two enclose the coefficients of each base's products of bound factors.
+    most: Floats
+    values: Floats  # The LP's point gives each divisor a value, and then each product.
 
 
 @kernel
-def _expand(lower: float, upper: float, degree: int, k: int, factors: Box, at: int) -> None:
+def _place(base: int, k: int) -> int:
+    """Where the coefficients start of a base's product that has k factors from its lower bound."""
+    return STRIDE * (STRIDE * base + k)
+
+
+@kernel
+def _expand(lower: float, upper: float, degree: int, k: int, least: Floats, most: Floats) -> None:
     """Enclose the coefficients of (x - lower)^k (upper - x)^(degree - k), the constant first."""
-    least, most = factors.lower[at:], factors.upper[at:]
     least[0] = most[0] = 1.0
     for step in range(degree):
         constant, slope = (-lower, 1.0) if step < k else (upper, -1.0)
@@ -51,30 +60,41 @@ def _evaluate(divisors: Divisors, m: int, size: int, box: Box) -> None:
         for i in range(size):
             values[size + i] = values[i]
         for power in range(degree + 1):
-            at = STRIDE * (STRIDE * (k - monomials.start[m]) + power)
-            _expand(box.lower[j], box.upper[j], degree, power, divisors.factors, at)
+            at = _place(k - monomials.start[m], power)
+            _expand(
+                box.lower[j], box.upper[j], degree, power, divisors.least[at:], divisors.most[at:]
+            )
             span = stride * (degree + 1)
             for block in range(size // span):
                 for i in range(block * span, block * span + stride):
                     value = 0.0
                     for e in range(degree + 1):
-                        value += divisors.factors.lower[at + e] * values[size + i + e * stride]
+                        value += divisors.least[at + e] * values[size + i + e * stride]
                     values[i + power * stride] = weight * value
             weight *= (degree - power) / (power + 1.0)
         stride *= degree + 1
 
 
+@kernel
+def _add_interval(aggregator: RowAggregator, column: int, coefficient: Interval) -> None:
+    """Add coefficient * x[column] to the left, where the coefficient is only enclosed."""
+    (least, most), (lower, upper) = coefficient, aggregator.coefficients
+    add_entry(aggregator, column, 0.0, 0.0)
+    lower[column], upper[column] = add_down(lower[column], least), add_up(upper[column], most)
+
+
 @entry
 def bound_factor_cuts(
-    divisors: Divisors, box: Box, x: Floats, total: RowAggregator, cuts: RowBuffer
+    divisors: Divisors, box: Box, x: Floats, aggregator: RowAggregator, cuts: RowBuffer
 ) -> None:
-    monomials, factors, values, end = divisors.monomials, divisors.factors, divisors.values, 0
+    """Writes `cuts`, `aggregator` and the scratch memory of `divisors`."""
+    monomials, values, end = divisors.monomials, divisors.values, 0
     for m in range(len(monomials.lower)):
         first, last, size, bounded = monomials.start[m], monomials.start[m + 1], 1, True
         for k in range(first, last):
             j = monomials.column[k]
             size *= int(monomials.value[k]) + 1
-            bounded = bounded and max(-box.lower[j], box.upper[j]) < LARGEST_BOUND
+            bounded = bounded and max(-box.lower[j], box.upper[j]) < LARGEST_RLT_BOUND
         column, end = divisors.column[end : end + size], end + size
         if not bounded:
             continue
@@ -85,48 +105,16 @@ def bound_factor_cuts(
             worst = 0
             for i in range(size):
                 worst = i if values[i] < values[worst] else worst
-            if not values[worst] < -1e-4:
+            if not values[worst] < -BOUND_FACTOR_VIOLATION:
                 break
             values[worst] = 0.0
-            clear(total)
+            clear(aggregator)
             for i in range(size):
                 coefficient, stride = (-1.0, -1.0), 1
                 for k in range(first, last):
                     radix = int(monomials.value[k]) + 1
-                    at = STRIDE * (STRIDE * (k - first) + worst // stride % radix)
-                    at += i // stride % radix
-                    coefficient = multiply(coefficient, (factors.lower[at], factors.upper[at]))
+                    at = _place(k - first, worst // stride % radix) + i // stride % radix
+                    coefficient = multiply(coefficient, (divisors.least[at], divisors.most[at]))
                     stride *= radix
-                j = column[i]
-                add_entry(total, j, 0.0, 0.0)
-                total.coefficients.lower[j] = add_down(total.coefficients.lower[j], coefficient[0])
-                total.coefficients.upper[j] = add_up(total.coefficients.upper[j], coefficient[1])
-            emit(total, box, cuts)
-
-
-@entry
-def constraint_factor_cuts(
-    factors: Rows, pairs: Ints, box: Box, x: Floats, total: RowAggregator, cuts: RowBuffer
-) -> None:
-    """The product of two rows that are not negative is not negative.
-
-    Each pair is its two rows, then the column of each entry of the first times each of the second.
-    """
-    at = 0
-    while at < len(pairs):
-        first = range(factors.start[pairs[at]], factors.start[pairs[at] + 1])
-        second = range(factors.start[pairs[at + 1]], factors.start[pairs[at + 1] + 1])
-        value, size, k = 0.0, 1e-3, at + 2
-        for i in first:
-            for j in second:
-                part = factors.value[i] * factors.value[j] * x[pairs[k]]
-                value, size, k = value + part, max(size, abs(part)), k + 1
-        if value < -1e-6 * size:
-            clear(total)
-            k = at + 2
-            for i in first:
-                for j in second:
-                    add_entry(total, pairs[k], -factors.value[i], factors.value[j])
-                    k += 1
-            emit(total, box, cuts)
-        at = k
+                _add_interval(aggregator, column[i], coefficient)
+            emit(aggregator, box, cuts)

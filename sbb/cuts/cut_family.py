@@ -1,25 +1,33 @@
-"""What a family of cuts is, and what it is given to work with."""
+"""The interface that every generator of cuts has."""
 
-from collections.abc import Callable
-from typing import NamedTuple
+from abc import ABC, abstractmethod
 
-import numpy as np
-
-from sbb.lp.aggregator_kernel import RowAggregator
 from sbb.lp.relaxation import LpRelaxation
 from sbb.lp.row_buffer_kernel import RowBuffer
-from sbb.standard.form_kernel import Box
+from sbb.statistics import TechniqueStatistics
+
+# In the tree, a family is dropped after this many calls, and this many more for each cut it gave.
+TRIAL_CALLS, CALLS_PER_CUT = 100, 50
 
 
-class CutFamily(NamedTuple):
-    name: str
-    # Appends to the program cuts that hold on the LP's box, and that its point may violate.
-    separate: Callable[[LpRelaxation, RowBuffer], None]
-    every: int  # it runs in regions whose depth is a multiple of this; if 0, at the root only
-    work: float = 0.0  # of one call, in the ledger's units
+class CutFamily(ABC):
+    """A generator of cuts. A subclass sets itself up for one model, and overrides what differs."""
 
+    name: str  # This is the technique's name in the options and in the statistics.
+    applies = True  # If the model has nothing for it to cut, the family is never called.
+    root_only = False
+    # Selected cuts are candidates, of which the separator takes the most efficacious. Otherwise all
+    # cuts go straight into the LP and none into the pool, and the family counts its own work.
+    needs_selection = True
+    work = 0.0  # This is the estimated work of one call.
 
-def empty_aggregator(columns: int) -> RowAggregator:
-    coefficients = Box(np.zeros(columns), np.zeros(columns))
-    members, count = np.zeros(columns, np.int32), np.zeros(1, np.int32)
-    return RowAggregator(coefficients, np.zeros(columns, np.bool_), members, count, np.zeros(1))
+    @abstractmethod
+    def separate(self, lp: LpRelaxation, cuts: RowBuffer, gap: float) -> None:
+        """Append to `cuts` rows that hold on `lp.box`, and that `lp.x` may violate.
+
+        `gap` is the primal bound less the node's dual bound. It tells how exact a cut need be.
+        """
+
+    def should_run(self, depth: int, record: TechniqueStatistics) -> bool:
+        """Whether a call is worth its work, given what the family has gained so far."""
+        return depth == 0 or not record.is_fruitless(TRIAL_CALLS, CALLS_PER_CUT)

@@ -6,15 +6,32 @@ from collections import defaultdict
 import numpy as np
 
 from sbb.arrays import ints
-from sbb.cuts.cut_family import CutFamily, empty_aggregator
+from sbb.cuts.cut_family import CutFamily
 from sbb.cuts.cycle_cuts_kernel import ProductGraph, cycle_cuts
 from sbb.formulation.product_table import Products, quadratic_terms
 from sbb.limits import polling
+from sbb.lp.aggregator import empty_aggregator
 from sbb.lp.relaxation import LpRelaxation
 from sbb.lp.row_buffer_kernel import RowBuffer
 from sbb.standard.standard_form import Role, StandardForm
 
-STEPS = 3_000_000  # of the searches in one round
+STEPS = 3_000_000  # The shortest-path searches of one round take about this many.
+
+
+class CycleCuts(CutFamily):
+    name = "cycle_cuts"
+
+    def __init__(self, standard: StandardForm, products: Products) -> None:
+        self._graph = graph = _product_graph(products)
+        self._aggregator = empty_aggregator(len(standard.lower))
+        self._source = 0  # Each round goes on after the last vertex that was searched from.
+        self.applies = len(graph.column) > 0
+        self.work = 0.003 * min(STEPS, 2 * len(graph.column) * len(graph.product))
+
+    def separate(self, lp: LpRelaxation, cuts: RowBuffer, gap: float) -> None:
+        self._source = cycle_cuts(
+            self._graph, self._source, STEPS, lp.box, lp.x, self._aggregator, cuts
+        )
 
 
 def has_cyclic_row(standard: StandardForm) -> bool:
@@ -24,23 +41,20 @@ def has_cyclic_row(standard: StandardForm) -> bool:
         if row.role is not Role.IMPLIED and len(row.linear) > 2:
             for column, (a, b) in quadratic_terms(standard, row.linear).items():
                 graph[a][b] = graph[b][a] = column
-        if len(graph) > 2 and _core(graph):
+        if len(graph) > 2 and _two_core(graph):
             return True
     return False
 
 
-def cycle_family(products: Products, columns: int) -> list[CutFamily]:
-    neighbours = _core(products)
-    if not neighbours:
-        return []
+def _product_graph(products: Products) -> ProductGraph:
+    neighbours = _two_core(products)
     vertex, size = {j: k for k, j in enumerate(neighbours)}, len(neighbours)
     edges = [(i, j) for i, others in neighbours.items() for j in sorted(others)]
-    graph = ProductGraph(
+    return ProductGraph(
         column=ints(list(neighbours)),
         start=ints([0, *itertools.accumulate(map(len, neighbours.values()))]),
         neighbour=ints([vertex[j] for _, j in edges]),
         product=ints([products[i][j] for i, j in edges]),
-        turn=ints([0]),
         centre=np.zeros(size),
         scale=np.zeros(size),
         length=np.zeros(len(edges)),
@@ -49,15 +63,9 @@ def cycle_family(products: Products, columns: int) -> list[CutFamily]:
         edge=np.zeros(2 * size, np.int32),
         frontier=np.zeros(2 * size, np.int32),
     )
-    total = empty_aggregator(columns)
-
-    def separate(lp: LpRelaxation, cuts: RowBuffer) -> None:
-        cycle_cuts(graph, STEPS, lp.box, lp.x, total, cuts)
-
-    return [CutFamily("cycle_cuts", separate, 1, 0.003 * min(STEPS, 2 * size * len(edges)))]
 
 
-def _core(products: Products) -> dict[int, set[int]]:
+def _two_core(products: Products) -> dict[int, set[int]]:
     """The graph without its loops, and without the trees that hang from its cycles."""
     neighbours = {j: others.keys() - {j} for j, others in products.items()}
     leaves = [j for j, others in neighbours.items() if len(others) == 1]

@@ -16,23 +16,28 @@ from sbb.lp.row_buffer_kernel import RowBuffer
 from sbb.operators.intervals_kernel import add_up, divide_down, multiply_up
 from sbb.standard.form_kernel import Box
 
-SHORT = 0.99  # a cycle must be shorter than this
-HOP = 1e-3  # added to each edge, so that few edges are preferred
+SHORT = 0.99  # A cycle gives a cut if it is shorter than this.
+HOP = 1e-3  # This is added to each edge, so that cycles of few edges are preferred.
+# A column whose width is not between these can't be mapped onto [-1, 1] accurately.
+NARROWEST_CYCLE_WIDTH, WIDEST_CYCLE_WIDTH = 1e-6, 1e9
+# This covers the rounding of an edge's weight, which is a product of two scales.
+CYCLE_WEIGHT_MARGIN = 1e-15
 
 
 class ProductGraph(NamedTuple):
-    column: Ints  # of each vertex
-    start: Ints  # of each vertex's edges
-    neighbour: Ints  # for each edge
+    """The vertices are columns, and two are neighbours if their product has a column."""
+
+    column: Ints
+    start: Ints  # Each vertex's edges begin here.
+    neighbour: Ints  # These two have an entry for each edge.
     product: Ints
-    turn: Ints  # one number: the vertex to search from next
-    # Room to work in:
-    centre: Floats  # for each vertex
+    # The rest is scratch memory.
+    centre: Floats  # For each vertex, t = scale * (x - centre).
     scale: Floats
-    length: Floats  # for each edge
-    distance: Floats  # for each copy of a vertex
+    length: Floats  # Each edge has this length at the LP's point.
+    distance: Floats  # These three have an entry for each copy of a vertex.
     parent: Ints
-    edge: Ints  # from the parent
+    edge: Ints  # It leads here from the parent.
     frontier: Ints
 
 
@@ -66,15 +71,25 @@ def _shortest_cycle(graph: ProductGraph, source: int) -> int:
 
 @entry
 def cycle_cuts(
-    graph: ProductGraph, steps: int, box: Box, x: Floats, total: RowAggregator, cuts: RowBuffer
-) -> None:
-    """Search from one vertex after another, for about this many steps."""
+    graph: ProductGraph,
+    source: int,
+    steps: int,
+    box: Box,
+    x: Floats,
+    aggregator: RowAggregator,
+    cuts: RowBuffer,
+) -> int:
+    """Search from each vertex after `source` in turn, for about this many steps.
+
+    Returns the last vertex. Writes `cuts`, `aggregator` and the scratch memory of `graph`.
+    """
     column, centre, scale, taken = graph.column, graph.centre, graph.scale, len(graph.product)
     for v in range(len(column)):
         lower, upper = box.lower[column[v]], box.upper[column[v]]
         centre[v] = 0.5 * (lower + upper)
         radius = max(add_up(upper, -centre[v]), add_up(centre[v], -lower))
-        scale[v] = divide_down(1.0, radius) if 1e-6 < upper - lower < 1e9 else 0.0
+        usable = NARROWEST_CYCLE_WIDTH < upper - lower < WIDEST_CYCLE_WIDTH
+        scale[v] = divide_down(1.0, radius) if usable else 0.0
     for v in range(len(column)):
         for e in range(graph.start[v], graph.start[v + 1]):
             u = graph.neighbour[e]
@@ -82,25 +97,27 @@ def cycle_cuts(
             centred -= centre[v] * (x[column[u]] - centre[u])
             graph.length[e] = 0.5 - 0.5 * scale[u] * scale[v] * centred
     for _ in range(len(column)):
-        source = graph.turn[0] = (graph.turn[0] + 1) % len(column)
+        source = (source + 1) % len(column)
         if scale[source] == 0.0:
             continue
         taken += _shortest_cycle(graph, source)
         copy = 2 * source + 1
-        if graph.distance[copy] < SHORT:  # the sum of +- t_i t_j is at most the edges less 2
-            clear(total)
-            add_to_side(total, -2.0, 1.0)
+        if graph.distance[copy] < SHORT:
+            # The sum of +- t_i t_j over the cycle is at most the number of its edges less 2.
+            clear(aggregator)
+            add_to_side(aggregator, -2.0, 1.0)
             while copy != 2 * source:
                 parent = graph.parent[copy]
                 u, v = parent // 2, copy // 2
                 weight = scale[u] * scale[v] * (-1.0 if (copy ^ parent) & 1 else 1.0)
-                add_entry(total, graph.product[graph.edge[copy]], weight, 1.0)
-                add_entry(total, column[u], -weight, centre[v])
-                add_entry(total, column[v], -weight, centre[u])
+                add_entry(aggregator, graph.product[graph.edge[copy]], weight, 1.0)
+                add_entry(aggregator, column[u], -weight, centre[v])
+                add_entry(aggregator, column[v], -weight, centre[u])
                 opposite = -centre[u] if weight > 0.0 else centre[u]
-                add_to_side(total, abs(weight), multiply_up(opposite, centre[v]))
-                add_to_side(total, 1.0 + 1e-15, 1.0)  # with room for the weight's rounding
+                add_to_side(aggregator, abs(weight), multiply_up(opposite, centre[v]))
+                add_to_side(aggregator, 1.0 + CYCLE_WEIGHT_MARGIN, 1.0)
                 copy = parent
-            emit(total, box, cuts)
+            emit(aggregator, box, cuts)
         if taken > steps:
             break
+    return source

@@ -3,26 +3,43 @@
 from collections import Counter, defaultdict
 
 from sbb.arrays import ints
-from sbb.cuts.cut_family import CutFamily, empty_aggregator
-from sbb.cuts.rlt_cuts_kernel import MISSING, Multiplications, factor_cuts
+from sbb.cuts.cut_family import CutFamily
+from sbb.cuts.rlt_cuts_kernel import MISSING, Multiplications, rlt_cuts
+from sbb.formulation.product_table import Products
 from sbb.limits import polling
+from sbb.lp.aggregator import empty_aggregator
+from sbb.lp.relaxation import LpRelaxation
+from sbb.lp.row_buffer_kernel import RowBuffer
 from sbb.standard.standard_form import Role, StandardForm
 
 MOST_MISSING = 2
 MOST_ENTRIES = 100_000
 
 
-def rlt_family(standard: StandardForm, products: dict[int, dict[int, int]]) -> list[CutFamily]:
-    rows_of = defaultdict(list)
+class RltCuts(CutFamily):
+    name = "rlt_cuts"
+
+    def __init__(self, standard: StandardForm, products: Products) -> None:
+        self._multiplications = _multiplications(standard, products)
+        self._aggregator = empty_aggregator(len(standard.lower))
+        self.applies = len(self._multiplications.row) > 0
+        self.work = 0.02 * len(self._multiplications.product)
+
+    def separate(self, lp: LpRelaxation, cuts: RowBuffer, gap: float) -> None:
+        rlt_cuts(lp.form.rows, self._multiplications, lp.box, lp.x, self._aggregator, cuts)
+
+
+def _multiplications(standard: StandardForm, products: Products) -> Multiplications:
+    rows_with = defaultdict(list)
     for number, row in enumerate(standard.rows):
         if row.role in (Role.CONSTRAINT, Role.DEFINITION):
             for column in row.linear.keys() & products.keys():
-                rows_of[column].append(number)
+                rows_with[column].append(number)
     rows, columns, entries, effort = [], [], list[int](), 0
     for column, known in polling(products.items()):
         if standard.is_binary(column):
             known = known | {column: column}
-        shared = Counter(number for j in known for number in rows_of[j])
+        shared = Counter(number for j in known for number in rows_with[j])
         effort += len(shared)
         for number, count in shared.items():
             row = standard.rows[number]
@@ -33,15 +50,4 @@ def rlt_family(standard: StandardForm, products: dict[int, dict[int, int]]) -> l
                 entries += [known.get(j, MISSING) for j in row.linear]
         if max(len(entries), effort // 3) > MOST_ENTRIES:
             break
-    if not rows:
-        return []
-    multiplications = Multiplications(ints(rows), ints(columns), ints(entries))
-    total = empty_aggregator(len(standard.lower))
-    return [
-        CutFamily(
-            "rlt_cuts",
-            lambda lp, cuts: factor_cuts(lp.form.rows, multiplications, lp.box, lp.x, total, cuts),
-            1,
-            0.02 * len(entries),
-        )
-    ]
+    return Multiplications(ints(rows), ints(columns), ints(entries))

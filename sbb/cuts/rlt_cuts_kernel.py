@@ -18,26 +18,31 @@ from sbb.operators.intervals_kernel import multiply_up
 from sbb.standard.form_kernel import Box, Rows
 
 MISSING = -1
+# A cut must be violated by this share of its largest product.
+RLT_VIOLATION = 1e-5
+# A bound beyond this gives no bound factor, since the cut would be too badly scaled.
+LARGEST_RLT_BOUND = 1e9
 
 
 class Multiplications(NamedTuple):
+    """Pairs of a row and a column to multiply it by."""
+
     row: Ints
     column: Ints
-    product: Ints  # for each entry of each row in turn: the column of its product, or MISSING
+    product: Ints  # Each entry of each row in turn has the column of its product, or MISSING.
 
 
 @kernel
 def _corner(box: Box, x: Floats, j: int, y: int, weight: float) -> tuple[float, float]:
     """The corner whose McCormick plane bounds weight * x_j * y best from below at the point."""
-    first = box.lower[j], box.lower[y] if weight > 0.0 else box.upper[y]
-    second = box.upper[j], box.upper[y] if weight > 0.0 else box.lower[y]
-    first_error = abs((x[j] - first[0]) * (x[y] - first[1]))
-    return (
-        first
-        if first_error <= abs((x[j] - second[0]) * (x[y] - second[1]))
-        or abs(second[0] + second[1]) == inf
-        else second
+    y_first, y_second = (
+        (box.lower[y], box.upper[y]) if weight > 0.0 else (box.upper[y], box.lower[y])
     )
+    first_error = abs((x[j] - box.lower[j]) * (x[y] - y_first))
+    second_error = abs((x[j] - box.upper[j]) * (x[y] - y_second))
+    if first_error <= second_error or abs(box.upper[j] + y_second) == inf:
+        return box.lower[j], y_first
+    return box.upper[j], y_second
 
 
 @kernel
@@ -51,7 +56,7 @@ def _multiply(
     product: Ints,
     box: Box,
     x: Floats,
-    total: RowAggregator,
+    aggregator: RowAggregator,
     cuts: RowBuffer,
 ) -> None:
     """Add the cut sign * (a'x - side) * (y - bound) <= 0, if the point violates it."""
@@ -66,32 +71,33 @@ def _multiply(
             value = x[product[k - first]]
         violation += weight * (value - bound * x[j])
         size = max(size, abs(weight * value))
-    if not violation > 1e-5 * size:
+    if not violation > RLT_VIOLATION * size:
         return
-    clear(total)
-    add_multiple(total, rows, row, -sign * bound, side)
-    add_entry(total, y, -sign, side)
+    clear(aggregator)
+    add_multiple(aggregator, rows, row, -sign * bound, side)
+    add_entry(aggregator, y, -sign, side)
     for k in range(first, last):
         j, weight = rows.column[k], sign * rows.value[k]
         if product[k - first] == MISSING:
             p, q = _corner(box, x, j, y, weight)
-            add_entry(total, j, weight, q)
-            add_entry(total, y, weight, p)
-            add_to_side(total, abs(weight), multiply_up(p if weight > 0.0 else -p, q))
+            add_entry(aggregator, j, weight, q)
+            add_entry(aggregator, y, weight, p)
+            add_to_side(aggregator, abs(weight), multiply_up(p if weight > 0.0 else -p, q))
         else:
-            add_entry(total, product[k - first], weight, 1.0)
-    emit(total, box, cuts)
+            add_entry(aggregator, product[k - first], weight, 1.0)
+    emit(aggregator, box, cuts)
 
 
 @entry
-def factor_cuts(
+def rlt_cuts(
     rows: Rows,
     multiplications: Multiplications,
     box: Box,
     x: Floats,
-    total: RowAggregator,
+    aggregator: RowAggregator,
     cuts: RowBuffer,
 ) -> None:
+    """Writes `cuts` and `aggregator`."""
     at = 0
     for k in range(len(multiplications.row)):
         row, y = multiplications.row[k], multiplications.column[k]
@@ -99,7 +105,17 @@ def factor_cuts(
         at += len(product)
         for side, above in ((rows.upper[row], 1.0), (rows.lower[row], -1.0)):
             for bound, direction in ((box.lower[y], 1.0), (box.upper[y], -1.0)):
-                if abs(side) < inf and abs(bound) < 1e9 and x[y] != bound:
+                if abs(side) < inf and abs(bound) < LARGEST_RLT_BOUND and x[y] != bound:
                     _multiply(
-                        rows, row, side, y, bound, above * direction, product, box, x, total, cuts
+                        rows,
+                        row,
+                        side,
+                        y,
+                        bound,
+                        above * direction,
+                        product,
+                        box,
+                        x,
+                        aggregator,
+                        cuts,
                     )

@@ -10,14 +10,21 @@ from sbb.lp.row_buffer_kernel import RowBuffer
 from sbb.standard.form_kernel import Box
 
 CUTS_PER_MINOR = 4
+# An eigenvalue of a scaled matrix gives a cut if it is under minus this.
+NEGATIVE_EIGENVALUE = 1e-5
+# Smaller entries of a unit eigenvector are dropped, which keeps the cut sparse.
+SMALLEST_EIGENVECTOR_ENTRY = 1e-4
+# Jacobi's method takes an entry off the diagonal for zero if it is no larger than this.
+JACOBI_ZERO = 1e-9
 
 
 class Minors(NamedTuple):
     """Square matrices whose entry (i, j) is the column of x_i * x_j, where x_0 is 1."""
 
     size: Ints
-    column: Ints  # matrix after matrix, row by row
-    matrix: Floats  # this and the next two are room to work in
+    column: Ints  # It lists matrix after matrix, row by row.
+    # The rest is scratch memory for one matrix.
+    matrix: Floats
     vectors: Floats
     scale: Floats
 
@@ -40,7 +47,7 @@ def _diagonalise(a: Floats, vectors: Floats, size: int) -> None:
     for _ in range(6):
         for p in range(size):
             for q in range(p + 1, size):
-                if abs(a[p * size + q]) > 1e-9:
+                if abs(a[p * size + q]) > JACOBI_ZERO:
                     ratio = (a[q * size + q] - a[p * size + p]) / (2.0 * a[p * size + q])
                     tangent = math.copysign(1.0, ratio) / (
                         abs(ratio) + math.sqrt(1.0 + ratio * ratio)
@@ -53,8 +60,9 @@ def _diagonalise(a: Floats, vectors: Floats, size: int) -> None:
 
 @entry
 def semidefinite_cuts(
-    minors: Minors, box: Box, x: Floats, total: RowAggregator, cuts: RowBuffer
+    minors: Minors, box: Box, x: Floats, aggregator: RowAggregator, cuts: RowBuffer
 ) -> None:
+    """Writes `cuts`, `aggregator` and the scratch memory of `minors`."""
     a, vectors, scale, at = minors.matrix, minors.vectors, minors.scale, 0
     for size in minors.size:
         column = minors.column[at : at + size * size]
@@ -69,14 +77,14 @@ def semidefinite_cuts(
             lowest = 0
             for i in range(size):
                 lowest = i if a[i * size + i] < a[lowest * size + lowest] else lowest
-            if not a[lowest * size + lowest] < -1e-5:
+            if not a[lowest * size + lowest] < -NEGATIVE_EIGENVALUE:
                 break
             a[lowest * size + lowest] = 0.0
             v = vectors[lowest * size : (lowest + 1) * size]
             for i in range(size):
-                v[i] = v[i] * scale[i] if abs(v[i]) > 1e-4 else 0.0
-            clear(total)
+                v[i] = v[i] * scale[i] if abs(v[i]) > SMALLEST_EIGENVECTOR_ENTRY else 0.0
+            clear(aggregator)
             for i in range(size):
                 for j in range(size):
-                    add_entry(total, column[i * size + j], -v[i], v[j])
-            emit(total, box, cuts)
+                    add_entry(aggregator, column[i * size + j], -v[i], v[j])
+            emit(aggregator, box, cuts)

@@ -1,79 +1,82 @@
-"""Run the families of cuts, and pass the best of their cuts to the LP."""
+"""One round of separation. This is where cuts are added to the LP."""
+
+from collections.abc import Iterable, Iterator
 
 import numpy as np
 
-from sbb.arrays import Floats
 from sbb.cuts.cut_family import CutFamily
-from sbb.cuts.selection_kernel import keep_in_pool, search_pool, select
+from sbb.cuts.cut_pool import CutPool
+from sbb.cuts.selection_kernel import Selection, select
 from sbb.lp.relaxation import LpRelaxation
-from sbb.lp.relaxation_kernel import add_tangents
+from sbb.lp.relaxation_kernel import separate_terms
 from sbb.lp.row_buffer import empty_buffer
-from sbb.lp.row_buffer_kernel import RowBuffer, add_row, rows_in
-from sbb.options import Options
-from sbb.standard.form_kernel import Box, Rows
 from sbb.statistics import Statistics
+from sbb.tolerances import TERM_VIOLATION
 
-AT_ROOT, IN_TREE = 100, 15  # cuts that one family may add in a round
-ROOM = 5_000, 500_000  # rows and entries, of the pool and of one round's candidates
+MOST_CUTS_AT_ROOT, MOST_CUTS_IN_TREE = 100, 15  # One family may add this many in a round.
+# The pool and the buffer of candidates each have this capacity.
+MOST_ROWS, MOST_ENTRIES = 5_000, 500_000
 
 
 class Separator:
-    def __init__(self, lp: LpRelaxation, options: Options, stats: Statistics) -> None:
-        self._lp, self._options, self._stats = lp, options, stats
-        self._families = [CutFamily("cut pool", self._from_pool, 1)]
-        room = ROOM[0], min(ROOM[1], ROOM[0] * len(lp.x) // 4)
-        self._candidates, self._pool = empty_buffer(*room), empty_buffer(*room)
-        self._scores, self._zeros = np.zeros(ROOM[0]), np.zeros(len(lp.x))
-        self._densest = 100 + len(lp.x) // 10
+    """Runs the cut pool and the families of cuts on one LP, and chooses among their cuts."""
 
-    def add_families(self, families: list[CutFamily]) -> None:
-        self._families += [family for family in families if self._options.uses(family.name)]
+    def __init__(
+        self,
+        lp: LpRelaxation,
+        stats: Statistics,
+        deferred: Iterator[CutFamily] | None = None,
+    ) -> None:
+        """The generator `deferred` is run only when families first are, which may be never."""
+        self._lp, self._stats, self._deferred = lp, stats, deferred
+        columns = len(lp.x)
+        capacity = MOST_ROWS, min(MOST_ENTRIES, MOST_ROWS * columns // 4)
+        self.pool = CutPool(*capacity)
+        self._root_families: list[CutFamily] = [self.pool]
+        self._tree_families: list[CutFamily] = [self.pool]
+        self._candidates = empty_buffer(*capacity)
+        self._selection = Selection(100 + columns // 10, np.zeros(MOST_ROWS), np.zeros(columns))
 
-    def separate(self, depth: int) -> int:
-        """Returns the number of cuts added. Those of the root also go to the pool."""
-        lp, added = self._lp, 0
-        for family in self._families:
-            pooled = family is self._families[0]
-            if (pooled and not rows_in(self._pool)) or (
-                depth and not (family.every and depth % family.every == 0)
-            ):
-                continue
+    def add_families(self, families: Iterable[CutFamily]) -> None:
+        """They run in the order of adding, except that those without selection come last."""
+        self._root_families += [family for family in families if family.applies]
+        self._root_families.sort(key=lambda family: not family.needs_selection)
+        self._tree_families = [family for family in self._root_families if not family.root_only]
+
+    def separate(self, depth: int, gap: float, families: bool = True) -> int:
+        """Add cuts that the LP's point violates, and return how many. The LP is not solved again.
+
+        `gap` is the primal bound less the node's dual bound. Without `families`, only the tangents
+        of single terms are added, and the LP need not have been solved to optimality.
+        """
+        lp = self._lp
+        added = self._run_families(depth, gap) if families else 0
+        return added + separate_terms(lp.form, lp.box, lp.x, lp.buffer, TERM_VIOLATION)
+
+    def _run_families(self, depth: int, gap: float) -> int:
+        if self._deferred is not None:
+            self.add_families(self._deferred)
+            self._deferred = None
+        added = 0
+        for family in self._tree_families if depth else self._root_families:
             record = self._stats.technique(family.name)
-            if depth and record.calls > 100 + 50 * record.gains:
-                continue
-            with record:
-                first, limit = lp.row_count, IN_TREE if depth else AT_ROOT
-                family.separate(lp, self._candidates)
-                count = select(
-                    self._candidates,
-                    lp.box,
-                    lp.x,
-                    limit,
-                    self._densest,
-                    self._scores,
-                    self._zeros,
-                    lp.buffer,
-                )
-                if depth == 0 and not pooled:
-                    keep_in_pool(lp.buffer, first, lp.box, self._pool)
-                self._stats.add_work(8 + 0.03 * first + family.work)
-            record.count_gains(count)
-            added += count
+            if family.should_run(depth, record):
+                with record:
+                    count = self._add_cuts(family, depth, gap)
+                record.count_gains(count)
+                added += count
         return added
 
-    def pooled_cuts(self) -> RowBuffer:
-        """The pool, without its room to spare."""
-        (start, column, value, lower, upper), used, key, statuses, unused = self._pool
-        count, end = used[0], start[used[0]]
-        rows = Rows(start[: count + 1], column[:end], value[:end], lower[:count], upper[:count])
-        return RowBuffer(rows, used, key[:count], statuses[:count], unused)
-
-    def pool_cuts(self, cuts: RowBuffer, box: Box) -> None:
-        for row in range(rows_in(cuts)):
-            add_row(cuts.rows, row, self._pool, box)
-
-    def pool_tangents(self, box: Box, x: Floats) -> None:
-        add_tangents(self._lp.form, box, x, self._pool)
-
-    def _from_pool(self, lp: LpRelaxation, cuts: RowBuffer) -> None:
-        search_pool(self._pool, lp.box, lp.x, cuts)
+    def _add_cuts(self, family: CutFamily, depth: int, gap: float) -> int:
+        """A cut is in the LP once it is in `lp.buffer`. The next solve passes it to HiGHS."""
+        lp, first = self._lp, self._lp.row_count
+        if not family.needs_selection:
+            family.separate(lp, lp.buffer, gap)
+            return lp.row_count - first
+        family.separate(lp, self._candidates, gap)
+        limit = MOST_CUTS_IN_TREE if depth else MOST_CUTS_AT_ROOT
+        count = select(self._candidates, lp.box, lp.x, limit, self._selection, lp.buffer)
+        if depth == 0 and family is not self.pool:  # Only the root's cuts hold at every node.
+            self.pool.add_root_cuts(lp, first)
+        self._stats.add_work(8 + 0.03 * first + family.work)
+        return count

@@ -1,9 +1,11 @@
 """The terms of a standard form that are products of powers of several columns."""
 
+from collections.abc import Iterator
+
+from sbb.cuts.vertex_envelopes_kernel import MOST_VARIABLES
 from sbb.limits import polling
 from sbb.operators.functions_kernel import POWER
-from sbb.optional.envelope_cuts_kernel import MOST_VARIABLES
-from sbb.standard.form_kernel import LINEAR, PRODUCT, QUOTIENT, Form
+from sbb.standard.form_kernel import LINEAR, OVER, PRODUCT, QUOTIENT, UNDER, Form
 from sbb.standard.monomials import Powers
 from sbb.standard.standard_form import Role, StandardForm
 
@@ -11,7 +13,7 @@ HIGHEST_EXPONENT = 20
 
 
 class Signomials:
-    """Their exponents, and the sides that they need, by the term's column."""
+    """The signomial terms: their exponents, and the sides that they need, by the term's column."""
 
     def __init__(self, standard: StandardForm, form: Form) -> None:
         self._standard = standard
@@ -40,7 +42,7 @@ class Signomials:
             for j, p in self.powers.get(right, {right: 1.0}).items():
                 p, q = -p if kind == QUOTIENT else p, powers.get(j, 0.0)
                 if p * q < 0 and not (lower[j] > 0 and p.is_integer() and q.is_integer()):
-                    return None  # cancelling would hide a pole, or magnify an exponent's rounding
+                    return None  # Cancelling would hide a pole, or magnify an exponent's rounding.
                 powers[j] = p + q
         powers = {j: p for j, p in powers.items() if p}
         sound = all(
@@ -51,8 +53,24 @@ class Signomials:
         )
         return powers if sound and 0 < len(powers) < MOST_VARIABLES else None
 
+    def ratios(self) -> Iterator[Powers]:
+        """Each needed side w >= m(x) or w <= m(x), as the exponents of a monomial that is <= 1.
+
+        Only terms in nonnegative columns count, and McCormick's planes serve the bilinear ones.
+        """
+        lower = self._standard.lower
+        for column, sides in polling(self.sides.items()):
+            powers = self.powers[column] | {column: -1.0}
+            if not is_bilinear(self.powers[column]) and all(lower[j] >= 0 for j in powers):
+                for side, sign in ((UNDER, 1), (OVER, -1)):
+                    if sides & side:
+                        yield {j: sign * p for j, p in powers.items()}
+
     def is_edge_concave(self, column: int, coefficient: float) -> bool:
-        """The second derivative of a monomial m by x is p (p - 1) m / x^2."""
+        """Whether the term times the coefficient is concave in each of its columns.
+
+        The second derivative of a monomial m by x is p (p - 1) m / x^2.
+        """
         powers, sign = self.powers[column], coefficient
         if all(p == 1 for p in powers.values()):
             return True

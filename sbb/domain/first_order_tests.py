@@ -6,61 +6,85 @@ compact set on which the objective is continuous. Whatever point is dropped, the
 set with the same values of the other variables is at least as good, and no test drops it.
 """
 
+import functools
+from collections.abc import Callable
+
+import numpy as np
+
 from sbb.arrays import flags
-from sbb.envelopes.curve import basis, empty_room
-from sbb.envelopes.curve_kernel import narrow_to_stationary
-from sbb.envelopes.subexpressions import (
-    Subexpression,
-    has_taylor_series,
-    terms_between,
-)
-from sbb.envelopes.tapes import write_tape
+from sbb.domain.box_change import BoxChange
+from sbb.envelopes.shared_subexpressions import SharedSubexpressions
+from sbb.options import Options
 from sbb.standard.form_kernel import LINEAR, OBJECTIVE, Box
 from sbb.standard.sides import may_leave_domain
 from sbb.standard.standard_form import Linear, Role, StandardForm
-from sbb.statistics import Statistics
 
 MOST_INPUTS = 8
 MOST_FREE = 200
-SHARE, GRANT = 0.05, 50_000
+BUDGET_SHARE, BASE_BUDGET = 0.05, 50_000
+
+# Each part of the objective has a kernel that narrows a box, and the work of one call.
+Test = tuple[Callable[[Box], int], float]
 
 
-class Stationarity:
-    def __init__(self, standard: StandardForm, stats: Statistics) -> None:
-        self._stats, self._limits = stats, standard.box()
-        self._integer = flags(standard.integer)
-        free = _free_variables(standard)
-        self._tests = []
-        for members, inputs in _parts(standard, free) if 0 < len(free) <= MOST_FREE else ():
-            terms = terms_between(standard, inputs, list(members))
-            if terms and len(inputs) <= MOST_INPUTS and all(map(has_taylor_series, terms)):
-                quadratic = basis(len(inputs), 2)
-                tape = write_tape(standard, Subexpression(members, inputs, terms), quadratic.size)
-                tested = flags([j in free for j in inputs])
-                self._tests.append((tape, quadratic, tested, empty_room(len(inputs))))
+class FirstOrderTests:
+    """It does nothing until the first round of cuts has found the subexpressions."""
 
-    def tighten(self, box: Box) -> bool | None:
-        """Whether the box shrank; None if it holds no point that may be optimal."""
+    def __init__(self, shared: SharedSubexpressions, options: Options) -> None:
+        self._shared, self._stats = shared, shared.stats
+        self._needs_set_up = options.uses("first_order_tests")
+        self._tests: list[Test] = []
+
+    def tighten(self, box: Box, cutoff: float) -> BoxChange:
+        """Keeps an optimum, whatever the cutoff. It may drop a debug point that is not optimal."""
+        if self._needs_set_up and self._shared.are_found:
+            self._tests, self._needs_set_up = _tests(self._shared), False
+        change = BoxChange.UNCHANGED
+        if not self._tests:
+            return change
         record = self._stats.technique("first_order_tests")
-        if not self._tests or record.budget(SHARE, GRANT) <= 0:
-            return False
-        shrank = False
+        if record.budget(BUDGET_SHARE, BASE_BUDGET) <= 0:
+            return change
         with record:
-            for tape, quadratic, tested, room in self._tests:
-                gains = narrow_to_stationary(
-                    tape, quadratic, tested, self._limits, room, self._integer, box
-                )
-                self._stats.add_work(
-                    8 + len(tape.parameter) * (0.2 + 0.01 * len(quadratic.products))
-                )
+            for narrow, work in self._tests:
+                gains = narrow(box)
+                self._stats.add_work(work)
                 record.count_gains(gains != 0)
                 if gains < 0:
-                    return None
-                shrank |= gains > 0
-        return shrank
+                    return BoxChange.EMPTY
+                if gains:
+                    change = BoxChange.TIGHTENED
+        return change
+
+
+def _tests(shared: SharedSubexpressions) -> list[Test]:
+    from sbb.domain.first_order_tests_kernel import ObjectivePart, narrow_to_stationary
+    from sbb.envelopes.subexpressions import Subexpression, has_taylor_series, terms_between
+    from sbb.envelopes.tapes import taylor_basis, write_tape
+
+    standard, tests = shared.standard, list[Test]()
+    free, limits, integer = _free_variables(standard), standard.box(), flags(standard.integer)
+    for members, inputs in _parts(standard, free) if 0 < len(free) <= MOST_FREE else ():
+        terms = terms_between(standard, inputs, list(members))
+        if terms and len(inputs) <= MOST_INPUTS and all(map(has_taylor_series, terms)):
+            basis = taylor_basis(len(inputs), 2)
+            tape = write_tape(standard, Subexpression(members, inputs, terms), basis.size)
+            part = ObjectivePart(
+                tape,
+                basis,
+                free=flags([j in free for j in inputs]),
+                ones=np.ones(len(inputs)),
+                widened=Box(*np.zeros((2, len(inputs)))),
+                centre=np.zeros(len(inputs)),
+                over_box=np.zeros(2 * basis.size),
+            )
+            work = 8 + len(tape.parameter) * (0.2 + 0.01 * len(basis.products))
+            tests.append((functools.partial(narrow_to_stationary, part, limits, integer), work))
+    return tests
 
 
 def _free_variables(standard: StandardForm) -> set[int]:
+    """The continuous variables of the objective that no constraint depends on."""
     held: list[int] = []
     for row in standard.rows:
         # An implied row on variables alone may be one that chooses among symmetric optima.
@@ -91,5 +115,6 @@ def _parts(standard: StandardForm, free: set[int]) -> list[tuple[Linear, tuple[i
             for other, others in parts:
                 if shared & others:
                     members, inputs = members | other, inputs | others
-            parts = [part for part in parts if not shared & part[1]] + [(members, inputs)]
+            parts = [(other, others) for other, others in parts if not shared & others]
+            parts.append((members, inputs))
     return [(members, tuple(sorted(inputs))) for members, inputs in parts]

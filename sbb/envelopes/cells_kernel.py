@@ -8,67 +8,84 @@ power of the width, and the last is what keeps cells from clustering around a mi
 from math import inf, isfinite
 
 from sbb.arrays import Floats
-from sbb.envelopes.taylor_kernel import Basis, TaylorTape, expand, second_order
+from sbb.envelopes.taylor_kernel import (
+    CONSTANT,
+    Basis,
+    TaylorTape,
+    expand,
+    first_order,
+    least_coefficient,
+    second_order,
+)
 from sbb.jit.loader import kernel
 from sbb.operators.intervals_kernel import add_down, add_up, clip
 from sbb.operators.series_kernel import fetch
 from sbb.standard.form_kernel import Box
 
 MOST_INPUTS = 3
-# A cell is a record of numbers. These fields have one for each input:
+# A cell is a record of numbers. The first fields have an entry for each input. GRADIENT is taken at
+# the centre, and the two slopes enclose it over the cell.
 LOWER, UPPER, CENTRE, RADIUS, GRADIENT, LEAST_SLOPE, MOST_SLOPE, SHIFT = range(0, 24, MOST_INPUTS)
-# This has a row for each; with SHIFT added to its diagonal, it is positive semidefinite:
+# This has a row for each input. With SHIFT added to its diagonal, it is positive semidefinite.
 MATRIX = 24
-# The least value, the value at the centre (-inf unless smooth), where to split, the first child:
+# These are a lower bound on the cell, the value at its centre (-inf unless it is smooth), the input
+# to split (-1 for the widest), and the first of its two children (0 for none). RECORD is the size.
 LEAST, VALUE, AXIS, CHILD, RECORD = range(33, 38)
 
 # Bounds are summed in plain floating point. No part of a sum passes through more than 40
 # roundings, so this share of the parts' sizes covers the error.
-ROUNDING = 1e-14
-LARGEST_PART = 1e100
+CELL_ROUNDING = 1e-14
+# A part beyond this might overflow, so it gives no bound.
+LARGEST_CELL_PART = 1e100
+# A cell's ends in t are moved out by this, which covers the rounding of computing them.
+CELL_END_MARGIN = 1e-15
+# Elimination is exact for a matrix far nearer to the cell's than this share of its size.
+CELL_SHIFT_MARGIN = 1e-13
+# This covers underflow in the sum that bounds a cell.
+CELL_UNDERFLOW = 1e-280
 
 
 @kernel
-def _is_definite(cell: Floats, count: int, shift: float, room: Floats) -> bool:
+def _is_definite(cell: Floats, count: int, shift: float, scratch: Floats) -> bool:
     """Whether elimination meets only positive pivots."""
     for i in range(count):
         for j in range(count):
-            room[MOST_INPUTS * i + j] = cell[MATRIX + MOST_INPUTS * i + j]
-        room[MOST_INPUTS * i + i] += cell[SHIFT + i] + shift
+            scratch[MOST_INPUTS * i + j] = cell[MATRIX + MOST_INPUTS * i + j]
+        scratch[MOST_INPUTS * i + i] += cell[SHIFT + i] + shift
     for k in range(count):
-        pivot = room[MOST_INPUTS * k + k]
+        pivot = scratch[MOST_INPUTS * k + k]
         if not pivot > 0.0:
             return False
         for i in range(k + 1, count):
             for j in range(i, count):
-                room[MOST_INPUTS * i + j] -= (
-                    room[MOST_INPUTS * k + i] / pivot * room[MOST_INPUTS * k + j]
+                scratch[MOST_INPUTS * i + j] -= (
+                    scratch[MOST_INPUTS * k + i] / pivot * scratch[MOST_INPUTS * k + j]
                 )
     return True
 
 
 @kernel
-def _convexify(cell: Floats, count: int, room: Floats) -> None:
+def _convexify(cell: Floats, count: int, scratch: Floats) -> None:
     """Find a small diagonal shift that makes the matrix semidefinite."""
     size = 1e-200
     for i in range(count):
         cell[SHIFT + i] = max(0.0, -cell[MATRIX + MOST_INPUTS * i + i])
         for j in range(count):
             size += abs(cell[MATRIX + MOST_INPUTS * i + j])
-    short, enough = 1e-14 * size, size  # which makes the diagonal dominant
+    short, enough = 1e-14 * size, size  # A shift by the size makes the diagonal dominant.
     for _ in range(9):
         middle = short**0.5 * enough**0.5
-        if _is_definite(cell, count, middle, room):
+        if _is_definite(cell, count, middle, scratch):
             enough = middle
         else:
             short = middle
-    for i in range(count):  # elimination is exact for a matrix far nearer than this margin
-        cell[SHIFT + i] += enough + 1e-13 * size
+    for i in range(count):
+        cell[SHIFT + i] += enough + CELL_SHIFT_MARGIN * size
 
 
 @kernel
 def describe_cell(
-    tape: TaylorTape, linear: Basis, quadratic: Basis, cell: Floats, room: Floats
+    tape: TaylorTape, linear: Basis, quadratic: Basis, cell: Floats, scratch: Floats
 ) -> None:
     """Fill in the record of a cell whose corners are set."""
     count, jets = len(tape.inputs), tape.jets
@@ -78,18 +95,19 @@ def describe_cell(
         centre[i] = clip(0.5 * lower + 0.5 * upper, lower, upper)
         radius[i] = max(add_up(upper, -centre[i]), add_up(centre[i], -lower), 1e-100)
     smooth = expand(tape, quadratic, Box(cell[LOWER:], cell[UPPER:]), radius)
-    cell[LEAST], cell[VALUE], cell[AXIS], cell[CHILD] = jets[0], -inf, -1.0, 0.0
+    cell[LEAST], cell[VALUE] = least_coefficient(tape, CONSTANT), -inf
+    cell[AXIS], cell[CHILD] = -1.0, 0.0
     for k in range(2 * quadratic.size):
-        smooth = smooth and abs(jets[k]) < LARGEST_PART
+        smooth = smooth and abs(jets[k]) < LARGEST_CELL_PART
     if not smooth:
         return
     worst = 0.0
     for i in range(count):
-        cell[LEAST_SLOPE + i], cell[MOST_SLOPE + i] = fetch(jets, 1 + i)
+        cell[LEAST_SLOPE + i], cell[MOST_SLOPE + i] = fetch(jets, first_order(i))
         diagonal, most = fetch(jets, second_order(count, i, i))
         error = most - diagonal
         for j in range(count):
-            if j != i:  # the coefficient's spread goes to the diagonal: 2 |s t| <= s^2 + t^2
+            if j != i:  # The coefficient's spread goes to the diagonal, as 2 |s t| <= s^2 + t^2.
                 least, most = fetch(jets, second_order(count, i, j))
                 middle = 0.25 * (least + most)
                 spread = max(add_up(0.5 * most, -middle), add_up(middle, -0.5 * least))
@@ -99,28 +117,24 @@ def describe_cell(
         error = min(error + max(0.0, -diagonal), cell[MOST_SLOPE + i] - cell[LEAST_SLOPE + i])
         if error > worst:
             worst, cell[AXIS] = error, i
-    _convexify(cell, count, room)
+    _convexify(cell, count, scratch)
     if expand(tape, linear, Box(centre, centre), radius):
-        value = jets[0]
+        value = least_coefficient(tape, CONSTANT)
         for i in range(count):
-            least, most = fetch(jets, 1 + i)
+            least, most = fetch(jets, first_order(i))
             cell[GRADIENT + i], value = least, add_down(value, add_down(least, -most))
         cell[VALUE] = value
 
 
 @kernel
-def bound_cell(cell: Floats, box: Box, slope: Floats, point: Floats, room: Floats) -> float:
+def bound_cell(cell: Floats, box: Box, slope: Floats, point: Floats, scratch: Floats) -> float:
     """A lower bound on the expression less slope * x, where the cell meets the box.
 
     `point` is left near where the bound is taken.
     """
     count = len(box.lower)
-    start, end, linear, t = (
-        room,
-        room[MOST_INPUTS:],
-        room[2 * MOST_INPUTS :],
-        room[3 * MOST_INPUTS :],
-    )
+    start, end = scratch, scratch[MOST_INPUTS:]
+    linear, t = scratch[2 * MOST_INPUTS :], scratch[3 * MOST_INPUTS :]
     plain, size = cell[LEAST], 0.0
     for i in range(count):
         lower, upper = max(cell[LOWER + i], box.lower[i]), min(cell[UPPER + i], box.upper[i])
@@ -129,11 +143,11 @@ def bound_cell(cell: Floats, box: Box, slope: Floats, point: Floats, room: Float
         plain -= max(slope[i] * lower, slope[i] * upper)
         size += abs(slope[i]) * (abs(cell[CENTRE + i]) + cell[RADIUS + i])
         point[i] = 0.5 * (lower + upper)
-        start[i] = max((lower - cell[CENTRE + i]) / cell[RADIUS + i] - 1e-15, -1.0)
-        end[i] = min((upper - cell[CENTRE + i]) / cell[RADIUS + i] + 1e-15, 1.0)
-    if not size < LARGEST_PART:
+        start[i] = max((lower - cell[CENTRE + i]) / cell[RADIUS + i] - CELL_END_MARGIN, -1.0)
+        end[i] = min((upper - cell[CENTRE + i]) / cell[RADIUS + i] + CELL_END_MARGIN, 1.0)
+    if not size < LARGEST_CELL_PART:
         return -inf
-    plain -= ROUNDING * (size + abs(plain)) + 1e-280
+    plain -= CELL_ROUNDING * (size + abs(plain)) + CELL_UNDERFLOW
     if not isfinite(cell[VALUE]):
         return plain
     mean_value = curved = cell[VALUE]
@@ -148,7 +162,7 @@ def bound_cell(cell: Floats, box: Box, slope: Floats, point: Floats, room: Float
         size += abs(least) + abs(most) + abs(cell[GRADIENT + i]) + 8.0 * cell[SHIFT + i]
         t[i] = 0.5 * (start[i] + end[i])
     sweeps = 1 + 4 * (count - 1)
-    for sweep in range(sweeps + 1):  # descend by coordinates, then take the tangent plane there
+    for sweep in range(sweeps + 1):  # Descend by coordinates, then take the tangent plane there.
         for i in range(count):
             row, half = cell[MATRIX + MOST_INPUTS * i :], cell[SHIFT + i] * t[i]
             for j in range(count):
@@ -162,4 +176,4 @@ def bound_cell(cell: Floats, box: Box, slope: Floats, point: Floats, room: Float
                 at = cell[CENTRE + i] + cell[RADIUS + i] * t[i]
                 point[i] = clip(at, box.lower[i], box.upper[i])
     best = curved if curved > mean_value else mean_value
-    return max(plain, best - (ROUNDING * size + 1e-280))
+    return max(plain, best - (CELL_ROUNDING * size + CELL_UNDERFLOW))

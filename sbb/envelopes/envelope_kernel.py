@@ -2,10 +2,10 @@
 
 Sampled points suggest a slope. Subdividing the box then proves how high a plane with that slope may
 lie, or finds a point under it for the next try. Cells and samples don't depend on the slope or the
-region, so they are kept from call to call.
+node, so they are kept from call to call.
 """
 
-from math import inf
+from math import inf, isfinite
 from typing import NamedTuple
 
 from sbb.arrays import Floats, Ints
@@ -19,62 +19,71 @@ from sbb.envelopes.cells_kernel import (
     bound_cell,
     describe_cell,
 )
+from sbb.envelopes.half_line_kernel import line_on_half_line
 from sbb.envelopes.lower_hull_kernel import hull_slope
 from sbb.envelopes.taylor_kernel import Basis, TaylorTape, rough_value
-from sbb.jit.loader import kernel
+from sbb.envelopes.underestimator_kernel import (
+    EXPANSIONS,
+    NO_PLANE,
+    VISITS,
+    PlaneWorkspace,
+    begin_plane,
+    finish_plane,
+    is_bounded,
+    load_inputs,
+)
+from sbb.jit.loader import entry, kernel
 from sbb.operators.intervals_kernel import clip
 from sbb.standard.form_kernel import Box
 
-CELLS, SAMPLES, DESCRIBED, VISITED = range(4)  # the counters; the last two measure work
-STANDING = 16  # samples that each call places anew; the others take turns in a ring
-NEARBY = 1e-4  # the share of the width at which samples pin the slope down to the tangent's
-PRECISION = 0.1  # the share of a cut's possible depth that may be given away
+CELL_COUNT, LAST_SAMPLE = range(2)  # These are the places in `Subdivision.counters`.
+FRESH_SAMPLES = 16  # Each call places these anew. The other samples take turns in a ring.
+NEARBY = 1e-4  # Samples at this share of the width from the point pin the slope to the tangent's.
+PRECISION = 0.1  # This share of a cut's possible depth may be given away.
+
+
+class CellHeap(NamedTuple):
+    """A binary heap of the cells that a search has yet to split, the lowest bound first."""
+
+    bound: Floats
+    cell: Ints
 
 
 class Subdivision(NamedTuple):
     linear: Basis
     quadratic: Basis
-    cells: Floats  # a binary tree of records, the root first
-    cloud: Floats
+    cells: Floats  # This is a binary tree of records, the root first.
+    samples: Floats  # Each has its coordinates, and then the expression's value.
     counters: Ints
-
-
-class Room(NamedTuple):
-    """What an estimator is asked and answers, with an entry for each input, and space to work."""
-
-    box: Box
-    at: Floats
-    slope: Floats
-    point: Floats
-    vector: Floats
-    table: Floats
-    heap: Floats  # pairs of a bound and a cell
+    # The rest is scratch memory.
+    heap: CellHeap
+    best_slope: Floats
 
 
 @kernel
-def _push(heap: Floats, length: int, bound: float, cell: float) -> None:
+def _push(heap: CellHeap, length: int, bound: float, cell: int) -> None:
     k = length
-    while k and heap[2 * ((k - 1) // 2)] > bound:
+    while k and heap.bound[(k - 1) // 2] > bound:
         parent = (k - 1) // 2
-        heap[2 * k], heap[2 * k + 1], k = heap[2 * parent], heap[2 * parent + 1], parent
-    heap[2 * k], heap[2 * k + 1] = bound, cell
+        heap.bound[k], heap.cell[k], k = heap.bound[parent], heap.cell[parent], parent
+    heap.bound[k], heap.cell[k] = bound, cell
 
 
 @kernel
-def _pop(heap: Floats, length: int) -> None:
+def _pop(heap: CellHeap, length: int) -> None:
     """Let the hole at the top sink to a leaf, and put the last entry in from there."""
     k, last = 0, length - 1
     while 2 * k + 1 < last:
         child = 2 * k + 1
-        child += child + 1 < last and heap[2 * child + 2] < heap[2 * child]
-        heap[2 * k], heap[2 * k + 1], k = heap[2 * child], heap[2 * child + 1], child
-    _push(heap, k, heap[2 * last], heap[2 * last + 1])
+        child += child + 1 < last and heap.bound[child + 1] < heap.bound[child]
+        heap.bound[k], heap.cell[k], k = heap.bound[child], heap.cell[child], child
+    _push(heap, k, heap.bound[last], heap.cell[last])
 
 
 @kernel
-def cover(tape: TaylorTape, parts: Subdivision, room: Room) -> None:
-    """Start a new tree if the root doesn't hold the box, or if there is no room for more cells."""
-    root, used, box = parts.cells, parts.counters[CELLS], room.box
+def _cover_box(tape: TaylorTape, subdivision: Subdivision, workspace: PlaneWorkspace) -> None:
+    """Start a new tree if the root doesn't hold the box, or if no more cells fit."""
+    root, used, box = subdivision.cells, subdivision.counters[CELL_COUNT], workspace.box
     full = (used + 2) * RECORD > len(root)
     fresh = used == 0 or full
     anew = fresh
@@ -83,14 +92,18 @@ def cover(tape: TaylorTape, parts: Subdivision, room: Room) -> None:
         root[LOWER + i] = box.lower[i] if fresh else min(root[LOWER + i], box.lower[i])
         root[UPPER + i] = box.upper[i] if fresh else max(root[UPPER + i], box.upper[i])
     if anew:
-        describe_cell(tape, parts.linear, parts.quadratic, root, room.table)
-        parts.counters[CELLS] = 1
-        parts.counters[DESCRIBED] += 1
+        describe_cell(tape, subdivision.linear, subdivision.quadratic, root, workspace.scratch)
+        subdivision.counters[CELL_COUNT] = 1
+        workspace.counts[EXPANSIONS] += 1
 
 
 @kernel
-def _split(tape: TaylorTape, parts: Subdivision, cell: Floats, table: Floats) -> bool:
-    cells, used, axis, widest = parts.cells, parts.counters[CELLS], int(cell[AXIS]), 0.0
+def _split(
+    tape: TaylorTape, subdivision: Subdivision, cell: Floats, workspace: PlaneWorkspace
+) -> bool:
+    """Give a cell two children. False if it is too narrow, or if no more cells fit."""
+    cells, used = subdivision.cells, subdivision.counters[CELL_COUNT]
+    axis, widest = int(cell[AXIS]), 0.0
     for i in range(len(tape.inputs) if axis < 0 else 0):
         share = (cell[UPPER + i] - cell[LOWER + i]) / (cells[UPPER + i] - cells[LOWER + i])
         if share > widest:
@@ -104,14 +117,14 @@ def _split(tape: TaylorTape, parts: Subdivision, cell: Floats, table: Floats) ->
         for field in range(CENTRE):
             child[field] = cell[field]
         child[(LOWER if k else UPPER) + axis] = cell[CENTRE + axis]
-        describe_cell(tape, parts.linear, parts.quadratic, child, table)
-    cell[CHILD], parts.counters[CELLS] = used, used + 2
-    parts.counters[DESCRIBED] += 2
+        describe_cell(tape, subdivision.linear, subdivision.quadratic, child, workspace.scratch)
+    cell[CHILD], subdivision.counters[CELL_COUNT] = used, used + 2
+    workspace.counts[EXPANSIONS] += 2
     return True
 
 
 @kernel
-def _tilt(slope: Floats, point: Floats) -> float:
+def _dot(slope: Floats, point: Floats) -> float:
     total = 0.0
     for i in range(len(slope)):
         total += slope[i] * point[i]
@@ -119,84 +132,140 @@ def _tilt(slope: Floats, point: Floats) -> float:
 
 
 @kernel
-def _sample(cloud: Floats, place: int, point: Floats, value: float) -> None:
+def _sample(samples: Floats, place: int, point: Floats, value: float) -> None:
     count = len(point)
     for i in range(count):
-        cloud[place * (count + 1) + i] = point[i]
-    cloud[place * (count + 1) + count] = value
+        samples[place * (count + 1) + i] = point[i]
+    samples[place * (count + 1) + count] = value
 
 
 @kernel
-def least_height(
-    tape: TaylorTape, parts: Subdivision, room: Room, hope: float, tolerance: float, effort: int
+def _least_height(
+    tape: TaylorTape,
+    subdivision: Subdivision,
+    workspace: PlaneWorkspace,
+    goal: float,
+    tolerance: float,
+    effort: int,
 ) -> float:
     """A lower bound on the expression less slope * x over the box, lowest cell first.
 
-    It ends near `hope`, or near a point that lies lower, which then joins the samples. It also
-    ends once the counters reach `effort` cells described, or some more than that visited.
+    It ends near `goal`, or near a point that lies lower, which then joins the samples. It also
+    ends after `effort` expansions, where 16 visits to cells count as one.
     """
-    cells, counters, heap, slope, point = (
-        parts.cells,
-        parts.counters,
-        room.heap,
-        room.slope,
-        room.point,
-    )
-    ring = len(parts.cloud) // (len(point) + 1) - STANDING
-    heap[0], heap[1] = bound_cell(cells, room.box, slope, point, room.table), 0.0
-    length, lowest = 1, hope
-    while length and counters[DESCRIBED] + counters[VISITED] // 16 < effort:
-        bound, cell = heap[0], cells[int(heap[1]) * RECORD :]
-        if bound >= lowest - max(tolerance, 0.5 * (hope - lowest) if hope < inf else 0.0):
+    cells, samples = subdivision.cells, subdivision.samples
+    counters, heap, counts = subdivision.counters, subdivision.heap, workspace.counts
+    box, slope, point, scratch = workspace.box, workspace.slope, workspace.point, workspace.scratch
+    ring = len(samples) // (len(point) + 1) - FRESH_SAMPLES
+    _push(heap, 0, bound_cell(cells, box, slope, point, scratch), 0)
+    length, lowest = 1, goal
+    while length and counts[EXPANSIONS] + counts[VISITS] // 16 < effort:
+        bound, cell = heap.bound[0], cells[heap.cell[0] * RECORD :]
+        if bound >= lowest - max(tolerance, 0.5 * (goal - lowest) if goal < inf else 0.0):
             break
-        if 2 * length + 2 > len(heap) or not (cell[CHILD] or _split(tape, parts, cell, room.table)):
+        if length == len(heap.cell):
+            break
+        if not (cell[CHILD] or _split(tape, subdivision, cell, workspace)):
             break
         _pop(heap, length)
         length -= 1
         for child in range(int(cell[CHILD]), int(cell[CHILD]) + 2):
-            own = bound_cell(cells[child * RECORD :], room.box, slope, point, room.table)
+            own = bound_cell(cells[child * RECORD :], box, slope, point, scratch)
             if own == inf:
                 continue
             _push(heap, length, max(bound, own), child)
             length += 1
-            counters[VISITED] += 1
+            counts[VISITS] += 1
             if own < lowest - tolerance:
                 value = rough_value(tape, point)
-                if -inf < value - _tilt(slope, point) < lowest:
-                    counters[SAMPLES] = (counters[SAMPLES] + (lowest == hope)) % ring
-                    lowest = value - _tilt(slope, point)
-                    _sample(parts.cloud, STANDING + counters[SAMPLES], point, value)
-    return heap[0] if length else inf
+                if -inf < value - _dot(slope, point) < lowest:
+                    counters[LAST_SAMPLE] = (counters[LAST_SAMPLE] + (lowest == goal)) % ring
+                    lowest = value - _dot(slope, point)
+                    _sample(samples, FRESH_SAMPLES + counters[LAST_SAMPLE], point, value)
+    return heap.bound[0] if length else inf
 
 
 @kernel
-def envelope_plane(
-    tape: TaylorTape, parts: Subdivision, room: Room, floor: float, tolerance: float, effort: int
+def _best_plane(
+    tape: TaylorTape,
+    subdivision: Subdivision,
+    workspace: PlaneWorkspace,
+    floor: float,
+    tolerance: float,
+    effort: int,
 ) -> float:
     """The intercept of the best plane found; -inf if none can pass over `floor` at the point."""
-    box, at, slope, point, count = room.box, room.at, room.slope, room.point, len(room.at)
-    for k in range((1 << count) + 2 * count + 1):  # the corners, the point's neighbours, and itself
+    box, at, slope, point = workspace.box, workspace.at, workspace.slope, workspace.point
+    count = len(at)
+    # The fresh samples are the corners, the point's neighbours, and the point itself.
+    for k in range((1 << count) + 2 * count + 1):
         neighbour = k - (1 << count)
         for i in range(count):
             lower, upper = box.lower[i], box.upper[i]
             step = NEARBY * (upper - lower) * (1 - 2 * (neighbour % 2)) * (neighbour // 2 == i)
             corner = upper if k >> i & 1 else lower
             point[i] = corner if neighbour < 0 else clip(at[i] + step, lower, upper)
-        _sample(parts.cloud, k, point, rough_value(tape, point))
+        _sample(subdivision.samples, k, point, rough_value(tape, point))
     best, best_intercept = -inf, -inf
     for _ in range(10 * count):
-        height = hull_slope(parts.cloud, box, at, slope, room.table)
+        height = hull_slope(subdivision.samples, box, at, slope, workspace.scratch)
         slack = max(PRECISION * (height - floor), 0.5 * tolerance)
         if not height > floor + tolerance or best >= height - 2.0 * slack:
             break
-        tilt, samples = _tilt(slope, at), parts.counters[SAMPLES]
-        intercept = least_height(tape, parts, room, height - tilt, slack, effort)
+        tilt, last_sample = _dot(slope, at), subdivision.counters[LAST_SAMPLE]
+        intercept = _least_height(tape, subdivision, workspace, height - tilt, slack, effort)
         if best < intercept + tilt < inf:
             best, best_intercept = intercept + tilt, intercept
             for i in range(count):
-                room.vector[i] = slope[i]
-        if samples == parts.counters[SAMPLES]:
+                subdivision.best_slope[i] = slope[i]
+        if last_sample == subdivision.counters[LAST_SAMPLE]:
             break
     for i in range(count):
-        slope[i] = room.vector[i]
+        slope[i] = subdivision.best_slope[i]
     return best_intercept
+
+
+@entry
+def envelope_plane(
+    tape: TaylorTape,
+    basis: Basis,
+    subdivision: Subdivision,
+    box: Box,
+    x: Floats,
+    floor: float,
+    tolerance: float,
+    effort: int,
+    workspace: PlaneWorkspace,
+) -> tuple[float, float]:
+    """See `Underestimator.plane`. Writes `workspace`, `subdivision` and `tape.jets`."""
+    if not begin_plane(tape, box, x, floor + tolerance, workspace):
+        return NO_PLANE
+    intercept = -inf
+    if is_bounded(workspace.box):
+        _cover_box(tape, subdivision, workspace)
+        intercept = _best_plane(tape, subdivision, workspace, floor, tolerance, effort)
+    elif len(tape.inputs) == 1:
+        intercept = line_on_half_line(tape, basis, workspace)
+    return finish_plane(tape, x, intercept, workspace)
+
+
+@entry
+def least_value(
+    tape: TaylorTape,
+    subdivision: Subdivision,
+    box: Box,
+    tolerance: float,
+    effort: int,
+    workspace: PlaneWorkspace,
+) -> float:
+    """A lower bound on the expression over the box; -inf if none is found.
+
+    Writes `workspace`, `subdivision` and `tape.jets`.
+    """
+    load_inputs(tape, box, box.lower, workspace)
+    workspace.counts[EXPANSIONS] = 1
+    if not is_bounded(workspace.box):
+        return -inf
+    _cover_box(tape, subdivision, workspace)
+    least = _least_height(tape, subdivision, workspace, inf, tolerance, effort)
+    return least if isfinite(least) else -inf

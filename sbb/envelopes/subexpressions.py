@@ -18,7 +18,7 @@ from sbb.standard.form_kernel import (
 from sbb.standard.sides import asked_sides, row_sides
 from sbb.standard.standard_form import Linear, Role, StandardForm, Term
 
-LONGEST = 150  # terms in one subexpression
+LONGEST = 150  # This counts the terms in one subexpression.
 LONGEST_ROW = 2000
 
 
@@ -27,8 +27,8 @@ class Subexpression(NamedTuple):
 
     members: Linear
     inputs: tuple[int, ...]
-    terms: list[Term]  # those between the inputs and the members, in order
-    in_objective: bool = False
+    terms: list[Term]  # These lead from the inputs to the members, in order.
+    in_objective: bool = False  # If so, the members and their weights are the objective's.
 
 
 def has_taylor_series(term: Term) -> bool:

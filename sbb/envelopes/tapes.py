@@ -1,21 +1,43 @@
 """Write a subexpression as a tape, arranged so that intervals overestimate it little."""
 
+import functools
+import itertools
 from collections import defaultdict
 
 import numpy as np
 
 from sbb.arrays import floats, ints
 from sbb.envelopes.subexpressions import Subexpression
-from sbb.envelopes.taylor_kernel import FIRST_INPUT, ONE, ZERO, TaylorTape
+from sbb.envelopes.taylor_kernel import FIRST_INPUT, ONE, ZERO, Basis, TaylorTape
 from sbb.operators.functions_kernel import LOG, POWER, X_LOG_X
 from sbb.standard.form_kernel import LINEAR, PRODUCT, QUOTIENT
 from sbb.standard.standard_form import StandardForm
 
-Sum = list[tuple[float, int]]  # weights and slots
+Sum = list[tuple[float, int]]  # Each summand is a weight and a slot.
+
+
+@functools.cache
+def taylor_basis(count: int, degree: int) -> Basis:
+    """The monomials in `count` inputs up to a degree."""
+    monomials = [
+        monomial
+        for order in range(degree + 1)
+        for monomial in itertools.combinations_with_replacement(range(count), order)
+    ]
+    place = {monomial: k for k, monomial in enumerate(monomials)}
+    products = [
+        k
+        for b in monomials
+        for a in monomials
+        if len(a) + len(b) <= degree
+        for k in (place[a], place[b], place[tuple(sorted(a + b))])
+    ]
+    exponents = [sum((degree + 1) ** i for i in monomial) for monomial in monomials]
+    return Basis(len(monomials), degree, ints(products), ints(exponents))
 
 
 def write_tape(standard: StandardForm, expression: Subexpression, coefficients: int) -> TaylorTape:
-    """With room for expansions of up to this many coefficients.
+    """A tape with memory for expansions of up to this many coefficients.
 
     Summands with a common factor are collected, a f + b f = (a + b) f, so that what cancels
     between them does so before it is multiplied by a wide interval.
@@ -30,12 +52,14 @@ def write_tape(standard: StandardForm, expression: Subexpression, coefficients: 
         weight, cofactor = parts[0] if len(parts) == 1 else (1.0, writer.add_up(parts))
         product = factor if cofactor == ONE else writer.step(PRODUCT, cofactor, factor)
         summands.append((weight, product))
-    writer.slots.clear()  # the result has to be the last step, even if an earlier one equals it
+    writer.slots.clear()  # The result has to be the last step, even if an earlier one equals it.
     jets = np.zeros(2 * coefficients * (writer.add_up(summands) + 1))
     return TaylorTape(ints(expression.inputs), ints(writer.steps), floats(writer.parameters), jets)
 
 
 class _TapeWriter:
+    """Collects the steps of a tape. Equal steps share a slot."""
+
     def __init__(self, standard: StandardForm, inputs: tuple[int, ...]) -> None:
         self.steps: list[int] = []
         self.parameters: list[float] = []
@@ -77,14 +101,16 @@ class _TapeWriter:
         standard = self._standard
         cofactor, factor = standard.one, column
         if self._kind(column) == PRODUCT:
-            pair = standard.definition[column][2:4]
-            cofactor, factor = sorted(pair, key=lambda j: self._kind(j) != LINEAR)
+            term = standard.definition[column]
+            cofactor, factor = sorted(
+                (term.left, term.right), key=lambda j: self._kind(j) != LINEAR
+            )
         if self._kind(factor) != LOG:
             return [(1.0, self.column(cofactor), self.column(factor))]
         argument = standard.definition[factor].left
         logarithms = [(1.0, argument)]
         if self._kind(argument) == QUOTIENT:
-            _, _, above, below, _, _ = standard.definition[argument]
+            above, below = standard.definition[argument].left, standard.definition[argument].right
             if min(standard.lower[above], standard.lower[below]) > 0:
                 logarithms = [(1.0, above), (-1.0, below)]
         return [

@@ -10,21 +10,22 @@ from typing import NamedTuple
 from sbb.arrays import Floats, Ints
 from sbb.jit.loader import kernel
 from sbb.operators.functions_kernel import Function, derivatives
-from sbb.operators.intervals_kernel import is_empty, multiply
+from sbb.operators.intervals_kernel import Interval, is_empty, multiply
 from sbb.operators.series_kernel import add, fetch, fill_series, store, times
 from sbb.standard.form_kernel import LINEAR, PRODUCT, Box
 
 # The slots of a tape. The inputs follow these, and then one slot for each step.
 RESULT, SPARE, SERIES, ZERO, ONE, FIRST_INPUT = range(6)
+CONSTANT = 0  # This is the place of the monomial 1 in a basis.
 
 
 class TaylorTape(NamedTuple):
     """A step is a function of its left slot, a PRODUCT, or LINEAR: left + parameter * right."""
 
-    inputs: Ints  # columns
-    steps: Ints  # for each: kind, left and right. The last step gives the expression.
+    inputs: Ints  # These are columns.
+    steps: Ints  # `step_of` reads them. The last step gives the expression.
     parameter: Floats
-    jets: Floats  # room for the coefficients of every slot; the expression's come first
+    jets: Floats  # This is scratch memory for every slot's coefficients. The result's come first.
 
 
 class Basis(NamedTuple):
@@ -32,21 +33,44 @@ class Basis(NamedTuple):
 
     size: int
     degree: int
-    products: Ints  # triples: monomial i times monomial j is monomial k; those with j = 0 first
-    exponents: Ints  # of each monomial, as the digits of a number in base degree + 1
+    products: Ints  # `_product_of` reads them. Those with the constant monomial as j come first.
+    exponents: Ints  # Each monomial's exponents are the digits of a number in base degree + 1.
+
+
+@kernel
+def step_of(tape: TaylorTape, step: int) -> tuple[int, int, int]:
+    """A step's kind, and its left and right slots."""
+    return tape.steps[3 * step], tape.steps[3 * step + 1], tape.steps[3 * step + 2]
+
+
+@kernel
+def _product_of(basis: Basis, number: int) -> tuple[int, int, int]:
+    """Three monomials i, j and k, of which k is i times j."""
+    return (
+        basis.products[3 * number],
+        basis.products[3 * number + 1],
+        basis.products[3 * number + 2],
+    )
+
+
+@kernel
+def _is_zero(interval: Interval) -> bool:
+    least, most = interval
+    return least == 0.0 and most == 0.0
 
 
 @kernel
 def _multiply_jets(jets: Floats, basis: Basis, a: int, b: int, result: int, first: int) -> None:
-    """Starting from product `basis.size` leaves out the constant of b."""
-    size, products = basis.size, basis.products
+    """Multiply slots a and b. With `basis.size` as `first`, the constant of b is left out."""
+    size = basis.size
     for k in range(2 * size):
         jets[2 * result * size + k] = 0.0
-    for at in range(3 * first, len(products), 3):
-        left, right = fetch(jets, a * size + products[at]), fetch(jets, b * size + products[at + 1])
-        if (left[0] or left[1]) and (right[0] or right[1]):
-            k = result * size + products[at + 2]
-            store(jets, k, add(fetch(jets, k), multiply(left, right)))
+    for number in range(first, len(basis.products) // 3):
+        i, j, k = _product_of(basis, number)
+        left, right = fetch(jets, a * size + i), fetch(jets, b * size + j)
+        if not (_is_zero(left) or _is_zero(right)):
+            at = result * size + k
+            store(jets, at, add(fetch(jets, at), multiply(left, right)))
 
 
 @kernel
@@ -68,15 +92,15 @@ def expand(tape: TaylorTape, basis: Basis, box: Box, scale: Floats) -> bool:
     store(jets, ONE * size, (1.0, 1.0))
     for i in range(count):
         store(jets, (FIRST_INPUT + i) * size, (box.lower[i], box.upper[i]))
-        store(jets, (FIRST_INPUT + i) * size + 1 + i, (scale[i], scale[i]))
+        store(jets, (FIRST_INPUT + i) * size + first_order(i), (scale[i], scale[i]))
     series, slot = jets[2 * SERIES * size :], 0
     for step in range(len(tape.parameter)):
-        kind, left, right = tape.steps[3 * step], tape.steps[3 * step + 1], tape.steps[3 * step + 2]
+        kind, left, right = step_of(tape, step)
         slot, parameter = FIRST_INPUT + count + step, tape.parameter[step]
         if kind == LINEAR:
             for k in range(size):
                 total, part = fetch(jets, left * size + k), fetch(jets, right * size + k)
-                if part[0] or part[1]:
+                if not _is_zero(part):
                     total = add(total, times(part, parameter))
                 store(jets, slot * size + k, total)
         elif kind == PRODUCT:
@@ -97,6 +121,19 @@ def expand(tape: TaylorTape, basis: Basis, box: Box, scale: Floats) -> bool:
 
 
 @kernel
+def least_coefficient(tape: TaylorTape, place: int) -> float:
+    """The lower end of a coefficient of the expression, after `expand`."""
+    least, _ = fetch(tape.jets, place)
+    return least
+
+
+@kernel
+def first_order(i: int) -> int:
+    """The place of t_i in a basis."""
+    return 1 + i
+
+
+@kernel
 def second_order(count: int, i: int, j: int) -> int:
     """The place of t_i t_j in a basis."""
     first, last = min(i, j), max(i, j)
@@ -111,13 +148,13 @@ def rough_value(tape: TaylorTape, point: Floats) -> float:
     for i in range(count):
         values[FIRST_INPUT + i] = point[i]
     for step in range(len(tape.parameter)):
-        kind, parameter = tape.steps[3 * step] + 0, tape.parameter[step]  # widened to 64 bits
-        left, right = values[tape.steps[3 * step + 1]], values[tape.steps[3 * step + 2]]
+        kind, left_slot, right_slot = step_of(tape, step)
+        left, right, parameter = values[left_slot], values[right_slot], tape.parameter[step]
         slot = FIRST_INPUT + count + step
         if kind == LINEAR:
             values[slot] = left + parameter * right
         elif kind == PRODUCT:
             values[slot] = left * right
         else:
-            values[slot] = derivatives(Function(kind, parameter), left)[0]
+            values[slot], _, _ = derivatives(Function(kind, parameter), left)
     return values[slot]

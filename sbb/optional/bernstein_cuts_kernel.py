@@ -1,31 +1,35 @@
-"""Planes under the Bernstein control points of a polynomial, or of one that bounds a function.
+"""Planes under the Bernstein control points of a polynomial.
 
 The Bernstein polynomials are the products of bound factors t^i (1 - t)^(d - i), scaled to sum to 1.
 So the convex hull of the control points holds the graph, and it is what the reformulation-
 linearisation technique of degree d leaves once the columns of the powers are projected out.
 """
 
-import math
 from math import inf
+from typing import NamedTuple
 
 from sbb.arrays import Floats
-from sbb.envelopes.envelope_kernel import Room
 from sbb.envelopes.lower_hull_kernel import hull_slope
 from sbb.envelopes.taylor_kernel import Basis, TaylorTape, expand
-from sbb.jit.loader import kernel
-from sbb.operators.intervals_kernel import (
-    Interval,
-    add_down,
-    add_up,
-    divide_within,
-    multiply,
-    negate,
+from sbb.envelopes.underestimator_kernel import (
+    NO_PLANE,
+    PlaneWorkspace,
+    begin_plane,
+    finish_plane,
+    is_bounded,
 )
+from sbb.jit.loader import entry, kernel
+from sbb.operators.intervals_kernel import add_down
 from sbb.operators.series_kernel import add, fetch, over, store, times
 from sbb.standard.form_kernel import Box
 
-ORDER = 4  # of the derivative in a bounding polynomial's remainder
-RLT_DEGREE = 8  # at which a bounding polynomial is linearised
+
+class BernsteinNet(NamedTuple):
+    """Scratch memory for a polynomial of up to this degree in each input."""
+
+    degree: int
+    coefficients: Floats  # This is a tensor of intervals, the first input's index running fastest.
+    points: Floats  # Each control point has its coordinates, and then its height.
 
 
 @kernel
@@ -37,11 +41,16 @@ def _stride(side: int, axis: int) -> int:
 
 
 @kernel
-def _under_control_points(net: Floats, degree: int, room: Room, cloud: Floats) -> float:
-    """`net` holds a tensor of coefficients in t, where x = lower + room.vector * t."""
-    count, side, width = len(room.at), degree + 1, room.vector
+def under_control_points(bernstein: BernsteinNet, workspace: PlaneWorkspace) -> float:
+    """Set the slope of a plane under the polynomial, and return its intercept.
+
+    The net holds its coefficients in t, where x = lower + width * t. They are overwritten.
+    """
+    degree, net, points = bernstein
+    count, side, width = len(workspace.at), degree + 1, workspace.width
     size = _stride(side, count)
-    for axis in range(count):  # b_i is the sum over j of (i choose j) a_j / (degree choose j)
+    # Along each axis, b_i is the sum over j of (i choose j) a_j / (degree choose j).
+    for axis in range(count):
         stride = _stride(side, axis)
         for k in range(size):
             for j in range(k // stride % side):
@@ -53,86 +62,49 @@ def _under_control_points(net: Floats, degree: int, room: Room, cloud: Floats) -
     for k in range(size):
         for i in range(count):
             share = k // _stride(side, i) % side / degree
-            cloud[k * (count + 1) + i] = min(
-                room.box.lower[i] + width[i] * share, room.box.upper[i]
+            points[k * (count + 1) + i] = min(
+                workspace.box.lower[i] + width[i] * share, workspace.box.upper[i]
             )
-        cloud[k * (count + 1) + count] = net[2 * k]
-    hull_slope(cloud[: size * (count + 1)], room.box, room.at, room.slope, room.table)
+        points[k * (count + 1) + count], _ = fetch(net, k)
+    hull_slope(points, workspace.box, workspace.at, workspace.slope, workspace.scratch)
     intercept = inf
     for k in range(size):
-        height = net[2 * k]
+        height, _ = fetch(net, k)
         for i in range(count):
-            lower = room.box.lower[i]
+            lower = workspace.box.lower[i]
             offset = over(times((width[i], width[i]), k // _stride(side, i) % side), degree)
-            height = add_down(height, times(add((lower, lower), offset), -room.slope[i])[0])
+            least, _ = times(add((lower, lower), offset), -workspace.slope[i])
+            height = add_down(height, least)
         intercept = min(intercept, height)
     return intercept
 
 
 @kernel
-def bernstein_plane(tape: TaylorTape, basis: Basis, room: Room, cloud: Floats) -> float:
-    """For a polynomial, and a basis of its degree."""
-    net, lower = room.heap, room.box.lower
-    if not expand(tape, basis, Box(lower, lower), room.vector):
-        return -inf
-    for k in range(2 * _stride(basis.degree + 1, len(lower))):
-        net[k] = 0.0
-    for k in range(basis.size):
-        store(net, basis.exponents[k], fetch(tape.jets, k))
-    return _under_control_points(net, basis.degree, room, cloud)
-
-
-@kernel
-def _difference(a: float, b: float, width: float) -> Interval:
-    return over(add((a, a), (-b, -b)), width)
-
-
-@kernel
-def bounding_polynomial_plane(
-    tape: TaylorTape, basis: Basis, room: Room, cloud: Floats, chebyshev: bool
+def _polynomial_plane(
+    tape: TaylorTape, basis: Basis, net: BernsteinNet, workspace: PlaneWorkspace
 ) -> float:
-    """For one input (Wang, "Global Optimization of Nonconvex Factorable Programs", chapter 4).
-
-    With four nodes z, the function is Newton's cubic through them plus c (t - z0) ... (t - z3),
-    where c is a fourth Taylor coefficient somewhere on the interval. If all nodes are the middle,
-    the product is a fourth power and the least c serves. At Chebyshev's nodes it is within 1/128.
-    """
-    lower, upper, width = room.box.lower[0], room.box.upper[0], room.vector[0]
-    net, newton, nodes, point = room.heap, room.table, room.table[2 * ORDER + 2 :], room.point
-    # Rounding moves a node by under 1e-7 of the width, and so the product by under 1e-6.
-    if width <= 1e-8 * max(abs(lower), abs(upper), 1e-100):
+    """The basis must have the polynomial's degree, so that the expansion is the polynomial."""
+    lower = workspace.box.lower
+    if not expand(tape, basis, Box(lower, lower), workspace.width):
         return -inf
-    if not expand(tape, basis, room.box, room.vector):
-        return -inf
-    least, most = fetch(tape.jets, ORDER)
-    for k in range(ORDER):
-        angle = math.pi * (2 * k + 1) / (2 * ORDER)
-        point[0] = nodes[k] = lower + width * (0.5 - 0.5 * math.cos(angle) * chebyshev)
-        if (chebyshev or k == 0) and not expand(tape, basis, Box(point, point), room.vector):
-            return -inf
-        store(newton, k, fetch(tape.jets, 0 if chebyshev else k))
-    store(newton, ORDER, (0.0, 0.0) if chebyshev else (least, least))
-    for level in range(1, ORDER if chebyshev else 0):
-        for k in range(ORDER - 1, level - 1, -1):
-            rise = add(fetch(newton, k), negate(fetch(newton, k - 1)))
-            run = _difference(nodes[k], nodes[k - level], width)
-            store(newton, k, divide_within(rise, run, (-inf, inf)))
-    if not max(-least, most) < inf:
-        return -inf
-    if chebyshev:
-        error = times((least, most), 1.0 / 128.0 + 1e-6)
-        newton[0] = add_down(newton[0], min(error[0], -error[1]))
-    for k in range(RLT_DEGREE + 1):
-        store(net, k, (0.0, 0.0) if k else fetch(newton, ORDER))
-    for level in range(ORDER - 1, -1, -1):  # Horner's rule, on polynomials in t
-        shift = _difference(lower, nodes[level], width)
-        for k in range(ORDER, -1, -1):
-            carried = fetch(net, k - 1) if k else fetch(newton, level)
-            store(net, k, add(carried, multiply(fetch(net, k), shift)))
-    return _under_control_points(net, RLT_DEGREE, room, cloud)
+    for k in range(len(net.coefficients)):
+        net.coefficients[k] = 0.0
+    for k in range(basis.size):
+        store(net.coefficients, basis.exponents[k], fetch(tape.jets, k))
+    return under_control_points(net, workspace)
 
 
-@kernel
-def set_widths(room: Room) -> None:
-    for i in range(len(room.at)):
-        room.vector[i] = add_up(room.box.upper[i], -room.box.lower[i])
+@entry
+def bernstein_plane(
+    tape: TaylorTape,
+    basis: Basis,
+    box: Box,
+    x: Floats,
+    threshold: float,
+    net: BernsteinNet,
+    workspace: PlaneWorkspace,
+) -> tuple[float, float]:
+    """See `Underestimator.plane`. Writes `workspace`, `net` and `tape.jets`."""
+    if not (begin_plane(tape, box, x, threshold, workspace) and is_bounded(workspace.box)):
+        return NO_PLANE
+    return finish_plane(tape, x, _polynomial_plane(tape, basis, net, workspace), workspace)

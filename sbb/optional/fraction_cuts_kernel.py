@@ -15,17 +15,20 @@ from sbb.lp.row_buffer_kernel import RowBuffer
 from sbb.operators.intervals_kernel import Interval, clip, negate
 from sbb.standard.form_kernel import OVER, UNDER, Box, Form
 
-MARGIN = 1e-13  # relative to the sizes summed, far above the error of the few operations
-LARGEST = 1e12
+# Relative to the sizes summed, this is far above the error of the few operations.
+FRACTION_MARGIN = 1e-13
+# No cut is made if a bound, or the reciprocal of the denominator, is beyond this.
+LARGEST_FRACTION_BOUND = 1e12
 BISECTIONS = 60
 
 
 @kernel
 def _lowest_point(x: float, y: Interval, slope: float) -> float:
     """Where x / y - slope * y is least, for y > 0."""
+    y_lower, y_upper = y
     if x > 0.0 and slope < 0.0:
-        return clip(math.sqrt(-x / slope), y[0], y[1])
-    return y[1] if slope >= -x / (y[0] * y[1]) else y[0]
+        return clip(math.sqrt(-x / slope), y_lower, y_upper)
+    return y_upper if slope >= -x / (y_lower * y_upper) else y_lower
 
 
 @kernel
@@ -36,23 +39,29 @@ def _envelope_plane(
 
     The plane is highest at the point when that lies between the places where it touches the edges.
     """
-    share, size = clip((at_x - x[0]) / (x[1] - x[0]), 0.0, 1.0), max(-x[0], x[1])
-    least, most = -2.0 * size / (y[0] * y[0]), 2.0 * size / (y[0] * y[0])
+    (x_lower, x_upper), (y_lower, y_upper) = x, y
+    share, size = clip((at_x - x_lower) / (x_upper - x_lower), 0.0, 1.0), max(-x_lower, x_upper)
+    least, most = -2.0 * size / (y_lower * y_lower), 2.0 * size / (y_lower * y_lower)
     b = first = second = 0.0
     for _ in range(BISECTIONS):
         b = 0.5 * (least + most)
-        first, second = _lowest_point(x[0], y, b), _lowest_point(x[1], y, b)
+        first, second = _lowest_point(x_lower, y, b), _lowest_point(x_upper, y, b)
         least, most = (b, most) if first + share * (second - first) < at_y else (least, b)
-    heights = x[0] / first - b * first, x[1] / second - b * second
-    a = (heights[1] - heights[0]) / (x[1] - x[0])
-    magnitude = size / y[0] + abs(b) * y[1] + abs(a) * size
-    return a, b, min(heights[0] - a * x[0], heights[1] - a * x[1]) - MARGIN * magnitude - 1e-30
+    at_lower, at_upper = x_lower / first - b * first, x_upper / second - b * second
+    a = (at_upper - at_lower) / (x_upper - x_lower)
+    magnitude = size / y_lower + abs(b) * y_upper + abs(a) * size
+    return (
+        a,
+        b,
+        min(at_lower - a * x_lower, at_upper - a * x_upper) - FRACTION_MARGIN * magnitude - 1e-30,
+    )
 
 
 @entry
 def fraction_cuts(
-    form: Form, quotients: Ints, box: Box, point: Floats, total: RowAggregator, cuts: RowBuffer
+    form: Form, quotients: Ints, box: Box, point: Floats, aggregator: RowAggregator, cuts: RowBuffer
 ) -> None:
+    """Writes `cuts` and `aggregator`."""
     for t in quotients:
         w, i, j = form.terms.result[t], form.terms.left[t], form.terms.right[t]
         sign = 1.0 if point[w] < point[i] / point[j] else -1.0
@@ -62,14 +71,18 @@ def fraction_cuts(
         y_sign = 1.0 if box.lower[j] > 0.0 else -1.0
         x_sign, x, y = sign * y_sign, (box.lower[i], box.upper[i]), (box.lower[j], box.upper[j])
         x, y = x if x_sign > 0.0 else negate(x), y if y_sign > 0.0 else negate(y)
-        if not (-LARGEST < x[0] < x[1] < LARGEST and 1.0 / LARGEST < y[0] < y[1] < LARGEST):
+        (x_lower, x_upper), (y_lower, y_upper) = x, y
+        if not (
+            -LARGEST_FRACTION_BOUND < x_lower < x_upper < LARGEST_FRACTION_BOUND
+            and 1.0 / LARGEST_FRACTION_BOUND < y_lower < y_upper < LARGEST_FRACTION_BOUND
+        ):
             continue
         at_x, at_y = x_sign * point[i], y_sign * point[j]
         a, b, c = _envelope_plane(x, y, at_x, at_y)
         if a * at_x + b * at_y + c > sign * point[w]:
-            clear(total)
-            add_entry(total, i, x_sign, a)
-            add_entry(total, j, y_sign, b)
-            add_entry(total, w, sign, -1.0)
-            add_to_side(total, -1.0, c)
-            emit(total, box, cuts)
+            clear(aggregator)
+            add_entry(aggregator, i, x_sign, a)
+            add_entry(aggregator, j, y_sign, b)
+            add_entry(aggregator, w, sign, -1.0)
+            add_to_side(aggregator, -1.0, c)
+            emit(aggregator, box, cuts)

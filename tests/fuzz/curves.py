@@ -1,18 +1,22 @@
-"""Tangled functions of a few variables, solved with the techniques that see them whole."""
+"""Functions in which a few variables recur, solved with the techniques for subexpressions."""
 
 import random
 
 import numpy as np
 
-from sbb.cuts.curve_cuts import TECHNIQUES
 from sbb.model.check import Checker
 from sbb.operators import table as op
 from sbb.standard.standardize import FUNCTIONS
 from tests.support.judging import checked_solve
 from tests.support.sketch import Sketch
 
+SUBEXPRESSION_CUTS = (
+    *("univariate_envelopes", "joint_envelopes", "bernstein_cuts", "taylor_polynomials"),
+    *("chebyshev_polynomials", "alpha_bb_cuts", "mean_value_cuts"),
+)
 
-def tangle(rng, sketch, variables, polynomial=False):
+
+def recurring_sum(rng, sketch, variables, polynomial=False):
     """A sum whose parts use the same variables again and again."""
 
     def part(depth):
@@ -41,8 +45,8 @@ def check(seed):
     variables = [sketch.variable(start, start + rng.uniform(0.5, 3)) for start in starts]
     polynomial = rng.random() < 0.3
     if rng.random() < 0.4:
-        sketch.row(tangle(rng, sketch, variables[:2], polynomial), upper=rng.uniform(-1, 3))
-    model = sketch.model(tangle(rng, sketch, variables, polynomial))
+        sketch.row(recurring_sum(rng, sketch, variables[:2], polynomial), upper=rng.uniform(-1, 3))
+    model = sketch.model(recurring_sum(rng, sketch, variables, polynomial))
     checker, found = Checker(model, 1e-12), []
     for _ in range(300):
         point = [rng.uniform(variable.lower, variable.upper) for variable in model.variables]
@@ -50,5 +54,7 @@ def check(seed):
             found.append((value, point))
     if found:
         value, point = min(found)
-        enable = tuple(name for name in (*TECHNIQUES, "wang_branching") if rng.random() < 0.6)
+        enable = tuple(
+            name for name in (*SUBEXPRESSION_CUTS, "wang_branching") if rng.random() < 0.6
+        )
         checked_solve(model, None if seed % 2 else np.array(point), value, enable=enable)

@@ -20,6 +20,8 @@ TECHNIQUES = (
 
 
 class Builder:
+    """A model under construction, with a planted point that its rows are made to admit."""
+
     def __init__(self, seed):
         self.rng, self.sketch, self.point = random.Random(seed), Sketch(), []
 

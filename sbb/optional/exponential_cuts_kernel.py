@@ -10,23 +10,31 @@ from sbb.operators.functions_kernel import LOG, Function
 from sbb.operators.univariate_kernel import estimate_function
 from sbb.standard.form_kernel import Box, Rows
 
-MARGIN = 1e-9  # above the rounding of a few exponents, times the largest logarithm of a float
+# This is above the rounding of a few exponents, times the largest logarithm of a float.
+LOG_SUM_MARGIN = 1e-9
+# A column's interval is widened to this share of its size, since a secant needs two points.
+NARROWEST_LOG_SECANT = 1e-6
 
 
 @entry
-def logarithm_cuts(sums: Rows, box: Box, x: Floats, total: RowAggregator, cuts: RowBuffer) -> None:
-    """Each row says that the sum of p log(x) is at most 0. Secants serve p > 0, tangents p < 0."""
+def exponential_cuts(
+    sums: Rows, box: Box, x: Floats, aggregator: RowAggregator, cuts: RowBuffer
+) -> None:
+    """Each row says that the sum of p log(x) is at most 0. Secants serve p > 0, tangents p < 0.
+
+    Writes `cuts` and `aggregator`.
+    """
     for row in range(len(sums.lower)):
-        clear(total)
-        add_to_side(total, 1.0, MARGIN)
-        violation = -MARGIN
+        clear(aggregator)
+        add_to_side(aggregator, 1.0, LOG_SUM_MARGIN)
+        violation = -LOG_SUM_MARGIN
         for k in range(sums.start[row], sums.start[row + 1]):
             j, p = sums.column[k], sums.value[k]
-            span = box.lower[j], max(box.upper[j], box.lower[j] * (1.0 + 1e-6))  # not one point
+            span = box.lower[j], max(box.upper[j], box.lower[j] * (1.0 + NARROWEST_LOG_SECANT))
             sign = 1.0 if p > 0.0 else -1.0
             slope, intercept = estimate_function(Function(LOG, 0.0), sign, span, x[j])
-            add_entry(total, j, abs(p), slope)
-            add_to_side(total, -abs(p), intercept)
+            add_entry(aggregator, j, abs(p), slope)
+            add_to_side(aggregator, -abs(p), intercept)
             violation += abs(p) * (slope * x[j] + intercept)
         if 0.0 < violation < inf:
-            emit(total, box, cuts)
+            emit(aggregator, box, cuts)

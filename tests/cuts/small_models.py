@@ -1,13 +1,10 @@
-"""Every family of cuts finds some on a model that suits it, and none removes a feasible point."""
+"""Models with so few points that a cut can be checked against all of them."""
 
 import itertools
 import random
 
 import numpy as np
-import pytest
 
-from sbb.cuts.families import cut_families
-from sbb.cuts.implied_bound_cuts import implication_cuts
 from sbb.domain.fbbt import Propagator
 from sbb.domain.probing import probe_binaries
 from sbb.formulation.extended import propagate_bounds
@@ -19,6 +16,7 @@ from sbb.model.check import Checker
 from sbb.nlp.evaluator import Lifter
 from sbb.options import Options
 from sbb.reformulate.core import to_core
+from sbb.search.cut_families import model_families, probing_families
 from sbb.search.setting import integer_columns
 from sbb.standard.sides import with_sides
 from sbb.standard.standardize import standardize
@@ -71,21 +69,6 @@ def quadratic_program(m, rng):
     return weighted(m, rng, products, 1, 9) + weighted(m, rng, [a * a for a in x], -3, 9) - x[0]
 
 
-MODELS = [
-    ("gomory_cuts", knapsacks),
-    ("gomory_cuts", mixed_rows),
-    ("mir_cuts", knapsacks),
-    ("mir_cuts", mixed_rows),
-    ("mir_cuts", loose_switches),
-    ("cover_cuts", knapsacks),
-    ("implied_bound_cuts", loose_switches),
-    ("clique_cuts", conflicts),
-    ("perspective_cuts", loose_switches),
-    ("rlt_cuts", quadratic_program),
-    ("semidefinite_cuts", quadratic_program),
-]
-
-
 def family_on(standard, name):
     """The family, and the relaxation that it separates from."""
     stats, integers = Statistics(), integer_columns(standard)
@@ -94,9 +77,12 @@ def family_on(standard, name):
     found = probe_binaries(Propagator(form, stats), box, integers, np.inf, stats)
     lp = LpRelaxation(form, stats, Limits())
     lp.load(box, lp.cold_start)
-    families = cut_families(standard, lp, integers, Options(enable=name), stats)
-    families += implication_cuts(found, box, form.integer)
-    return next(family for family in families if family.name == name), lp
+    options = Options(enable=name)
+    families = [
+        *model_families(standard, lp, integers, options, stats),
+        *probing_families(found, form, box, options),
+    ]
+    return next(family for family in families if family.name == name and family.applies), lp
 
 
 def excess(cuts, points):
@@ -108,8 +94,7 @@ def excess(cuts, points):
     return matrix @ points.T - rows.upper[: len(matrix), None]
 
 
-@pytest.mark.parametrize(("name", "build"), MODELS)
-def test_cuts_remove_the_lp_point_and_no_feasible_one(name, build):
+def assert_cuts_remove_the_lp_point_and_no_feasible_one(name, build):
     useful = 0
     for seed in range(SEEDS):
         m = Sketch()
@@ -122,7 +107,7 @@ def test_cuts_remove_the_lp_point_and_no_feasible_one(name, build):
         for _ in range(ROUNDS):  # later rounds build on the cuts of earlier ones
             assert lp.solve() < np.inf
             cuts = empty_buffer(1000, 20_000)
-            family.separate(lp, cuts)
+            family.separate(lp, cuts, np.inf)
             assert (excess(cuts, points) <= 1e-12).all()
             useful += (excess(cuts, lp.x[None]) > 1e-6).any()
             for row in range(rows_in(cuts)):

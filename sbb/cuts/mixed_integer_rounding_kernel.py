@@ -1,0 +1,192 @@
+"""Mixed-integer rounding (MIR) of a sum of rows, which Gomory and c-MIR cuts share.
+
+The rows are added up with their slacks, every variable is measured from its nearer bound, and the
+sum is scaled and rounded. The arithmetic is directed, so the multipliers may be anything.
+"""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from sbb.arrays import Flags, Floats, Ints
+from sbb.jit.loader import entry, kernel
+from sbb.lp.aggregator_kernel import (
+    RowAggregator,
+    add_entry,
+    add_multiple,
+    add_to_side,
+    clear,
+    emit,
+    member_count,
+)
+from sbb.lp.row_buffer_kernel import RowBuffer, activity, rows_in
+from sbb.operators.intervals_kernel import add_down, add_up, divide_down, multiply_down, multiply_up
+from sbb.standard.form_kernel import Box
+from sbb.tolerances import INTEGRALITY
+
+FRACTIONAL = 0.02  # A value must be this far from an integer to be worth rounding.
+MOST_SCALES = 8  # This many coefficients are tried as the divisor of a sum.
+# A rounded knapsack must be violated by the first, and by the second relative to its norm.
+MIR_VIOLATION, MIR_EFFICACY = 1e-3, 1e-4
+# A side beyond this has too few digits after the point to be rounded.
+LARGEST_MIR_SIDE = 1e9
+# A coefficient is not tried as a divisor if it is smaller than this.
+SMALLEST_MIR_DIVISOR = 1e-6
+
+
+class Knapsack(NamedTuple):
+    """The sum of coefficient * item <= side, where an item is the distance from a bound."""
+
+    source: Ints  # This is the item's column, or its row if it is a slack.
+    is_slack: Flags
+    from_upper: Flags
+    integer: Flags
+    coefficient: Floats
+    distance: Floats  # This is the item's value at the LP's point.
+
+
+class RoundingWorkspace(NamedTuple):
+    aggregator: RowAggregator
+    knapsack: Knapsack
+    used_rows: Ints  # These rows are in the aggregator, with these weights.
+    weights: Floats
+    activity: Floats  # Each row of the LP has this value at the LP's point.
+
+
+class LpPoint(NamedTuple):
+    buffer: RowBuffer
+    box: Box
+    integer: Flags
+    x: Floats
+
+
+@entry
+def measure_rows(buffer: RowBuffer, x: Floats, activities: Floats) -> None:
+    """Writes `activities`."""
+    for row in range(rows_in(buffer)):
+        activities[row] = activity(buffer.rows, row, x)
+
+
+@kernel
+def _nearer_upper(point: LpPoint, workspace: RoundingWorkspace, row: int) -> bool:
+    rows = point.buffer.rows
+    return rows.upper[row] - workspace.activity[row] < workspace.activity[row] - rows.lower[row]
+
+
+@kernel
+def aggregate_row(
+    point: LpPoint, workspace: RoundingWorkspace, count: int, row: int, weight: float
+) -> int:
+    """Add a row, at its nearer side, to a sum of `count` rows. Returns the new count."""
+    rows = point.buffer.rows
+    side = rows.upper[row] if _nearer_upper(point, workspace, row) else rows.lower[row]
+    add_multiple(workspace.aggregator, rows, row, weight, side)
+    workspace.used_rows[count], workspace.weights[count] = row, weight
+    return count + 1
+
+
+@kernel
+def _knapsack(point: LpPoint, workspace: RoundingWorkspace, count: int) -> tuple[int, float]:
+    """Turn the sum of rows into a knapsack. Returns its size and its side."""
+    buffer, box, integer, x = point
+    rows, aggregator, items = buffer.rows, workspace.aggregator, workspace.knapsack
+    size, side = 0, aggregator.side[0]
+    for k in range(member_count(aggregator)):
+        j = aggregator.members[k]
+        least, most = aggregator.coefficients.lower[j], aggregator.coefficients.upper[j]
+        if least == most == 0.0:
+            continue
+        from_upper = box.upper[j] - x[j] < x[j] - box.lower[j]
+        bound = box.upper[j] if from_upper else box.lower[j]
+        side = add_up(side, max(multiply_up(-least, bound), multiply_up(-most, bound)))
+        if box.lower[j] < box.upper[j]:
+            items.source[size], items.is_slack[size] = j, False
+            items.from_upper[size], items.integer[size] = from_upper, integer[j]
+            items.coefficient[size] = -most if from_upper else least
+            items.distance[size] = abs(x[j] - bound)
+            size += 1
+    for k in range(count):
+        row = workspace.used_rows[k]
+        if rows.lower[row] < rows.upper[row]:
+            from_upper = _nearer_upper(point, workspace, row)
+            bound = rows.upper[row] if from_upper else rows.lower[row]
+            integral = bound == np.floor(bound)
+            for p in range(rows.start[row], rows.start[row + 1]):
+                integral = (
+                    integral
+                    and integer[rows.column[p]]
+                    and rows.value[p] == np.floor(rows.value[p])
+                )
+            items.source[size], items.is_slack[size] = row, True
+            items.from_upper[size], items.integer[size] = from_upper, integral
+            items.coefficient[size] = workspace.weights[k] if from_upper else -workspace.weights[k]
+            items.distance[size] = abs(workspace.activity[row] - bound)
+            size += 1
+    return size, side
+
+
+@kernel
+def _efficacy(items: Knapsack, size: int, side: float, scale: float) -> float:
+    """An estimate of the efficacy of the cut from the knapsack times `scale`."""
+    fraction = scale * side - np.floor(scale * side)
+    if not (FRACTIONAL < fraction < 1.0 - FRACTIONAL and abs(scale * side) < LARGEST_MIR_SIDE):
+        return 0.0
+    violation, norm = -np.floor(scale * side), 1e-12
+    for k in range(size):
+        a = scale * items.coefficient[k]
+        if items.integer[k]:
+            rounded = np.floor(a) + max(0.0, a - np.floor(a) - fraction) / (1.0 - fraction)
+        else:
+            rounded = min(a, 0.0) / (1.0 - fraction)
+        violation += rounded * items.distance[k]
+        norm += rounded * rounded
+    return violation / math.sqrt(norm) if violation > MIR_VIOLATION else 0.0
+
+
+@kernel
+def round_to_cut(point: LpPoint, workspace: RoundingWorkspace, count: int, cuts: RowBuffer) -> bool:
+    """Append the best MIR cut of the sum of rows. If there is one, it overwrites the sum."""
+    size, side = _knapsack(point, workspace, count)
+    items, best, scale, tried = workspace.knapsack, MIR_EFFICACY, 0.0, 0
+    for k in range(size):
+        if (
+            items.integer[k]
+            and items.distance[k] > INTEGRALITY
+            and abs(items.coefficient[k]) > SMALLEST_MIR_DIVISOR
+            and tried < MOST_SCALES
+        ):
+            tried += 1
+            efficacy = _efficacy(items, size, side, 1.0 / abs(items.coefficient[k]))
+            if efficacy > best:
+                best, scale = efficacy, 1.0 / abs(items.coefficient[k])
+    if scale == 0.0:
+        return False
+    for finer in (2.0 * scale, 4.0 * scale, 8.0 * scale):
+        efficacy = _efficacy(items, size, side, finer)
+        if efficacy > best:
+            best, scale = efficacy, finer
+    side = multiply_up(scale, side)
+    fraction = add_up(side, -np.floor(side))
+    least_rest, most_rest = add_down(1.0, -fraction), add_up(1.0, -fraction)
+    aggregator, rows, box = workspace.aggregator, point.buffer.rows, point.box
+    clear(aggregator)
+    add_to_side(aggregator, np.floor(side), 1.0)
+    for k in range(size):
+        a = multiply_down(scale, items.coefficient[k])
+        rounded = divide_down(min(a, 0.0), least_rest)
+        if items.integer[k]:
+            excess = max(0.0, add_down(add_down(a, -np.floor(a)), -fraction))
+            rounded = add_down(np.floor(a), divide_down(excess, most_rest))
+        if rounded == 0.0:
+            continue
+        source, from_upper = items.source[k], items.from_upper[k]
+        weight = -rounded if from_upper else rounded
+        if items.is_slack[k]:
+            bound = rows.upper[source] if from_upper else rows.lower[source]
+            add_multiple(aggregator, rows, source, weight, bound)
+        else:
+            add_entry(aggregator, source, weight, 1.0)
+            add_to_side(aggregator, weight, box.upper[source] if from_upper else box.lower[source])
+    emit(aggregator, box, cuts)
+    return True

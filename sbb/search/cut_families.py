@@ -1,0 +1,154 @@
+"""Every family of cuts, in the order in which a round of separation runs them.
+
+The cut pool comes before them all. A family's module is imported only if the model has the
+structure that it works on, which keeps the start-up short.
+"""
+
+from collections.abc import Iterator
+
+from sbb.arrays import Ints
+from sbb.cuts.cut_family import CutFamily
+from sbb.cuts.literals_kernel import implication_count
+from sbb.cuts.separator import Separator
+from sbb.domain.probing_kernel import Implications
+from sbb.envelopes.shared_subexpressions import SharedSubexpressions
+from sbb.formulation.product_table import ProductTable
+from sbb.lp.relaxation import LpRelaxation
+from sbb.options import Options
+from sbb.standard.form_kernel import Box, Form
+from sbb.standard.standard_form import StandardForm
+from sbb.statistics import Statistics
+
+
+def new_separator(lp: LpRelaxation, shared: SharedSubexpressions, options: Options) -> Separator:
+    """The families of subexpressions set themselves up. The root adds the others to it."""
+    return Separator(lp, shared.stats, subexpression_families(shared, options))
+
+
+def probing_families(
+    implications: Implications, form: Form, root_box: Box, options: Options
+) -> Iterator[CutFamily]:
+    if not implication_count(implications):
+        return
+    if options.uses("implied_bound_cuts"):
+        from sbb.cuts.implied_bound_cuts import ImpliedBoundCuts
+
+        yield ImpliedBoundCuts(implications, form)
+    if options.uses("clique_cuts"):
+        from sbb.cuts.clique_cuts import CliqueCuts
+
+        yield CliqueCuts(implications, form, root_box)
+    if options.uses("perspective_cuts"):
+        from sbb.cuts.perspective_cuts import PerspectiveCuts
+
+        yield PerspectiveCuts(implications, form)
+
+
+def model_families(
+    standard: StandardForm, lp: LpRelaxation, integers: Ints, options: Options, stats: Statistics
+) -> Iterator[CutFamily]:
+    """Those that need only the model."""
+    if len(integers):
+        yield from _integer_families(lp, options, stats)
+    if standard.terms:
+        yield from product_families(standard, lp.form, options)
+
+
+def _integer_families(lp: LpRelaxation, options: Options, stats: Statistics) -> Iterator[CutFamily]:
+    if options.uses("gomory_cuts"):
+        from sbb.cuts.gomory_cuts import GomoryCuts
+
+        yield GomoryCuts(lp)
+    if options.uses("mir_cuts"):
+        from sbb.cuts.mir_cuts import MirCuts
+
+        yield MirCuts(lp, stats)
+    if options.uses("cover_cuts"):
+        from sbb.cuts.cover_cuts import CoverCuts
+
+        yield CoverCuts(lp)
+
+
+def product_families(standard: StandardForm, form: Form, options: Options) -> Iterator[CutFamily]:
+    from sbb.cuts.cycle_cuts import CycleCuts, has_cyclic_row
+    from sbb.cuts.signomials import Signomials
+
+    table = ProductTable(standard)
+    products = table.products()
+    if options.uses("rlt_cuts"):
+        from sbb.cuts.rlt_cuts import RltCuts
+
+        yield RltCuts(standard, products)
+    if options.uses("bound_factor_cuts"):
+        from sbb.cuts.bound_factor_cuts import BoundFactorCuts
+
+        yield BoundFactorCuts(table, form, options.rlt_level)
+    if options.uses("constraint_factor_cuts"):
+        from sbb.optional.constraint_factor_cuts import ConstraintFactorCuts
+
+        yield ConstraintFactorCuts(standard, products)
+    if options.uses("semidefinite_cuts"):
+        from sbb.cuts.semidefinite_cuts import SemidefiniteCuts
+
+        yield SemidefiniteCuts(standard, products)
+    if options.uses("dense_minors"):
+        from sbb.optional.dense_minors import DenseMinors
+
+        yield DenseMinors(standard, products)
+    if options.uses("cycle_cuts", has_cyclic_row(standard)):
+        yield CycleCuts(standard, products)
+    if options.uses("fraction_cuts"):
+        from sbb.optional.fraction_cuts import FractionCuts
+
+        yield FractionCuts(form)
+    signomials = Signomials(standard, form)
+    if not signomials.sides:
+        return
+    if options.uses("envelope_cuts"):
+        from sbb.optional.envelope_cuts import EnvelopeCuts
+
+        yield EnvelopeCuts(standard, signomials)
+    if options.uses("signomial_cuts"):
+        from sbb.cuts.signomial_cuts import SignomialCuts
+
+        yield SignomialCuts(standard, signomials)
+    if options.uses("exponential_cuts"):
+        from sbb.optional.exponential_cuts import ExponentialCuts
+
+        yield ExponentialCuts(standard, signomials)
+
+
+def subexpression_families(shared: SharedSubexpressions, options: Options) -> Iterator[CutFamily]:
+    """The subexpressions are looked for when the first family is asked for."""
+    if not shared.form.nonconvex.any():
+        return
+    with shared.stats.technique("subexpressions"):
+        shared.find()
+        if options.uses("univariate_envelopes"):
+            from sbb.cuts.univariate_envelopes import UnivariateEnvelopes
+
+            yield UnivariateEnvelopes(shared)
+        if options.uses("joint_envelopes"):
+            from sbb.cuts.joint_envelopes import JointEnvelopes
+
+            yield JointEnvelopes(shared, everywhere=options.forces("joint_envelopes"))
+        if options.uses("bernstein_cuts"):
+            from sbb.optional.bernstein_cuts import BernsteinCuts
+
+            yield BernsteinCuts(shared)
+        if options.uses("taylor_polynomials"):
+            from sbb.optional.taylor_polynomials import TaylorPolynomials
+
+            yield TaylorPolynomials(shared)
+        if options.uses("chebyshev_polynomials"):
+            from sbb.optional.chebyshev_polynomials import ChebyshevPolynomials
+
+            yield ChebyshevPolynomials(shared)
+        if options.uses("alpha_bb_cuts"):
+            from sbb.optional.alpha_bb_cuts import AlphaBbCuts
+
+            yield AlphaBbCuts(shared)
+        if options.uses("mean_value_cuts"):
+            from sbb.optional.mean_value_cuts import MeanValueCuts
+
+            yield MeanValueCuts(shared)

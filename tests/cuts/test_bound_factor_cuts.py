@@ -1,0 +1,17 @@
+"""Products of bound factors cut off no feasible point, and do cut off others."""
+
+from tests.cuts.product_checks import (
+    assert_cuts_hold_in_exact_arithmetic,
+    assert_the_hull_of_three_variables_needs_no_branching,
+)
+from tests.support import product_models as models
+
+
+def test_cuts_hold_in_exact_arithmetic():
+    assert_cuts_hold_in_exact_arithmetic("bound_factor_cuts", models.polynomial)
+
+
+def test_the_hull_of_three_variables_needs_no_branching():
+    assert_the_hull_of_three_variables_needs_no_branching(
+        "bound_factor_cuts", lambda x, y, z: x * y + y * z + x * z - x * y * z - x - y - z, -1
+    )

@@ -1,0 +1,7 @@
+"""Envelopes in several inputs give cuts, and keep the optimum."""
+
+from tests.envelopes.plane_checks import assert_works_alone
+
+
+def test_it_works_alone():
+    assert_works_alone("joint_envelopes")

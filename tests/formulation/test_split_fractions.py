@@ -1,0 +1,8 @@
+"""The balances of the shares of a flow hold at every feasible point."""
+
+from tests.cuts.product_checks import assert_added_rows_hold_in_exact_arithmetic
+from tests.support import product_models as models
+
+
+def test_added_rows_hold_in_exact_arithmetic():
+    assert_added_rows_hold_in_exact_arithmetic("split_fractions", models.pooling)
