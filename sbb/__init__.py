@@ -12,6 +12,7 @@ if TYPE_CHECKING:
     from sbb.library.components import Constants as Constants
     from sbb.library.components import Constraints as Constraints
     from sbb.library.components import Variables as Variables
+    from sbb.library.errors import ModelError as ModelError
     from sbb.library.expressions import Expression as Expression
     from sbb.library.model import Model as Model
     from sbb.library.model import read as read
@@ -20,7 +21,6 @@ if TYPE_CHECKING:
     from sbb.library.solving import Interrupted as Interrupted
     from sbb.library.solving import explain as explain
     from sbb.library.solving import solve as solve
-    from sbb.library.errors import ModelError as ModelError
     from sbb.nl.errors import FileError as FileError
     from sbb.options import OptionError as OptionError
     from sbb.result import Progress as Progress

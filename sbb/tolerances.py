@@ -1,4 +1,8 @@
-"""The numerical tolerances. Kernels read them too, so a change here recompiles them."""
+"""The numerical tolerances: first the general ones, and then those of each file, by layer.
+
+Kernels read them too, so a change here compiles them again. Limits on effort are not tolerances,
+and stand beside their techniques.
+"""
 
 # A row may be violated by this, times max(1, size of the side). It is the default of `feas_tol`.
 FEASIBILITY = 1e-6
@@ -30,3 +34,422 @@ LIBRARY_ERROR = 2e-15
 
 UNIT_ROUNDOFF = 2.0**-53  # This bounds the relative error of one operation.
 EPSILON = 2.0**-52  # This is twice that, which leaves room for rounding in an error bound.
+
+# --- operators/functions_kernel.py
+# A slope may compound several library errors, or raise to an exponent that was itself rounded.
+SLOPE_ERROR = 2e-13
+
+# --- operators/periodic_kernel.py
+# Beyond this, adding multiples of pi in floating point no longer places a point within its period.
+FARTHEST_ANGLE = 1e12
+# This bounds the relative error of an angle plus a multiple of pi.
+ANGLE_ERROR = 4e-15
+# An estimator of sin or cos touches no nearer to an end than this share of the interval.
+WAVE_END_SHARE = 1e-3
+
+# --- operators/rounding.py
+# Between these sizes, neither a product nor its rounding error overflows or underflows.
+SMALLEST_EXACT_PRODUCT, LARGEST_EXACT_PRODUCT = 1e-280, 1e280
+
+# --- operators/univariate_kernel.py
+# A line with a steeper slope than this counts as vertical, and is not returned.
+STEEPEST_ESTIMATOR = 1e30
+# A vertical tangent is moved inside by this share of the interval, and by no more than this.
+VERTICAL_TANGENT_STEP = 1e-4
+# An inverse that fails its check steps back by the first number times its size, plus the third.
+# Its size is taken to be at least the second number times that of the function's value.
+INVERSE_ERROR, INVERSE_VALUE_SHARE, INVERSE_UNDERFLOW = 8e-15, 1e-3, 1e-280
+# The inflection of tan is a rounded multiple of pi, which misplaces a sliver of curvature. Up to
+# the first distance from zero, lowering an estimator by the second number makes up for that.
+FARTHEST_TAN_INFLECTION, TAN_INFLECTION_ERROR = 1e6, 1e-24
+
+# --- model/check.py
+# An integral value whose float has a smaller error than this is the nearest integer to that float.
+ROUNDABLE_ERROR = 0.25
+
+# --- model/derivative_rules.py
+# An operand this close to a kink or a jump, times max(1, its size), counts as on it.
+KINK_DISTANCE = 1e-6
+
+# --- model/integrality.py
+# On an integral value, a side this near an integer admits it: 2.9999999999 means 3.
+INTEGRAL_SIDE_ERROR = 1e-9
+
+# --- model/point_values.py
+# This is added to the size of a value, to cover what its error may lose to underflow.
+UNDERFLOW_ERROR = 1e-300
+# A value is computed exactly if floating point may miss it by more than the first share of
+# max(1, its size), and is unknown if exact arithmetic leaves more than the second.
+ACCURATE_VALUE_ERROR, KNOWN_VALUE_WIDTH = 1e-11, 1e-7
+
+# --- model/ranges.py
+# Outside these sizes, the relative error of a library function is not bounded.
+SMALLEST_LIBRARY_VALUE, LARGEST_LIBRARY_VALUE = 1e-300, 1e300
+
+# --- model/simple_fractions.py
+# A number this close to a fraction, relatively, stands for it.
+SIMPLE_FRACTION_ERROR = 4e-16
+
+# --- reformulate/algebra.py
+# Folded coefficients stay within these sizes, clear of overflow and underflow.
+SMALLEST_FOLDED, LARGEST_FOLDED = 1e-290, 1e290
+# A sum with a constant above the first size stays closed if opening it would lose more than the
+# second to rounding.
+HUGE_CONSTANT, HARMLESS_LOSS = 1e9, 1e-9
+
+# --- reformulate/big_m.py
+# A side is moved by this many units in the last place of the largest number in its row.
+BIG_M_ULPS = 4
+# Multiples of this are taken to have been added without rounding.
+BIG_M_EXACT_UNIT = 2.0**-20
+
+# --- reformulate/folding.py
+# Above this size, a rounding error is no longer far below the solver's tolerances.
+LARGEST_ROUNDABLE = 1e7
+# An argument that stays this far from the edge of a domain is not moved across it by rounding.
+DOMAIN_CLEARANCE = 1e-9
+
+# --- reformulate/loosening.py
+# A row with integral values is loosened by no more than this.
+MOST_INTEGRAL_SLACK = 0.25
+
+# --- standard/box_kernel.py
+# An interval around zero is split down to this width.
+NARROWEST_SPLIT_AT_ZERO = 1e-30
+
+# --- standard/objective_grid.py
+# These are shares of a step. The objective is at most the first off the grid, a cutoff lies the
+# second above a grid point, and a dual bound less than the third above one is not rounded up.
+GRID_ERROR, GRID_CLEARANCE, GRID_SLACK = 1e-6, 1e-5, 1e-4
+GRID_GAP_SHARE = 1e-3  # A cutoff may give away this share of the allowed gap.
+
+# --- standard/standardize.py
+# A factor outside these sizes goes inside a column before it enters a product.
+SMALLEST_FACTOR, LARGEST_FACTOR = 1e-30, 1e30
+# So does the coefficient of a product outside these, before a further product overflows it.
+SMALLEST_MONOMIAL_COEFFICIENT, LARGEST_MONOMIAL_COEFFICIENT = 1e-100, 1e100
+
+# --- standard/terms_kernel.py
+# An argument that takes spaced values, such as n / 3, does so only to within rounding.
+SPACING_ERROR = 1e-6
+# A perspective's tangent is taken at a ratio of at most the second size, and of at least the first
+# if the function has a pole at zero.
+SMALLEST_PERSPECTIVE_RATIO, LARGEST_PERSPECTIVE_RATIO = 1e-4, 1e4
+# This bounds the relative error of a square root, and of the product that applies the bound.
+SQRT_ERROR = 1e-15
+# The tangent to a quotient is left out if the square root of its steepest slope is beyond this.
+STEEPEST_QUOTIENT_TANGENT = 1e15
+
+# --- presolve/columns.py
+# No variable is fixed at a larger value, nor a side moved by more: it would swamp the other terms.
+PRESOLVE_HUGE_VALUE = 1e9
+
+# --- presolve/postsolve.py
+# Postsolve computes a sum in exact arithmetic if rounding may put it off by more than this.
+POSTSOLVE_ERROR = 1e-9
+
+# --- presolve/rows.py
+# Presolve divides by no smaller coefficient, which would turn a harmless residual into a bound.
+PRESOLVE_SMALLEST_PIVOT = 1e-9
+# A violation of up to this many tolerances may come from substitutions, so it proves nothing.
+PRESOLVE_DOUBTFUL_VIOLATION = 1e3
+# A sum that is this small next to its terms has too few true digits to serve as a coefficient.
+PRESOLVE_NEAR_CANCELLATION = 1e-9
+# A side is redundant if the bounds miss it by at most this share of the allowed violation.
+PRESOLVE_REDUNDANCY_SHARE = 1e-3
+
+# --- presolve/state.py
+# A cancellation leaves an error of up to this share of the numbers that cancelled.
+PRESOLVE_ROUNDING_NOISE = 1e-15
+# Presolve gives up if rounding parts the sides of an equation by more than this, times its scale.
+PRESOLVE_EQUATION_WIDTH = 1e-6
+# By default, a bound that presolve derives admits an integer that is this close to it.
+PRESOLVE_INTEGRALITY = 1e-9
+
+# --- presolve/symmetry.py
+# Beyond this size, floats no longer hold the multiples of a half that centres need.
+LARGEST_CENTRE = 1e15
+
+# --- presolve/tightening.py
+# Presolve derives no larger bound than this.
+PRESOLVE_HUGE_BOUND = 1e9
+# Coefficient tightening leaves no smaller coefficient than this.
+SMALLEST_TIGHTENED_COEFFICIENT = 1e-4
+# A coefficient is tightened only if it loses more than this share, which rounding can't explain.
+LEAST_COEFFICIENT_GAIN = 1e-6
+
+# --- lp/aggregator_kernel.py
+# A cut has no coefficient below this share of its largest one.
+SMALLEST_CUT_COEFFICIENT = 1e-7
+# A smaller one is dropped if that moves the side by less than this share of the largest one.
+DROPPED_COEFFICIENT_SHIFT = 1e-3
+
+# --- lp/highs.py
+# HiGHS takes a smaller matrix entry as zero. It is the least value that HiGHS allows.
+HIGHS_SMALLEST_ENTRY = 1e-12
+
+# --- lp/multipliers.py
+# HiGHS may violate a row of the LP for multipliers by this much.
+MULTIPLIER_FEASIBILITY = 1e-9
+
+# --- lp/relaxation.py
+# This is HiGHS's primal and dual feasibility tolerance, on the scaled LP.
+LP_FEASIBILITY = 1e-8
+# The dual simplex goes this far beyond the scaled bound asked for, so the safe bound reaches it.
+OBJECTIVE_LIMIT_MARGIN = 1e-7
+
+# --- lp/relaxation_kernel.py
+# A term's violation is relative to the size of its result, or to this if that is smaller.
+SMALLEST_TERM_SIZE = 1e-3
+# A lazy row joins the LP when a solution violates it by more than this.
+LAZY_ROW_VIOLATION = 1e-9
+
+# --- lp/safe_bounds_kernel.py
+# On a column without the bound that it needs, a reduced cost counts as zero if it is this small
+# next to the numbers that cancelled in it. Each such step is counted.
+REDUCED_COST_CANCELLATION = 1e-11
+# The same for a Farkas proof. It is stricter, since a false proof loses a whole node.
+FARKAS_CANCELLATION = 1e-13
+# If HiGHS's scaled duals give no bound, those up to this size are taken as zero for a second try.
+DUAL_NOISE = 1e-10
+
+# --- lp/scaling_kernel.py
+# HiGHS is not given an entry below this share of the largest in its row.
+NEGLIGIBLE_SCALED_ENTRY = 1e-11
+# A scaled bound or side of this size is passed as infinite, which HiGHS handles better.
+HUGE_SCALED_BOUND = 1e15
+
+# --- envelopes/cells_kernel.py
+# Bounds are summed in plain floating point. No part of a sum passes through more than 40
+# roundings, so this share of the parts' sizes covers the error.
+CELL_ROUNDING = 1e-14
+# A part beyond this might overflow, so it gives no bound.
+LARGEST_CELL_PART = 1e100
+# A cell's ends in t are moved out by this, which covers the rounding of computing them.
+CELL_END_MARGIN = 1e-15
+# Elimination is exact for a matrix far nearer to the cell's than this share of its size.
+CELL_SHIFT_MARGIN = 1e-13
+# This covers underflow in the sum that bounds a cell.
+CELL_UNDERFLOW = 1e-280
+
+# --- envelopes/lower_hull_kernel.py
+# On a face of the box the slope is not unique, so it is taken this share of the width further in.
+HULL_INSET = 1e-6
+# A sample counts as in the box if it is outside by no more than this share of the width.
+HULL_BOX_TOLERANCE = 1e-9
+# These are the simplex method's tolerances for a relative reduced cost, and for a pivot.
+HULL_OPTIMALITY, HULL_PIVOT = 1e-12, 1e-9
+
+# --- envelopes/underestimator_kernel.py
+# An input with a bound beyond this is treated as unbounded, as no enclosure would be of use.
+LARGEST_ENCLOSED_BOUND = 1e12
+
+# --- domain/fbbt_kernel.py
+# A row proves a box empty if the box misses it by this, times max(1, size of the side).
+FBBT_ROW_MARGIN = 1e-8
+# A term does if its result is missed by the first number times the result's size, plus the second.
+FBBT_TERM_MARGIN, FBBT_ABSOLUTE_MARGIN = 1e-9, 1e-13
+
+# --- domain/first_order_tests_kernel.py
+# The box is widened by this share of its size, so that a point on a face can move outward.
+STATIONARITY_MARGIN = 1e-12
+
+# --- domain/obbt.py
+# OBBT skips a column that is narrower than this, times max(1, size of its bound).
+OBBT_NARROWEST = 1e-6
+
+# --- domain/shaving.py
+# Shaving skips a column that is narrower than this.
+SHAVING_NARROWEST = 1e-6
+
+# --- formulation/convexity_cones.py
+# Up to this value of a signomial's pivot, a margin for the rounding of exponents is negligible.
+LARGEST_SIGNOMIAL_PIVOT = 1e6
+# Exponents whose sum is this near 1 are taken to add up to 1, and the row gets a margin.
+EXPONENT_SUM_TOLERANCE = 1e-15
+
+# --- formulation/convexity_quadratics.py
+# A larger constant in a sum would swamp the rest when the sum is multiplied out.
+LARGEST_EXPANDED_CONSTANT = 1e4
+# A singular form may be off by this much anywhere on the box.
+SINGULAR_FORM_REMAINDER = 1e-6
+# A scaled form with a smaller diagonal entry in its Cholesky factor is treated as singular.
+SMALLEST_CHOLESKY_PIVOT = 1e-5
+
+# --- formulation/eigenvalue_split.py
+# A form is split only if that changes its value by no more than this, anywhere on the box.
+LARGEST_SPLIT_ERROR = 1e-8
+# An eigenvalue under this share of the largest is dropped, and an entry of an eigenvector this near
+# an integer is rounded. The error of the split includes both.
+EIGENVALUE_NOISE = 1e-13
+
+# --- formulation/growth.py
+# A bound beyond this serves a relaxation no better than none.
+NEARLY_UNBOUNDED = 1e9
+
+# --- formulation/rlt_products.py
+# A row is divided by a column only if the column's lower bound is above this.
+SMALLEST_ROW_DIVISOR = 1e-4
+# A monomial gets no new products if it can exceed this on the box.
+LARGEST_RLT_MONOMIAL = 1e15
+
+# --- formulation/split_fractions.py
+# A weight under this share of the largest is dropped, and the row's sides are widened for it.
+SMALLEST_SPLIT_WEIGHT = 1e-12
+# A row is left out if rounding its weights would widen its sides by this much.
+LARGEST_SPLIT_WIDENING = 1e-7
+
+# --- cuts/bound_factor_cuts_kernel.py
+# A product of bound factors gives a cut if it is under minus this, when all of them add up to 1.
+BOUND_FACTOR_VIOLATION = 1e-4
+
+# --- cuts/cover_cuts_kernel.py
+# A cover cut is offered if the LP's point violates it by more than this.
+COVER_VIOLATION = 1e-3
+
+# --- cuts/cut_pool_kernel.py
+# A pooled cut is offered to the LP if the LP's point violates it by more than this.
+POOL_VIOLATION = 1e-5
+
+# --- cuts/cycle_cuts_kernel.py
+# A column whose width is not between these can't be mapped onto [-1, 1] accurately.
+NARROWEST_CYCLE_WIDTH, WIDEST_CYCLE_WIDTH = 1e-6, 1e9
+# This covers the rounding of an edge's weight, which is a product of two scales.
+CYCLE_WEIGHT_MARGIN = 1e-15
+
+# --- cuts/gomory_cuts_kernel.py
+# A multiplier under this share of the largest is taken for noise of the factorisation.
+SMALLEST_TABLEAU_MULTIPLIER = 1e-11
+
+# --- cuts/implied_bound_cuts_kernel.py
+# A cut must be violated by this share of the distance that the literal moves the bound.
+IMPLIED_BOUND_VIOLATION = 1e-3
+# A longer distance would be too large a coefficient for the LP.
+LARGEST_IMPLIED_STEP = 1e9
+
+# --- cuts/mir_cuts_kernel.py
+# A row with less slack than the first may start a sum, and with less than the second may join one.
+MIR_STARTING_SLACK, MIR_TIGHT_SLACK = 1e-4, 1e-7
+# A coefficient or a difference of slacks under this counts as zero in the search.
+MIR_ZERO = 1e-9
+# A column within this distance of a bound is replaced by the bound, and not eliminated.
+MIR_BOUND_DISTANCE = 1e-6
+# A row joins a sum only with a weight between these.
+SMALLEST_MIR_WEIGHT, LARGEST_MIR_WEIGHT = 1e-6, 1e6
+
+# --- cuts/mixed_integer_rounding_kernel.py
+# A rounded knapsack must be violated by the first, and by the second relative to its norm.
+MIR_VIOLATION, MIR_EFFICACY = 1e-3, 1e-4
+# A side beyond this has too few digits after the point to be rounded.
+LARGEST_MIR_SIDE = 1e9
+# A coefficient is not tried as a divisor if it is smaller than this.
+SMALLEST_MIR_DIVISOR = 1e-6
+
+# --- cuts/perspective_cuts_kernel.py
+# A cut must be violated by this share of the size of w.
+PERSPECTIVE_VIOLATION = 1e-4
+
+# --- cuts/rlt_cuts_kernel.py
+# A cut must be violated by this share of its largest product.
+RLT_VIOLATION = 1e-5
+# A bound beyond this gives no bound factor, since the cut would be too badly scaled.
+LARGEST_RLT_BOUND = 1e9
+
+# --- cuts/selection_kernel.py
+# A candidate is dropped unless it lies further than this from the LP's point.
+LEAST_EFFICACY = 1e-5
+
+# --- cuts/semidefinite_cuts_kernel.py
+# An eigenvalue of a scaled matrix gives a cut if it is under minus this.
+NEGATIVE_EIGENVALUE = 1e-5
+# Smaller entries of a unit eigenvector are dropped, which keeps the cut sparse.
+SMALLEST_EIGENVECTOR_ENTRY = 1e-4
+# Jacobi's method takes an entry off the diagonal for zero if it is no larger than this.
+JACOBI_ZERO = 1e-9
+
+# --- cuts/signomial_cuts.py
+# The root is higher than needed by this share, so that rounded exponents still add up to under 1.
+SIGNOMIAL_ROOT_MARGIN = 1e-9
+
+# --- cuts/subexpression_cuts.py
+# A cut must be violated by this share of the size of the subexpression's summands.
+SUBEXPRESSION_VIOLATION = 1e-8
+
+# --- cuts/vertex_envelopes_kernel.py
+# Relative to the sizes summed, this is far above the error of the powers, of their rounded
+# exponents, and of the sums.
+FACET_MARGIN = 1e-11
+# No cut is made if a power or a width is beyond this, as a product of them might overflow.
+LARGEST_FACET_FACTOR = 1e30
+# A facet must be violated by this share of the sizes summed.
+FACET_VIOLATION = 1e-8
+# These are the simplex method's tolerances for a relative reduced cost, and for a pivot.
+FACET_OPTIMALITY, FACET_PIVOT = 1e-10, 1e-9
+
+# --- nlp/evaluator_kernel.py
+# Derivatives are capped at this size, as Ipopt's linear solver can't be given an infinite one.
+STEEPEST_DERIVATIVE = 1e15
+
+# --- nlp/subproblem.py
+# In a local solve, an argument keeps this far from a jump, so that it stays on its own side.
+JUMP_CLEARANCE = 1e-8
+# Beyond this, a row's slack times its multiplier may overflow inside Ipopt.
+LARGEST_IPOPT_VALUE = 1e100
+
+# --- heuristics/diving.py
+# A dive adds no tangent for a smaller violation, as the local solve at its end mends that.
+TERM_VIOLATION_IN_DIVES = 1e-3
+
+# --- optional/bounding_polynomials_kernel.py
+# On an interval wider than the first share of its size, rounding moves a node by under 1e-7 of the
+# width, and so the product by under the second.
+NARROWEST_INTERPOLATION, NODE_PRODUCT_MARGIN = 1e-8, 1e-6
+
+# --- optional/constraint_factor_cuts_kernel.py
+# A cut must be violated by this share of its largest summand.
+CONSTRAINT_FACTOR_VIOLATION = 1e-6
+
+# --- optional/exponential_cuts_kernel.py
+# This is above the rounding of a few exponents, times the largest logarithm of a float.
+LOG_SUM_MARGIN = 1e-9
+# A column's interval is widened to this share of its size, since a secant needs two points.
+NARROWEST_LOG_SECANT = 1e-6
+
+# --- optional/fraction_cuts_kernel.py
+# Relative to the sizes summed, this is far above the error of the few operations.
+FRACTION_MARGIN = 1e-13
+# No cut is made if a bound, or the reciprocal of the denominator, is beyond this.
+LARGEST_FRACTION_BOUND = 1e12
+
+# --- catalogue/bounds.py
+# As a coefficient of a binary, a larger bound defeats the tolerances of any solver.
+LARGEST_BIG_M = 1e9
+
+# --- catalogue/standard.py
+# A cut with a larger number is left out: HiGHS refuses it, and SCIP does so from 1e20 on.
+LARGEST_WRITTEN_COEFFICIENT = 1e15
+
+# --- search/linear_ray.py
+# Smaller entries of the direction that an LP suggests for an unbounded ray are taken as zero.
+RAY_ZERO = 1e-12
+# A row is tight along that ray if it changes by less than this share of its terms.
+RAY_TIGHTNESS = 1e-7
+
+# --- search/outer_approximation.py
+# HiGHS's MIP bound is taken only where its tolerances can't move it by more than the gap.
+SMALLEST_MIP_COST, LARGEST_MIP_COST = 1e-5, 1e9
+SMALLEST_MIP_ENTRY = 1e-7
+LARGEST_MIP_ENTRY = 1e5  # A larger entry turns its integrality tolerance into 0.1.
+LARGEST_MIP_TERM = 1e8  # Above this, rounding in a row's activity nears its feasibility tolerance.
+
+# --- answers/duals.py
+# For duals, a side is active if its slack is under this, times max(1, size of the side).
+ACTIVE_SLACK = 1e-6
+# An interior-point method keeps further away from a side that matters little. Such sides get a
+# second try, in which each multiplier times its slack must be negligible to the objective.
+NEARLY_ACTIVE_SLACK, COMPLEMENTARITY = 1e-4, 1e-6
+# A variable's terms in the Lagrangian's gradient may fail to cancel by this much.
+RELATIVE_KKT_RESIDUAL, ABSOLUTE_KKT_RESIDUAL = 1e-4, 1e-5
+# A point within 1e-6 of a curved row and of the optimal value can lie about 1e-3 along the row from
+# the optimum. The second try lets the row's gradient be off by that share of its largest entry.
+GRADIENT_ERROR = 1e-3

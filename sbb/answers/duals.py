@@ -8,24 +8,22 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from sbb.model.derivatives import Slopes
 from sbb.arrays import Floats, flags, floats, ints
 from sbb.limits import LimitReached, Limits, poll
 from sbb.lp.multipliers import GradientMatrix, fit_multipliers
+from sbb.model.derivatives import Slopes
 from sbb.model.graph import ExprId, Graph
 from sbb.model.model import Constraint, Model, Variable
 from sbb.operators import table as op
 from sbb.standard.form_kernel import Box
-
-ACTIVE = 1e-6  # the slack of an active side, times max(1, size of the side)
-# An interior-point method keeps further away from a side that matters little. Such sides get a
-# second try, in which each multiplier times its slack must be negligible to the objective.
-NEARLY_ACTIVE, NEGLIGIBLE = 1e-4, 1e-6
-# What a variable's terms in the Lagrangian's gradient may fail to cancel by.
-RELATIVE_RESIDUAL, ABSOLUTE_RESIDUAL = 1e-4, 1e-5
-# A point within 1e-6 of a curved row and of the optimal value can lie about 1e-3 along the row from
-# the optimum. The second try lets the row's gradient be off by that share of its largest entry.
-TILT = 1e-3
+from sbb.tolerances import (
+    ABSOLUTE_KKT_RESIDUAL,
+    ACTIVE_SLACK,
+    COMPLEMENTARITY,
+    GRADIENT_ERROR,
+    NEARLY_ACTIVE_SLACK,
+    RELATIVE_KKT_RESIDUAL,
+)
 
 
 def sensitivities(model: Model, x: Floats, limits: Limits) -> tuple[Floats | None, Floats | None]:
@@ -34,9 +32,9 @@ def sensitivities(model: Model, x: Floats, limits: Limits) -> tuple[Floats | Non
         with limits.enforced(), np.errstate(all="ignore"):
             limits.check()
             slopes = Slopes(model.graph, model.roots(), x.tolist())
-            found = _sensitivities(model, x, slopes, ACTIVE, limits)
+            found = _sensitivities(model, x, slopes, ACTIVE_SLACK, limits)
             if found[0] is None:
-                found = _sensitivities(model, x, slopes, NEARLY_ACTIVE, limits)
+                found = _sensitivities(model, x, slopes, NEARLY_ACTIVE_SLACK, limits)
             return found
     except LimitReached:
         return None, None
@@ -73,20 +71,20 @@ def _sensitivities(
     size = np.abs(gradient) + np.bincount(columns.variable, np.abs(terms), len(x))
     reduced_costs = np.clip(residual, *bound_signs)
     error = np.abs(residual - reduced_costs)
-    allowed = RELATIVE_RESIDUAL * size + ABSOLUTE_RESIDUAL
-    if reach > ACTIVE:
+    allowed = RELATIVE_KKT_RESIDUAL * size + ABSOLUTE_KKT_RESIDUAL
+    if reach > ACTIVE_SLACK:
         curved = flags([_is_curved(model.graph, bodies[i]) for i in active.tolist()])
         largest = np.zeros(len(active))
         np.maximum.at(largest, columns.multiplier[kept], np.abs(terms[kept]))
-        tilt = TILT * (curved * largest)[columns.multiplier]
+        tilt = GRADIENT_ERROR * (curved * largest)[columns.multiplier]
         allowed += np.bincount(columns.variable, tilt, len(x))
     if not (error <= allowed)[movable].all():
         return None, None
     duals = np.zeros(len(bodies))
     duals[active] = multipliers
-    if reach > ACTIVE:
+    if reach > ACTIVE_SLACK:
         worth = row_slacks.worth(duals) + bound_slacks.worth(np.where(movable, reduced_costs, 0.0))
-        if worth > NEGLIGIBLE * max(1.0, abs(slopes.values[model.objective.body])):
+        if worth > COMPLEMENTARITY * max(1.0, abs(slopes.values[model.objective.body])):
             return None, None
     known = np.isfinite(reduced_costs).all()  # a fixed variable may sit on a kink
     return sign * duals + 0.0, sign * reduced_costs + 0.0 if known else None
@@ -115,13 +113,13 @@ def _fix_choices(model: Model, x: Floats, bodies: Floats, row_signs: Box, signs:
     fixed = flags([variable.integer for variable in model.variables])
     for i, row in enumerate(model.constraints):
         if (j := row.complements) is not None:
-            if abs(bodies[i]) > ACTIVE:
+            if abs(bodies[i]) > ACTIVE_SLACK:
                 fixed[j] = True
             else:  # an equation; but an inequality if the variable is on a bound as well
                 row_signs.lower[i] = 0.0 if signs.upper[j] else -math.inf
                 row_signs.upper[i] = 0.0 if signs.lower[j] else math.inf
     for width, members in model.ordered_sets:
-        zeros = [j for j in members if abs(x[j]) <= ACTIVE]
+        zeros = [j for j in members if abs(x[j]) <= ACTIVE_SLACK]
         if len(members) - len(zeros) == width:
             fixed[zeros] = True
     signs.lower[fixed], signs.upper[fixed] = -math.inf, math.inf

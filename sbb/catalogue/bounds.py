@@ -11,9 +11,7 @@ from sbb.model.ranges import Range
 from sbb.reformulate.core import to_core
 from sbb.standard.standardize import standardize
 from sbb.statistics import Statistics
-
-# As a coefficient of a binary, a larger bound defeats the tolerances of any solver.
-LARGEST_BIG_M = 1e9
+from sbb.tolerances import LARGEST_BIG_M
 
 
 def proven_ranges(model: Model, nodes: Iterable[ExprId]) -> dict[ExprId, Range]:

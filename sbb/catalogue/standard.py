@@ -24,9 +24,7 @@ from sbb.standard.standard_form import Role, StandardForm, Term, flatten_rows
 from sbb.standard.standardize import standardize
 from sbb.standard.terms_kernel import FACETS, estimate_term
 from sbb.statistics import Statistics
-
-# A cut with a larger number is left out: HiGHS refuses it, and SCIP does so from 1e20 on.
-LARGEST_WRITTEN_COEFFICIENT = 1e15
+from sbb.tolerances import LARGEST_WRITTEN_COEFFICIENT
 
 
 @on_core

@@ -21,11 +21,7 @@ from sbb.operators.intervals_kernel import (
 from sbb.standard.box_kernel import copy_box, narrow_column
 from sbb.standard.form_kernel import LINEAR, OBJECTIVE, Box, Form, Rows
 from sbb.standard.terms_kernel import interval_of, narrow_term
-
-# A row proves a box empty if the box misses it by this, times max(1, size of the side).
-FBBT_ROW_MARGIN = 1e-8
-# A term does if its result is missed by the first number times the result's size, plus the second.
-FBBT_TERM_MARGIN, FBBT_ABSOLUTE_MARGIN = 1e-9, 1e-13
+from sbb.tolerances import FBBT_ABSOLUTE_MARGIN, FBBT_ROW_MARGIN, FBBT_TERM_MARGIN
 
 SIGNIFICANT = 0.01  # A column's rows and terms are queued if it loses this share of its width.
 PASSES = 12  # The work of one call is limited to about this many passes over the whole form.

@@ -11,14 +11,12 @@ from sbb.lp.relaxation import LpRelaxation
 from sbb.standard.box_kernel import narrow_column
 from sbb.standard.form_kernel import Box
 from sbb.statistics import Statistics, TechniqueStatistics
-from sbb.tolerances import INTEGRALITY
+from sbb.tolerances import INTEGRALITY, OBBT_NARROWEST
 
 # A bound is skipped once an LP point comes within this share of the width of it, since it can then
 # move no further than that. A continuous column's bound must gain this share to be changed.
 LEAST_GAIN = 1e-3
 WIDEST = 1e9  # Widths and bounds count as this at most, so that the shares of them are finite.
-# OBBT skips a column that is narrower than this, times max(1, size of its bound).
-OBBT_NARROWEST = 1e-6
 
 
 def tighten_by_optimisation(

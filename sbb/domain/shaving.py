@@ -9,11 +9,10 @@ from sbb.operators.rounding import sum_down, sum_up
 from sbb.standard.box_kernel import copy_box, narrow_column
 from sbb.standard.form_kernel import Box
 from sbb.statistics import Statistics
+from sbb.tolerances import SHAVING_NARROWEST
 
 # These shares of the remaining interval are tried in turn, until a slice is not proved empty.
 SLICES = (0.1, 0.3, 0.5)
-# Shaving skips a column that is narrower than this.
-SHAVING_NARROWEST = 1e-6
 
 
 def shave(

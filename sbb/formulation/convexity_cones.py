@@ -15,21 +15,20 @@ from sbb.reformulate.folding import Folding
 from sbb.standard.form_kernel import (
     LINEAR,
     OVER,
-    PERSPECTIVE,
     PRODUCT,
     QUOTIENT,
     UNDER,
     is_function,
+    perspective_of,
 )
 from sbb.standard.sides import BOTH
 from sbb.standard.standard_form import Linear, Role, StandardForm, Term
-
-LARGEST_PIVOT = 1e6  # Up to here, a margin for the rounding of exponents is negligible.
+from sbb.tolerances import EXPONENT_SUM_TOLERANCE, LARGEST_SIGNOMIAL_PIVOT
 
 
 def add_cones(standard: StandardForm, asked: list[int], folding: Folding) -> Counter[str]:
     """Restate what is recognised, and return how much of each kind."""
-    finder, found = _Finder(standard, folding), Counter[str]()
+    finder, found = _ConeFinder(standard, folding), Counter[str]()
     rules = {
         "norms": finder.norm,
         "quadratics over linear": finder.quadratic_over_linear,
@@ -52,16 +51,16 @@ def add_cones(standard: StandardForm, asked: list[int], folding: Folding) -> Cou
     return +found
 
 
-class _Finder:
-    """Each rule returns whether it has restated that side of the term."""
+class _ConeFinder:
+    """The rules that recognise convex sets. Each returns whether it has restated its argument."""
 
     def __init__(self, standard: StandardForm, folding: Folding) -> None:
         self.standard, self._folding = standard, folding
-        self.absorbed: set[int] = set()  # parts of a signomial that no row uses by themselves
+        self.absorbed: set[int] = set()  # These parts of signomials are in no row by themselves.
         self._in_rows = {column for row in standard.rows for column in row.linear}
 
     def cone(self, number: int) -> bool:
-        """The row: a sum of squares <= y z, for y, z >= 0."""
+        """Restate a row that says: a sum of squares <= y z, for y, z >= 0."""
         standard, row = self.standard, self.standard.rows[number]
         if row.role is not Role.CONSTRAINT or math.isinf(row.lower) == math.isinf(row.upper):
             return False
@@ -114,7 +113,7 @@ class _Finder:
                 column = standard.column(argument)
                 if function is not None:
                     column = standard.term(
-                        PERSPECTIVE + function.code, column, y, function.exponent
+                        perspective_of(function.code), column, y, function.exponent
                     )
                 entries.append((column, coefficient))
             standard.add_row(standard.summed(entries), -math.inf, 0.0, Role.CONSTRAINT)
@@ -156,18 +155,21 @@ class _Finder:
             )
             power = standard.function(EXP, standard.column(logarithm))
             entries = [(power, -1.0), (term.result, 1.0)]
-        elif len(positive) == (len(exponents) if side == OVER else 1) and surplus > -1e-15:
+        elif (
+            len(positive) == (len(exponents) if side == OVER else 1)
+            and surplus > -EXPONENT_SUM_TOLERANCE
+        ):
             pivot = term.result if side == OVER else positive[0]
-            weights.append((standard.one, surplus if surplus > 1e-15 else 0.0))
+            weights.append((standard.one, surplus if surplus > EXPONENT_SUM_TOLERANCE else 0.0))
             # The weights miss 0 by a rounding error, which the row gains times pivot * log(pivot).
             if error := abs(math.fsum(a for _, a in weights)):
                 largest = max(standard.upper[pivot], math.e)
-                if largest <= LARGEST_PIVOT:
+                if largest <= LARGEST_SIGNOMIAL_PIVOT:
                     lower = -1.01 * error * largest * math.log(largest)
                 elif not self._folding.allows(False):
                     return False
             entries = [
-                (standard.term(PERSPECTIVE + LOG, j, pivot), a)
+                (standard.term(perspective_of(LOG), j, pivot), a)
                 for j, a in weights
                 if a and j != pivot
             ]
@@ -262,7 +264,7 @@ class _Finder:
         """Add the row: the sum of a x^2 / y <= weight * z."""
         standard = self.standard
         entries = [
-            (y if x == y else standard.term(PERSPECTIVE + POWER, x, y, 2.0), a)
+            (y if x == y else standard.term(perspective_of(POWER), x, y, 2.0), a)
             for x, a in squares.items()
         ]
         standard.add_row(standard.summed([*entries, (z, -weight)]), -math.inf, 0.0, Role.CONSTRAINT)

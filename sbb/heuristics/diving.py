@@ -13,10 +13,9 @@ from sbb.lp.relaxation_kernel import separate_terms
 from sbb.problem import Problem
 from sbb.standard.box_kernel import copy_box, narrow_column
 from sbb.statistics import Statistics
-from sbb.tolerances import INTEGRALITY
+from sbb.tolerances import INTEGRALITY, TERM_VIOLATION_IN_DIVES
 
 RELOAD = 8  # steps between two rebuilds of the estimators
-TERM_VIOLATION_IN_DIVES = 1e-3  # The local solve at the end mends smaller violations.
 GUIDED, NEAREST, UPWARD = STYLES = range(3)  # They say to which side an integer is rounded.
 
 

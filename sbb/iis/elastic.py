@@ -3,8 +3,8 @@
 import math
 import operator
 
-from sbb.model.model import Constraint, Model, Objective, Variable
 from sbb.model.integrality import IntegralExpressions, integral_sides
+from sbb.model.model import Constraint, Model, Objective, Variable
 
 
 def elastic(model: Model, only_rows: bool = False, tolerance: float = 1e-6) -> Model:

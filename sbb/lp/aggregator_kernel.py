@@ -15,11 +15,7 @@ from sbb.operators.intervals_kernel import (
     multiply_up,
 )
 from sbb.standard.form_kernel import Box, Rows
-
-# A cut has no coefficient below this share of its largest one.
-SMALLEST_CUT_COEFFICIENT = 1e-7
-# A smaller one is dropped if that moves the side by less than this share of the largest one.
-DROPPED_COEFFICIENT_SHIFT = 1e-3
+from sbb.tolerances import DROPPED_COEFFICIENT_SHIFT, SMALLEST_CUT_COEFFICIENT
 
 
 class RowAggregator(NamedTuple):

@@ -18,9 +18,6 @@ ROW_WISE, MINIMISE = int(highspy.MatrixFormat.kRowwise), int(highspy.ObjSense.kM
 SIMPLEX_INTERRUPT = highspy.cb.HighsCallbackType.kCallbackSimplexInterrupt
 MIP_INTERRUPT = highspy.cb.HighsCallbackType.kCallbackMipInterrupt
 
-# HiGHS takes a smaller matrix entry as zero. It is the least value that HiGHS allows.
-HIGHS_SMALLEST_ENTRY = 1e-12
-
 
 def as_array(values: list[float]) -> Floats:
     """A read-only array of a list from HiGHS. This is twice as quick as NumPy's conversion."""

@@ -13,7 +13,6 @@ import numpy as np
 from sbb.arrays import Floats, Ints, floats
 from sbb.limits import Limits
 from sbb.lp.highs import (
-    HIGHS_SMALLEST_ENTRY,
     MINIMISE,
     MIP_INTERRUPT,
     ROW_WISE,
@@ -25,6 +24,7 @@ from sbb.lp.highs import (
 from sbb.lp.row_buffer_kernel import RowBuffer, rows_in
 from sbb.standard.form_kernel import Box
 from sbb.statistics import Statistics
+from sbb.tolerances import HIGHS_SMALLEST_ENTRY
 
 WITH_BOUND = (Outcome.kOptimal, Outcome.kTimeLimit, Outcome.kInterrupt, Outcome.kSolutionLimit)
 HUGE_INTEGER = 1e9  # On larger integers, HiGHS's presolve can loop without polling for a stop.

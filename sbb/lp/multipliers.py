@@ -10,7 +10,6 @@ import numpy as np
 from sbb.arrays import Floats, Ints, floats, ints
 from sbb.limits import Limits
 from sbb.lp.highs import (
-    HIGHS_SMALLEST_ENTRY,
     MINIMISE,
     SIMPLEX_INTERRUPT,
     Outcome,
@@ -19,10 +18,9 @@ from sbb.lp.highs import (
     new_highs,
 )
 from sbb.standard.form_kernel import Box
+from sbb.tolerances import HIGHS_SMALLEST_ENTRY, MULTIPLIER_FEASIBILITY
 
 COLUMN_WISE = int(highspy.MatrixFormat.kColwise)
-# HiGHS may violate a row of this LP by this much.
-MULTIPLIER_FEASIBILITY = 1e-9
 SETTINGS = {
     "presolve": "off",  # It can't be interrupted.
     "solver": "simplex",

@@ -12,7 +12,6 @@ import numpy as np
 from sbb.arrays import Floats
 from sbb.limits import Limits
 from sbb.lp.highs import (
-    HIGHS_SMALLEST_ENTRY,
     MINIMISE,
     ROW_WISE,
     SIMPLEX_INTERRUPT,
@@ -39,16 +38,13 @@ from sbb.lp.scaling_kernel import (
 from sbb.lp.warm_start_kernel import ENTRY_SIZE, HEADER_SIZE, WarmStart, save_warm_start
 from sbb.standard.form_kernel import OBJECTIVE, Box, Form
 from sbb.statistics import Statistics
+from sbb.tolerances import HIGHS_SMALLEST_ENTRY, LP_FEASIBILITY, OBJECTIVE_LIMIT_MARGIN
 
 STATUSES = np.array([highspy.HighsBasisStatus(code) for code in range(4)], dtype=object)
 DUAL_SIMPLEX, PRIMAL_SIMPLEX = 1, 4
 DEVEX, STEEPEST_EDGE = 1, 2
 NO_SCALING, EQUILIBRATION = 0, 2
 
-# This is HiGHS's primal and dual feasibility tolerance, on the scaled LP.
-LP_FEASIBILITY = 1e-8
-# The dual simplex goes this far beyond the scaled bound asked for, so the safe bound reaches it.
-OBJECTIVE_LIMIT_MARGIN = 1e-7
 
 SETTINGS = {
     "presolve": "off",

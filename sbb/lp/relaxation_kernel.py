@@ -36,6 +36,7 @@ from sbb.standard.form_kernel import (
     is_perspective,
 )
 from sbb.standard.terms_kernel import FACETS, Plane, estimate_term, interval_of, term_value
+from sbb.tolerances import LAZY_ROW_VIOLATION, SMALLEST_TERM_SIZE
 
 SLOTS_PER_TERM = 2 * FACETS  # Each side of a term has up to FACETS estimators.
 
@@ -47,11 +48,6 @@ WIDE = 1e9  # A wider interval is treated as infinite when the points of contact
 STRONG_CUT = 0.1  # A cut must remove this share of its term's violation, or branching is better.
 STEEP = 1e6  # A tangent is too steep if the violation exceeds the result by this factor.
 MOST_HALVINGS = 60
-
-# A term's violation is relative to the size of its result, or to this if that is smaller.
-SMALLEST_TERM_SIZE = 1e-3
-# A lazy row joins the LP when a solution violates it by more than this.
-LAZY_ROW_VIOLATION = 1e-9
 
 
 @kernel

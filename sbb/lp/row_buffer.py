@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from sbb.lp.row_buffer_kernel import RowBuffer, rows_in
+from sbb.lp.row_buffer_kernel import RowBuffer
 from sbb.standard.form_kernel import Rows
 
 
@@ -25,15 +25,3 @@ def empty_rows(rows: int, entries: int) -> Rows:
 
 def row_capacity(buffer: RowBuffer) -> int:
     return len(buffer.rows.lower)
-
-
-def without_spare_capacity(buffer: RowBuffer) -> RowBuffer:
-    """A view of the rows in use, to send to another process."""
-    (start, column, value, lower, upper), count = buffer.rows, rows_in(buffer)
-    end = start[count]
-    return buffer._replace(
-        rows=Rows(start[: count + 1], column[:end], value[:end], lower[:count], upper[:count]),
-        slot=buffer.slot[:count],
-        age=buffer.age[:count],
-        row_status=buffer.row_status[:count],
-    )

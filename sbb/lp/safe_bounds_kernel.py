@@ -22,14 +22,7 @@ from sbb.operators.intervals_kernel import (
 )
 from sbb.standard.box_kernel import narrow_column
 from sbb.standard.form_kernel import Box
-
-# On a column without the bound that it needs, a reduced cost counts as zero if it is this small
-# next to the numbers that cancelled in it. It is the one step that rests on a tolerance.
-REDUCED_COST_CANCELLATION = 1e-11
-# The same for a Farkas proof. It is stricter, since a false proof loses a whole node.
-FARKAS_CANCELLATION = 1e-13
-# If HiGHS's scaled duals give no bound, those up to this size are taken as zero for a second try.
-DUAL_NOISE = 1e-10
+from sbb.tolerances import DUAL_NOISE, FARKAS_CANCELLATION, REDUCED_COST_CANCELLATION
 
 SIGNIFICANT_SHRINKING = 0.8  # A column counts as tightened if less than this share of it is left.
 

@@ -14,13 +14,10 @@ from sbb.jit.loader import entry, kernel
 from sbb.lp.row_buffer_kernel import AT_LOWER, AT_UPPER, AT_ZERO, BASIC, RowBuffer, rows_in
 from sbb.operators.intervals_kernel import clip
 from sbb.standard.form_kernel import Box, Rows
+from sbb.tolerances import HUGE_SCALED_BOUND, NEGLIGIBLE_SCALED_ENTRY
 
 LEFT_OUT = -1  # This is the position of a column that HiGHS does not see.
 
-# HiGHS is not given an entry below this share of the largest in its row.
-NEGLIGIBLE_SCALED_ENTRY = 1e-11
-# A scaled bound or side of this size is passed as infinite, which HiGHS handles better.
-HUGE_SCALED_BOUND = 1e15
 
 LARGEST_COST = 1e4  # The largest cost of a column that can move is scaled to between 1 and this.
 LARGEST_FIXED_COST = 1e6  # The cost of a fixed column is clipped to this.

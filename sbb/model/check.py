@@ -15,16 +15,14 @@ from sbb.model.enclosure import UNDEFINED
 from sbb.model.graph import ExprId
 from sbb.model.integrality import IntegralExpressions, integral_sides
 from sbb.model.model import Constraint, Model
-from sbb.model.point_values import KNOWN_VALUE_WIDTH, PointValues
+from sbb.model.point_values import PointValues
 from sbb.model.simple_fractions import with_simple_fractions
 from sbb.operators import table as op
 from sbb.operators.fraction_intervals import FALSE, Missing
 from sbb.operators.rounding import float_down
+from sbb.tolerances import KNOWN_VALUE_WIDTH, ROUNDABLE_ERROR
 
 Number = float | Fraction
-
-# An integral value whose float has a smaller error than this is the nearest integer to that float.
-ROUNDABLE_ERROR = 0.25
 
 
 class Checker:

@@ -11,11 +11,10 @@ import numpy as np
 from sbb.model.evaluate import apply
 from sbb.operators import table as op
 from sbb.operators.table import Operator, SmoothFunction
+from sbb.tolerances import KINK_DISTANCE
 
 Curvature = dict[tuple[int, int], float]  # It is indexed by pairs of operands, the earlier first.
 
-# An operand this close to a kink or a jump, times max(1, its size), counts as on it.
-KINK_DISTANCE = 1e-6
 
 _LINEAR_IN_PIECES = op.JUMPS | {
     *(op.CONSTANT, op.VARIABLE, op.SUM, op.PIECEWISE_LINEAR),

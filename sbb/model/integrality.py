@@ -4,9 +4,7 @@ from sbb.model.graph import ExprId
 from sbb.model.model import Model
 from sbb.operators import table as op
 from sbb.operators.rounding import integer_range
-
-# On an integral value, a side this near an integer admits it: 2.9999999999 means 3.
-INTEGRAL_SIDE_ERROR = 1e-9
+from sbb.tolerances import INTEGRAL_SIDE_ERROR
 
 _ALWAYS = op.JUMPS - {op.REMAINDER, op.PRECISION, op.ROUND, op.TRUNCATE, op.ATAN2, op.IF}
 _ON_INTEGRAL_OPERANDS = frozenset(

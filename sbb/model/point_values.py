@@ -12,13 +12,13 @@ from sbb.operators import table as op
 from sbb.operators.facts import Variation
 from sbb.operators.fraction_intervals import Missing, point
 from sbb.operators.table import Operator
-from sbb.tolerances import EPSILON, LIBRARY_ERROR
-
-# This is added to the size of a value, to cover what its error may lose to underflow.
-UNDERFLOW_ERROR = 1e-300
-# A value is computed exactly if floating point may miss it by more than the first share of
-# max(1, its size), and is unknown if exact arithmetic leaves more than the second.
-ACCURATE_VALUE_ERROR, KNOWN_VALUE_WIDTH = 1e-11, 1e-7
+from sbb.tolerances import (
+    ACCURATE_VALUE_ERROR,
+    EPSILON,
+    KNOWN_VALUE_WIDTH,
+    LIBRARY_ERROR,
+    UNDERFLOW_ERROR,
+)
 
 _SLOPE_AT_MOST_ONE = {f for f in op.SMOOTH_FUNCTIONS if f.variation is Variation.SLOPE_AT_MOST_ONE}
 _MONOTONE_OR_CONVEX = {

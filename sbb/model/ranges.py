@@ -12,10 +12,7 @@ from sbb.model.graph import ExprId, Graph
 from sbb.model.model import Variable
 from sbb.operators import table as op
 from sbb.operators.rounding import divided, product_down, product_up, scaled, sum_down, sum_up
-from sbb.tolerances import LIBRARY_ERROR
-
-# Outside these sizes, the relative error of a library function is not bounded.
-SMALLEST_LIBRARY_VALUE, LARGEST_LIBRARY_VALUE = 1e-300, 1e300
+from sbb.tolerances import LARGEST_LIBRARY_VALUE, LIBRARY_ERROR, SMALLEST_LIBRARY_VALUE
 
 
 class Range(NamedTuple):

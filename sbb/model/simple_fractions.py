@@ -12,10 +12,9 @@ from sbb.model.graph import ExprId
 from sbb.model.integrality import IntegralExpressions
 from sbb.model.model import Model
 from sbb.operators import table as op
+from sbb.tolerances import SIMPLE_FRACTION_ERROR
 
 LARGEST_DENOMINATOR = 10**6
-# A number this close to a fraction, relatively, stands for it.
-SIMPLE_FRACTION_ERROR = 4e-16
 
 
 def with_simple_fractions(model: Model) -> tuple[Model, int]:

@@ -27,9 +27,7 @@ from sbb.standard.form_kernel import (
     is_function,
 )
 from sbb.standard.terms_kernel import term_derivatives, term_value
-
-# Derivatives are capped at this size, as Ipopt's linear solver can't be given an infinite one.
-STEEPEST_DERIVATIVE = 1e15
+from sbb.tolerances import STEEPEST_DERIVATIVE
 
 
 class Tape(NamedTuple):

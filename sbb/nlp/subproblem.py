@@ -9,9 +9,7 @@ from sbb.arrays import Floats, Ints, floats, ints
 from sbb.nlp.evaluator import Evaluator
 from sbb.nlp.evaluator_kernel import differentiate, evaluate, hessian
 from sbb.standard.form_kernel import FLOOR, Box
-
-JUMP_CLEARANCE = 1e-8  # keeps an argument on its own side of a step
-HUGE = 1e100  # beyond this, a row's slack times its multiplier may overflow inside Ipopt
+from sbb.tolerances import JUMP_CLEARANCE, LARGEST_IPOPT_VALUE
 
 
 class Subproblem:
@@ -118,7 +116,9 @@ class Subproblem:
 
     def constraints(self, x: Floats) -> Floats:
         self._evaluate(x)
-        return np.minimum(np.maximum(self._tape.value[self.rows], -HUGE), HUGE)
+        return np.minimum(
+            np.maximum(self._tape.value[self.rows], -LARGEST_IPOPT_VALUE), LARGEST_IPOPT_VALUE
+        )
 
     def gradient(self, x: Floats) -> Floats:
         self.iterate = x  # Ipopt asks for gradients only at the points that it accepts

@@ -17,7 +17,7 @@ import numpy as np
 
 from sbb.jit.loader import entry, kernel
 from sbb.operators.intervals_kernel import LARGEST, TINY, Interval, multiply_down, multiply_up
-from sbb.tolerances import LIBRARY_ERROR
+from sbb.tolerances import LIBRARY_ERROR, SLOPE_ERROR
 
 # The codes are named as the rows of table.py are, and their order means nothing. Checkpoints depend
 # on the numbers. Those from 19 to 49 are other kinds of term; 50 to 74 are free for new functions.
@@ -50,9 +50,6 @@ HARMONIC = 4  # f' = a g, where g is the partner function, and f'' = b f.
 ALGEBRAIC = 5  # f' = c (a + b x^2)^p, where a, b and 2 p are small integers.
 
 LEFT, RIGHT = 0, 1  # These index the pairs in a Shape.
-
-# A slope may compound several library errors, or raise to an exponent that was itself rounded.
-SLOPE_ERROR = 2e-13
 
 
 class Function(NamedTuple):

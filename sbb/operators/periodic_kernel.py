@@ -16,15 +16,10 @@ from sbb.operators.intervals_kernel import (
     multiply_down,
     negate,
 )
+from sbb.tolerances import ANGLE_ERROR, FARTHEST_ANGLE, WAVE_END_SHARE
 
-# Beyond this, adding multiples of pi in floating point no longer places a point within its period.
-FARTHEST_ANGLE = 1e12
-# This bounds the relative error of an angle plus a multiple of pi.
-ANGLE_ERROR = 4e-15
 # Widths are compared with these, so that their own rounding can't matter.
 UNDER_PI, OVER_TWO_PI = 3.14, 7.0
-# An estimator of sin or cos touches no nearer to an end than this share of the interval.
-WAVE_END_SHARE = 1e-3
 
 
 @kernel

@@ -10,9 +10,9 @@ import math
 import sys
 from fractions import Fraction
 
+from sbb.tolerances import LARGEST_EXACT_PRODUCT, SMALLEST_EXACT_PRODUCT
+
 _SPLITTER = 2.0**27 + 1  # A product with this splits a float into two halves (Veltkamp).
-# Between these sizes, neither a product nor its rounding error overflows or underflows.
-SMALLEST_EXACT_PRODUCT, LARGEST_EXACT_PRODUCT = 1e-280, 1e280
 
 
 def product_error(a: float, b: float) -> float:

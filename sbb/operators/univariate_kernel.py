@@ -32,19 +32,17 @@ from sbb.operators.intervals_kernel import (
     negate,
 )
 from sbb.operators.periodic_kernel import UNDER_PI, estimate_wave, has_pole, narrow_periodic
+from sbb.tolerances import (
+    FARTHEST_TAN_INFLECTION,
+    INVERSE_ERROR,
+    INVERSE_UNDERFLOW,
+    INVERSE_VALUE_SHARE,
+    STEEPEST_ESTIMATOR,
+    TAN_INFLECTION_ERROR,
+    VERTICAL_TANGENT_STEP,
+)
 
 Line = tuple[float, float]  # slope and intercept; there is no line if the intercept is -inf
-
-# A line with a steeper slope than this counts as vertical, and is not returned.
-STEEPEST_ESTIMATOR = 1e30
-# A vertical tangent is moved inside by this share of the interval, and by no more than this.
-VERTICAL_TANGENT_STEP = 1e-4
-# An inverse that fails its check steps back by the first number times its size, plus the third.
-# Its size is taken to be at least the second number times that of the function's value.
-INVERSE_ERROR, INVERSE_VALUE_SHARE, INVERSE_UNDERFLOW = 8e-15, 1e-3, 1e-280
-# The inflection of tan is a rounded multiple of pi, which misplaces a sliver of curvature. Up to
-# the first distance from zero, lowering an estimator by the second number makes up for that.
-FARTHEST_TAN_INFLECTION, TAN_INFLECTION_ERROR = 1e6, 1e-24
 
 
 @kernel

@@ -8,7 +8,6 @@ from math import inf
 from typing import NamedTuple
 
 from sbb.arrays import Flags, Floats, Ints
-from sbb.domain.fbbt_kernel import FBBT_ROW_MARGIN
 from sbb.jit.loader import entry, kernel
 from sbb.lp.interval_array_kernel import IntervalArray
 from sbb.operators.intervals_kernel import (
@@ -21,6 +20,7 @@ from sbb.operators.intervals_kernel import (
 )
 from sbb.standard.box_kernel import narrow_column
 from sbb.standard.form_kernel import OBJECTIVE, Box, Rows
+from sbb.tolerances import FBBT_ROW_MARGIN
 
 LEAST_SLICE = 0.02  # A slice is worth cutting off if it is this share of its interval.
 FAR = 1e9  # The bisection starts no further out than this.

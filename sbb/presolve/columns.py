@@ -3,13 +3,16 @@
 import math
 
 from sbb.limits import polling
-from sbb.operators.rounding import is_exact_quotient, scaled, sum_down, sum_up, integer_range
-from sbb.presolve.rows import PRESOLVE_SMALLEST_PIVOT, nearly_cancels
-from sbb.presolve.state import PRESOLVE_INTEGRALITY, PresolveRow, PresolveState, is_exact_update
-from sbb.reformulate.algebra import HUGE_CONSTANT
+from sbb.operators.rounding import integer_range, is_exact_quotient, scaled, sum_down, sum_up
+from sbb.presolve.rows import nearly_cancels
+from sbb.presolve.state import PresolveRow, PresolveState, is_exact_update
+from sbb.tolerances import (
+    HUGE_CONSTANT,
+    PRESOLVE_HUGE_VALUE,
+    PRESOLVE_INTEGRALITY,
+    PRESOLVE_SMALLEST_PIVOT,
+)
 
-# No variable is fixed at a larger value, nor a side moved by more: it would swamp the other terms.
-PRESOLVE_HUGE_VALUE = 1e9
 LARGEST_GROWTH = 1e6  # A coefficient that is carried into the objective may grow by this factor.
 SHORT_ROW = 8  # A longer row is tried for one singleton a round, to keep the work linear.
 

@@ -13,9 +13,7 @@ from sbb.model.point_values import EPSILON, PointValues
 from sbb.operators.fraction_intervals import Missing
 from sbb.operators.rounding import float_down, float_up
 from sbb.presolve.state import PresolveRow, PresolveState, Recovery
-
-# Postsolve computes a sum in exact arithmetic if rounding may put it off by more than this.
-POSTSOLVE_ERROR = 1e-9
+from sbb.tolerances import POSTSOLVE_ERROR
 
 
 def reduced_model(state: PresolveState, kept: list[int]) -> Model:

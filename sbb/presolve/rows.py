@@ -5,24 +5,15 @@ from fractions import Fraction
 
 from sbb.limits import poll, polling
 from sbb.operators.rounding import divided, is_exact_quotient, scaled, sum_down, sum_up
-from sbb.presolve.state import (
+from sbb.presolve.state import Abandoned, PresolveRow, PresolveState, Use, is_exact_update
+from sbb.tolerances import (
+    HUGE_CONSTANT,
+    PRESOLVE_DOUBTFUL_VIOLATION,
+    PRESOLVE_NEAR_CANCELLATION,
+    PRESOLVE_REDUNDANCY_SHARE,
     PRESOLVE_ROUNDING_NOISE,
-    Abandoned,
-    PresolveRow,
-    PresolveState,
-    Use,
-    is_exact_update,
+    PRESOLVE_SMALLEST_PIVOT,
 )
-from sbb.reformulate.algebra import HUGE_CONSTANT
-
-# Presolve divides by no smaller coefficient, which would turn a harmless residual into a bound.
-PRESOLVE_SMALLEST_PIVOT = 1e-9
-# A violation of up to this many tolerances may come from substitutions, so it proves nothing.
-PRESOLVE_DOUBTFUL_VIOLATION = 1e3
-# A sum that is this small next to its terms has too few true digits to serve as a coefficient.
-PRESOLVE_NEAR_CANCELLATION = 1e-9
-# A side is redundant if the bounds miss it by at most this share of the allowed violation.
-PRESOLVE_REDUNDANCY_SHARE = 1e-3
 
 # A doubleton equation is substituted only within these limits on its slope, its offset, and the
 # number of rows that would change.

@@ -13,20 +13,14 @@ from sbb.model.model import Constraint, Model
 from sbb.model.ranges import Range, Ranges
 from sbb.operators import table as op
 from sbb.operators.rounding import (
+    integer_range,
     is_exact_product,
     is_exact_sum,
     scaled,
     sum_down,
     sum_up,
-    integer_range,
 )
-
-# A cancellation leaves an error of up to this share of the numbers that cancelled.
-PRESOLVE_ROUNDING_NOISE = 1e-15
-# Presolve gives up if rounding parts the sides of an equation by more than this, times its scale.
-PRESOLVE_EQUATION_WIDTH = 1e-6
-# By default, a bound that presolve derives admits an integer that is this close to it.
-PRESOLVE_INTEGRALITY = 1e-9
+from sbb.tolerances import PRESOLVE_EQUATION_WIDTH, PRESOLVE_INTEGRALITY, PRESOLVE_ROUNDING_NOISE
 
 
 class Abandoned(Exception):

@@ -27,13 +27,12 @@ from sbb.standard.kinds import FUNCTION_CODES
 from sbb.standard.standard_form import Role, Row, StandardForm, Term
 from sbb.standard.standardize import standardize
 from sbb.statistics import Statistics
+from sbb.tolerances import LARGEST_CENTRE
 
 BASE_BUDGET = 400_000  # The search may do this much work, plus as much as the solve has done.
 LARGEST_FORM = 60_000  # A standard form with more entries is not searched.
 MOST_ROWS = 2000
 MOST_SIGNED_FACTORS = 4  # A longer product is taken to change under every reflection.
-# Beyond this size, floats no longer hold the multiples of a half that centres need.
-LARGEST_CENTRE = 1e15
 
 # For a function with f(-x) = s f(x), this gives s by the kind of its term.
 _PARITIES = {FUNCTION_CODES[f]: f.parity.value for f in op.CORE_FUNCTIONS}

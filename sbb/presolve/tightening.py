@@ -10,18 +10,16 @@ import math
 
 from sbb.limits import polling
 from sbb.operators.rounding import divided, product_up, sum_down, sum_up
-from sbb.presolve.rows import PRESOLVE_SMALLEST_PIVOT
 from sbb.presolve.state import PresolveRow, PresolveState
+from sbb.tolerances import (
+    LEAST_COEFFICIENT_GAIN,
+    PRESOLVE_HUGE_BOUND,
+    PRESOLVE_SMALLEST_PIVOT,
+    SMALLEST_TIGHTENED_COEFFICIENT,
+)
 
 BOUND_SWEEPS = 3
 LEAST_GAIN = 0.05  # A continuous variable gets a new bound if it loses this share of its range.
-
-# Presolve derives no larger bound than this.
-PRESOLVE_HUGE_BOUND = 1e9
-# Coefficient tightening leaves no smaller coefficient than this.
-SMALLEST_TIGHTENED_COEFFICIENT = 1e-4
-# A coefficient is tightened only if it loses more than this share, which rounding can't explain.
-LEAST_COEFFICIENT_GAIN = 1e-6
 
 
 def tighten_bounds_and_coefficients(state: PresolveState) -> None:

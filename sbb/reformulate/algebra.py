@@ -13,16 +13,12 @@ from sbb.operators.fraction_intervals import point
 from sbb.operators.rounding import is_exact_product, is_exact_quotient, is_exact_sum
 from sbb.operators.table import Operator
 from sbb.reformulate.folding import Folding
+from sbb.tolerances import HARMLESS_LOSS, HUGE_CONSTANT, LARGEST_FOLDED, SMALLEST_FOLDED
 
-# Folded coefficients stay within these sizes, clear of overflow and underflow.
-SMALLEST_FOLDED, LARGEST_FOLDED = 1e-290, 1e290
 # Flattening copies a shared sum into each user. After this many copied terms, shared sums
 # become variables instead, which keeps the result linear in the size of the model.
 COPY_BUDGET = 300_000
 SHORT_SUM = 8  # A flat sum of up to this many terms is always copied.
-# A sum with a constant above the first size stays closed if opening it would lose more than the
-# second to rounding.
-HUGE_CONSTANT, HARMLESS_LOSS = 1e9, 1e-9
 
 Shares = dict[ExprId, list[float]]  # For each term, the numbers whose sum is its coefficient.
 

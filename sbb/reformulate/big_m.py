@@ -9,11 +9,7 @@ import math
 
 from sbb.model.model import Constraint, Model
 from sbb.operators import table as op
-
-# A side is moved by this many units in the last place of the largest number in its row.
-BIG_M_ULPS = 4
-# Multiples of this are taken to have been added without rounding.
-BIG_M_EXACT_UNIT = 2.0**-20
+from sbb.tolerances import BIG_M_EXACT_UNIT, BIG_M_ULPS
 
 
 def with_widened_big_m_rows(model: Model) -> Model:

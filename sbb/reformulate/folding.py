@@ -17,12 +17,9 @@ from sbb.model.model import Model
 from sbb.model.ranges import Range, Ranges
 from sbb.operators import table as op
 from sbb.operators.facts import POSITIVE
+from sbb.tolerances import DOMAIN_CLEARANCE, LARGEST_ROUNDABLE
 
 ROUNDED_CONSTANT = "a constant rounded in a rewrite"
-# Above this size, a rounding error is no longer far below the solver's tolerances.
-LARGEST_ROUNDABLE = 1e7
-# An argument that stays this far from the edge of a domain is not moved across it by rounding.
-DOMAIN_CLEARANCE = 1e-9
 
 
 class Folding:

@@ -5,9 +5,7 @@ import math
 
 from sbb.model.integrality import IntegralExpressions
 from sbb.model.model import Constraint, Model
-
-# A row with integral values is loosened by no more than this.
-MOST_INTEGRAL_SLACK = 0.25
+from sbb.tolerances import MOST_INTEGRAL_SLACK
 
 
 def loosened(model: Model, slack: float) -> Model:

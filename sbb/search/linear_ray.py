@@ -13,12 +13,10 @@ from sbb.operators.rounding import float_up
 from sbb.standard.form_kernel import OBJECTIVE
 from sbb.standard.standard_form import Linear, Role, StandardForm
 from sbb.statistics import Statistics
-from sbb.tolerances import EPSILON
+from sbb.tolerances import EPSILON, RAY_TIGHTNESS, RAY_ZERO
 
 Direction = dict[int, Fraction]
 
-NEGLIGIBLE = 1e-12
-TIGHT = 1e-7  # A row is taken to be tight if it changes by less than this share of its terms.
 MOST_ENTRIES = 2_000_000  # This limits the dense matrix of the tight rows.
 LARGEST_DENOMINATOR = 10**6
 
@@ -34,7 +32,7 @@ def has_linear_ray(standard: StandardForm, stats: Statistics, limits: Limits) ->
     lp.solve()
     if not (lp.solved and lp.objective @ lp.x < 0):
         return False
-    rough = {j: Fraction(d) for j, d in enumerate(lp.x[: cone.one].tolist()) if abs(d) > NEGLIGIBLE}
+    rough = {j: Fraction(d) for j, d in enumerate(lp.x[: cone.one].tolist()) if abs(d) > RAY_ZERO}
     simple = {j: d.limit_denominator(LARGEST_DENOMINATOR) for j, d in rough.items()}
     if _is_ray(cone, simple, set(), {}):
         return True
@@ -74,7 +72,7 @@ def _tight_rows(cone: StandardForm, direction: Direction) -> list[int]:
     tight = []
     for number, row in enumerate(cone.rows):
         changes = [a * float(direction[j]) for j, a in row.linear.items() if j in direction]
-        if number and changes and abs(sum(changes)) <= TIGHT * sum(map(abs, changes)):
+        if number and changes and abs(sum(changes)) <= RAY_TIGHTNESS * sum(map(abs, changes)):
             tight.append(number)
     return tight
 

@@ -14,8 +14,8 @@ from sbb.heuristics.solution_checker import SolutionChecker
 from sbb.heuristics.start_point import FINDER as START_POINT
 from sbb.limits import Limits
 from sbb.model.check import Checker
-from sbb.model.model import Model
 from sbb.model.integrality import IntegralExpressions
+from sbb.model.model import Model
 from sbb.operators.rounding import sum_down
 from sbb.options import Options
 from sbb.presolve.blocks import Block

@@ -171,7 +171,8 @@ class NodeLoop:
         if bound < self._incumbent.target:
             self._heuristics.run_due(SolvedNode(box, x, warm_start, self._brancher.is_integral(x)))
         for optimum in self._heuristics.take_global_optima():
-            self._separator.pool_tangents(self._domain.root_box, self._problem.lift(optimum))
+            at = self._problem.lift(optimum)
+            self._separator.pool.add_tangents(lp.form, self._domain.root_box, at)
         return bound < self._incumbent.target
 
     def _run_obbt(self, obbt: ObbtInTree, node: Node, warm_start: WarmStart, bound: float) -> float:

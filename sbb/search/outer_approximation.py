@@ -24,18 +24,21 @@ from sbb.search.debug_point import DebugPoint
 from sbb.search.node_queue import NodeQueue
 from sbb.standard.box_kernel import narrow_columns
 from sbb.standard.form_kernel import Box, is_curved
-from sbb.tolerances import MIP_DUAL_TOLERANCE, ROUGH_TERM_VIOLATION
+from sbb.tolerances import (
+    LARGEST_MIP_COST,
+    LARGEST_MIP_ENTRY,
+    LARGEST_MIP_TERM,
+    MIP_DUAL_TOLERANCE,
+    ROUGH_TERM_VIOLATION,
+    SMALLEST_MIP_COST,
+    SMALLEST_MIP_ENTRY,
+)
 
 MIP_BOUND = "a bound from HiGHS's MIP solver"
 HEAD_START = 500_000  # The tree gets this work on a linear model, as its proofs are checked.
 MOST_STALLS = 8  # After this many master solves in a row without a gain, the tree takes over again.
 MOST_POINTS = 6  # of one master solve
 SUBPROBLEM_ROUNDS = 30
-# HiGHS's bound is taken only where its tolerances can't move it by more than the gap.
-SMALLEST_COST, LARGEST_COST = 1e-5, 1e9
-SMALLEST_ENTRY = 1e-7
-LARGEST_ENTRY = 1e5  # A larger entry turns its integrality tolerance into 0.1.
-LARGEST_TERM = 1e8  # Above this, rounding in a row's activity nears its feasibility tolerance.
 
 
 class OuterApproximation:
@@ -123,10 +126,10 @@ class OuterApproximation:
         drift = MIP_DUAL_TOLERANCE * widths[used & (widths > 1)].sum()
         return bool(
             drift <= bound - self._incumbent.gaps.target(bound)
-            and ((SMALLEST_COST <= costs) & (costs <= LARGEST_COST)).all()
-            and (entries[widths[columns] > 0] <= LARGEST_ENTRY).all()
-            and ((entries >= SMALLEST_ENTRY) | (sizes <= 1e4)).all()
-            and (entries * sizes <= LARGEST_TERM).all()
+            and ((SMALLEST_MIP_COST <= costs) & (costs <= LARGEST_MIP_COST)).all()
+            and (entries[widths[columns] > 0] <= LARGEST_MIP_ENTRY).all()
+            and ((entries >= SMALLEST_MIP_ENTRY) | (sizes <= 1e4)).all()
+            and (entries * sizes <= LARGEST_MIP_TERM).all()
         )
 
     def _refine(self, x: Floats) -> None:

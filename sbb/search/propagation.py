@@ -5,13 +5,16 @@ import math
 import numpy as np
 
 from sbb.arrays import Ints, ints
-from sbb.cuts.whole_functions import WholeFunctions
+from sbb.domain.box_change import BoxChange
 from sbb.domain.fbbt import Propagator
+from sbb.domain.first_order_tests import FirstOrderTests
 from sbb.domain.learned_bounds import LearnedBounds
 from sbb.domain.obbt import tighten_by_optimisation
 from sbb.domain.probing import probe_binaries, trimmed
 from sbb.domain.probing_kernel import Implications
 from sbb.domain.shaving import shave
+from sbb.domain.univariate_ranges import UnivariateRanges
+from sbb.envelopes.shared_subexpressions import SharedSubexpressions
 from sbb.heuristics.incumbent import Incumbent
 from sbb.lp.relaxation import LpRelaxation
 from sbb.lp.safe_bounds_kernel import tighten_by_reduced_costs
@@ -24,24 +27,26 @@ SHAVING_WORK = 20_000
 
 
 class DomainPropagation:
-    """Each method tightens the box in place, and keeps every point under the cutoff.
+    """Each method tightens the box in place, and keeps its best point, if that is under the cutoff.
 
-    Those that return a truth value return False if no such point is left.
+    Those that return a truth value return False if the box has no such point.
     """
 
     def __init__(
         self,
         problem: Problem,
         fbbt: Propagator,
-        subexpressions: WholeFunctions,
+        subexpressions: SharedSubexpressions,
         incumbent: Incumbent,
         debug: DebugPoint,
         context: SolveContext,
     ) -> None:
-        self._problem, self._fbbt, self._subexpressions = problem, fbbt, subexpressions
+        self._problem, self._fbbt = problem, fbbt
         self._incumbent, self._debug = incumbent, debug
         self._options, self._stats = context.options, context.stats
         self.learned = LearnedBounds(fbbt, context.stats)
+        self._ranges = UnivariateRanges(subexpressions, context.options)
+        self._first_order = FirstOrderTests(subexpressions, context.options)
         self.nonconvex_arguments = _nonconvex_arguments(problem)
         self._quadratics = None
         if context.options.uses("quadratic_propagation"):
@@ -53,12 +58,25 @@ class DomainPropagation:
         """These are the techniques that every node gets."""
         cutoff = self._incumbent.cutoff
         feasible = self.learned.tighten(box, cutoff) and self._fbbt.tighten(box, cutoff)
-        feasible = feasible and self._subexpressions.tighten(box, cutoff)
+        feasible = feasible and self._tighten_subexpressions(box, cutoff)
         self._debug.after_tightening("propagation", box, feasible, cutoff)
         if feasible and self._quadratics and (gains := self._quadratics.tighten(box, cutoff)):
             feasible = gains > 0 and self._fbbt.tighten(box, cutoff)
             self._debug.after_tightening("quadratic propagation", box, feasible, cutoff)
         return feasible
+
+    def _tighten_subexpressions(self, box: Box, cutoff: float) -> bool:
+        change = self._ranges.tighten(box, cutoff)
+        tightened = change is BoxChange.TIGHTENED
+        if change is not BoxChange.UNCHANGED:
+            self._debug.after_tightening("a subexpression's range", box, tightened, cutoff)
+        # These tests keep only an optimum, and the debug point would report another point as lost.
+        if change is not BoxChange.EMPTY and self._debug.followed_point() is None:
+            change = self._first_order.tighten(box, cutoff)
+            tightened |= change is BoxChange.TIGHTENED
+        if change is BoxChange.EMPTY:
+            return False
+        return not tightened or self._fbbt.tighten(box, cutoff)
 
     def interval_bound(self, box: Box) -> float:
         """The dual bound that the box gives without an LP."""

@@ -6,8 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from sbb.arrays import Floats
-from sbb.cuts.families import cut_families
-from sbb.cuts.implied_bound_cuts import implication_cuts
+from sbb.cuts.cut_family import CutFamily
 from sbb.cuts.separator import Separator
 from sbb.domain.domain import Domain
 from sbb.domain.learned_bounds_kernel import LagrangianBounds
@@ -16,16 +15,16 @@ from sbb.heuristics.heuristic import SolvedNode
 from sbb.heuristics.incumbent import Incumbent
 from sbb.heuristics.schedule import Schedule
 from sbb.heuristics.start_point import RootStart
-from sbb.lp.row_buffer_kernel import RowBuffer
 from sbb.lp.warm_start_kernel import WarmStart
 from sbb.problem import Problem
 from sbb.search.branching_kernel import only_convex_terms_are_violated
 from sbb.search.context import SolveContext
+from sbb.search.cut_families import model_families, probing_families
 from sbb.search.node_loop import CONVEX_ROUNDS
 from sbb.search.node_lp import NodeLp
 from sbb.search.node_queue import NodeQueue
 from sbb.search.propagation import DomainPropagation
-from sbb.standard.form_kernel import Box
+from sbb.standard.form_kernel import Box, Rows
 from sbb.tolerances import INTEGRALITY
 
 # Cut rounds end after this many, or once this many have each closed under this share of the gap.
@@ -42,7 +41,7 @@ class RootResults(NamedTuple):
 
     box: Box
     warm_start: WarmStart
-    cuts: RowBuffer
+    cuts: Rows
     implications: Implications | None
     learned_bounds: LagrangianBounds
     has_lazy_rows: bool
@@ -90,7 +89,7 @@ class Root:
         return RootResults(
             self._domain.root_box,
             self._lp.root_warm_start,
-            self._separator.pooled_cuts(),
+            self._separator.pool.export(),
             self._implications,
             self._propagation.learned.export(),
             self._lp.has_lazy_rows,
@@ -103,7 +102,7 @@ class Root:
         self._domain.set_root(found.box)
         self._lp.adopt_root(found.warm_start, found.has_lazy_rows)
         self._propagation.learned.adopt(found.learned_bounds)
-        self._separator.pool_cuts(found.cuts, box)
+        self._separator.pool.adopt(found.cuts, box)
         self._implications = found.implications
         self._add_cut_families(box)
         self._heuristics.set_root(SolvedNode(box, found.x, found.warm_start, False))
@@ -185,14 +184,12 @@ class Root:
         return self._relax()
 
     def _add_cut_families(self, box: Box) -> None:
-        problem, lp = self._problem, self._lp.relaxation
+        problem, lp, options = self._problem, self._lp.relaxation, self._options
+        families: list[CutFamily] = []
         if self._implications is not None:
-            self._separator.add_families(
-                implication_cuts(self._implications, box, problem.form.integer)
-            )
-        self._separator.add_families(
-            cut_families(problem.standard, lp, problem.integers, self._options, self._stats)
-        )
+            families += probing_families(self._implications, problem.form, box, options)
+        families += model_families(problem.standard, lp, problem.integers, options, self._stats)
+        self._separator.add_families(families)
 
     def _shave(self) -> bool:
         if not (len(self._propagation.nonconvex_arguments) and self._options.uses("shaving")):

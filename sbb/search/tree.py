@@ -6,10 +6,9 @@ from collections.abc import Callable, Iterable
 from random import Random
 
 from sbb.arrays import Floats
-from sbb.cuts.separator import Separator
-from sbb.cuts.whole_functions import WholeFunctions
 from sbb.domain.domain import Domain
 from sbb.domain.fbbt import Propagator
+from sbb.envelopes.shared_subexpressions import SharedSubexpressions
 from sbb.heuristics.fix_and_solve import FixAndSolve
 from sbb.heuristics.incumbent import Incumbent
 from sbb.heuristics.schedule import Schedule
@@ -19,6 +18,7 @@ from sbb.nlp.local_solver import LocalSolver
 from sbb.problem import Problem
 from sbb.search.branching import Brancher
 from sbb.search.context import SolveContext
+from sbb.search.cut_families import new_separator
 from sbb.search.debug_point import DebugPoint
 from sbb.search.depth_first_rins import DepthFirstRins, NeighbourhoodLoop
 from sbb.search.heuristic_table import heuristic_table
@@ -63,9 +63,9 @@ class Tree:
             context.warn,
         )
         self._lp = lp = NodeLp(problem, local, incumbent, debug, context)
-        subexpressions = WholeFunctions(problem, fbbt, options, stats, debug)
+        subexpressions = SharedSubexpressions(problem.standard, problem.form, stats)
         propagation = DomainPropagation(problem, fbbt, subexpressions, incumbent, debug, context)
-        separator = Separator(lp.relaxation, options, stats, subexpressions)
+        separator = new_separator(lp.relaxation, subexpressions, options)
         self.brancher = Brancher(problem, fbbt, lp.relaxation, self.domain.root_box, options, stats)
 
         spare_lp = functools.cache(lambda: LpRelaxation(problem.form, stats, limits))

@@ -9,11 +9,9 @@ from sbb.arrays import Flags, Floats, Ints
 from sbb.jit.loader import entry
 from sbb.operators.intervals_kernel import clip
 from sbb.standard.form_kernel import Box
-from sbb.tolerances import FARTHEST_SPLIT, INTEGRALITY, NARROWEST_SPLIT
+from sbb.tolerances import FARTHEST_SPLIT, INTEGRALITY, NARROWEST_SPLIT, NARROWEST_SPLIT_AT_ZERO
 
 CHANGE_LENGTH = 3  # A recorded change is a column, its lower bound and its upper bound.
-# An interval around zero is split down to this width.
-NARROWEST_SPLIT_AT_ZERO = 1e-30
 
 
 @entry

@@ -6,13 +6,10 @@ from fractions import Fraction
 from sbb.operators.rounding import float_down, float_up, product_up, sum_up
 from sbb.standard.form_kernel import OBJECTIVE
 from sbb.standard.standard_form import StandardForm
+from sbb.tolerances import GRID_CLEARANCE, GRID_ERROR, GRID_GAP_SHARE, GRID_SLACK
 
 LARGEST_DENOMINATOR = 10_000
 LARGEST_COST = MOST_STEPS = 1e9  # Within this many steps, floats place a value to 1e-6 of a step.
-# These are shares of a step. The objective is at most the first off the grid, a cutoff lies the
-# second above a grid point, and a dual bound less than the third above one is not rounded up.
-GRID_ERROR, GRID_CLEARANCE, GRID_SLACK = 1e-6, 1e-5, 1e-4
-GRID_GAP_SHARE = 1e-3  # A cutoff may give away this share of the allowed gap.
 
 
 class ObjectiveGrid:

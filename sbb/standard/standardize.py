@@ -21,11 +21,13 @@ from sbb.standard.kinds import FUNCTION_CODES
 from sbb.standard.monomials import Monomial, Monomials
 from sbb.standard.spacings import Spacings
 from sbb.standard.standard_form import Linear, Role, StandardForm
+from sbb.tolerances import (
+    LARGEST_FACTOR,
+    LARGEST_MONOMIAL_COEFFICIENT,
+    SMALLEST_FACTOR,
+    SMALLEST_MONOMIAL_COEFFICIENT,
+)
 
-# A factor outside these sizes goes inside a column before it enters a product.
-SMALLEST_FACTOR, LARGEST_FACTOR = 1e-30, 1e30
-# So does the coefficient of a product outside these, before a further product overflows it.
-SMALLEST_MONOMIAL_COEFFICIENT, LARGEST_MONOMIAL_COEFFICIENT = 1e-100, 1e100
 MOST_POWER_DECADES = 8  # In (c x)^p, c^p is taken out only within this many powers of ten of 1.
 
 _JUMP_KINDS = {op.FLOOR: FLOOR, op.GREATER_EQUAL: STEP}

@@ -34,6 +34,13 @@ from sbb.standard.form_kernel import (
     is_perspective,
     perspective_of,
 )
+from sbb.tolerances import (
+    LARGEST_PERSPECTIVE_RATIO,
+    SMALLEST_PERSPECTIVE_RATIO,
+    SPACING_ERROR,
+    SQRT_ERROR,
+    STEEPEST_QUOTIENT_TANGENT,
+)
 
 # (a, b, c, d) stands for a * result + b * left + c * right >= d; there is no plane if d is -inf.
 Plane = tuple[float, float, float, float]
@@ -45,16 +52,6 @@ NO_PLANE = (0.0, 0.0, 0.0, -inf)
 # those of a product, and a tangent to its convex underestimator.
 FACETS = 3
 FIRST_FACET, SECOND_FACET, TANGENT_FACET = range(FACETS)
-
-# An argument that takes spaced values, such as n / 3, does so only to within rounding.
-SPACING_ERROR = 1e-6
-# A perspective's tangent is taken at a ratio of at most the second size, and of at least the first
-# if the function has a pole at zero.
-SMALLEST_PERSPECTIVE_RATIO, LARGEST_PERSPECTIVE_RATIO = 1e-4, 1e4
-# This bounds the relative error of a square root, and of the product that applies the bound.
-SQRT_ERROR = 1e-15
-# The tangent to a quotient is left out if the square root of its steepest slope is beyond this.
-STEEPEST_QUOTIENT_TANGENT = 1e15
 
 
 @kernel

@@ -6,6 +6,7 @@ import math
 import pyomo.environ as pyo
 import pytest
 from pyomo import gdp, mpec
+from pyomo.common.config import ConfigDict
 from pyomo.contrib.solver.common.factory import SolverFactory
 from pyomo.contrib.solver.common.util import NoOptimalSolutionError
 
@@ -122,3 +123,11 @@ def test_complementarity(transformations):
     assert (model.x.value, model.y.value) == pytest.approx((2.5, 1), abs=1e-4)
     assert results.solution_loader.get_duals()[model.cap] == pytest.approx(-1, abs=1e-4)
     assert [part.name for part in model.component_objects()] == before
+
+
+def test_set_options_takes_a_text_or_the_keywords_of_solve():
+    solver, keywords = pyo.SolverFactory(NAME), ConfigDict(implicit=True)
+    keywords.timelimit = 7
+    solver.set_options(options=keywords)
+    solver.set_options("node_limit=3")
+    assert (solver.config.time_limit, solver.options.node_limit) == (7, 3)

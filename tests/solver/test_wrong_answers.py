@@ -9,7 +9,6 @@ from types import SimpleNamespace
 import numpy as np
 import pytest
 
-from sbb.cuts.bound_factor_cuts import constraint_factor_family
 from sbb.formulation.extended import propagate_bounds
 from sbb.formulation.reduction_constraints import known_products
 from sbb.lp.row_buffer import empty_buffer
@@ -17,6 +16,7 @@ from sbb.lp.row_buffer_kernel import rows_in
 from sbb.model.model import Variable
 from sbb.nl.reader import read_nl
 from sbb.operators import table as op
+from sbb.optional.constraint_factor_cuts import ConstraintFactorCuts
 from sbb.result import Status
 from sbb.search import outer_approximation
 from sbb.standard.standard_form import Role, StandardForm
@@ -177,8 +177,8 @@ def test_a_constant_among_a_rows_entries_stays_in_a_product_of_rows():
     lift, cuts = ExactLifter(standard), empty_buffer(20, 200)
     x = np.array(lift([2, 2]))
     x[standard.product(0, 1)] = 0.0
-    (family,) = constraint_factor_family(standard, known_products(standard))
-    family.separate(SimpleNamespace(box=standard.box(), x=x), cuts)
+    family = ConstraintFactorCuts(standard, known_products(standard))
+    family.separate(SimpleNamespace(box=standard.box(), x=x), cuts, math.inf)
     assert rows_in(cuts)
     start, column, value, _, upper = cuts.rows
     for row, point in itertools.product(
