@@ -13,7 +13,7 @@ from collections.abc import Callable, Iterator
 from pathlib import Path
 from typing import Any
 
-from sbb.formulation.extended import propagate_bounds
+from sbb.formulation.propagation import propagate_bounds
 from sbb.jit.loader import load_kernels
 from sbb.model.graph import Graph
 from sbb.model.model import Constraint, Model, Objective, Variable

@@ -6,7 +6,8 @@ import click
 import numpy as np
 
 from sbb.catalogue.standard import standard_form
-from sbb.formulation.extended import analyse, propagate_bounds
+from sbb.formulation.extended import analyse
+from sbb.formulation.propagation import propagate_bounds
 from sbb.jit.loader import load_kernels
 from sbb.model.census import Census
 from sbb.model.model import Model

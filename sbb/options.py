@@ -131,7 +131,7 @@ class Options:
     abs_gap: float = number(1e-6, "Optimal once the gap is within this amount")
     feas_tol: float = number(
         FEASIBILITY,
-        "Violation allowed, times max(1, size of the side); whole-valued rows get none",
+        "Violation allowed, times max(1, size of the side); integral rows get none",
         minimum=1e-12,
         maximum=0.1,
     )

@@ -4,7 +4,7 @@ import dataclasses
 from collections.abc import Iterable
 
 from sbb.catalogue.draft import Draft, NotApplicable, listed
-from sbb.formulation.extended import propagate_bounds
+from sbb.formulation.propagation import propagate_bounds
 from sbb.model.graph import ExprId
 from sbb.model.model import Constraint, Model, Variable
 from sbb.model.ranges import Range

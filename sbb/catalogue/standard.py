@@ -6,7 +6,7 @@ import numpy as np
 
 from sbb.arrays import Floats
 from sbb.catalogue.draft import on_core
-from sbb.formulation.extended import propagate_bounds
+from sbb.formulation.propagation import propagate_bounds
 from sbb.formulation.reduction_constraints import add_reduction_constraints
 from sbb.limits import Limits
 from sbb.lp.relaxation import LpRelaxation

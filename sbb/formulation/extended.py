@@ -4,13 +4,10 @@ import math
 from collections import Counter
 from typing import NamedTuple
 
-from sbb.domain.fbbt import Propagator
-from sbb.formulation.compaction import compacted
-from sbb.formulation.convexity_cones import add_cones
-from sbb.formulation.convexity_quadratics import convexify_quadratics
-from sbb.formulation.eigenvalue_split import split_by_eigenvalues
+from sbb.formulation.convexity import restate_convex_parts
 from sbb.formulation.growth import relate_growth
 from sbb.formulation.monomial_factors import relate_factors
+from sbb.formulation.propagation import propagate_bounds
 from sbb.formulation.reduction_constraints import add_reduction_constraints
 from sbb.formulation.rlt_products import add_products
 from sbb.model.model import Model
@@ -76,14 +73,7 @@ def extend(
     if not propagate_bounds(standard, stats):
         return ExtendedFormulation(standard, standard.flatten(), columns, structures, False)
     if options.uses("convexity"):
-        with stats.technique("convexity") as record:
-            forms = convexify_quadratics(standard, asked_sides(standard), folding)
-            if forms | split_by_eigenvalues(standard, options, stats):
-                standard, columns = compacted(standard)
-                propagate_bounds(standard, stats)
-            structures = add_cones(standard, asked_sides(standard), folding)
-            structures += Counter({"convex quadratic forms": forms})
-            record.count_gains(structures.total())
+        standard, columns, structures = restate_convex_parts(standard, options, stats, folding)
     form = with_sides(standard)
     size = len(standard.rows), len(standard.terms)
     if form.nonconvex.any():
@@ -102,14 +92,3 @@ def extend(
         feasible = propagate_bounds(standard, stats)
         form = with_sides(standard)
     return ExtendedFormulation(standard, form, columns, structures, feasible)
-
-
-def propagate_bounds(standard: StandardForm, stats: Statistics) -> bool:
-    """Tighten the form's own bounds. False if it has no solution."""
-    box = standard.box()
-    if (box.lower > box.upper).any() or not Propagator(standard.flatten(), stats).tighten(
-        box, math.inf
-    ):
-        return False
-    standard.narrow_to(box)
-    return True

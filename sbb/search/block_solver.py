@@ -9,20 +9,16 @@ from sbb.arrays import Floats, ints
 from sbb.heuristics.incumbent import Incumbent
 from sbb.heuristics.solution_checker import SolutionChecker
 from sbb.limits import Limits
-from sbb.model.model import Model
-from sbb.presolve.presolve import presolve
 from sbb.problem import Problem, standardized
 from sbb.reformulate.folding import Folding
 from sbb.reformulate.reformulation import Reformulation
 from sbb.search.context import SolveContext
 from sbb.search.diagnosis import why_unproven
+from sbb.search.restarts import is_worth_restarting, presolve_within
 from sbb.search.tree import Tree
 from sbb.standard.form_kernel import Box
 from sbb.tolerances import LEAST_IMPROVEMENT
 
-# A root that has at least this many integers, and fixes this share of them, is presolved again.
-FEWEST_INTEGERS, FIXED_SHARE = 20, 0.2
-MOST_RESTARTS = 3
 ROUGH_FINDERS = ("LP point", "start point")
 # Symmetry is looked for once the tree has cost this share of the root's work, and this much more.
 SYMMETRY_SHARE, SYMMETRY_DELAY = 0.25, 50_000
@@ -163,30 +159,17 @@ class BlockSolver:
             self.history.append(work)
 
     def _is_worth_restarting(self) -> bool:
-        tree, options = self.tree, self.context.options
-        if tree.is_resumed or not (options.presolve and options.uses("restarts")):
-            return False
-        integers = tree.problem.integers[tree.problem.integers < tree.problem.standard.one]
-        lower, upper = tree.domain.root_box
-        restarts = sum(isinstance(event, Box) for event in self.history)
-        if restarts >= MOST_RESTARTS or len(integers) < FEWEST_INTEGERS:
-            return False
-        return (lower[integers] == upper[integers]).mean() >= FIXED_SHARE
+        tree, restarts = self.tree, sum(isinstance(event, Box) for event in self.history)
+        return not tree.is_resumed and is_worth_restarting(
+            tree.problem, tree.domain.root_box, restarts, self.context.options
+        )
 
     def _restart(self, box: Box) -> None:
         """Presolve again within these bounds on the variables."""
         old, model = self.tree, self.reformulation.model
         box = Box(*(side[: len(model.variables)].copy() for side in box))
         old.domain.narrow_root(ints(np.arange(len(box.lower))), *box)
-        variables = tuple(
-            variable._replace(lower=least, upper=most, start=None)
-            for variable, least, most in zip(
-                model.variables, box.lower.tolist(), box.upper.tolist(), strict=True
-            )
-        )
-        with self.context.stats.technique("restarts"):
-            narrowed = Model(model.graph, variables, model.constraints, model.objective)
-            smaller = presolve(narrowed, self.context.options.feas_tol)
+        smaller = presolve_within(model, box, self.context.options, self.context.stats)
         old.debug.enter(old.domain.root_box)
         self._replace_tree(smaller, old.debug.followed_point(), is_exact=not smaller.counts)
         self.kept = self.kept[list(smaller.kept)]

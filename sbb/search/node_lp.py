@@ -3,6 +3,7 @@
 import math
 
 from sbb.heuristics.incumbent import Incumbent
+from sbb.lp.lazy_rows import uses_lazy_rows
 from sbb.lp.relaxation import LpRelaxation
 from sbb.lp.relaxation_kernel import add_tangents
 from sbb.lp.warm_start_kernel import WarmStart
@@ -11,9 +12,6 @@ from sbb.problem import Problem
 from sbb.search.context import SolveContext
 from sbb.search.debug_point import DebugPoint
 from sbb.standard.form_kernel import Box
-
-# Lazy rows pay in an LP with more than this many rows, and this many for each column.
-LAZY_ROWS, LAZY_RATIO = 200, 3.0
 
 
 class NodeLp:
@@ -40,9 +38,8 @@ class NodeLp:
         lp.load(box, warm_start, self.has_lazy_rows)
         lp.expect_long_solves(at_root)
         if warm_start is lp.cold_start:
-            many_rows = lp.row_count > max(LAZY_ROWS, LAZY_RATIO * len(box.lower))
-            self.has_lazy_rows = self._options.uses("lazy_rows", many_rows)
-            self._stats.technique("lazy_rows").count_calls(self.has_lazy_rows)
+            size = lp.row_count, len(box.lower)
+            self.has_lazy_rows = uses_lazy_rows(*size, self._options, self._stats)
         return self.resolve("the relaxation")
 
     def resolve(self, step: str) -> float:

@@ -22,14 +22,12 @@ from sbb.search.cut_families import new_separator
 from sbb.search.debug_point import DebugPoint
 from sbb.search.depth_first_rins import DepthFirstRins, NeighbourhoodLoop
 from sbb.search.heuristic_table import heuristic_table
-from sbb.search.linear_ray import has_linear_ray
 from sbb.search.node_loop import NodeLoop
 from sbb.search.node_lp import NodeLp
 from sbb.search.node_queue import Node, NodeQueue
 from sbb.search.outer_approximation import OuterApproximation
 from sbb.search.propagation import DomainPropagation
 from sbb.search.root import Root, RootResults
-from sbb.search.unbounded_paths import has_unbounded_path
 
 # Once a node can't be branched on, only a better point can close it. The search then stops at twice
 # its nodes plus the first number, or plus the second while an open node has a lower bound.
@@ -168,11 +166,15 @@ class Tree:
         point, lp_point = self.incumbent.point, self._lp.relaxation.x
         if point is None:
             return False
+        from sbb.search.unbounded_paths import has_unbounded_path
+
         stats = self._context.stats
         return self._has_linear_ray or has_unbounded_path(self.problem, point, lp_point, stats)
 
     @functools.cached_property
     def _has_linear_ray(self) -> bool:
+        from sbb.search.linear_ray import has_linear_ray
+
         return has_linear_ray(self.problem.standard, self._context.stats, self._context.limits)
 
     def polish(self) -> None:

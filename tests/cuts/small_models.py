@@ -7,7 +7,7 @@ import numpy as np
 
 from sbb.domain.fbbt import Propagator
 from sbb.domain.probing import probe_binaries
-from sbb.formulation.extended import propagate_bounds
+from sbb.formulation.propagation import propagate_bounds
 from sbb.limits import Limits
 from sbb.lp.relaxation import LpRelaxation
 from sbb.lp.row_buffer import empty_buffer
@@ -15,9 +15,9 @@ from sbb.lp.row_buffer_kernel import add_row, rows_in
 from sbb.model.check import Checker
 from sbb.nlp.evaluator import Lifter
 from sbb.options import Options
+from sbb.problem import integer_columns
 from sbb.reformulate.core import to_core
 from sbb.search.cut_families import model_families, probing_families
-from sbb.search.setting import integer_columns
 from sbb.standard.sides import with_sides
 from sbb.standard.standardize import standardize
 from sbb.statistics import Statistics

@@ -33,10 +33,9 @@ def test_a_column_gets_its_range_over_the_lp_and_the_cutoff(cutoff, most):
     assert lp.form.rows.upper[OBJECTIVE] == math.inf
 
 
-@pytest.mark.parametrize("technique", ["obbt", "obbt_in_tree"])
-def test_it_loses_no_solution(technique):
-    assert_loses_no_solution(technique)
+def test_it_loses_no_solution():
+    assert_loses_no_solution("obbt")
 
 
 def test_it_runs_at_the_root_and_in_the_tree():
-    assert {"obbt", "obbt_in_tree"} <= techniques_that_run()
+    assert "obbt" in techniques_that_run()

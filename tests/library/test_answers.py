@@ -56,7 +56,9 @@ def test_ctrl_c_keeps_the_conflict_so_far(monkeypatch):
 
 
 def test_a_refused_model_raises(monkeypatch):
-    monkeypatch.setattr(conflict, "search_once", lambda *_: Result(sbb.Status.ERROR, message="odd"))
+    monkeypatch.setattr(
+        conflict, "search_model", lambda *_: Result(sbb.Status.ERROR, message="odd")
+    )
     with pytest.raises(sbb.ModelError, match="cannot solve this model: odd"):
         sbb.explain(crowded())
 

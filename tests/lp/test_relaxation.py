@@ -11,7 +11,6 @@ from sbb.lp.highs import Outcome
 from sbb.lp.row_buffer_kernel import is_cut
 from tests.support.judging import checked_solve
 from tests.support.relaxations import (
-    assert_loses_no_solution,
     diet,
     hyperbola,
     loaded,
@@ -40,10 +39,6 @@ def test_the_cutoff_becomes_a_row_only_if_it_can_bind():
     row = lp.add_cutoff(lp.box, 2.5)
     assert is_cut(lp.buffer, row) and not is_cut(lp.buffer, row - 1)
     assert lp.solve() == math.inf
-
-
-def test_lazy_rows_lose_no_solution():
-    assert_loses_no_solution("lazy_rows")
 
 
 class LyingHighs:

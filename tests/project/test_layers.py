@@ -5,7 +5,10 @@ import graphlib
 from collections import Counter
 from pathlib import Path
 
+import pytest
+
 import sbb
+from sbb.techniques import OFF, TECHNIQUES
 
 SOURCE = Path(sbb.__file__).parent
 # A module may import from its own layer and from those before it.
@@ -87,3 +90,10 @@ def test_no_two_internal_classes_share_a_name():
         if isinstance(node, ast.ClassDef) and (f"sbb.{module}", node.name) not in homes
     )
     assert [name for name, count in names.items() if count > 1] == []
+
+
+@pytest.mark.parametrize("name", TECHNIQUES)
+def test_a_technique_has_a_file_and_a_test_of_its_name(name):
+    (folder,) = (module.partition(".")[0] for module in TREES if module.endswith(f".{name}"))
+    assert (folder == "optional") == (TECHNIQUES[name].default == OFF)
+    assert (Path(__file__).parents[1] / folder / f"test_{name}.py").exists()

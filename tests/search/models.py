@@ -35,13 +35,3 @@ def knapsack(weight_scale=1.0):
     choices = np.array(list(itertools.product((0, 1), repeat=len(values))))
     best = (choices @ values)[(choices @ np.transpose(weights) <= 400).all(axis=1)].max()
     return m.model(m.sum(list(zip(values, taken, strict=True))), maximize=True), best
-
-
-def circles(count=3):
-    """Points in the unit square, as far apart as can be, and a known good placing of three."""
-    m = Sketch()
-    points = [(m.variable(0, 1), m.variable(0, 1 + k / 100)) for k in range(count)]
-    distance = m.variable(0, 2)
-    for (a, b), (c, d) in itertools.combinations(points, 2):
-        m.row((a - c) ** 2 + (b - d) ** 2 - distance, lower=0)
-    return m.model(distance, maximize=True), np.array([0, 0, 1, 0.25, 0.25, 1, 1.0625])

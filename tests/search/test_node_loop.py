@@ -8,12 +8,11 @@ from sbb.limits import Limits
 from sbb.operators import table as op
 from sbb.options import Options
 from sbb.result import Observer, Status
-from sbb.search.depth_first_rins import NeighbourhoodLoop
-from sbb.search.node_loop import NodeLoop
 from sbb.solver import solve
 from sbb.techniques import TECHNIQUES
-from tests.search.models import circles, knapsack, nearest_lattice_point
+from tests.search.models import nearest_lattice_point
 from tests.support.judging import checked_solve
+from tests.support.relaxations import circles
 from tests.support.sketch import Sketch
 
 
@@ -67,17 +66,3 @@ def test_a_ray_that_cannot_be_closed_ends_the_search():
     result = solve(model, Options(node_limit=5000), Limits(), Observer())
     assert (result.status, result.message) == (Status.UNPROVEN, "Give finite bounds to x0.")
     assert result.bound <= -math.sqrt(2)
-
-
-def test_depth_first_rins_counts_no_nodes_and_leaves_the_optimum(monkeypatch):
-    monkeypatch.setattr("sbb.search.depth_first_rins.BEGINS", 0)
-    searched, process = [], NodeLoop.process
-    monkeypatch.setattr(
-        NodeLoop,
-        "process",
-        lambda loop, node: (searched.append(type(loop)), process(loop, node))[1],
-    )
-    model, best = knapsack()
-    result = checked_solve(model, presolve=False, algorithm="lp_nlp")
-    assert result.objective == best
-    assert searched.count(NeighbourhoodLoop) > 0 and searched.count(NodeLoop) == result.nodes

@@ -13,7 +13,16 @@ from sbb.standard.form_kernel import Box
 
 SOURCE = Path(sbb.__file__).parent
 # These pairs of arrays are no boxes of columns: they hold sides, coefficients or work space.
-OTHER_PAIRS = ("rows", "coefficients", "reduced", "bounds", "interval", "slope", "near", "room.box")
+OTHER_PAIRS = (
+    "rows",
+    "coefficients",
+    "reduced",
+    "bounds",
+    "interval",
+    "slope",
+    "widened",
+    "workspace.box",
+)
 OTHER_PAIRS += ("target", "signs", "state", "self", "standard")
 
 

@@ -52,10 +52,10 @@ def hyperbola():
     return m.model(x + 4 * y), np.array([4.0, 1.0]), 8.0
 
 
-def circles():
-    """Three points in the unit square, as far apart as can be; a good placing, and its value."""
+def circles(count=3):
+    """Points in the unit square, as far apart as can be; a good placing of three, and its value."""
     m = Sketch()
-    points = [(m.variable(0, 1), m.variable(0, 1 + k / 100)) for k in range(3)]
+    points = [(m.variable(0, 1), m.variable(0, 1 + k / 100)) for k in range(count)]
     distance = m.variable(0, 2)
     for (a, b), (c, d) in itertools.combinations(points, 2):
         m.row((a - c) ** 2 + (b - d) ** 2 - distance, lower=0)

@@ -1,0 +1,30 @@
+"""Restate what is convex as a whole, so that each of its terms is convex on the side needed."""
+
+from collections import Counter
+
+from sbb.formulation.compaction import compacted
+from sbb.formulation.convexity_cones import add_cones
+from sbb.formulation.convexity_quadratics import convexify_quadratics
+from sbb.formulation.eigenvalue_split import split_by_eigenvalues
+from sbb.formulation.propagation import propagate_bounds
+from sbb.options import Options
+from sbb.reformulate.folding import Folding
+from sbb.standard.sides import asked_sides
+from sbb.standard.standard_form import StandardForm
+from sbb.statistics import Statistics
+
+
+def restate_convex_parts(
+    standard: StandardForm, options: Options, stats: Statistics, folding: Folding
+) -> tuple[StandardForm, dict[int, int], Counter[str]]:
+    """The new form, the new number of each column that it keeps, and what was proved convex."""
+    columns = {j: j for j in range(len(standard.lower))}
+    with stats.technique("convexity") as record:
+        forms = convexify_quadratics(standard, asked_sides(standard), folding)
+        if forms | split_by_eigenvalues(standard, options, stats):
+            standard, columns = compacted(standard)
+            propagate_bounds(standard, stats)
+        structures = add_cones(standard, asked_sides(standard), folding)
+        structures += Counter({"convex quadratic forms": forms})
+        record.count_gains(structures.total())
+    return standard, columns, structures

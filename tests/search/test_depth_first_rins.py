@@ -1,0 +1,20 @@
+"""A neighbourhood is searched by the node loop, apart from the tree."""
+
+from sbb.search.depth_first_rins import NeighbourhoodLoop
+from sbb.search.node_loop import NodeLoop
+from tests.search.models import knapsack
+from tests.support.judging import checked_solve
+
+
+def test_it_counts_no_nodes_and_leaves_the_optimum(monkeypatch):
+    monkeypatch.setattr("sbb.search.depth_first_rins.BEGINS", 0)
+    searched, process = [], NodeLoop.process
+    monkeypatch.setattr(
+        NodeLoop,
+        "process",
+        lambda loop, node: (searched.append(type(loop)), process(loop, node))[1],
+    )
+    model, best = knapsack()
+    result = checked_solve(model, presolve=False, algorithm="lp_nlp")
+    assert result.objective == best
+    assert searched.count(NeighbourhoodLoop) > 0 and searched.count(NodeLoop) == result.nodes
