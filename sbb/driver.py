@@ -29,7 +29,8 @@ class Driver:
         best_point: Callable[[Model, Options], Floats | None],
     ) -> None:
         """`best_point` runs a search of its own, which completes a partial start."""
-        self._search, self._limits, options = search, search.limits, search.options
+        self._search, self._limits = search, search.limits
+        self._options = options = search.options  # Later attempts may switch techniques off.
         self._checkpointer, self._best_point = checkpointer, best_point
         self._coordinator: Coordinator | None = None
         self._may_complete_start = has_start(search.model.variables)
@@ -39,7 +40,7 @@ class Driver:
 
     def run(self) -> None:
         """Give turns to the block with the widest gap, until the status is decided."""
-        search, node_limit = self._search, self._search.options.node_limit
+        search, node_limit = self._search, self._options.node_limit
         while search.status() is Status.UNPROVEN and (blocks := search.unfinished()):
             self._limits.check()
             nodes = TURN_NODES if node_limit is None else min(TURN_NODES, node_limit - search.nodes)
@@ -92,7 +93,7 @@ class Driver:
         """This costs a search of its own, so it waits until the model has proved hard."""
         search, self._may_complete_start = self._search, False
         with search.stats.technique("start completion") as record:
-            x = completed_start(search.model, search.options, search.x is None, self._best_point)
+            x = completed_start(search.model, self._options, search.x is None, self._best_point)
         if x is not None:
             record.count_gains()
             search.offer(x, FINDER)

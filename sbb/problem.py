@@ -25,6 +25,10 @@ class Problem:
         self.integers = integer_columns(self.standard)
         self.box = self.standard.box()  # It holds every feasible point, however bad.
 
+    def __reduce__(self) -> tuple[type["Problem"], tuple[Model, Evaluator, ExtendedFormulation]]:
+        """A worker derives the rest for itself."""
+        return Problem, (self.model, self.evaluator, self.extended)
+
     @functools.cached_property
     def _lifter(self) -> Lifter:
         return Lifter(self.standard, self.form.rows)

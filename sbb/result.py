@@ -82,7 +82,7 @@ class Observer:
     """Receives news of a solve. This base class ignores all of it."""
 
     interval = 1.0  # seconds between two reports of progress
-    wants_regions = False  # True turns off what would change the variables' meaning
+    watches_nodes = False  # True turns off what would change the variables' meaning
 
     def note(self, text: str) -> None:
         """A line for the log, such as what presolve did."""
@@ -93,8 +93,8 @@ class Observer:
     def progress(self, progress: Progress) -> None:
         """Called for each better point, and about once an interval."""
 
-    def region(self, lower: Floats, upper: Floats, bound: float) -> None:
-        """Called for each processed node, if `wants_regions`.
+    def node(self, lower: Floats, upper: Floats, bound: float) -> None:
+        """Called for each processed node, if `watches_nodes`.
 
         The box is on the model's own variables. The bound is in the model's own sense; it is
         infinite if nothing is known, and the other way if the node holds no better point.

@@ -55,7 +55,7 @@ def solve(
     if options.start is not None:
         model = with_start(model, _read_point(options.start, model).tolist())
     if (
-        observer.wants_regions
+        observer.watches_nodes
     ):  # The nodes must be boxes of the model's own variables, and cover it.
         options = options.without("blocks", "restarts", "symmetry")
         options = dataclasses.replace(options, presolve=False, threads=1, ray=None)

@@ -37,7 +37,9 @@ def compacted(standard: StandardForm) -> tuple[StandardForm, dict[int, int]]:
         if term.implied:
             result, left, right = (number[j] for j in (term.result, term.left, term.right))
             new.imply(term._replace(result=result, left=left, right=right))
-    new.spared = {number[j]: sides for j, sides in standard.spared.items() if j in number}
+    for column, sides in standard.spared.items():
+        if column in number:
+            new.spare(number[column], sides)
     return new, number
 
 

@@ -46,7 +46,7 @@ def add_cones(standard: StandardForm, asked: list[int], folding: Folding) -> Cou
                 for name, rule in rules.items():
                     if rule(term, side):
                         found[name] += 1
-                        standard.spared[term.result] = (BOTH & ~asked[term.result]) | side
+                        standard.spare(term.result, (BOTH & ~asked[term.result]) | side)
                         break
     return +found
 

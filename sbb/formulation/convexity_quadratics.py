@@ -80,7 +80,7 @@ def _restate(
     else:
         lower, upper = (-np.inf, row.upper) if side == UNDER else (row.lower, np.inf)
         standard.add_row(linear, lower, upper, Role.CONSTRAINT)
-        standard.spared[max(row.linear)] = BOTH
+        standard.spare(max(row.linear), BOTH)
 
 
 def _merged(standard: StandardForm, entries: Entries, folding: Folding) -> Linear:

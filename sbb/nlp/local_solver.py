@@ -48,7 +48,7 @@ FROM_NEAR_AN_OPTIMUM = {"bound_push": 1e-6, "bound_frac": 1e-6, "mu_init": 1e-4}
 FEWEST_ITERATIONS, USUAL_ITERATIONS, MOST_ITERATIONS = 50, 120, 300
 # Ipopt can't be stopped within an iteration, and above this many nonzeros one may take seconds.
 LARGEST = 150_000
-OVERFLOWING = 1e150  # the product of two such numbers is near the largest float
+OVERFLOWING = 1e150  # The product of two such numbers is near the largest float.
 
 
 class LocalSolution(NamedTuple):
@@ -57,17 +57,19 @@ class LocalSolution(NamedTuple):
 
 
 class LocalSolver:
+    """It adapts Ipopt's iteration limit to what earlier solves have needed."""
+
     def __init__(
         self,
-        functions: Evaluator,
+        evaluator: Evaluator,
         columns: dict[int, int],
         tolerance: float,
         stats: Statistics,
         limits: Limits,
         warn: Callable[[str], None],
     ) -> None:
-        """`columns` maps the nodes of `functions` to the columns of boxes and start points."""
-        self.functions, self._columns = functions, columns
+        """`columns` maps the nodes of `evaluator` to the columns of boxes and start points."""
+        self.evaluator, self._columns = evaluator, columns
         self._tolerance, self._stats, self._limits, self._warn = tolerance, stats, limits, warn
         self._record = stats.technique("Ipopt")
         self._iterations_to_converge = 0  # summed over the solves that did
@@ -89,29 +91,26 @@ class LocalSolver:
         if isinstance(ipopt, str):
             self._warn(f"Ipopt can't be loaded ({ipopt}), so good points may come late.")
             return None
-        if self.functions.gradients is None:
+        if self.evaluator.gradients is None:
             return None
         with self._record, np.errstate(all="ignore"), without_logging():
             self._stats.add_work(2400)
-            task = Subproblem(self.functions, self._columns, box, start)
+            task = Subproblem(self.evaluator, self._columns, box, start)
             if not len(task.free):
                 return LocalSolution(task.point_at(task.lower), True)
             if task.size > LARGEST:
                 return None
-            task.intermediate = watch = _Watch(
-                task, cutoff, self._tolerance, self._stats, self._limits
-            )
-            problem = ipopt.Problem(
-                len(task.free), len(task.rows), task, task.lower, task.upper, *task.sides
-            )
-            for name, value in self._settings(warm).items():
-                problem.add_option(name, value)
-            try:
-                x, report = problem.solve(task.iterate)
-            except (RuntimeError, ValueError, MemoryError):
-                return None
-            finally:
-                del task.intermediate  # the cycle would hold on to the arrays
+            watch = _Watch(task, cutoff, self._tolerance, self._stats, self._limits)
+            with task.watched_by(watch):
+                problem = ipopt.Problem(
+                    len(task.free), len(task.rows), task, task.lower, task.upper, *task.sides
+                )
+                for name, value in self._settings(warm).items():
+                    problem.add_option(name, value)
+                try:
+                    x, report = problem.solve(task.iterate)
+                except (RuntimeError, ValueError, MemoryError):
+                    return None
             if report["status"] in CONVERGED or watch.hopeless:
                 self._record.count_gains()
                 self._iterations_to_converge += watch.iterations
@@ -128,7 +127,7 @@ class LocalSolver:
         settings["max_iter"] = min(max(iterations, FEWEST_ITERATIONS), MOST_ITERATIONS)
         settings["constr_viol_tol"] = 0.1 * self._tolerance
         settings["acceptable_constr_viol_tol"] = 0.5 * self._tolerance
-        if self.functions.hessian_layout is None:
+        if self.evaluator.hessian_layout is None:
             settings["hessian_approximation"] = "limited-memory"
         return settings
 

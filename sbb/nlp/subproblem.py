@@ -1,7 +1,8 @@
 """The continuous problem that is left in a box, in the shape that cyipopt calls back."""
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 
 import numpy as np
 
@@ -15,19 +16,17 @@ from sbb.tolerances import JUMP_CLEARANCE, LARGEST_IPOPT_VALUE
 class Subproblem:
     """The free variables, and the rows that can still bind, behind cyipopt's callbacks."""
 
-    intermediate: Callable[..., bool]  # called after each iteration; False stops the solve
-
     def __init__(
         self,
-        functions: Evaluator,
+        evaluator: Evaluator,
         columns: dict[int, int],
         box: Box,
         start: Floats,
     ) -> None:
-        assert functions.gradients is not None
-        self._functions = functions
-        self._tape, self._gradients = functions.tape, functions.gradients
-        count = functions.variable_count
+        assert evaluator.gradients is not None
+        self._evaluator = evaluator
+        self._tape, self._gradients = evaluator.tape, evaluator.gradients
+        count = evaluator.variable_count
         lower, upper = box.lower[:count], box.upper[:count]
         movable = upper - lower > 1e-9 * np.maximum(1.0, np.minimum(np.abs(lower), 1e20))
         self.free = np.flatnonzero(movable)
@@ -40,39 +39,48 @@ class Subproblem:
         kept, row = np.unique(row, return_inverse=True)
         self.rows, self.sides = nodes[kept], (sides[0][kept], sides[1][kept])
         equations = self.sides[0] == self.sides[1]
-        if equations.sum() >= len(self.free):  # Ipopt refuses more equations than variables
+        if equations.sum() >= len(self.free):  # Ipopt refuses more equations than variables.
             self.sides[0][equations] -= 1e-9
             self.sides[1][equations] += 1e-9
         self.iterate = np.clip(start[self.free], self.lower, self.upper)
         self._jacobian = entries
         self._jacobian_structure = row, position[self._gradients.variable[entries]]
-        self._gradient = self._entries(ints([functions.first_row]), movable)[1]
+        self._gradient = self._entries(ints([evaluator.first_row]), movable)[1]
         self._gradient_columns = position[self._gradients.variable[self._gradient]]
 
-        rows, others, self._slots = functions.hessian_layout or (ints([]),) * 3
+        rows, others, self._slots = evaluator.hessian_layout or (ints([]),) * 3
         self._hessian_size = len(rows)
         self._hessian = np.flatnonzero(movable[rows] & movable[others])
         self._hessian_structure = position[rows[self._hessian]], position[others[self._hessian]]
         self.size = len(self.free) + len(self.rows) + len(entries) + len(self._hessian)
 
+    @contextmanager
+    def watched_by(self, watch: Callable[..., bool]) -> Iterator[None]:
+        """Ipopt calls `watch` after each iteration, and stops if it returns False."""
+        self.intermediate = watch
+        try:
+            yield
+        finally:
+            del self.intermediate  # The reference cycle would hold on to the arrays.
+
     def _constraints(
         self, columns: dict[int, int], box: Box, start: Floats, movable: np.ndarray
     ) -> tuple[Ints, Box]:
         """The nodes to constrain, and their sides: rows that can bind, and arguments of jumps."""
-        functions, rows = self._functions, self._tape.rows
+        evaluator, rows = self._evaluator, self._tape.rows
         # Only the bounds that Ipopt enforces can make a row redundant.
-        loose = np.full(functions.first_row - len(movable), math.inf)
+        loose = np.full(evaluator.first_row - len(movable), math.inf)
         lower = np.concatenate([box.lower[: len(movable)], -loose])[rows.column] * rows.value
         upper = np.concatenate([box.upper[: len(movable)], loose])[rows.column] * rows.value
         owner = np.repeat(np.arange(len(rows.lower)), np.diff(rows.start))
         least, most = (
-            np.bincount(owner, pick(lower, upper), len(rows.lower))[functions.row_numbers]
+            np.bincount(owner, pick(lower, upper), len(rows.lower))[evaluator.row_numbers]
             for pick in (np.minimum, np.maximum)
         )
-        binding = np.flatnonzero(~((least >= functions.lower) & (most <= functions.upper)))
+        binding = np.flatnonzero(~((least >= evaluator.lower) & (most <= evaluator.upper)))
         binding = binding[binding > 0]
         ranges: dict[int, tuple[float, float]] = {}
-        for term in functions.jumps:
+        for term in evaluator.jumps:
             level = self._tape.value[term.result] = np.rint(start[columns[term.result]])
             if term.kind == FLOOR:
                 first, last = level, level + 1.0
@@ -83,9 +91,9 @@ class Subproblem:
             first, last = np.clip([first, last], box.lower[argument], box.upper[argument])
             known = ranges.get(term.left, (first, last))
             ranges[term.left] = max(first, known[0]), max(first, known[0], min(last, known[1]))
-        return ints([*(functions.first_row + binding), *ranges]), Box(
-            floats([*functions.lower[binding], *(first for first, _ in ranges.values())]),
-            floats([*functions.upper[binding], *(last for _, last in ranges.values())]),
+        return ints([*(evaluator.first_row + binding), *ranges]), Box(
+            floats([*evaluator.lower[binding], *(first for first, _ in ranges.values())]),
+            floats([*evaluator.upper[binding], *(last for _, last in ranges.values())]),
         )
 
     def _entries(self, nodes: Ints, movable: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
@@ -108,11 +116,11 @@ class Subproblem:
 
     def point_at(self, x: Floats) -> Floats:
         self._evaluate(x)
-        return self._tape.value[: self._functions.variable_count].copy()
+        return self._tape.value[: self._evaluator.variable_count].copy()
 
     def objective(self, x: Floats) -> float:
         self._evaluate(x)
-        return self._tape.value[self._functions.first_row]
+        return self._tape.value[self._evaluator.first_row]
 
     def constraints(self, x: Floats) -> Floats:
         self._evaluate(x)
@@ -121,7 +129,7 @@ class Subproblem:
         )
 
     def gradient(self, x: Floats) -> Floats:
-        self.iterate = x  # Ipopt asks for gradients only at the points that it accepts
+        self.iterate = x  # Ipopt asks for gradients only at the points that it accepts.
         self._differentiate(x)
         gradient = np.zeros(len(x))
         gradient[self._gradient_columns] = self._gradients.value[self._gradient]
@@ -141,6 +149,6 @@ class Subproblem:
         self._differentiate(x)
         weights, entries = np.zeros(len(self._tape.value)), np.zeros(self._hessian_size)
         weights[self.rows] = multipliers
-        weights[self._functions.first_row] = objective_weight
+        weights[self._evaluator.first_row] = objective_weight
         hessian(self._tape, self._gradients, weights, self._slots, entries)
         return entries[self._hessian]

@@ -113,7 +113,7 @@ class Coordinator:
             idle.pop()
 
     def stop_workers(self) -> None:
-        """Regions that are still lent stay in their trees."""
+        """Nodes that are still lent stay in their trees."""
         self._pool.close()
         self._limits.count_workers(0.0)
 
@@ -232,7 +232,7 @@ class Coordinator:
                 queue.add(node)
             elif node.bound < cutoff:
                 queue.set_aside(node)
-        tree.loop.count_nodes(report.nodes)
+        tree.loop.count_nodes(report.nodes, report.undecided_points)
         if report.pseudocosts is not None:
             tree.brancher.pseudocosts.add(report.pseudocosts)
         if report.point is not None:

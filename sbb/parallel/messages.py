@@ -50,6 +50,7 @@ class Report(NamedTuple):
     open_nodes: PackedNodes  # These are left of the task's nodes. The unresolved ones come last.
     unresolved: int
     nodes: int
+    undecided_points: int
     value: float  # Nodes were pruned against this.
     point: Floats | None  # of the block, if that value is better than the task's
     finder: str

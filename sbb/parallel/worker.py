@@ -60,7 +60,8 @@ class _TreeCopy:
     def do(self, task: Task) -> Report:
         tree, stats = self.tree, self._stats
         incumbent, pseudocosts = tree.incumbent, tree.brancher.pseudocosts
-        tally, steps, nodes = stats.tally(), stats.tolerance_steps.copy(), tree.nodes
+        tally, steps = stats.tally(), stats.tolerance_steps.copy()
+        nodes, undecided = tree.nodes, tree.loop.undecided_points
         incumbent.set_gaps(task.gaps)
         if task.point is not None and task.value < incumbent.value:
             incumbent.keep(task.point, task.value, "")
@@ -75,6 +76,7 @@ class _TreeCopy:
             pack([*tree.queue, *tree.queue.unresolved], links, task.warm_bytes),
             len(tree.queue.unresolved),
             tree.nodes - nodes,
+            tree.loop.undecided_points - undecided,
             incumbent.value,
             self._point if incumbent.value < task.value else None,
             self._finder,

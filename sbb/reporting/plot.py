@@ -49,7 +49,7 @@ class Plot(Observer):
     def watching(self, model: Model) -> Self:
         """Set the model to draw. Nodes are drawn only if it has one or two variables."""
         self._model = model
-        self.wants_regions = len(model.variables) in (1, 2)
+        self.watches_nodes = len(model.variables) in (1, 2)
         return self
 
     def note(self, text: str) -> None:
@@ -65,13 +65,13 @@ class Plot(Observer):
             self._last_passed_on = progress.seconds
             self._log.progress(progress)
 
-    def region(self, lower: Floats, upper: Floats, bound: float) -> None:
+    def node(self, lower: Floats, upper: Floats, bound: float) -> None:
         if len(self._nodes) < MOST_NODES:
             self._nodes.append((lower.copy(), upper.copy(), bound))
 
     def save(self, result: Result) -> None:
         """Write the picture. If that fails, warn, so that the answer is still returned."""
-        panels = 1 + self.wants_regions
+        panels = 1 + self.watches_nodes
         self._figure.set_size_inches(4.8 * panels, 3.6)
         *others, history = self._figure.subplots(1, panels, squeeze=False)[0]
         self._draw_history(history, result)

@@ -112,7 +112,7 @@ class ModelSearch:
             self.limits,
             functools.cache(observer.warning),
             self.ceiling if is_alone else math.inf,  # Several blocks meet it only in their sum.
-            self._report_node if observer.wants_regions else None,
+            self._report_node if observer.watches_nodes else None,
             periodic_tasks,
         )
         if not is_alone:
@@ -284,7 +284,7 @@ class ModelSearch:
 
     def _report_node(self, box: Box, bound: float) -> None:
         count = len(self.model.variables)
-        self.observer.region(box.lower[:count], box.upper[:count], self._sign * bound)
+        self.observer.node(box.lower[:count], box.upper[:count], self._sign * bound)
 
     def _in_own_sense(self, value: float) -> float | None:
         return self._sign * value + 0.0 if math.isfinite(value) else None

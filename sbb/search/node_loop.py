@@ -130,9 +130,10 @@ class NodeLoop:
         by_lp = self._separate(depth, self._lp.solve(self._domain.box, warm_start))
         return self._incumbent.grid.round_up(max(by_lp, by_intervals))
 
-    def count_nodes(self, count: int) -> None:
-        """Count the nodes that a worker has processed."""
-        self.nodes += count
+    def count_nodes(self, nodes: int, undecided_points: int) -> None:
+        """Count what a worker has processed."""
+        self.nodes += nodes
+        self.undecided_points += undecided_points
 
     def _propagate(self) -> float:
         """Tighten the box. Returns the least objective on it, which is inf if it is empty."""

@@ -11,9 +11,9 @@ import numpy as np
 from sbb.arrays import Floats
 from sbb.domain.domain import copy_of
 from sbb.heuristics.fix_and_solve import FixAndSolve
-from sbb.heuristics.heuristic import SpareLp
 from sbb.heuristics.incumbent import Incumbent
 from sbb.lp.mip import MipTask, solve_mip
+from sbb.lp.relaxation import LpRelaxation
 from sbb.lp.relaxation_kernel import separate_terms
 from sbb.lp.row_buffer import empty_buffer, row_capacity
 from sbb.lp.row_buffer_kernel import RowBuffer, add_row, is_cut, rows_in
@@ -42,30 +42,28 @@ SUBPROBLEM_ROUNDS = 30
 
 
 class OuterApproximation:
-    """It runs at most once in a tree, and raises the queue's global bound."""
+    """One run, which raises the queue's global bound. A tree has at most one."""
 
     def __init__(
         self,
         problem: Problem,
         queue: NodeQueue,
-        spare_lp: SpareLp,
+        lp: LpRelaxation,
         incumbent: Incumbent,
         fixer: FixAndSolve,
         debug: DebugPoint,
         context: SolveContext,
+        root_box: Box,
+        warm_start: WarmStart,
     ) -> None:
-        self._problem, self._queue, self._spare_lp = problem, queue, spare_lp
+        self._problem, self._queue, self._lp = problem, queue, lp
         self._incumbent, self._fixer, self._debug, self._context = incumbent, fixer, debug, context
-        self._due = _starts_after(problem, context)
+        self._box, self._warm_start = copy_of(root_box), warm_start
+        self._master = self._first_master()
 
-    def is_due(self) -> bool:
-        return self._context.stats.work >= self._due
-
-    def run(self, root_box: Box, warm_start: WarmStart) -> None:
+    def run(self) -> None:
         """Iterate until the bound reaches the target or stops rising."""
         queue, incumbent, context = self._queue, self._incumbent, self._context
-        self._due, self._box, self._warm_start = math.inf, copy_of(root_box), warm_start
-        self._master = self._first_master()
         if context.options.algorithm == "auto" and not self._is_trusted(queue.open_bound()):
             return
         with context.stats.technique("outer approximation") as record:
@@ -81,7 +79,7 @@ class OuterApproximation:
                 context.periodic_tasks()
 
     def _first_master(self) -> RowBuffer:
-        lp = self._spare_lp()
+        lp = self._lp
         lp.load(self._box, self._warm_start)
         buffer = lp.buffer
         master = empty_buffer(row_capacity(buffer) + 50_000, len(buffer.rows.value) + 150_000)
@@ -96,7 +94,7 @@ class OuterApproximation:
         """Solve the master once, and the subproblems of its points. True if that led anywhere."""
         problem, master, incumbent = self._problem, self._master, self._incumbent
         stats, limits, gaps = self._context.stats, self._context.limits, incumbent.gaps
-        before, cost = (int(rows_in(master)), incumbent.value), self._spare_lp().objective
+        before, cost = (int(rows_in(master)), incumbent.value), self._lp.objective
         start = None if incumbent.point is None else problem.lift(incumbent.point)
         task = MipTask(master, cost, self._box, problem.integers, incumbent.target, start)
         settings = {"mip_rel_gap": 0.5 * gaps.relative, "mip_abs_gap": 0.5 * gaps.absolute}
@@ -117,7 +115,7 @@ class OuterApproximation:
 
     def _is_trusted(self, bound: float) -> bool:
         """Whether HiGHS's answer on the master can be taken for a bound of about this size."""
-        rows, (lower, upper), cost = self._master.rows, self._box, self._spare_lp().objective
+        rows, (lower, upper), cost = self._master.rows, self._box, self._lp.objective
         end, widths = rows.start[rows_in(self._master)], upper - lower
         columns, entries = rows.column[:end], np.abs(rows.value[:end])
         used = cost != 0
@@ -135,7 +133,7 @@ class OuterApproximation:
     def _refine(self, x: Floats) -> None:
         """Solve the subproblem of x's integers by tangents, and keep the binding ones."""
         lp, form, integers, box = (
-            self._spare_lp(),
+            self._lp,
             self._problem.form,
             self._problem.integers,
             self._box,
@@ -157,7 +155,7 @@ class OuterApproximation:
             self._fixer.run(lp.x, "outer approximation")
 
 
-def _starts_after(problem: Problem, context: SolveContext) -> float:
+def starts_after(problem: Problem, context: SolveContext) -> float:
     """The work after which outer approximation takes over from the tree; inf for never."""
     options, form = context.options, problem.form
     if context.is_worker or not len(problem.integers) or options.mode == "local":

@@ -1,4 +1,4 @@
-"""Regions as flat arrays, for workers and checkpoints. Shared ancestors are packed once."""
+"""Nodes as flat arrays, for workers and checkpoints. Shared ancestors are packed once."""
 
 import itertools
 import struct

@@ -25,7 +25,7 @@ from sbb.search.heuristic_table import heuristic_table
 from sbb.search.node_loop import NodeLoop
 from sbb.search.node_lp import NodeLp
 from sbb.search.node_queue import Node, NodeQueue
-from sbb.search.outer_approximation import OuterApproximation
+from sbb.search.outer_approximation import OuterApproximation, starts_after
 from sbb.search.propagation import DomainPropagation
 from sbb.search.root import Root, RootResults
 
@@ -85,9 +85,7 @@ class Tree:
             ),
             context,
         )
-        self._outer_approximation = OuterApproximation(
-            problem, self.queue, spare_lp, incumbent, fixer, debug, context
-        )
+        self._spare_lp, self._outer_approximation_due = spare_lp, starts_after(problem, context)
 
         self.has_root = self.is_resumed = False
         self.is_unbounded = False  # It is set by a proof that the objective has no bound.
@@ -145,8 +143,11 @@ class Tree:
         self.loop.run(after_node)
 
     def _after_node(self) -> None:
-        if self._outer_approximation.is_due() and not self.is_finished:
-            self._outer_approximation.run(self.domain.root_box, self._lp.root_warm_start)
+        if self._context.stats.work >= self._outer_approximation_due and not self.is_finished:
+            self._outer_approximation_due = math.inf
+            parts = self.queue, self._spare_lp(), self.incumbent, self._fixer, self.debug
+            root = self.domain.root_box, self._lp.root_warm_start
+            OuterApproximation(self.problem, *parts, self._context, *root).run()
         if not self.queue.is_plunging() and not self.is_finished:
             self._rins.run_if_due(self.domain.root_box, self._lp.relaxation)
         self.update()

@@ -149,6 +149,10 @@ class StandardForm:
             self._terms[key] = column
         return column
 
+    def spare(self, column: int, sides: int) -> None:
+        """Other rows stand in for these sides of the column's term, so they are not needed."""
+        self.spared[column] = sides
+
     def imply(self, term: Term) -> None:
         self.terms.append(term._replace(implied=True))
 

@@ -133,20 +133,20 @@ def test_a_partial_start_is_completed():
     assert run(model, node_limit=1).x.tolist() == planted
 
 
-def test_regions_are_boxes_of_the_models_own_variables():
+def test_nodes_are_boxes_of_the_models_own_variables():
     class Collector(Observer):
-        wants_regions = True
+        watches_nodes = True
 
-        def region(self, lower, upper, bound):
-            regions.append((lower, upper, bound))
+        def node(self, lower, upper, bound):
+            nodes.append((lower, upper, bound))
 
-    model, regions = example("six_hump_camel"), []
+    model, nodes = example("six_hump_camel"), []
     negated = model.objective._replace(
         body=model.graph.sum({model.objective.body: -1.0}), maximize=True
     )
     result = run(dataclasses.replace(model, objective=negated), Collector(), disable=NO_SHORTCUT)
-    holding = [b for low, up, b in regions if (low <= result.x).all() and (result.x <= up).all()]
-    assert len(regions) > 1 and holding and min(holding) >= result.objective - 1e-6
+    holding = [b for low, up, b in nodes if (low <= result.x).all() and (result.x <= up).all()]
+    assert len(nodes) > 1 and holding and min(holding) >= result.objective - 1e-6
 
 
 def conflicting():
