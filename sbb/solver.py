@@ -116,7 +116,7 @@ def search_model(
                 observer.note("No point is exactly feasible; looking within the tolerance")
                 prepare(search, attempt, driver.periodic_tasks)
                 driver.run()
-            if attempt := search.attempt_with_fewer_rewrites():
+            if attempt := search.attempt_to_close_gap():
                 prepare(search, attempt, driver.periodic_tasks)
                 driver.run()
             if search.x is not None:

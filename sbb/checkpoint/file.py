@@ -14,7 +14,7 @@ from sbb.nl.files import write_atomically
 from sbb.search.packed_nodes import NODE_RECORD, NONE, PackedNodes
 from sbb.standard.form_kernel import Box
 
-VERSION = 1
+VERSION = 2
 MARK = b"sbb checkpoint "
 TYPES: dict[str, np.dtype] = {
     "float": np.dtype("<f8"),
@@ -40,6 +40,7 @@ class SavedBlock(NamedTuple):
     pseudocosts: Floats
     in_block: np.ndarray  # for each column, its variable in the block, or NONE
     in_model: np.ndarray  # the same in the model as read
+    pruned_bound: float  # It holds for the points that the cutoff removed. It is new in version 2.
 
 
 class Checkpoint(NamedTuple):
@@ -94,7 +95,7 @@ def read_checkpoint(path: str) -> Checkpoint:
             version = re.fullmatch(MARK + rb"(\d+)\n", first)
             if not version:
                 raise FileError(path, "this is not a checkpoint of sbb's", "line 1")
-            if int(version[1]) != VERSION:
+            if not 1 <= int(version[1]) <= VERSION:
                 cause = f"format version {int(version[1])} needs a later release of sbb"
                 raise FileError(path, cause, "line 1")
             content = first + file.read()
@@ -105,7 +106,7 @@ def read_checkpoint(path: str) -> Checkpoint:
         raise FileError(path, "the checkpoint is cut off or damaged: its checksum is wrong")
     try:
         end = content.index(b"\n", len(first))
-        return _parse(content[len(first) : end], body[end + 1 :])
+        return _parse(content[len(first) : end], body[end + 1 :], int(version[1]))
     except (ValueError, TypeError, LookupError, RecursionError) as error:
         raise FileError(path, f"the checkpoint is damaged: {error}") from None
 
@@ -114,7 +115,7 @@ def _stored_names(record: Any) -> list[str]:
     return [STORED_NAMES.get(name, name) for name in record._fields]
 
 
-def _parse(header: bytes, data: memoryview) -> Checkpoint:
+def _parse(header: bytes, data: memoryview, version: int) -> Checkpoint:
     def revive(fields: dict[str, Any]) -> Any:
         nonlocal data
         if fields.keys() == {"array", "length"}:  # The arrays follow in the order of their mention.
@@ -123,6 +124,8 @@ def _parse(header: bytes, data: memoryview) -> Checkpoint:
             return array
         if fields.keys() == {"float"}:
             return float(fields["float"])
+        if version == 1 and "in_block" in fields:
+            fields["pruned_bound"] = math.inf
         for record in (Box, PackedNodes, SavedBlock, Checkpoint):
             if fields.keys() == set(names := _stored_names(record)):
                 return record(*(fields[name] for name in names))

@@ -67,6 +67,7 @@ def _saved_block(block: BlockSolver, in_model: np.ndarray) -> SavedBlock:
         pseudocosts=tree.brancher.pseudocosts.table(),
         in_block=in_block,
         in_model=np.append(in_model, NONE)[in_block],
+        pruned_bound=tree.incumbent.pruned_bound,
     )
 
 
@@ -110,7 +111,7 @@ def _restore_block(block: BlockSolver, saved: SavedBlock, columns: np.ndarray) -
     """`columns` maps the saved columns to the search's."""
     if saved.point is not None:
         block.offer(saved.point, FINDER)
-    block.resume(saved.bound, saved.may_seek_symmetry)
+    block.resume(saved.bound, saved.pruned_bound, saved.may_seek_symmetry)
     tree, shared, records = block.tree, columns != NONE, saved.open_nodes.records
     at_root = len(records) == 1 and not records["depth"][0]
     if at_root or (saved.point is not None and block.checker.objective(saved.point) is None):

@@ -76,10 +76,14 @@ class Incumbent:
         self.cutoff, self.pruned_bound = min(cutoff, self.cutoff), min(bound, self.pruned_bound)
         self.set_gaps(self.gaps)
 
+    def note_pruned(self, bound: float) -> None:
+        """An earlier tree removed points under its own cutoff, and this bound holds for them."""
+        self.pruned_bound = min(self.pruned_bound, bound)
+
     def inherit(self, earlier: "Incumbent", forward: PointMap) -> None:
         """Go on from the incumbent of the tree before a restart."""
         self.set_gaps(earlier.gaps)
-        self.pruned_bound = min(self.pruned_bound, earlier.pruned_bound)
+        self.note_pruned(earlier.pruned_bound)
         if earlier.point is not None:
             self.point = forward(earlier.point)
 

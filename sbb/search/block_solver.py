@@ -81,6 +81,11 @@ class BlockSolver:
         """Whether the tree gave up on one point that it could not bound on the model as read."""
         return self.tree.loop.undecided_points > 0 and not self.tree.incumbent.checker.is_exact
 
+    @property
+    def has_pruned_too_much(self) -> bool:
+        """Whether a run with a wider gap, which this one resumes, has kept it from closing."""
+        return self.tree.incumbent.pruned_bound < self.tree.incumbent.target
+
     def run(self, turn: Turn) -> None:
         while not turn.is_over:
             if self._is_symmetry_due():
@@ -111,9 +116,10 @@ class BlockSolver:
             elif len(event.lower) == len(self.kept):
                 self._restart(event)
 
-    def resume(self, bound: float, may_seek_symmetry: bool) -> None:
+    def resume(self, bound: float, pruned_bound: float, may_seek_symmetry: bool) -> None:
         """Take over what an earlier run knew of the block."""
         self._earlier_bound = max(self._earlier_bound, bound)
+        self.tree.incumbent.note_pruned(pruned_bound)
         self.may_seek_symmetry &= may_seek_symmetry
 
     def polish(self) -> None:

@@ -259,8 +259,8 @@ class ModelSearch:
             return None
         return Attempt(self.options, slack=0.5 * self.options.feas_tol)
 
-    def attempt_with_fewer_rewrites(self) -> Attempt | None:
-        """If the gap stayed open, a search nearer the model as read helps in these cases."""
+    def attempt_to_close_gap(self) -> Attempt | None:
+        """If the gap stayed open, a search with fewer shortcuts helps in these cases."""
         if self.status() is not Status.UNPROVEN:
             return None
         attempt = self.attempt._replace(bound=self.bound)
@@ -272,6 +272,8 @@ class ModelSearch:
         if any(block.has_undecided_point for block in self.blocks):
             # A tie at a jump that is exact as read may be undecided in the core form.
             return attempt._replace(options=_as_read(self.options))
+        if self.resumed_nodes and any(block.has_pruned_too_much for block in self.blocks):
+            return attempt
         return None
 
     def report(self, finder: str = "") -> None:

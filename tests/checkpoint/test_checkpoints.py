@@ -1,6 +1,7 @@
 """A saved search goes on to the right optimum, and a bad file is refused and left alone."""
 
 import hashlib
+import itertools
 import math
 import random
 import shutil
@@ -10,6 +11,7 @@ import sys
 import time
 from pathlib import Path
 
+import numpy as np
 import pytest
 
 import sbb
@@ -101,6 +103,38 @@ def test_version_1_opens_whole(tmp_path, options):
     at_once = solved(f"{VERSION_1}.nl", tmp_path, resume, "node_limit=0", *options)
     assert at_once["x"] == saved.point.tolist() and at_once["bound"] >= saved.bound
     result = solved(f"{VERSION_1}.nl", tmp_path, resume, *options)
+    assert (result["status"], result["objective"]) == ("optimal", least_energy(12) + 2)
+
+
+def nearly_integral_costs(seed):
+    draw, model = np.random.default_rng(seed), sbb.Model()
+    x = model.add_variables("x", 10, lower=0, upper=1, integer=True)
+    weights = draw.integers(10, 60, (2, 10))
+    costs = draw.integers(1, 4, 10) + draw.random(10) * 5e-8
+    model.add_constraints("weight", weights @ x >= 150)
+    model.minimize(costs @ x)
+    points = np.array(list(itertools.product((0, 1), repeat=10)))
+    return model, (points @ costs)[(points @ weights.T >= 150).all(axis=1)].min()
+
+
+def test_a_narrower_gap_finds_what_the_objective_grid_pruned(file):
+    missed = 0
+    for seed in range(12):
+        (model, optimum), settings = nearly_integral_costs(seed), {"threads": 1, "presolve": False}
+        missed += sbb.solve(model, checkpoint=file, **settings).objective > optimum + 1e-12
+        result = sbb.solve(model, resume=file, rel_gap=0, abs_gap=1e-12, **settings)
+        assert result.status == "optimal"
+        assert result.bound <= optimum + 1e-14 and result.objective <= optimum + 1e-12
+        file.unlink()
+    assert missed
+
+
+def test_version_2_opens_whole(tmp_path):
+    path = VERSION_1.with_name("version_2.ckpt")
+    saved = read_checkpoint(path)
+    assert path.read_bytes().startswith(b"sbb checkpoint 2\n")
+    assert saved.nodes == 40 and saved.bound < saved.blocks[0].pruned_bound < math.inf
+    result = solved(f"{VERSION_1}.nl", tmp_path, f"resume={path}")
     assert (result["status"], result["objective"]) == ("optimal", least_energy(12) + 2)
 
 
