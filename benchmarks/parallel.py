@@ -149,7 +149,7 @@ def memory() -> None:
         parent = queue.select()
         domain.move_to(parent.changes, parent.branch)
         domain.box.upper[draw.sample(range(100), 4)] *= 0.99
-        changes, bound = domain.changes(parent.changes, parent.depth), parent.bound + draw.random()
+        changes, bound = domain.save(parent.changes, parent.depth), parent.bound + draw.random()
         for up in (False, True):
             branch = Branch(draw.randrange(100), up, float(not up), draw.random(), True, bound)
             queue.add(Node(bound + draw.random(), 0, parent.depth + 1, changes, branch))

@@ -57,9 +57,9 @@ class Driver:
 
     def periodic_tasks(self) -> None:
         search, now = self._search, self._limits.elapsed()
-        if self._limits.crowded:
+        if self._limits.is_short_of_memory:
             for block in search.blocks:
-                block.tree.queue.stop_growing()
+                block.tree.queue.switch_to_depth_first()
         if now >= self._workers_due and search.unfinished():
             from sbb.parallel.coordinator import start_workers
 

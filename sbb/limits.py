@@ -14,7 +14,7 @@ from sbb.result import Status
 T = TypeVar("T")
 
 MEMORY_INTERVAL = 0.02  # seconds between two looks at the process's memory
-CROWDED = 0.8  # the share of the memory limit from which the tree stops growing
+MEMORY_SAVING_SHARE = 0.8  # From this share of the memory limit on, the search goes depth first.
 
 
 class LimitReached(Exception):
@@ -36,7 +36,7 @@ class Limits:
         self.seconds = math.inf if seconds is None else seconds
         self.megabytes = megabytes
         self._workers_megabytes = 0.0
-        self.crowded = False
+        self.is_short_of_memory = False
         self._stop: Status | None = None
         self._next_memory_check = 0.0
 
@@ -62,7 +62,7 @@ class Limits:
             elif self.megabytes is not None and elapsed >= self._next_memory_check:
                 self._next_memory_check = elapsed + MEMORY_INTERVAL
                 held = resident_megabytes() + self._workers_megabytes
-                self.crowded |= held > CROWDED * self.megabytes
+                self.is_short_of_memory |= held > MEMORY_SAVING_SHARE * self.megabytes
                 if held > self.megabytes:
                     self._stop = Status.MEMORY_LIMIT
         return self._stop

@@ -4,12 +4,14 @@ from collections.abc import Iterable, Iterator
 
 import numpy as np
 
+from sbb.arrays import Floats
 from sbb.cuts.cut_family import CutFamily
 from sbb.cuts.cut_pool import CutPool
 from sbb.cuts.selection_kernel import Selection, select
 from sbb.lp.relaxation import LpRelaxation
 from sbb.lp.relaxation_kernel import separate_terms
 from sbb.lp.row_buffer import empty_buffer
+from sbb.standard.form_kernel import Box
 from sbb.statistics import Statistics
 from sbb.tolerances import TERM_VIOLATION
 
@@ -42,6 +44,9 @@ class Separator:
         self._root_families += [family for family in families if family.applies]
         self._root_families.sort(key=lambda family: not family.needs_selection)
         self._tree_families = [family for family in self._root_families if not family.root_only]
+
+    def pool_tangents(self, root_box: Box, x: Floats) -> None:
+        self.pool.add_tangents(self._lp.form, root_box, x)
 
     def separate(self, depth: int, gap: float, families: bool = True) -> int:
         """Add cuts that the LP's point violates, and return how many. The LP is not solved again.

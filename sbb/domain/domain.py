@@ -63,8 +63,11 @@ class Domain:
         copy_box(self.box, self._inherited)
         return branch is None or branch.apply(self._integer, self.box)
 
-    def changes(self, inherited: Changes, depth: int) -> Changes:
-        """The changes that `move_to` was given, with all that has been done to `box` since."""
+    def save(self, inherited: Changes, depth: int) -> Changes:
+        """Keep `box` for later: the changes that `move_to` was given, with all that came since.
+
+        The root's box is kept as the global bounds, and so has no changes.
+        """
         if depth == 0:
             self.make_global()
             return None

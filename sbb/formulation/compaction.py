@@ -37,9 +37,9 @@ def compacted(standard: StandardForm) -> tuple[StandardForm, dict[int, int]]:
         if term.implied:
             result, left, right = (number[j] for j in (term.result, term.left, term.right))
             new.imply(term._replace(result=result, left=left, right=right))
-    for column, sides in standard.spared.items():
+    for column, sides in standard.replaced_sides.items():
         if column in number:
-            new.spare(number[column], sides)
+            new.replace_sides(number[column], sides)
     return new, number
 
 

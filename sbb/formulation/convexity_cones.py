@@ -46,7 +46,7 @@ def add_cones(standard: StandardForm, asked: list[int], folding: Folding) -> Cou
                 for name, rule in rules.items():
                     if rule(term, side):
                         found[name] += 1
-                        standard.spare(term.result, (BOTH & ~asked[term.result]) | side)
+                        standard.replace_sides(term.result, (BOTH & ~asked[term.result]) | side)
                         break
     return +found
 
@@ -80,7 +80,7 @@ class _ConeFinder:
             y, z = self._negated(y), self._negated(z)
         if min(standard.lower[y], standard.lower[z]) < 0:
             return False
-        standard.rows[number] = row._replace(role=Role.IMPLIED)
+        standard.replace_row(number, row._replace(role=Role.IMPLIED))
         self._divide_squares(squares, y, z, weight)
         return True
 
@@ -271,7 +271,5 @@ class _ConeFinder:
 
     def _negated(self, column: int) -> int:
         negated = self.standard.column({column: -1.0})
-        self.standard.lower[negated] = max(
-            self.standard.lower[negated], -self.standard.upper[column]
-        )
+        self.standard.raise_lower(negated, -self.standard.upper[column])
         return negated

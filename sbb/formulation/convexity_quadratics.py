@@ -76,11 +76,11 @@ def _restate(
     """
     row = standard.rows[number]
     if row.role is not Role.DEFINITION or folding.allows(False):
-        standard.rows[number] = row._replace(linear=linear)
+        standard.replace_row(number, row._replace(linear=linear))
     else:
         lower, upper = (-np.inf, row.upper) if side == UNDER else (row.lower, np.inf)
         standard.add_row(linear, lower, upper, Role.CONSTRAINT)
-        standard.spare(max(row.linear), BOTH)
+        standard.replace_sides(max(row.linear), BOTH)
 
 
 def _merged(standard: StandardForm, entries: Entries, folding: Folding) -> Linear:

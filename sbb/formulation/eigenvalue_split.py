@@ -104,7 +104,7 @@ def _split(
         outward = -1.0 if sides == UNDER else 1.0
         constant = linear.get(standard.one, 0.0) + outward * error
         linear[standard.one] = float(np.nextafter(constant, outward * np.inf))
-        standard.rows[number] = row._replace(linear=linear)
+        standard.replace_row(number, row._replace(linear=linear))
     return True
 
 

@@ -49,7 +49,7 @@ class FixAndSolve:
 
     def has_local_optimum_in(self, box: Box) -> bool:
         """If so, a solve in the box would probably only find it again."""
-        count = self._problem.standard.one + 1
+        count = self._problem.standard.variable_count + 1
         lower, upper = box.lower[:count], box.upper[:count]
         return any((lower <= x).all() and (x <= upper).all() for x in self._local_optima)
 

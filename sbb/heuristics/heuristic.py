@@ -25,7 +25,7 @@ class Heuristic(NamedTuple):
     name: str
     run: Callable[[SolvedNode, float], None]  # It also takes the work that it may spend.
     share: float  # of all work, at average success
-    begins: float  # the work after which it is first worth its set-up
+    start_work: float  # the work after which it is first worth its set-up
     needs_point: bool | None = None  # whether it runs only with an incumbent, or only without
-    needs_fraction: bool = False
+    needs_fractional_lp: bool = False
     uses_root_box: bool = False  # If so, it gets the node's point with the root's box and cuts.

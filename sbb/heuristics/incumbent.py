@@ -40,7 +40,7 @@ class Incumbent:
         self.value = value
         self.point: Floats | None = None
         self.found_by = ""
-        # The second is a dual bound for the points that the cutoff removes.
+        # No point that the cutoff prunes is better than `pruned_bound`.
         cutoff, self.pruned_bound = self.grid.cutoff_for(value)
         self.cutoff = min(cutoff, ceiling)
         self.set_gaps(Gaps(options.rel_gap, options.abs_gap))

@@ -20,7 +20,7 @@ def multistart(
 
 def random_point(problem: Problem, random: Random, centre: Floats, share: float = 1.0) -> Floats:
     """A point of the problem's box, shrunk towards the centre. Wide intervals are cut short."""
-    count, box = problem.standard.one, problem.box
+    count, box = problem.standard.variable_count, problem.box
     centre = np.clip(centre[:count], box.lower[:count], box.upper[:count])
     reach = np.maximum(1.0, np.abs(centre)) * 10.0 ** random.uniform(0.5, 3.0)
     down = np.minimum(centre - box.lower[:count], reach)

@@ -60,7 +60,11 @@ class Schedule:
             budget = stats.technique(heuristic.name).budget(factor * heuristic.share)
             # One that only improves a point waits until it can pay for its local solves.
             price = 0.5 * self._fixer.usual_work() if heuristic.needs_point else 0.0
-            if budget > price and stats.work >= heuristic.begins and self._suits(heuristic, node):
+            if (
+                budget > price
+                and stats.work >= heuristic.start_work
+                and self._suits(heuristic, node)
+            ):
                 self._run(heuristic, node, max(budget, LEAST_WORK))
                 break
         self._next_look = stats.work + BUDGET_INTERVAL
@@ -87,13 +91,13 @@ class Schedule:
             with record:
                 record.count_gains(self._fixer.run(np.clip(x, *box), "last resort", box))
 
-    def take_global_optima(self) -> list[Floats]:
+    def take_convex_optima(self) -> list[Floats]:
         """The recent local optima of a convex problem, whose tangents hold at every node."""
         return self._fixer.take_local_optima() if self._convex else []
 
     def _suits(self, heuristic: Heuristic, node: SolvedNode) -> bool:
         has_point = self._incumbent.point is not None
-        lacks_fraction = heuristic.needs_fraction and node.integral
+        lacks_fraction = heuristic.needs_fractional_lp and node.integral
         return heuristic.needs_point in (None, has_point) and not lacks_fraction
 
     def _run(self, heuristic: Heuristic, node: SolvedNode, work: float) -> None:

@@ -10,7 +10,7 @@ from dataclasses import dataclass
 from typing import NamedTuple
 
 from sbb.domain.domain import Changes
-from sbb.limits import CROWDED, resident_megabytes
+from sbb.limits import MEMORY_SAVING_SHARE, resident_megabytes
 from sbb.parallel.messages import Pool, Report, Task, WorkerSetup
 from sbb.parallel.processes import ProcessPool
 from sbb.result import DebugPointLost
@@ -44,7 +44,9 @@ def start_workers(search: ModelSearch) -> "Coordinator | None":
         return Coordinator(RayPool(options.ray, size, search.observer.warning), search)
     size = (options.threads or min(usable_cores(), DEFAULT_CORES)) - 1
     if options.memory_limit is not None:  # Each worker will be as large as this process.
-        size = min(size, int(0.5 * CROWDED * options.memory_limit / resident_megabytes()) - 1)
+        size = min(
+            size, int(0.5 * MEMORY_SAVING_SHARE * options.memory_limit / resident_megabytes()) - 1
+        )
     return Coordinator(ProcessPool(size), search) if size > 0 else None
 
 
@@ -185,7 +187,7 @@ class Coordinator:
                 gaps=tree.incumbent.gaps,
                 pseudocosts=tree.brancher.pseudocosts.table() if nodes else None,
                 warm_bytes=WARM_BYTES * seconds / self._size,
-                depth_first=self._limits.crowded,
+                depth_first=self._limits.is_short_of_memory,
             )
             try:
                 report = self._pool.submit(worker, _pickled(task), data.attachments)

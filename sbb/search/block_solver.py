@@ -19,7 +19,7 @@ from sbb.search.tree import Tree
 from sbb.standard.form_kernel import Box
 from sbb.tolerances import LEAST_IMPROVEMENT
 
-ROUGH_FINDERS = ("LP point", "start point")
+UNPOLISHED_FINDERS = ("LP point", "start point")
 # Symmetry is looked for once the tree has cost this share of the root's work, and this much more.
 SYMMETRY_SHARE, SYMMETRY_DELAY = 0.25, 50_000
 
@@ -125,7 +125,7 @@ class BlockSolver:
     def polish(self) -> None:
         """An LP's point meets curved terms only roughly, so move it to the local optimum."""
         tree, objective = self.tree, self.objective
-        rough = tree.incumbent.found_by in ROUGH_FINDERS and tree.problem.form.needed.any()
+        rough = tree.incumbent.found_by in UNPOLISHED_FINDERS and tree.problem.form.needed.any()
         if rough and -math.inf < self.bound < objective - LEAST_IMPROVEMENT * abs(objective):
             tree.polish()
 

@@ -30,9 +30,9 @@ from sbb.statistics import Statistics
 
 RELIABLE = 4  # A pseudocost is trusted after this many samples in each direction.
 LOOKAHEAD = 6  # Strong branching stops after this many candidates without a better one.
-BEYOND_REACH = 1e80  # A node this far out, and still without a bound, will get none.
+FARTHEST_UNBOUNDED_NODE = 1e80  # A node this far out, and still without a bound, will get none.
 SPATIAL_FACTOR = 2.0  # A spatial branch must promise this many times an integer branch's gain.
-DEEP = 30  # From this depth on, an unbounded integer is split far out, and not value by value.
+GEOMETRIC_SPLIT_DEPTH = 30  # From here on, an unbounded integer is not split value by value.
 MOST_FALLBACK_BRANCHES = 12  # on continuous columns, in a row
 WHOLE_FLOATS = 2.0**53  # Below this, every whole number and its successor are floats.
 
@@ -68,13 +68,14 @@ class Brancher:
         self._wang = options.uses("wang_branching")
         self._mean_value = options.uses("taylor_polynomials")
         priorities = [
-            standard.variables[j].priority if j < standard.one else 0 for j in problem.integers
+            standard.variables[j].priority if j < standard.variable_count else 0
+            for j in problem.integers
         ]
         self._priority = ints(np.clip(priorities, -(2**30), 2**30))
         self._has_priorities = bool((self._priority > 0).any())
         nonlinear = (term for term in standard.terms if term.kind != LINEAR)
         self._arguments = sorted({j for term in nonlinear for j in (term.left, term.right)})
-        self._kinked, self._tangent_arguments = _special_arguments(standard)
+        self._kinked, self._tan_arguments = _special_arguments(standard)
         self._candidates = Candidates(np.zeros(columns, np.int32), *np.zeros((3, columns)))
         self._all_integer = all(variable.integer for variable in standard.variables)
         self._origins = functools.cache(lambda column: np.array(standard.origins([column]), int))
@@ -94,7 +95,7 @@ class Brancher:
         If `quick`, pseudocosts are trusted as they are.
         """
         split = self._by_scores(box, value, cutoff, node, quick)
-        if split is None or (column := split.branches[0].column) < self._standard.one:
+        if split is None or (column := split.branches[0].column) < self._standard.variable_count:
             return split
         if self._all_integer and self._has_few_points(box):
             origins = self._origins(column)
@@ -106,7 +107,7 @@ class Brancher:
         return self._fallback_branch(box, value, node.fallback_branches)
 
     def _has_few_points(self, box: Box) -> bool:
-        count = self._standard.one
+        count = self._standard.variable_count
         return bool((box.upper[:count] - box.lower[:count] + 1).prod() <= FEW_POINTS)
 
     def _is_determined(self, box: Box, column: int) -> bool:
@@ -118,7 +119,7 @@ class Brancher:
         self, box: Box, value: float, cutoff: float, node: Node, quick: bool
     ) -> Split | None:
         lp, candidates = self._lp, self._candidates
-        if value == -math.inf and max(box.lower.max(), -box.upper.min()) > BEYOND_REACH:
+        if value == -math.inf and max(box.lower.max(), -box.upper.min()) > FARTHEST_UNBOUNDED_NODE:
             return None
         if lp.solved:
             violated = self._most_violated(box, self._form.nonconvex)
@@ -132,7 +133,10 @@ class Brancher:
                     return Split(self._spatial_branches(box, violated, value))
                 if quick:
                     return Split(_integer_branches(column, float(lp.x[column]), value))
-                if node.depth > DEEP and box.upper[column] - box.lower[column] == math.inf:
+                if (
+                    node.depth > GEOMETRIC_SPLIT_DEPTH
+                    and box.upper[column] - box.lower[column] == math.inf
+                ):
                     return Split(self._spatial_branches(box, column, value))
                 return self._on_fractional(box, count, value, cutoff)
             if self._wang and self._spatial and (split := self._by_wang(box, value)):
@@ -204,7 +208,7 @@ class Brancher:
         lower, upper = float(box.lower[column]), float(box.upper[column])
         x = float(self._lp.x[column])
         special = 0.0 if column in self._kinked else None
-        if column in self._tangent_arguments and 1e-9 < upper - lower < 1e9:
+        if column in self._tan_arguments and 1e-9 < upper - lower < 1e9:
             special = math.pi * (math.floor(0.5 * (lower + upper) / math.pi) + 0.5)
         left_end = right_start = split_point(lower, upper, min(max(x, lower), upper), special)
         if at is not None:
@@ -228,7 +232,7 @@ class Brancher:
             if splittable(box, j) or max(-box.lower[j], box.upper[j]) <= WHOLE_FLOATS
         ]
         if self._all_integer:
-            free = [j for j in free if j < self._standard.one]
+            free = [j for j in free if j < self._standard.variable_count]
         if free:
             column = max(free, key=lambda j: abs(x[j] - np.rint(x[j])))
             return Split(self._spatial_branches(box, column, value))
@@ -251,12 +255,12 @@ def _integer_branches(column: int, x: float, value: float) -> tuple[Branch, Bran
 
 def _special_arguments(standard: StandardForm) -> tuple[set[int], set[int]]:
     """The columns at whose zero some term has a kink or a pole, and the arguments of tan."""
-    kinked, tangent_arguments = set(), set()
+    kinked, tan_arguments = set(), set()
     for kind, _, left, right, parameter, _ in standard.terms:
         if kind == MAXIMUM:
             kinked.add(int(parameter))
         elif kind in (QUOTIENT, functions.ABS) or (kind == functions.POWER and parameter < 0):
             kinked.add(right)
         elif kind == functions.TAN:
-            tangent_arguments.add(left)
-    return kinked, tangent_arguments
+            tan_arguments.add(left)
+    return kinked, tan_arguments

@@ -30,7 +30,7 @@ class DebugPoint:
     def enter(self, box: Box) -> None:
         self._inside = self.point is not None and not self._outside(box, DEBUG_POINT_INSIDE).any()
         if self._inside:  # A very narrow box beside the point, as at a jump, does not hold it.
-            x, lower, upper = (part[: self._standard.one] for part in (self._x, *box))
+            x, lower, upper = (part[: self._standard.variable_count] for part in (self._x, *box))
             narrow = (lower < upper) & (upper - lower < DEBUG_POINT_INSIDE)
             self._inside = not (narrow & ((x < lower) | (x > upper))).any()
 
@@ -82,4 +82,4 @@ class DebugPoint:
 
     def _name(self, column: int) -> str:
         standard = self._standard
-        return standard.variables[column].name if column < standard.one else f"w{column}"
+        return standard.variables[column].name if column < standard.variable_count else f"w{column}"

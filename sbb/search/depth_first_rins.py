@@ -22,7 +22,7 @@ from sbb.search.node_queue import Node, NodeQueue
 from sbb.standard.form_kernel import Box
 
 SHARE = 0.15
-BEGINS = 400_000  # It first runs after this much work.
+START_WORK = 400_000  # It first runs after this much work.
 WORK, WORK_SHARE = 40_000, 0.01  # One neighbourhood gets this work, and this share of all so far.
 
 
@@ -40,7 +40,7 @@ class NeighbourhoodLoop(NodeLoop):
         if self._brancher.is_integral(x):
             self._heuristics.try_assignment(SolvedNode(box, np.clip(x, *box), warm_start, True))
         split = self._brancher.choose(box, self._lp.value, self._incumbent.cutoff, node, quick=True)
-        changes = self._domain.changes(node.changes, node.depth)
+        changes = self._domain.save(node.changes, node.depth)
         for branch in reversed(split.branches) if split and not split.is_fallback else ():
             # The bare bound change leads neither to a pseudocost nor to OBBT.
             bare = branch._replace(distance=0.0, spatial=False)
@@ -67,7 +67,7 @@ class DepthFirstRins:
 
     def run_if_due(self, root_box: Box, lp: LpRelaxation) -> None:
         incumbent, record = self._incumbent, self._record
-        if not self._applies or incumbent.point is None or self._stats.work < BEGINS:
+        if not self._applies or incumbent.point is None or self._stats.work < START_WORK:
             return
         if record.budget(SHARE) > 0 and lp.solved:
             before = incumbent.value
@@ -77,7 +77,7 @@ class DepthFirstRins:
 
     def _search(self, box: Box) -> None:
         queue, deadline = NodeQueue(), (1 + WORK_SHARE) * self._stats.work + WORK
-        queue.stop_growing()
+        queue.switch_to_depth_first()
         queue.plunge_into(Node(-math.inf, depth=1))
         loop = self._new_loop(queue, Domain(box, self._problem.form.integer))
         loop.run(lambda: self._stats.work < deadline)

@@ -28,15 +28,15 @@ def heuristic_table(
     random: Random,
     context: SolveContext,
 ) -> list[Heuristic]:
-    """Of those that are due, the first runs."""
+    """The numbers are `share` and `start_work`. Of the heuristics that are due, the first runs."""
     stats, limits = context.stats, context.limits
     sub_mip = SubMip(problem, propagator, spare_lp, incumbent, fixer, stats, limits)
     table, integer = [], len(problem.integers) > 0
     if integer:
         run = partial(dive, problem, propagator, spare_lp, incumbent, fixer, random, stats)
-        table.append(Heuristic("diving", run, 0.06, 10_000, needs_fraction=True))
+        table.append(Heuristic("diving", run, 0.06, 10_000, needs_fractional_lp=True))
         run = partial(rens, problem, sub_mip)
-        table.append(Heuristic("rens", run, 0.03, 150_000, needs_fraction=True))
+        table.append(Heuristic("rens", run, 0.03, 150_000, needs_fractional_lp=True))
         run = partial(rins, problem, incumbent, sub_mip, random)
         table.append(Heuristic("rins", run, 0.05, 300_000, needs_point=True, uses_root_box=True))
         run = partial(feasibility_pump, problem, spare_lp, fixer, random, stats, limits)

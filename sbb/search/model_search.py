@@ -237,7 +237,7 @@ class ModelSearch:
 
     @property
     def _shown_objective(self) -> float:
-        """A point that misses the cutoff by more than the gap helps the search, and no more."""
+        """The objective to report; inf if it misses the user's cutoff by more than the gap."""
         wanted = self._is_unbounded or self._gaps.target(self.objective) <= self.ceiling
         return self.objective if wanted else math.inf
 
@@ -267,10 +267,10 @@ class ModelSearch:
         if self._has_rounded and any(block.tree.is_unbounded for block in self.blocks):
             return attempt._replace(is_exact=True)
         if len(self.blocks) > 1 and not self._is_joined:
-            # The blocks' points can fail together, where huge values swallow small ones.
+            # Each block's point can pass the check, and their sum fail it through cancellation.
             return attempt._replace(options=self.options.without("blocks"))
         if any(block.has_undecided_point for block in self.blocks):
-            # A tie at a jump that is exact as read may be undecided in the core form.
+            # Rewrites can leave a point on a jump undecided that the model as read decides.
             return attempt._replace(options=_as_read(self.options))
         if self.resumed_nodes and any(block.has_pruned_too_much for block in self.blocks):
             return attempt

@@ -29,8 +29,9 @@ from sbb.search.propagation import DomainPropagation
 
 # A node gets this many rounds of cuts, or fewer if one closes less than this share of its gap.
 CUT_ROUNDS, CUT_PROGRESS = 6, 0.2
-CONVEX_ROUNDS = 50  # It gets this many more while only convex terms are violated.
+CONVEX_ROUNDS = 50  # While only convex terms are violated, it gets about this many more.
 PLUNGE_SHARE = 0.25  # A plunge goes on while it is within this share of the gap of the best bound.
+LONGEST_PLUNGE = 60  # It takes at most this many nodes, and two more for each integer.
 
 
 class NodeLoop:
@@ -59,6 +60,7 @@ class NodeLoop:
         if context.options.uses("obbt_in_tree") and not problem.extended.convex:
             self._obbt = ObbtInTree(incumbent, context.stats)
         self.nodes = self.undecided_points = self._plunge_length = 0
+        self._longest_plunge = LONGEST_PLUNGE + 2 * len(problem.integers)
 
     def run(self, goes_on: Callable[[], bool]) -> None:
         """Process nodes until none is left, or `goes_on`, which is asked after each, says no.
@@ -68,7 +70,7 @@ class NodeLoop:
         queue, domain, incumbent = self._queue, self._domain, self._incumbent
         while queue.waiting():
             node = queue.select()
-            if node.bound < incumbent.target or not self.nodes:  # The root always counts.
+            if node.bound < incumbent.target or not self.nodes:  # The root counts, even if closed.
                 self.nodes += 1
                 if domain.move_to(node.changes, node.branch):
                     self._debug.enter(domain.box)
@@ -85,7 +87,7 @@ class NodeLoop:
     def process(self, node: Node) -> float:
         """Close the node or branch on it. Returns its dual bound."""
         queue, box, lp, incumbent = self._queue, self._domain.box, self._lp, self._incumbent
-        if node.bound >= incumbent.target:
+        if node.bound >= incumbent.target:  # This is a root that `Root.solve` has closed.
             return self._close(node, node.bound)
 
         # Propagate.
@@ -94,7 +96,7 @@ class NodeLoop:
             self._brancher.pseudocosts.update(node.branch, by_intervals, incumbent.cutoff)
             return self._close(node, queue.raise_bound(by_intervals))
 
-        # Solve the LP, and separate.
+        # Solve the LP, and separate. If the objective takes only spaced values, round up to one.
         by_lp = lp.solve(box, node.warm_start or lp.root_warm_start)
         by_lp = self._separate(node.depth, by_lp)
         bound = incumbent.grid.round_up(max(by_lp, by_intervals))
@@ -141,13 +143,13 @@ class NodeLoop:
             return math.inf
         bound = self._propagation.interval_bound(self._domain.box)
         if bound >= self._incumbent.target:
-            self._lp.relaxation.discard_solution()
+            self._lp.relaxation.discard_solution()  # It is an earlier node's.
         return bound
 
     def _separate(self, depth: int, bound: float) -> float:
         """Add cuts and solve again, for as long as that pays. Returns the LP's best bound."""
         lp, problem, incumbent = self._lp.relaxation, self._problem, self._incumbent
-        depth = max(depth, 1)  # The root's own rounds are over by the time that it comes here.
+        depth = max(depth, 1)  # `Root.solve` has run the rounds of depth 0 already.
         target, stalled = incumbent.target, False
         for number in range(1, CUT_ROUNDS + CONVEX_ROUNDS):
             if bound >= target or not lp.solved:
@@ -171,9 +173,9 @@ class NodeLoop:
         self._heuristics.try_lp_point(x)
         if bound < self._incumbent.target:
             self._heuristics.run_due(SolvedNode(box, x, warm_start, self._brancher.is_integral(x)))
-        for optimum in self._heuristics.take_global_optima():
-            at = self._problem.lift(optimum)
-            self._separator.pool.add_tangents(lp.form, self._domain.root_box, at)
+        # In a convex problem, the tangents at a local optimum are cuts for every node.
+        for optimum in self._heuristics.take_convex_optima():
+            self._separator.pool_tangents(self._domain.root_box, self._problem.lift(optimum))
         return bound < self._incumbent.target
 
     def _run_obbt(self, obbt: ObbtInTree, node: Node, warm_start: WarmStart, bound: float) -> float:
@@ -186,32 +188,35 @@ class NodeLoop:
 
     def _branch(self, node: Node, bound: float, warm_start: WarmStart) -> float:
         queue, box, incumbent = self._queue, self._domain.box, self._incumbent
-        bound = queue.raise_bound(self._bound_if_one_point())
+        bound = queue.raise_bound(max(bound, self._bound_if_one_point()))
         if bound >= incumbent.target:
             return self._close(node, bound)
-        changes = self._domain.changes(node.changes, node.depth)
+        changes = self._domain.save(node.changes, node.depth)
         split = self._brancher.choose(box, self._lp.value, incumbent.cutoff, node)
         if split is None:
             self._heuristics.last_resort(box, self._lp.relaxation.x)
             queue.add_unresolved(Node(bound, depth=node.depth, changes=changes))
             return bound
-        depth, fallbacks = node.depth + 1, node.fallback_branches + 1 if split.is_fallback else 0
+        fallbacks = node.fallback_branches + 1 if split.is_fallback else 0
         children = [
             Node(
                 max(bound, incumbent.grid.round_up(known)),
-                0,
-                depth,
-                changes,
-                branch,
-                warm_start,
-                fallbacks,
+                depth=node.depth + 1,
+                changes=changes,
+                branch=branch,
+                warm_start=warm_start,
+                fallback_branches=fallbacks,
             )
             for branch, known in zip(split.branches, split.bounds, strict=True)
             if known < incumbent.cutoff  # Strong branching may have pruned a child already.
         ]
         queue.drop_current()
-        if children and self._keeps_plunging(children[0]):
-            queue.plunge_into(children.pop(0))
+        if children:
+            self._plunge_length = (
+                self._plunge_length + 1 if self._is_worth_plunging(children[0]) else 0
+            )
+            if 0 < self._plunge_length < self._longest_plunge:
+                queue.plunge_into(children.pop(0))
         for child in reversed(children):
             queue.add(child)
         return bound
@@ -219,29 +224,27 @@ class NodeLoop:
     def _bound_if_one_point(self) -> float:
         """Exact arithmetic decides, since a point that fails the check may still be feasible."""
         box, incumbent = self._domain.box, self._incumbent
-        point = box.lower[: self._problem.standard.one].copy()
+        point = box.lower[: self._problem.standard.variable_count].copy()
         if (point < box.upper[: len(point)]).any():
             return -math.inf
         incumbent.check(point, "last resort")
         bound = dual_bound_at(self._problem.model, point.tolist())
-        if bound < incumbent.target:
+        if bound < incumbent.target:  # The model as read may decide what the rewritten one can't.
             bound = max(bound, incumbent.checker.dual_bound(point))
         self.undecided_points += bound < incumbent.target
         return bound
 
-    def _keeps_plunging(self, child: Node) -> bool:
+    def _is_worth_plunging(self, child: Node) -> bool:
         """Plunges follow integer branches. After a spatial one, the best node comes next."""
         assert child.branch is not None
         best, primal = self._queue.open_bound(), self._incumbent.value
         near_best = primal == math.inf or child.bound <= best + PLUNGE_SHARE * (primal - best)
         # An infinite interval is followed at once: if it can't be closed, there will be no proof.
-        plunges = child.branch.is_on_infinite_interval or (near_best and not child.branch.spatial)
-        self._plunge_length = self._plunge_length + 1 if plunges else 0
-        return 0 < self._plunge_length < 60 + 2 * len(self._problem.integers)
+        return child.branch.is_on_infinite_interval or (near_best and not child.branch.spatial)
 
     def _close(self, node: Node, bound: float) -> float:
         """Prune the node, or set it aside if only the gap closes it."""
         if bound < self._incumbent.cutoff:
-            changes = self._domain.changes(node.changes, node.depth)
+            changes = self._domain.save(node.changes, node.depth)
             self._queue.set_aside(Node(bound, depth=node.depth, changes=changes))
         return bound

@@ -151,7 +151,7 @@ class NodeQueue:
         kept = (*self._heap, *(node for node, _ in self._stack))
         self._warm_bytes = sum(_size(node.warm_start) for node in kept)
 
-    def stop_growing(self) -> None:
+    def switch_to_depth_first(self) -> None:
         """From now on, search new nodes depth first."""
         if self._capacity == math.inf:
             self._capacity, self._warm_budget = len(self._heap), self._warm_bytes

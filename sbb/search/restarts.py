@@ -16,7 +16,7 @@ def is_worth_restarting(problem: Problem, root_box: Box, restarts: int, options:
     """`restarts` counts those so far."""
     if not (options.presolve and options.uses("restarts")) or restarts >= MOST_RESTARTS:
         return False
-    integers = problem.integers[problem.integers < problem.standard.one]
+    integers = problem.integers[problem.integers < problem.standard.variable_count]
     fixed = root_box.lower[integers] == root_box.upper[integers]
     return len(integers) >= FEWEST_INTEGERS and fixed.mean() >= FIXED_SHARE
 

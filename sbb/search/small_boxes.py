@@ -13,7 +13,10 @@ HUGE_VALUE = 1e15  # From here on, the rounding of a few operations can amount t
 
 
 def is_small_box_of_huge_values(model: Model) -> bool:
-    """Presolve and blocks would leave points of such a model to a second search."""
+    """Whether it has only a few integer points, and some value in it can be huge.
+
+    The rounding in presolve and in the sum of blocks could leave such points undecided.
+    """
     variables = model.variables
     if not all(variable.integer for variable in variables):
         return False

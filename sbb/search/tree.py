@@ -29,8 +29,8 @@ from sbb.search.outer_approximation import OuterApproximation, starts_after
 from sbb.search.propagation import DomainPropagation
 from sbb.search.root import Root, RootResults
 
-# Once a node can't be branched on, only a better point can close it. The search then stops at twice
-# its nodes plus the first number, or plus the second while an open node has a lower bound.
+# Only a better point can close a node that can't be branched on. So after such a node, the search
+# stops at 2 * nodes + EXTRA_NODES; or + MANY_EXTRA_NODES while an open node has a lower bound.
 EXTRA_NODES, MANY_EXTRA_NODES = 1000, 50_000
 
 
@@ -89,7 +89,7 @@ class Tree:
 
         self.has_root = self.is_resumed = False
         self.is_unbounded = False  # It is set by a proof that the objective has no bound.
-        self._pruned_at = self._last_node = math.inf
+        self._pruned_at = self._node_limit = math.inf
 
     @property
     def nodes(self) -> int:
@@ -108,7 +108,7 @@ class Tree:
         ):
             return True
         closed = max(self.queue.open_bound(), self.queue.global_bound) >= self.incumbent.target
-        return closed or self.is_unbounded or self.nodes >= self._last_node
+        return closed or self.is_unbounded or self.nodes >= self._node_limit
 
     @property
     def has_work(self) -> bool:
@@ -153,15 +153,15 @@ class Tree:
         self.update()
 
     def update(self) -> None:
-        """Prune after a better point, and set the last node after an unresolved one."""
+        """Prune after a better point, and limit the nodes after an unresolved one."""
         incumbent, queue = self.incumbent, self.queue
         if incumbent.cutoff < self._pruned_at:
-            self._pruned_at, self._last_node = incumbent.cutoff, math.inf
+            self._pruned_at, self._node_limit = incumbent.cutoff, math.inf
             queue.prune(incumbent.cutoff)
             self.is_unbounded = self.bound == -math.inf and self._proves_unbounded()
         if queue.unresolved_bound < incumbent.target:
             extra = MANY_EXTRA_NODES if queue.open_bound() < queue.unresolved_bound else EXTRA_NODES
-            self._last_node = min(self._last_node, 2 * self.nodes + extra)
+            self._node_limit = min(self._node_limit, 2 * self.nodes + extra)
 
     def _proves_unbounded(self) -> bool:
         point, lp_point = self.incumbent.point, self._lp.relaxation.x

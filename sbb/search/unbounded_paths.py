@@ -27,7 +27,7 @@ from sbb.operators.fraction_intervals import point
 from sbb.problem import Problem
 from sbb.statistics import Statistics
 
-Movers = dict[int, Expansion]  # These are the variables that move along a path.
+PathVariables = dict[int, Expansion]  # These are the variables that move along a path.
 
 MOST_PATHS = 60
 SHARE, BASE_BUDGET = 0.05, 300_000
@@ -42,32 +42,34 @@ def has_unbounded_path(
     model = problem.model
     record = stats.technique("unbounded paths")
     deadline = stats.work + record.budget(SHARE, BASE_BUDGET)
-    # Equations move other variables too, which the look in floating point would miss.
+    # Equations move other variables too, which the cheap filter would miss.
     has_equations = any(row.lower == row.upper for row in model.constraints)
     with record:
-        for movers in itertools.islice(_candidates(model, start, far_point), MOST_PATHS):
+        for moving_variables in itertools.islice(_candidates(model, start, far_point), MOST_PATHS):
             if stats.work > deadline:
                 break
-            if has_equations or _seems_to_fall(problem.evaluator, start, movers):
-                if is_unbounded_along(model, start, movers, stats):
+            if has_equations or _seems_to_fall(problem.evaluator, start, moving_variables):
+                if is_unbounded_along(model, start, moving_variables, stats):
                     record.count_gains()
                     return True
     return False
 
 
-def is_unbounded_along(model: Model, start: Floats, movers: Movers, stats: Statistics) -> bool:
+def is_unbounded_along(
+    model: Model, start: Floats, moving_variables: PathVariables, stats: Statistics
+) -> bool:
     """Whether, from some point on, the path is exactly feasible and the objective has no bound.
 
     The start may meet the rows that don't move only within the tolerance. Then the path has to
     serve for all values of those rows' variables, as it is not known which meet them exactly.
     """
-    resting: Movers = {j: {CONSTANT: point(x)} for j, x in enumerate(start.tolist())}
-    if _proves(model, resting, movers, list(model.constraints), set(), stats):
+    resting: PathVariables = {j: {CONSTANT: point(x)} for j, x in enumerate(start.tolist())}
+    if _proves(model, resting, moving_variables, list(model.constraints), set(), stats):
         return True
     moving_rows, held = [], set[int]()
     for row in model.constraints:
         variables = model.graph.variables([row.body])
-        if movers.keys().isdisjoint(variables):
+        if moving_variables.keys().isdisjoint(variables):
             held.update(variables)
         else:
             moving_rows.append(row)
@@ -75,19 +77,19 @@ def is_unbounded_along(model: Model, start: Floats, movers: Movers, stats: Stati
     for j in held:
         _, lower, upper, *_ = model.variables[j]
         resting[j] = {CONSTANT: (Fraction(max(lower, -largest)), Fraction(min(upper, largest)))}
-    return bool(held) and _proves(model, resting, movers, moving_rows, held, stats)
+    return bool(held) and _proves(model, resting, moving_variables, moving_rows, held, stats)
 
 
 def _proves(
     model: Model,
-    resting: Movers,
-    movers: Movers,
+    resting: PathVariables,
+    moving_variables: PathVariables,
     rows: list[Constraint],
     held: set[int],
     stats: Statistics,
 ) -> bool:
-    variables = resting | movers
-    rows = _solve_equations(model, variables, set(movers), rows, set(held), stats)
+    variables = resting | moving_variables
+    rows = _solve_equations(model, variables, set(moving_variables), rows, set(held), stats)
     path = Path(model.graph, variables)
     objective = path[model.objective.body]
     proved = (
@@ -102,7 +104,7 @@ def _proves(
 
 def _solve_equations(
     model: Model,
-    variables: Movers,
+    variables: PathVariables,
     moving: set[int],
     rows: list[Constraint],
     held: set[int],
@@ -142,14 +144,14 @@ def _solve_equations(
     return remaining
 
 
-def _candidates(model: Model, start: Floats, towards: Floats) -> Iterator[Movers]:
+def _candidates(model: Model, start: Floats, towards: Floats) -> Iterator[PathVariables]:
     """Rays along unbounded variables, together and alone; then approaches to zero and to bounds.
 
     Directions are rational, so the integers are integral for ever larger values of the parameter.
     """
     lower, upper = (np.array([x[side] for x in model.variables]) for side in (1, 2))
 
-    def ray(direction: dict[int, float]) -> Movers:
+    def ray(direction: dict[int, float]) -> PathVariables:
         return {
             j: {CONSTANT: point(start[j]), LINEAR: point(slope)}
             for j, d in direction.items()
@@ -174,13 +176,13 @@ def _candidates(model: Model, start: Floats, towards: Floats) -> Iterator[Movers
                 yield {j: {CONSTANT: point(poles[j]), INVERSE: point(sign)}}
 
 
-def _seems_to_fall(evaluator: Evaluator, start: Floats, movers: Movers) -> bool:
-    """A look at two points of the path in floating point, which spares most of the proofs."""
-    size = float(np.abs(start[list(movers)]).max(initial=1.0))
+def _seems_to_fall(evaluator: Evaluator, start: Floats, moving_variables: PathVariables) -> bool:
+    """A cheap filter: it evaluates two points of the path in floating point."""
+    size = float(np.abs(start[list(moving_variables)]).max(initial=1.0))
     values = []
     for t in (1e3 * size, 1e9 * size):
         x = np.append(start, 1.0)
-        for j, terms in movers.items():
+        for j, terms in moving_variables.items():
             offset, slope, inverse = (
                 float(terms.get(k, (0,))[0]) for k in (CONSTANT, LINEAR, INVERSE)
             )

@@ -57,7 +57,7 @@ def asked_sides(
         if term.implied:
             sides = BOTH if implied else 0
         else:
-            sides = asked[term.result] & ~standard.spared.get(term.result, 0)
+            sides = asked[term.result] & ~standard.replaced_sides.get(term.result, 0)
         if sides:
             for column, direction in _directions(standard, term):
                 asked[column] |= sides if direction > 0 else OPPOSITE[sides] if direction else BOTH
@@ -145,7 +145,7 @@ def _convex_sides(standard: StandardForm, term: Term) -> int:
 
 def _sides_for_domain(standard: StandardForm, term: Term) -> int:
     """An argument at the edge of its function's domain is held there as if by a row."""
-    if not is_function(term.kind) or term.result in standard.spared:
+    if not is_function(term.kind) or term.result in standard.replaced_sides:
         return 0
     (start, end), *_ = shape(Function(term.kind, term.exponent))  # The domain comes first.
     lower, upper = standard.lower[term.left], standard.upper[term.left]

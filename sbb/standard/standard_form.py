@@ -91,14 +91,16 @@ class StandardForm:
 
     def __init__(self, variables: tuple[Variable, ...]) -> None:
         self.variables = variables
-        self.one = len(variables)
+        self.variable_count = self.one = len(variables)  # `one` is the column that is fixed at 1.
         self.lower = [variable.lower for variable in variables] + [1.0]
         self.upper = [variable.upper for variable in variables] + [1.0]
         self.integer = [variable.integer for variable in variables] + [True]
         self.rows = [Row({}, -math.inf, math.inf, Role.OBJECTIVE)]
         self.terms: list[Term] = []
         self.definition: dict[int, Term] = {}
-        self.spared: dict[int, int] = {}  # sides of a column's term that other rows stand in for
+        self.replaced_sides: dict[
+            int, int
+        ] = {}  # sides of a column's term that other rows stand in for
         self.monomial_columns: dict[frozenset[tuple[int, float]], int] = {}
         self.monomial_powers: dict[int, dict[int, float]] = {}
         self._terms: dict[tuple[int, int, int, float], int] = {}
@@ -149,9 +151,15 @@ class StandardForm:
             self._terms[key] = column
         return column
 
-    def spare(self, column: int, sides: int) -> None:
+    def replace_row(self, number: int, row: Row) -> None:
+        self.rows[number] = row
+
+    def raise_lower(self, column: int, lower: float) -> None:
+        self.lower[column] = max(self.lower[column], lower)
+
+    def replace_sides(self, column: int, sides: int) -> None:
         """Other rows stand in for these sides of the column's term, so they are not needed."""
-        self.spared[column] = sides
+        self.replaced_sides[column] = sides
 
     def imply(self, term: Term) -> None:
         self.terms.append(term._replace(implied=True))

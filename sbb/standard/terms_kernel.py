@@ -44,7 +44,6 @@ from sbb.tolerances import (
 
 # (a, b, c, d) stands for a * result + b * left + c * right >= d; there is no plane if d is -inf.
 Plane = tuple[float, float, float, float]
-ON_RESULT, ON_LEFT, ON_RIGHT, PLANE_SIDE = range(4)  # These index a, b, c and d.
 NO_PLANE = (0.0, 0.0, 0.0, -inf)
 
 # Each side of a term has up to FACETS estimators. A product has the first two, which are exact at

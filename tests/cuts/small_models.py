@@ -82,7 +82,9 @@ def family_on(standard, name):
         *model_families(standard, lp, integers, options, stats),
         *probing_families(found, form, box, options),
     ]
-    return next(family for family in families if family.name == name and family.applies), lp
+    found = [family for family in families if family.name == name and family.applies]
+    assert found, f"{name} is not listed, or does not apply to this model"
+    return found[0], lp
 
 
 def excess(cuts, points):

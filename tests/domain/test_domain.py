@@ -14,7 +14,7 @@ def test_a_node_stores_only_what_differs_from_its_parent():
     domain = unit_domain(1000)
     assert domain.move_to(None, Branch(7, True, 0.25))
     domain.box.upper[9] = 0.5
-    changes = domain.changes(None, depth=1)
+    changes = domain.save(None, depth=1)
     assert np.frombuffer(changes[0]).tolist() == [7, 0.25, 1, 9, 0, 0.5]
     assert domain.move_to(changes, Branch(7, False, 0.75))
     assert (domain.box.lower[7], domain.box.upper[7], domain.box.upper[9]) == (0.25, 0.75, 0.5)
@@ -25,7 +25,7 @@ def test_a_long_chain_of_changes_is_merged():
     domain, changes = unit_domain(100), None
     for depth in range(1, 41):
         assert domain.move_to(changes, Branch(depth, True, 0.5))
-        changes = domain.changes(changes, depth)
+        changes = domain.save(changes, depth)
     assert np.flatnonzero(domain.box.lower).tolist() == list(range(1, 41))
     links = 0
     while changes:

@@ -20,7 +20,7 @@ from sbb.standard.form_kernel import (
     perspective_of,
 )
 from sbb.standard.standard_form import StandardForm
-from sbb.standard.terms_kernel import FACETS, ON_RESULT, estimate_term, narrow_term
+from sbb.standard.terms_kernel import FACETS, estimate_term, narrow_term
 from sbb.statistics import Statistics
 from tests.support.exact import FUNCTIONS, awkward_interval, function_value, mp, name_of, sample
 
@@ -136,7 +136,7 @@ def _check_planes(rng, terms, t, box, points, case):
                 count += 1
                 for point in points:
                     height = mp.fdot(slopes, point)
-                    error = abs(plane[ON_RESULT] * point[0]) * REFERENCE_ERROR
+                    error = abs(plane[0] * point[0]) * REFERENCE_ERROR
                     assert height + error >= side, f"{case}: {plane} cuts off {_shown(point)}"
     return count
 

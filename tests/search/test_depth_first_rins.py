@@ -7,7 +7,7 @@ from tests.support.judging import checked_solve
 
 
 def test_it_counts_no_nodes_and_leaves_the_optimum(monkeypatch):
-    monkeypatch.setattr("sbb.search.depth_first_rins.BEGINS", 0)
+    monkeypatch.setattr("sbb.search.depth_first_rins.START_WORK", 0)
     searched, process = [], NodeLoop.process
     monkeypatch.setattr(
         NodeLoop,
