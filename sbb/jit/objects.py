@@ -16,6 +16,7 @@ PACKAGE = Path(__file__).parents[1]
 SHIPPED = PACKAGE / "jit" / "compiled"  # It is filled when the package is built.
 # These modules shape all object code.
 TOOLING = ("jit.loader", "jit.compiler", "jit.boxing", "jit.target")
+_IMPORT = re.compile(rb"\nfrom sbb\.([\w.]+)")
 
 
 class _Source(NamedTuple):
@@ -33,13 +34,12 @@ def object_names() -> dict[str, str]:
 
     @functools.cache
     def source(module: str) -> _Source:
-        text = Path(f"{PACKAGE}/{module.replace('.', '/')}.py").read_bytes()
-        imported = [name.decode() for name in re.findall(rb"\nfrom sbb\.([\w.]+)", text)]
+        text = _content(f"{PACKAGE}/{module.replace('.', '/')}.py")
+        imported = [name.decode() for name in _IMPORT.findall(text)]
         return _Source(_digest(text), len(text), imported, b"\n@entry" in text)
 
     target, names, sizes = description(), {}, {}
-    for path in sorted(PACKAGE.glob("*/*_kernel.py")):
-        module = f"{path.parent.name}.{path.stem}"
+    for module in _kernel_modules():
         if source(module).has_entry:
             used = [*TOOLING, module]
             for name in used:
@@ -49,6 +49,23 @@ def object_names() -> dict[str, str]:
             names[module] = f"{module}-{_digest(text.encode())}.o"
             sizes[module] = sum(source(name).size for name in used)
     return {module: names[module] for module in sorted(names, key=lambda module: -sizes[module])}
+
+
+def _kernel_modules() -> list[str]:
+    """Every solve starts with this, and pathlib's search would take several times as long."""
+    with os.scandir(PACKAGE) as entries:
+        folders = [entry for entry in entries if entry.is_dir() and entry.name != "__pycache__"]
+    return sorted(
+        f"{folder.name}.{name.removesuffix('.py')}"
+        for folder in folders
+        for name in os.listdir(folder)
+        if name.endswith("_kernel.py")
+    )
+
+
+def _content(path: str | Path) -> bytes:
+    with open(path, "rb", buffering=0) as file:
+        return file.read()
 
 
 def cache_folder() -> Path:
@@ -89,10 +106,11 @@ def read_all(folder: Path, names: Mapping[str, str]) -> dict[str, bytes]:
 def read(path: Path) -> bytes | None:
     """The object code in a file; None if it is missing or damaged."""
     try:
-        stored = path.read_bytes()
+        stored = _content(path)
     except OSError:
         return None
-    return stored[:-4] if len(stored) > 4 and _checksum(stored[:-4]) == stored[-4:] else None
+    code, checksum = stored[:-4], stored[-4:]
+    return code if code and _checksum(code) == checksum else None
 
 
 def write(path: Path, code: bytes) -> None:

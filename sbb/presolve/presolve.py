@@ -16,7 +16,7 @@ from sbb.tolerances import FEASIBILITY
 ROUNDS = 8  # This limits each phase. A round takes time linear in the size of the model.
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False, repr=False)
 class Presolved(Reformulation):
     """The smaller model, with the maps that carry points to it and back."""
 

@@ -63,7 +63,7 @@ class Recovery(NamedTuple):
     rows: list[PresolveRow]
 
 
-@dataclass
+@dataclass(eq=False, repr=False)
 class PresolveQueue:
     """The rows and variables that are due another look. Dictionaries serve as ordered sets."""
 

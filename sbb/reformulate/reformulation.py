@@ -18,7 +18,7 @@ def _composed(outer: PointMap, inner: PointMap, point: Floats) -> Floats:
     return outer(inner(point))
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False, repr=False)
 class Reformulation:
     model: Model
     back: PointMap = _same  # a point of `model` to a point of the model that the pass was given
