@@ -38,6 +38,7 @@ TECHNIQUES = {
     "quadratic_propagation": Technique(OFF, "Propagate through a x^2 + b x as a whole"),
     "univariate_ranges": Technique(ON, "Take the range of a function of one input as a whole"),
     "first_order_tests": Technique(ON, "Monotonicity and stationarity tests on the objective"),
+    "dual_proofs": Technique(AUTO, "Conflict analysis of pruned LPs; auto: with integers"),
     # Cuts from integrality.
     "gomory_cuts": Technique(ON, "Gomory mixed-integer cuts"),
     "mir_cuts": Technique(ON, "Complemented mixed-integer rounding (c-MIR) cuts"),

@@ -54,9 +54,12 @@ class Separator:
         `gap` is the primal bound less the node's dual bound. Without `families`, only the tangents
         of single terms are added, and the LP need not have been solved to optimality.
         """
-        lp = self._lp
+        lp, first = self._lp, self._lp.row_count
         added = self._run_families(depth, gap) if families else 0
-        return added + separate_terms(lp.form, lp.box, lp.x, lp.buffer, TERM_VIOLATION)
+        added += separate_terms(lp.form, lp.box, lp.x, lp.buffer, TERM_VIOLATION)
+        if depth == 0:
+            lp.mark_global(first)
+        return added
 
     def _run_families(self, depth: int, gap: float) -> int:
         if self._deferred is not None:
@@ -81,7 +84,9 @@ class Separator:
         family.separate(lp, self._candidates, gap)
         limit = MOST_CUTS_IN_TREE if depth else MOST_CUTS_AT_ROOT
         count = select(self._candidates, lp.box, lp.x, limit, self._selection, lp.buffer)
-        if depth == 0 and family is not self.pool:  # Only the root's cuts hold at every node.
+        if family is self.pool:
+            lp.mark_global(first)
+        elif depth == 0:  # Only the root's cuts hold at every node.
             self.pool.add_root_cuts(lp, first)
         self._stats.add_work(8 + 0.03 * first + family.work)
         return count

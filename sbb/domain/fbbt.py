@@ -1,15 +1,19 @@
 """Feasibility-based bounds tightening (FBBT): interval propagation through rows and terms."""
 
+from collections.abc import Callable
+
 import numpy as np
 
 from sbb.arrays import Floats, ints
 from sbb.domain.fbbt_kernel import (
     EVERYTHING,
+    NOTHING,
     PropagationQueue,
     least_activity,
     propagate,
     propagate_extra_rows,
     propagate_fixing,
+    queue_length,
 )
 from sbb.standard.form_kernel import LINEAR, MAXIMUM, OBJECTIVE, Box, Form, Rows
 from sbb.statistics import Statistics
@@ -18,8 +22,8 @@ from sbb.statistics import Statistics
 class Propagator:
     """Runs FBBT on boxes of one form, with objective <= cutoff as one of the rows.
 
-    It owns the queue of rows and terms. Only `tighten_by_rows` leaves anything in that queue, and
-    the next `tighten` or `try_fixing` begins with it, which is harmless even on another box.
+    It owns the queue of rows and terms. What another propagator leaves in that queue, the next
+    `tighten` or `try_fixing` begins with, which is harmless even on another box.
     """
 
     def __init__(self, form: Form, stats: Statistics) -> None:
@@ -37,6 +41,15 @@ class Propagator:
             feasible = propagate(self.form, self._queue, box, cutoff, changed)
         self._record.count_gains(not feasible)
         self._stats.add_work(self.work if changed == EVERYTHING else 3 + 0.2 * self.work)
+        return feasible
+
+    def tighten_after(
+        self, step: Callable[[PropagationQueue, Box, float], bool], box: Box, cutoff: float
+    ) -> bool:
+        """Let another propagator tighten the box and queue its changes, and follow those up."""
+        feasible = step(self._queue, box, cutoff)
+        if feasible and queue_length(self._queue):
+            return self.tighten(box, cutoff, NOTHING)
         return feasible
 
     def try_fixing(self, box: Box, cutoff: float, column: int, value: float, trial: Box) -> bool:

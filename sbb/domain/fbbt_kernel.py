@@ -30,7 +30,8 @@ PASSES = 12  # The work of one call is limited to about this many passes over th
 # solved there. So a term moves such an end of its argument, and a row any such end, only this far.
 FAR_FOR_ARGUMENTS, FAR_FOR_ROWS = 30.0, 1e15
 
-EVERYTHING = -1  # In place of a changed column, this queues all rows and terms.
+# In place of a changed column, these queue all rows and terms, and none.
+EVERYTHING, NOTHING = -1, -2
 HEAD, TAIL = 0, 1
 
 
@@ -63,6 +64,11 @@ def _pop(queue: PropagationQueue) -> int:
     _advance(queue, HEAD)
     queue.queued[item] = False
     return item
+
+
+@kernel
+def queue_length(queue: PropagationQueue) -> int:
+    return (queue.ends[TAIL] - queue.ends[HEAD]) % len(queue.ring)
 
 
 @kernel
@@ -120,7 +126,7 @@ def _may_tighten(rows: Rows, box: Box, row: int, sign: float, side: float) -> bo
 
 
 @kernel
-def _propagate_side(
+def propagate_side(
     rows: Rows,
     integer: Flags,
     queue: PropagationQueue,
@@ -197,7 +203,7 @@ def propagate(form: Form, queue: PropagationQueue, box: Box, cutoff: float, chan
             _push(queue, terms.row[t] if terms.kind[t] == LINEAR else row_count + t)
         for row in range(row_count):
             _push(queue, row)
-    else:
+    elif changed != NOTHING:
         _push_users(queue, changed)
     work = PASSES * (len(queue.users) + 4 * len(queue.queued)) + 2000
     feasible = True
@@ -212,9 +218,9 @@ def propagate(form: Form, queue: PropagationQueue, box: Box, cutoff: float, chan
         work -= 4 + rows.start[item + 1] - rows.start[item]
         lower, upper = rows.lower[item], cutoff if item == OBJECTIVE else rows.upper[item]
         if upper < inf:
-            feasible = _propagate_side(rows, form.integer, queue, box, item, 1.0, upper)
+            feasible = propagate_side(rows, form.integer, queue, box, item, 1.0, upper)
         if feasible and lower > -inf:
-            feasible = _propagate_side(rows, form.integer, queue, box, item, -1.0, -lower)
+            feasible = propagate_side(rows, form.integer, queue, box, item, -1.0, -lower)
     return feasible
 
 
@@ -250,7 +256,7 @@ def propagate_extra_rows(
     """
     for row in range(count):
         side = add_up(rows.upper[row], multiply_up(weights[row], cutoff))
-        if side < inf and not _propagate_side(rows, integer, queue, box, row, 1.0, side):
+        if side < inf and not propagate_side(rows, integer, queue, box, row, 1.0, side):
             return False
     return True
 

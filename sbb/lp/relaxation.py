@@ -166,6 +166,10 @@ class LpRelaxation:
         added = add_cutoff_row(self.form.rows, cutoff, self.buffer, box)
         return self.row_count - 1 if added else None
 
+    def mark_global(self, first: int) -> None:
+        """Note that the rows from `first` on hold on the root's box."""
+        self.buffer.is_global[first : self.row_count] = True
+
     def discard_solution(self) -> None:
         """Note that `x` belongs to an earlier box, as when a node is pruned without an LP."""
         self.solved = False

@@ -13,6 +13,7 @@ def empty_buffer(rows: int, entries: int, columns: int = 0) -> RowBuffer:
         used=np.zeros(1, np.int32),
         slot=np.zeros(rows, np.int32),
         age=np.zeros(rows, np.int32),
+        is_global=np.zeros(rows, np.bool_),
         row_status=np.zeros(rows, np.int8),
         column_status=np.zeros(columns, np.int8),
     )

@@ -6,7 +6,7 @@ A row is written by `open_row`, a `put` for each entry, and `close_row`.
 from math import inf, isfinite
 from typing import NamedTuple
 
-from sbb.arrays import Codes, Floats, Ints
+from sbb.arrays import Codes, Flags, Floats, Ints
 from sbb.jit.loader import entry, kernel
 from sbb.standard.form_kernel import Box, Rows
 
@@ -26,6 +26,7 @@ class RowBuffer(NamedTuple):
     used: Ints  # one number, which `rows_in` reads and `keep_first_rows` writes
     slot: Ints  # each row's index in `WarmStart.statuses`, or NEW_CUT
     age: Ints  # for a cut, the number of ancestors in succession in which it was slack
+    is_global: Flags  # for a cut, whether it is known to hold on the root's box
     row_status: Codes
     column_status: Codes
 
@@ -70,6 +71,7 @@ def keep_row(buffer: RowBuffer, lower: float, upper: float, slot: int, status: i
     row = rows_in(buffer)
     buffer.rows.lower[row], buffer.rows.upper[row] = lower, upper
     buffer.slot[row], buffer.age[row], buffer.row_status[row] = slot, 0, status
+    buffer.is_global[row] = False
     keep_first_rows(buffer, row + 1)
 
 

@@ -23,8 +23,8 @@ SLACK, LAZY = 4, 8
 OLDEST_CUT = 2  # A cut is dropped when its age exceeds this.
 
 # A packed cut is a header of these numbers, and then a column and a value for each entry.
-LENGTH, AGE, STATUS, LOWER, UPPER = range(5)
-HEADER_SIZE, ENTRY_SIZE = 5, 2
+LENGTH, AGE, IS_GLOBAL, STATUS, LOWER, UPPER = range(6)
+HEADER_SIZE, ENTRY_SIZE = 6, 2
 
 
 class WarmStart(NamedTuple):
@@ -38,6 +38,7 @@ def _pack_cut(buffer: RowBuffer, row: int, age: int, cuts: Floats, at: int) -> i
     rows = buffer.rows
     cuts[at + LENGTH] = rows.start[row + 1] - rows.start[row]
     cuts[at + AGE], cuts[at + STATUS] = age, buffer.row_status[row]
+    cuts[at + IS_GLOBAL] = buffer.is_global[row]
     cuts[at + LOWER], cuts[at + UPPER] = rows.lower[row], rows.upper[row]
     at += HEADER_SIZE
     for k in range(rows.start[row], rows.start[row + 1]):
@@ -82,4 +83,5 @@ def restore_cuts(buffer: RowBuffer, box: Box, cuts: Floats) -> None:
             lower, upper, status = cuts[at + LOWER], cuts[at + UPPER], int(cuts[at + STATUS])
             if close_row(buffer, box, lower, upper, NEW_CUT, status):
                 buffer.age[rows_in(buffer) - 1] = int(cuts[at + AGE])
+                buffer.is_global[rows_in(buffer) - 1] = cuts[at + IS_GLOBAL] != 0.0
         at = end

@@ -1,6 +1,7 @@
 """Follow a known solution through the search, and name the step that cuts it off."""
 
 import math
+from collections.abc import Callable
 
 import numpy as np
 
@@ -59,6 +60,16 @@ class DebugPoint:
             raise DebugPointLost(
                 f"{step} gave {claim}, but the debug point has the value {self._value:.17g}"
             )
+
+    def after_learning(
+        self, step: str, rows_for: Callable[[float], Rows], root_box: Box, cutoff: float
+    ) -> None:
+        """Check rows that are to hold on the root's box, whichever node they were learned at."""
+        if self.point is None or self._value >= cutoff - self._margin:
+            return
+        if not self._outside(root_box, DEBUG_POINT_INSIDE).any():
+            rows = rows_for(cutoff)
+            self._check_rows(step, rows, len(rows.lower))
 
     def _outside(self, box: Box, tolerance: float) -> np.ndarray:
         slack = tolerance * np.maximum(1.0, np.minimum(np.abs(self._x), 1e300))

@@ -105,6 +105,7 @@ class NodeLoop:
         bound = queue.raise_bound(bound)
         self._brancher.pseudocosts.update(node.branch, lp.value, incumbent.cutoff)
         if bound >= incumbent.target:
+            self._propagation.analyse_conflict(lp.relaxation, lp.value)
             return self._close(node, bound)
 
         # Run heuristics. A better point lowers the target.

@@ -1,6 +1,7 @@
 """Run the techniques that tighten a box, with the debug point's check after each."""
 
 import math
+from typing import TYPE_CHECKING
 
 import numpy as np
 
@@ -23,6 +24,9 @@ from sbb.search.context import SolveContext
 from sbb.search.debug_point import DebugPoint
 from sbb.standard.form_kernel import Box
 
+if TYPE_CHECKING:
+    from sbb.domain.dual_proofs import DualProofs
+
 SHAVING_WORK = 20_000
 
 
@@ -39,6 +43,7 @@ class DomainPropagation:
         subexpressions: SharedSubexpressions,
         incumbent: Incumbent,
         debug: DebugPoint,
+        root_box: Box,
         context: SolveContext,
     ) -> None:
         self._problem, self._fbbt = problem, fbbt
@@ -48,6 +53,9 @@ class DomainPropagation:
         self._ranges = UnivariateRanges(subexpressions, context.options)
         self._first_order = FirstOrderTests(subexpressions, context.options)
         self.nonconvex_arguments = _nonconvex_arguments(problem)
+        self._root_box = root_box
+        self._proofs: DualProofs | None = None
+        self._learns_proofs = context.options.uses("dual_proofs", len(problem.integers) > 0)
         self._quadratics = None
         if context.options.uses("quadratic_propagation"):
             from sbb.optional.quadratic_propagation import QuadraticPropagator
@@ -58,6 +66,7 @@ class DomainPropagation:
         """These are the techniques that every node gets."""
         cutoff = self._incumbent.cutoff
         feasible = self.learned.tighten(box, cutoff) and self._fbbt.tighten(box, cutoff)
+        feasible = feasible and (self._proofs is None or self._proofs.tighten(box, cutoff))
         feasible = feasible and self._tighten_subexpressions(box, cutoff)
         self._debug.after_tightening("propagation", box, feasible, cutoff)
         if feasible and self._quadratics and (gains := self._quadratics.tighten(box, cutoff)):
@@ -77,6 +86,17 @@ class DomainPropagation:
         if change is BoxChange.EMPTY:
             return False
         return not tightened or self._fbbt.tighten(box, cutoff)
+
+    def analyse_conflict(self, lp: LpRelaxation, value: float) -> None:
+        """Learn from an LP whose last solve has proved this value, if that prunes its node."""
+        cutoff = self._incumbent.cutoff
+        if value >= cutoff and self._learns_proofs:
+            if self._proofs is None:
+                from sbb.domain.dual_proofs import DualProofs
+
+                self._proofs = DualProofs(self._fbbt, self._root_box, self._stats)
+            self._proofs.learn(lp, value, cutoff)
+            self._debug.after_learning("a dual proof", self._proofs.rows, self._root_box, cutoff)
 
     def interval_bound(self, box: Box) -> float:
         """The dual bound that the box gives without an LP."""

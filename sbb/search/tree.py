@@ -62,7 +62,9 @@ class Tree:
         )
         self._lp = lp = NodeLp(problem, local, incumbent, debug, context)
         subexpressions = SharedSubexpressions(problem.standard, problem.form, stats)
-        propagation = DomainPropagation(problem, fbbt, subexpressions, incumbent, debug, context)
+        propagation = DomainPropagation(
+            problem, fbbt, subexpressions, incumbent, debug, self.domain.root_box, context
+        )
         separator = new_separator(lp.relaxation, subexpressions, options)
         self.brancher = Brancher(problem, fbbt, lp.relaxation, self.domain.root_box, options, stats)
 

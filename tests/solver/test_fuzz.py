@@ -6,6 +6,8 @@ import pytest
 
 from sbb.operators import table as op
 from tests.fuzz import KINDS, check, each_operator
+from tests.project.test_released import TECHNIQUES as RELEASED_TECHNIQUES
+from tests.support import exact_judging
 from tests.support.enumerated import random_model
 from tests.support.oracle import Oracle
 from tests.support.sketch import Sketch
@@ -42,7 +44,9 @@ def test_fuzz(kind, seed):
         pytest.param("large_integers", 8273, id="a second search would pass the node bound"),
     ],
 )
-def test_a_seed_that_meets_a_rare_case(kind, seed):
+def test_a_seed_that_meets_a_rare_case(kind, seed, monkeypatch):
+    # The seeds were found with settings drawn from the techniques of release 0.1.0.
+    monkeypatch.setattr(exact_judging, "TECHNIQUES", RELEASED_TECHNIQUES)
     check(kind, seed)
 
 

@@ -75,6 +75,10 @@ class FollowedPoints(DebugPoint):
             self._check_all_rows(step, buffer.rows, int(rows_in(buffer)), wanted)
             self._lose(wanted & (self.ceilings < bound), f"the bound {bound!r} from {step}")
 
+    def after_learning(self, step, rows_for, root_box, cutoff):
+        rows, wanted = rows_for(cutoff), self.within(root_box) & (self.ceilings < cutoff)
+        self._check_all_rows(step, rows, len(rows.lower), wanted)
+
     def check_tree(self, tree):
         """Each point that beats the incumbent must lie in a node whose bound allows for it."""
         queue, missing = tree.queue, self.ceilings < tree.incumbent.value
