@@ -213,9 +213,8 @@ class NodeLoop:
         ]
         queue.drop_current()
         if children:
-            self._plunge_length = (
-                self._plunge_length + 1 if self._is_worth_plunging(children[0]) else 0
-            )
+            plunges = self._is_worth_plunging(children[0])
+            self._plunge_length = self._plunge_length + 1 if plunges else 0
             if 0 < self._plunge_length < self._longest_plunge:
                 queue.plunge_into(children.pop(0))
         for child in reversed(children):
