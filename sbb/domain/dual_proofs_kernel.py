@@ -121,13 +121,13 @@ def _side(upper: float, cutoff_weight: float, cutoff: float) -> float:
 
 
 @kernel
-def _copy(source: Rows, row: int, target: Rows, place: int) -> None:
+def _copy(source: Rows, row: int, target_rows: Rows, place: int) -> None:
     """The target may be the source, if the place is not after the row."""
-    end = target.start[place]
+    end = target_rows.start[place]
     for k in range(source.start[row], source.start[row + 1]):
-        target.column[end], target.value[end] = source.column[k], source.value[k]
+        target_rows.column[end], target_rows.value[end] = source.column[k], source.value[k]
         end += 1
-    target.start[place + 1], target.upper[place] = end, source.upper[row]
+    target_rows.start[place + 1], target_rows.upper[place] = end, source.upper[row]
 
 
 @kernel
@@ -160,9 +160,9 @@ def add_proof(
     Writes `aggregator`, `workspace` and `proofs`.
     """
     _sum_global_rows(form, term_of, lp, root_box, aggregator)
-    upper, new = finalize_cut(aggregator, root_box, workspace), workspace.rows
+    upper, new_rows = finalize_cut(aggregator, root_box, workspace), workspace.rows
     if not (
-        upper < inf and least_activity(new, 0, lp.box) > _side(upper, lp.cutoff_weight, cutoff)
+        upper < inf and least_activity(new_rows, 0, lp.box) > _side(upper, lp.cutoff_weight, cutoff)
     ):
         return count
     if count == len(proofs.age):
@@ -170,8 +170,8 @@ def add_proof(
         for age in proofs.age:
             oldest = max(oldest, age)
         count = _drop_from_age(proofs, count, oldest)
-    new.upper[0] = upper
-    _copy(new, 0, proofs.rows, count)
+    new_rows.upper[0] = upper
+    _copy(new_rows, 0, proofs.rows, count)
     proofs.cutoff_weight[count], proofs.age[count] = lp.cutoff_weight, 0
     return count + 1
 
