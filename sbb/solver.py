@@ -111,12 +111,10 @@ def search_model(
             # read makes it an incumbent.
             driver.run()
 
-            # In two rare cases, the answer needs a search of another reformulation.
-            if attempt := search.attempt_with_loosened_rows():
-                observer.note("No point is exactly feasible; looking within the tolerance")
-                prepare(search, attempt, driver.periodic_tasks)
-                driver.run()
-            if attempt := search.attempt_to_close_gap():
+            # Rarely, the answer needs searches of other reformulations.
+            while attempt := search.attempt_with_loosened_rows() or search.attempt_to_close_gap():
+                if attempt.slack != search.attempt.slack:
+                    observer.note("No point is exactly feasible; looking within the tolerance")
                 prepare(search, attempt, driver.periodic_tasks)
                 driver.run()
             if search.x is not None:

@@ -60,7 +60,7 @@ class BlockSolver:
         # allowed for finding symmetry.
         self.history: list[Box | float] = []
         self._earlier_bound, self._earlier_nodes = -math.inf, 0
-        self.objective = math.inf
+        self._resumed_pruned_bound = self.objective = math.inf
         self.point: Floats | None = None
         self.tree = self._new_tree(problem, checker, known_point)
         # Unless it is forced, this work is set once the root's cost is known.
@@ -84,7 +84,7 @@ class BlockSolver:
     @property
     def has_pruned_too_much(self) -> bool:
         """Whether a run with a wider gap, which this one resumes, has kept it from closing."""
-        return self.tree.incumbent.pruned_bound < self.tree.incumbent.target
+        return self._resumed_pruned_bound < self.tree.incumbent.target
 
     def run(self, turn: Turn) -> None:
         while not turn.is_over:
@@ -119,6 +119,7 @@ class BlockSolver:
     def resume(self, bound: float, pruned_bound: float, may_seek_symmetry: bool) -> None:
         """Take over what an earlier run knew of the block."""
         self._earlier_bound = max(self._earlier_bound, bound)
+        self._resumed_pruned_bound = pruned_bound
         self.tree.incumbent.note_pruned(pruned_bound)
         self.may_seek_symmetry &= may_seek_symmetry
 

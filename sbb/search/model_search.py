@@ -260,7 +260,10 @@ class ModelSearch:
         return Attempt(self.options, slack=0.5 * self.options.feas_tol)
 
     def attempt_to_close_gap(self) -> Attempt | None:
-        """If the gap stayed open, a search with fewer shortcuts helps in these cases."""
+        """If the gap stayed open, a search with fewer shortcuts helps in these cases.
+
+        Each attempt removes its own cause, so there are only a few.
+        """
         if self.status() is not Status.UNPROVEN:
             return None
         attempt = self.attempt._replace(bound=self.bound)
@@ -272,7 +275,7 @@ class ModelSearch:
         if any(block.has_undecided_point for block in self.blocks):
             # Rewrites can leave a point on a jump undecided that the model as read decides.
             return attempt._replace(options=_as_read(self.options))
-        if self.resumed_nodes and any(block.has_pruned_too_much for block in self.blocks):
+        if any(block.has_pruned_too_much for block in self.blocks):
             return attempt
         return None
 

@@ -19,8 +19,11 @@ from sbb.operators import table as op
 from sbb.optional.constraint_factor_cuts import ConstraintFactorCuts
 from sbb.result import Status
 from sbb.search import outer_approximation
+from sbb.search.model_search import ModelSearch
 from sbb.standard.standard_form import Role, StandardForm
 from sbb.statistics import Statistics
+from tests.support.enumerated import random_case
+from tests.support.exact_judging import judged_solve
 from tests.support.judging import checked_solve
 from tests.support.lifting import ExactLifter
 from tests.support.sketch import Sketch
@@ -186,3 +189,15 @@ def test_a_constant_among_a_rows_entries_stays_in_a_product_of_rows():
     ):
         span = slice(start[row], start[row + 1])
         assert value[span] @ np.array(lift(point))[column[span]] <= upper[row]
+
+
+@pytest.mark.parametrize("presolve", [True, False])
+def test_attempts_go_on_until_the_loosened_rows_are_searched(presolve, monkeypatch):
+    """Only a search without blocks and presolve finds that no point is exactly feasible."""
+    attempts, reset = [], ModelSearch.reset
+    monkeypatch.setattr(
+        ModelSearch, "reset", lambda search, new: (attempts.append(new), reset(search, new))
+    )
+    result = judged_solve(random_case(900766), presolve=presolve)
+    assert result.status is not Status.UNPROVEN
+    assert attempts[-1].slack > 0
