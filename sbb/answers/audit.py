@@ -8,6 +8,7 @@ from typing import NamedTuple
 from sbb.model.check import Checker
 from sbb.model.evaluate import value_at
 from sbb.model.model import Model
+from sbb.tolerances import FEASIBILITY
 
 
 class Violation(NamedTuple):
@@ -29,7 +30,7 @@ class Audit:
         return not self.violations
 
 
-def audit(model: Model, x: Sequence[float], tolerance: float = 1e-6) -> Audit:
+def audit(model: Model, x: Sequence[float], tolerance: float = FEASIBILITY) -> Audit:
     """Integers within the tolerance of a whole number are rounded before anything is evaluated."""
     if len(x) != len(model.variables):
         raise ValueError(f"the point has {len(x)} values for {len(model.variables)} variables")

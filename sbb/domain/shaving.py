@@ -3,6 +3,7 @@
 import math
 
 from sbb.arrays import Ints
+from sbb.domain.domain import copy_of
 from sbb.domain.fbbt import Propagator
 from sbb.limits import poll
 from sbb.operators.rounding import sum_down, sum_up
@@ -19,7 +20,7 @@ def shave(
     propagator: Propagator, box: Box, columns: Ints, cutoff: float, stats: Statistics, work: float
 ) -> bool:
     """Tighten the columns for as long as the work lasts. False if the box proves empty."""
-    trial, deadline = Box(box.lower.copy(), box.upper.copy()), stats.work + work
+    trial, deadline = copy_of(box), stats.work + work
     integer = propagator.form.integer
     with stats.technique("shaving") as record:
         for column in columns.tolist():

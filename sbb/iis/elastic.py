@@ -5,9 +5,10 @@ import operator
 
 from sbb.model.integrality import IntegralExpressions, integral_sides
 from sbb.model.model import Constraint, Model, Objective, Variable
+from sbb.tolerances import FEASIBILITY
 
 
-def elastic(model: Model, only_rows: bool = False, tolerance: float = 1e-6) -> Model:
+def elastic(model: Model, only_rows: bool = False, tolerance: float = FEASIBILITY) -> Model:
     """Minimise the sum of the rows' violations, each over max(1, size of the side).
 
     The model's own variables come first, and keep their bounds and integrality. So do logical

@@ -12,7 +12,7 @@ from sbb.standard.box_kernel import splittable
 from sbb.standard.form_kernel import LINEAR, OVER, PRODUCT, UNDER, Box, Form
 from sbb.standard.standard_form import StandardForm, Term
 from sbb.standard.terms_kernel import term_value
-from sbb.tolerances import TERM_VIOLATION
+from sbb.tolerances import SMALLEST_TERM_SIZE, TERM_VIOLATION
 
 
 def wang_split(
@@ -48,7 +48,9 @@ def _worst_term(standard: StandardForm, form: Form, x: Floats) -> Term | None:
     for t in form.nonconvex.nonzero()[0].tolist():
         term = standard.terms[t]
         gap = term_value(form.terms, t, x[term.left], x[term.right]) - x[term.result]
-        violated = abs(gap) > max(largest, TERM_VIOLATION * max(abs(x[term.result]), 1e-3))
+        violated = abs(gap) > max(
+            largest, TERM_VIOLATION * max(abs(x[term.result]), SMALLEST_TERM_SIZE)
+        )
         if violated and form.nonconvex[t] & (UNDER if gap > 0 else OVER):
             worst, largest = term, abs(gap)
     return worst
