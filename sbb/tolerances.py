@@ -12,6 +12,12 @@ INTEGRALITY = 1e-6
 # A term gets a tangent if the LP's point violates it by this share of its size. The second value
 # is for heuristics and outer approximation, which need no more than a point that passes the check.
 TERM_VIOLATION, ROUGH_TERM_VIOLATION = 1e-8, 1e-6
+# A violation or a gain is relative to the size of a value, or to this if that is smaller.
+SMALLEST_SIZE = 1e-3
+# The same for the products and perspectives that a cut is scaled by.
+SMALLEST_CUT_SCALE = 1e-2
+# A sum or a maximum that is later divided by starts at this, in place of zero.
+SMALLEST_DIVISOR = 1e-300
 
 # A point counts as better only by more than this share of the objective.
 LEAST_IMPROVEMENT = 1e-9
@@ -34,6 +40,12 @@ LIBRARY_ERROR = 2e-15
 
 UNIT_ROUNDOFF = 2.0**-53  # This bounds the relative error of one operation.
 EPSILON = 2.0**-52  # This is twice that, which leaves room for rounding in an error bound.
+# This is added to an error bound, to cover what it may lose to underflow.
+UNDERFLOW_ERROR = 1e-300
+# This is added to the margin of a cut, whose relative part vanishes when all its numbers do.
+ABSOLUTE_CUT_MARGIN = 1e-30
+# A size is raised to this where a product of a few of them must not underflow.
+SMALLEST_SAFE_FACTOR = 1e-100
 
 # --- operators/functions_kernel.py
 # A slope may compound several library errors, or raise to an exponent that was itself rounded.
@@ -76,8 +88,6 @@ KINK_DISTANCE = 1e-6
 INTEGRAL_SIDE_ERROR = 1e-9
 
 # --- model/point_values.py
-# This is added to the size of a value, to cover what its error may lose to underflow.
-UNDERFLOW_ERROR = 1e-300
 # A value is computed exactly if floating point may miss it by more than the first share of
 # max(1, its size), and is unknown if exact arithmetic leaves more than the second.
 ACCURATE_VALUE_ERROR, KNOWN_VALUE_WIDTH = 1e-11, 1e-7
@@ -199,8 +209,6 @@ LP_FEASIBILITY = 1e-8
 OBJECTIVE_LIMIT_MARGIN = 1e-7
 
 # --- lp/relaxation_kernel.py
-# A term's violation is relative to the size of its result, or to this if that is smaller.
-SMALLEST_TERM_SIZE = 1e-3
 # A lazy row joins the LP when a solution violates it by more than this.
 LAZY_ROW_VIOLATION = 1e-9
 
@@ -218,6 +226,11 @@ DUAL_NOISE = 1e-10
 NEGLIGIBLE_SCALED_ENTRY = 1e-11
 # A scaled bound or side of this size is passed as infinite, which HiGHS handles better.
 HUGE_SCALED_BOUND = 1e15
+# So that rounding does not show, a scale is at least the first share of a shift up to 1 and of a
+# row's shift, and the second share of a column's larger shift.
+SMALL_ORIGIN_SHARE, LARGE_ORIGIN_SHARE = 1e-4, 1e-6
+# No column is scaled, and no row is divided, by less than these.
+SMALLEST_COLUMN_SCALE, SMALLEST_ROW_SIZE = 1e-9, 1e-12
 
 # --- envelopes/cells_kernel.py
 # Bounds are summed in plain floating point. No part of a sum passes through more than 40
@@ -231,6 +244,8 @@ CELL_END_MARGIN = 1e-15
 CELL_SHIFT_MARGIN = 1e-13
 # This covers underflow in the sum that bounds a cell.
 CELL_UNDERFLOW = 1e-280
+# A matrix's size is taken to be at least the first, and its shift the second share of that.
+SMALLEST_CELL_MATRIX, SMALLEST_CELL_SHIFT = 1e-200, 1e-14
 
 # --- envelopes/lower_hull_kernel.py
 # On a face of the box the slope is not unique, so it is taken this share of the width further in.
@@ -257,6 +272,9 @@ STATIONARITY_MARGIN = 1e-12
 # --- domain/obbt.py
 # OBBT skips a column that is narrower than this, times max(1, size of its bound).
 OBBT_NARROWEST = 1e-6
+# A continuous column's bound is moved only by more than this share of its width. OBBT skips a bound
+# once an LP point is that near it, since it can then move no further.
+LEAST_BOUND_GAIN = 1e-3
 
 # --- domain/shaving.py
 # Shaving skips a column that is narrower than this.
@@ -344,6 +362,8 @@ MIR_VIOLATION, MIR_EFFICACY = 1e-3, 1e-4
 LARGEST_MIR_SIDE = 1e9
 # A coefficient is not tried as a divisor if it is smaller than this.
 SMALLEST_MIR_DIVISOR = 1e-6
+# The squared norm of a rounded knapsack is taken to be at least this.
+SMALLEST_MIR_NORM = 1e-12
 
 # --- cuts/perspective_cuts_kernel.py
 # A cut must be violated by this share of the size of w.
@@ -385,6 +405,8 @@ LARGEST_FACET_FACTOR = 1e30
 FACET_VIOLATION = 1e-8
 # These are the simplex method's tolerances for a relative reduced cost, and for a pivot.
 FACET_OPTIMALITY, FACET_PIVOT = 1e-10, 1e-9
+# The tangent to a power touches it no nearer to zero than this.
+SMALLEST_CONTACT = 1e-20
 
 # --- nlp/evaluator_kernel.py
 # Derivatives are capped at this size, as Ipopt's linear solver can't be given an infinite one.
@@ -395,10 +417,24 @@ STEEPEST_DERIVATIVE = 1e15
 JUMP_CLEARANCE = 1e-8
 # Beyond this, a row's slack times its multiplier may overflow inside Ipopt.
 LARGEST_IPOPT_VALUE = 1e100
+# A variable is fixed for Ipopt if it is narrower than this, times max(1, size of its bound).
+NARROWEST_FOR_IPOPT = 1e-9
+# An equation that must be passed as a range is widened by this on each side.
+IPOPT_EQUATION_SLACK = 1e-9
+
+# --- nlp/local_solver.py
+# These are Ipopt's tolerance for convergence, and the share by which it may relax a bound.
+IPOPT_TOLERANCE, IPOPT_BOUND_RELAXATION = 1e-8, 1e-9
+# An iterate with smaller residuals is so near an optimum that its objective will hardly fall.
+NEARLY_CONVERGED = 1e-4
 
 # --- heuristics/diving.py
 # A dive adds no tangent for a smaller violation, as the local solve at its end mends that.
 TERM_VIOLATION_IN_DIVES = 1e-3
+
+# --- heuristics/incumbent.py
+# A local solve from the same point may gain this much by converging more closely.
+RELATIVE_POLISH_GAIN, ABSOLUTE_POLISH_GAIN = 1e-5, 1e-7
 
 # --- optional/bounding_polynomials_kernel.py
 # On an interval wider than the first share of its size, rounding moves a node by under 1e-7 of the
@@ -421,6 +457,10 @@ FRACTION_MARGIN = 1e-13
 # No cut is made if a bound, or the reciprocal of the denominator, is beyond this.
 LARGEST_FRACTION_BOUND = 1e12
 
+# --- optional/wang_branching.py
+# Wang's rule splits no column whose point is within this share of its width of a bound.
+WANG_BOUND_DISTANCE = 1e-3
+
 # --- catalogue/bounds.py
 # As a coefficient of a binary, a larger bound defeats the tolerances of any solver.
 LARGEST_BIG_M = 1e9
@@ -441,6 +481,23 @@ SMALLEST_MIP_COST, LARGEST_MIP_COST = 1e-5, 1e9
 SMALLEST_MIP_ENTRY = 1e-7
 LARGEST_MIP_ENTRY = 1e5  # A larger entry turns its integrality tolerance into 0.1.
 LARGEST_MIP_TERM = 1e8  # Above this, rounding in a row's activity nears its feasibility tolerance.
+# An iteration has gained if it raises the bound by this share of the gap.
+LEAST_MIP_GAIN = 1e-3
+
+# --- search/branching.py
+# In a score, a child of strong branching gains at least this share of its parent's bound.
+LEAST_BRANCHING_GAIN = 1e-7
+# An argument of tan is split at a pole if its width is between these.
+NARROWEST_AT_POLE, WIDEST_AT_POLE = 1e-9, 1e9
+
+# --- search/branching_kernel.py
+# An expected gain is at least this share of the mean, plus the second number, so that a gain of
+# zero on one side does not hide the other's.
+LEAST_PSEUDOCOST_SHARE, LEAST_PSEUDOCOST = 1e-6, 1e-12
+
+# --- parallel/coordinator.py
+# A worker's machine may round the objective of the same point differently, by this share.
+REPORTED_VALUE_ERROR = 1e-12
 
 # --- answers/duals.py
 # For duals, a side is active if its slack is under this, times max(1, size of the side).

@@ -30,6 +30,7 @@ from sbb.tolerances import (
     MIR_EFFICACY,
     MIR_VIOLATION,
     SMALLEST_MIR_DIVISOR,
+    SMALLEST_MIR_NORM,
 )
 
 FRACTIONAL = 0.02  # A value must be this far from an integer to be worth rounding.
@@ -133,7 +134,7 @@ def _efficacy(items: Knapsack, size: int, side: float, scale: float) -> float:
     fraction = scale * side - np.floor(scale * side)
     if not (FRACTIONAL < fraction < 1.0 - FRACTIONAL and abs(scale * side) < LARGEST_MIR_SIDE):
         return 0.0
-    violation, norm = -np.floor(scale * side), 1e-12
+    violation, norm = -np.floor(scale * side), SMALLEST_MIR_NORM
     for k in range(size):
         a = scale * items.coefficient[k]
         if items.integer[k]:

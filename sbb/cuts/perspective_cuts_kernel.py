@@ -13,7 +13,7 @@ from sbb.operators.intervals_kernel import add_down, multiply_down
 from sbb.operators.univariate_kernel import estimate_function
 from sbb.standard.form_kernel import OVER, UNDER, Box, Form, is_function
 from sbb.standard.terms_kernel import function_of, interval_of
-from sbb.tolerances import INTEGRALITY, PERSPECTIVE_VIOLATION
+from sbb.tolerances import INTEGRALITY, PERSPECTIVE_VIOLATION, SMALLEST_CUT_SCALE
 
 NO_LITERAL = -1
 
@@ -50,7 +50,9 @@ def perspective_cuts(
             height = add_down(least if sign > 0.0 else -most, multiply_down(-slope, fixed_at))
             lift = add_down(height, -intercept)
             violation = slope * x[left] + intercept + lift * off - sign * x[result]
-            if 0.0 < lift < inf and violation > PERSPECTIVE_VIOLATION * max(abs(x[result]), 1e-2):
+            if 0.0 < lift < inf and violation > PERSPECTIVE_VIOLATION * max(
+                abs(x[result]), SMALLEST_CUT_SCALE
+            ):
                 clear(aggregator)
                 add_entry(aggregator, result, -sign, 1.0)
                 add_entry(aggregator, left, slope, 1.0)

@@ -16,7 +16,7 @@ from sbb.lp.aggregator_kernel import (
 from sbb.lp.row_buffer_kernel import RowBuffer
 from sbb.operators.intervals_kernel import multiply_up
 from sbb.standard.form_kernel import Box, Rows
-from sbb.tolerances import LARGEST_RLT_BOUND, RLT_VIOLATION
+from sbb.tolerances import LARGEST_RLT_BOUND, RLT_VIOLATION, SMALLEST_SIZE
 
 MISSING = -1
 
@@ -58,7 +58,7 @@ def _multiply(
 ) -> None:
     """Add the cut sign * (a'x - side) * (y - bound) <= 0, if the point violates it."""
     first, last = rows.start[row], rows.start[row + 1]
-    violation, size = -sign * side * (x[y] - bound), 1e-3
+    violation, size = -sign * side * (x[y] - bound), SMALLEST_SIZE
     for k in range(first, last):
         j, weight = rows.column[k], sign * rows.value[k]
         if product[k - first] == MISSING:

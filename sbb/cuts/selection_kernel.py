@@ -15,7 +15,7 @@ from sbb.lp.row_buffer_kernel import (
     rows_in,
 )
 from sbb.standard.form_kernel import Box, Rows
-from sbb.tolerances import LEAST_EFFICACY
+from sbb.tolerances import LEAST_EFFICACY, SMALLEST_DIVISOR
 
 MOST_PARALLEL = 0.9  # This is the largest cosine between two cuts that are taken together.
 
@@ -28,7 +28,7 @@ class Selection(NamedTuple):
 
 @kernel
 def _norm(rows: Rows, row: int) -> float:
-    total = 1e-300
+    total = SMALLEST_DIVISOR
     for k in range(rows.start[row], rows.start[row + 1]):
         total += rows.value[k] * rows.value[k]
     return math.sqrt(total)

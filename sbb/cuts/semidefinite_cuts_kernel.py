@@ -8,7 +8,12 @@ from sbb.jit.loader import entry, kernel
 from sbb.lp.aggregator_kernel import RowAggregator, add_entry, clear, emit
 from sbb.lp.row_buffer_kernel import RowBuffer
 from sbb.standard.form_kernel import Box
-from sbb.tolerances import JACOBI_ZERO, NEGATIVE_EIGENVALUE, SMALLEST_EIGENVECTOR_ENTRY
+from sbb.tolerances import (
+    JACOBI_ZERO,
+    NEGATIVE_EIGENVALUE,
+    SMALLEST_CUT_SCALE,
+    SMALLEST_EIGENVECTOR_ENTRY,
+)
 
 CUTS_PER_MINOR = 4
 
@@ -63,7 +68,9 @@ def semidefinite_cuts(
         column = minors.column[at : at + size * size]
         at += size * size
         for i in range(size):
-            scale[i] = 1.0 / math.sqrt(max(abs(x[column[i * size + i]]), x[column[i]] ** 2.0, 1e-2))
+            scale[i] = 1.0 / math.sqrt(
+                max(abs(x[column[i * size + i]]), x[column[i]] ** 2.0, SMALLEST_CUT_SCALE)
+            )
         for i in range(size):
             for j in range(size):
                 a[i * size + j] = scale[i] * scale[j] * x[column[i * size + j]]

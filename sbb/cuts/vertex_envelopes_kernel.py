@@ -21,11 +21,14 @@ from sbb.lp.aggregator_kernel import (
 from sbb.lp.row_buffer_kernel import RowBuffer, activity
 from sbb.standard.form_kernel import Box, Rows
 from sbb.tolerances import (
+    ABSOLUTE_CUT_MARGIN,
     FACET_MARGIN,
     FACET_OPTIMALITY,
     FACET_PIVOT,
     FACET_VIOLATION,
     LARGEST_FACET_FACTOR,
+    SMALLEST_CONTACT,
+    VERTICAL_TANGENT_STEP,
 )
 
 MOST_VARIABLES = 7
@@ -164,7 +167,11 @@ def _add_tangent(
 @kernel
 def _touching(box: Box, x: Floats, j: int) -> float:
     """Near x, but away from zero, where the tangent is vertical."""
-    return max(x[j], box.lower[j] + 1e-4 * min(box.upper[j] - box.lower[j], 1.0), 1e-20)
+    return max(
+        x[j],
+        box.lower[j] + VERTICAL_TANGENT_STEP * min(box.upper[j] - box.lower[j], 1.0),
+        SMALLEST_CONTACT,
+    )
 
 
 @entry
@@ -203,7 +210,7 @@ def vertex_envelope_cuts(
             for i in range(size):
                 height -= plane[i] * (box.upper if corner >> i & 1 else box.lower)[columns[i]]
             intercept = min(intercept, height)
-        intercept -= FACET_MARGIN * magnitude + 1e-30
+        intercept -= FACET_MARGIN * magnitude + ABSOLUTE_CUT_MARGIN
         if inequalities.concave.start[number] < inequalities.concave.start[number + 1]:
             value -= _add_tangent(inequalities.concave, number, box, x, aggregator)
         if FACET_VIOLATION * magnitude < value + intercept < inf:

@@ -10,10 +10,17 @@ from math import inf
 from typing import NamedTuple
 
 from sbb.arrays import Floats, Ints
-from sbb.domain.fbbt_kernel import PropagationQueue, least_activity, propagate_side, queue_length
+from sbb.domain.fbbt_kernel import (
+    PropagationQueue,
+    least_activity,
+    propagate_extra_row,
+    queue_length,
+    side_at_cutoff,
+)
 from sbb.jit.loader import entry, kernel
 from sbb.lp.aggregator_kernel import (
     RowAggregator,
+    add_by_dual,
     add_entry,
     add_multiple,
     add_to_side,
@@ -22,7 +29,7 @@ from sbb.lp.aggregator_kernel import (
 )
 from sbb.lp.relaxation_kernel import SLOTS_PER_TERM
 from sbb.lp.row_buffer_kernel import RowBuffer, is_cut, rows_in
-from sbb.operators.intervals_kernel import add_up, clip, multiply_up
+from sbb.operators.intervals_kernel import clip
 from sbb.standard.form_kernel import OBJECTIVE, OVER, UNDER, Box, Form, Rows, is_function
 from sbb.standard.terms_kernel import FACETS, TANGENT_FACET, estimate_term, term_derivatives
 
@@ -102,8 +109,7 @@ def _sum_global_rows(
             continue
         estimator = buffer.slot[row] - first_estimator
         if buffer.is_global[row] or (not is_cut(buffer, row) and estimator < 0):
-            side = rows.lower[row] if dual > 0.0 else rows.upper[row]
-            add_multiple(aggregator, rows, row, -dual, side)
+            add_by_dual(aggregator, rows, row, dual)
         elif not is_cut(buffer, row):
             t, facet = estimator // SLOTS_PER_TERM, estimator % FACETS
             _add_global_estimator(form, t, facet, lp, row, root_box, aggregator)
@@ -113,11 +119,6 @@ def _sum_global_rows(
                 _add_global_estimator(form, t, TANGENT_FACET, lp, row, root_box, aggregator)
     if lp.cutoff_weight > 0.0:
         add_multiple(aggregator, form.rows, OBJECTIVE, lp.cutoff_weight, 0.0)
-
-
-@kernel
-def _side(upper: float, cutoff_weight: float, cutoff: float) -> float:
-    return add_up(upper, multiply_up(cutoff_weight, cutoff))
 
 
 @kernel
@@ -162,7 +163,8 @@ def add_proof(
     _sum_global_rows(form, term_of, lp, root_box, aggregator)
     upper, new_rows = finalize_cut(aggregator, root_box, workspace), workspace.rows
     if not (
-        upper < inf and least_activity(new_rows, 0, lp.box) > _side(upper, lp.cutoff_weight, cutoff)
+        upper < inf
+        and least_activity(new_rows, 0, lp.box) > side_at_cutoff(upper, lp.cutoff_weight, cutoff)
     ):
         return count
     if count == len(proofs.age):
@@ -186,11 +188,8 @@ def propagate_proofs(
     """
     rows, feasible, oldest = proofs.rows, True, 0
     for row in range(count - 1, -1, -1):
-        side, queued = (
-            _side(rows.upper[row], proofs.cutoff_weight[row], cutoff),
-            queue_length(queue),
-        )
-        feasible = not side < inf or propagate_side(rows, form.integer, queue, box, row, 1.0, side)
+        weight, queued = proofs.cutoff_weight[row], queue_length(queue)
+        feasible = propagate_extra_row(rows, row, weight, form.integer, queue, box, cutoff)
         has_acted = not feasible or queue_length(queue) > queued
         proofs.age[row] = 0 if has_acted else proofs.age[row] + 1
         oldest = max(oldest, proofs.age[row])

@@ -21,7 +21,7 @@ from sbb.operators.intervals_kernel import (
 from sbb.standard.box_kernel import copy_box, narrow_column
 from sbb.standard.form_kernel import LINEAR, OBJECTIVE, Box, Form, Rows
 from sbb.standard.terms_kernel import interval_of, narrow_term
-from sbb.tolerances import FBBT_ABSOLUTE_MARGIN, FBBT_ROW_MARGIN, FBBT_TERM_MARGIN
+from sbb.tolerances import FBBT_ABSOLUTE_MARGIN, FBBT_ROW_MARGIN, FBBT_TERM_MARGIN, SMALLEST_SIZE
 
 SIGNIFICANT = 0.01  # A column's rows and terms are queued if it loses this share of its width.
 PASSES = 12  # The work of one call is limited to about this many passes over the whole form.
@@ -100,7 +100,7 @@ def _tighten(
     elif upper - lower < inf:
         threshold = SIGNIFICANT * (upper - lower)
     else:
-        threshold = SIGNIFICANT * max(min(abs(least), abs(most), 1e300), 1e-3)
+        threshold = SIGNIFICANT * max(min(abs(least), abs(most), 1e300), SMALLEST_SIZE)
     fixes_sign = lower < 0.0 <= least or most <= 0.0 < upper
     if least - lower > threshold or upper - most > threshold or fixes_sign:
         _push_users(queue, column)
@@ -240,6 +240,26 @@ def propagate_fixing(
     return propagate(form, queue, trial, cutoff, column)
 
 
+@kernel
+def propagate_extra_row(
+    rows: Rows,
+    row: int,
+    weight: float,
+    integer: Flags,
+    queue: PropagationQueue,
+    box: Box,
+    cutoff: float,
+) -> bool:
+    """Propagate activity <= upper + weight * cutoff. False if the box is empty."""
+    side = side_at_cutoff(rows.upper[row], weight, cutoff)
+    return not side < inf or propagate_side(rows, integer, queue, box, row, 1.0, side)
+
+
+@kernel
+def side_at_cutoff(upper: float, weight: float, cutoff: float) -> float:
+    return add_up(upper, multiply_up(weight, cutoff))
+
+
 @entry
 def propagate_extra_rows(
     rows: Rows,
@@ -255,8 +275,7 @@ def propagate_extra_rows(
     Returns False if the box is empty. Writes `box`, and adds to `queue`.
     """
     for row in range(count):
-        side = add_up(rows.upper[row], multiply_up(weights[row], cutoff))
-        if side < inf and not propagate_side(rows, integer, queue, box, row, 1.0, side):
+        if not propagate_extra_row(rows, row, weights[row], integer, queue, box, cutoff):
             return False
     return True
 

@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 from sbb.arrays import Floats
 from sbb.jit.loader import entry
-from sbb.lp.aggregator_kernel import RowAggregator, add_multiple, clear, finalize_cut
+from sbb.lp.aggregator_kernel import RowAggregator, add_by_dual, add_multiple, clear, finalize_cut
 from sbb.lp.row_buffer_kernel import AT_UPPER, NEW_CUT, RowBuffer, close_row, rows_in
 from sbb.standard.form_kernel import OBJECTIVE, Box, Form, Rows
 
@@ -39,8 +39,7 @@ def add_lagrangian_bound(
     clear(aggregator)
     for row in range(len(duals)):
         if duals[row] != 0.0:
-            side = rows.lower[row] if duals[row] > 0.0 else rows.upper[row]
-            add_multiple(aggregator, rows, row, -duals[row], side)
+            add_by_dual(aggregator, rows, row, duals[row])
     if cutoff_weight > 0.0:
         add_multiple(aggregator, form.rows, OBJECTIVE, cutoff_weight, 0.0)
     side = finalize_cut(aggregator, box, bounds.buffer)

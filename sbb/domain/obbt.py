@@ -11,11 +11,8 @@ from sbb.lp.relaxation import LpRelaxation
 from sbb.standard.box_kernel import narrow_column
 from sbb.standard.form_kernel import Box
 from sbb.statistics import Statistics, TechniqueStatistics
-from sbb.tolerances import INTEGRALITY, OBBT_NARROWEST
+from sbb.tolerances import INTEGRALITY, LEAST_BOUND_GAIN, OBBT_NARROWEST
 
-# A bound is skipped once an LP point comes within this share of the width of it, since it can then
-# move no further than that. A continuous column's bound must gain this share to be changed.
-LEAST_GAIN = 1e-3
 WIDEST = 1e9  # Widths and bounds count as this at most, so that the shares of them are finite.
 
 
@@ -45,8 +42,8 @@ def tighten_by_optimisation(
     with record:
         try:
             while stats.work < deadline:
-                distance = (signs * lp.x[both] - bounds) / np.maximum(widths, 1e-9)
-                waiting &= distance > LEAST_GAIN
+                distance = (signs * lp.x[both] - bounds) / np.maximum(widths, OBBT_NARROWEST)
+                waiting &= distance > LEAST_BOUND_GAIN
                 if not waiting.any():
                     break
                 # Infinite bounds matter most. Of the rest, the nearest takes the fewest pivots.
@@ -62,7 +59,7 @@ def tighten_by_optimisation(
                 if learned is not None and bound > -math.inf:
                     learned.learn_from_obbt(lp, cutoff_row)
                 # On an integer column, even a small gain rounds to the next integer.
-                least_gain = INTEGRALITY if integer[column] else LEAST_GAIN * widths[k]
+                least_gain = INTEGRALITY if integer[column] else LEAST_BOUND_GAIN * widths[k]
                 if bound > bounds[k] + least_gain:
                     record.count_gains()
                     lower, upper = box.lower[column], box.upper[column]

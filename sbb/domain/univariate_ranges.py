@@ -16,13 +16,13 @@ from sbb.options import Options
 from sbb.standard.box_kernel import narrow_column
 from sbb.standard.form_kernel import OBJECTIVE, Box
 from sbb.standard.standard_form import Linear
+from sbb.tolerances import LEAST_BOUND_GAIN
 
 if TYPE_CHECKING:
     from sbb.envelopes.envelope import Envelope
     from sbb.envelopes.subexpressions import Subexpression
 
 BUDGET_SHARE, BASE_BUDGET = 0.02, 30_000
-LEAST_GAIN = 1e-3  # A bound is moved only by more than this share of the column's width.
 
 NewBounds = tuple[int, float, float]  # These are a column, and its lower and upper bound.
 
@@ -81,7 +81,7 @@ def _column_range(envelope: "Envelope", box: Box) -> NewBounds | None:
     """Tighter bounds for the one column that the subexpression consists of, if there are any."""
     column, weight = int(envelope.members[0]), float(envelope.weights[0])
     lower, upper = float(box.lower[column]), float(box.upper[column])
-    step = LEAST_GAIN * min(upper - lower, 1e3)
+    step = LEAST_BOUND_GAIN * min(upper - lower, 1e3)
     least = envelope.lower_bound(box, step * abs(weight))
     limit = math.nextafter(least / abs(weight), -math.inf)
     if not limit > (lower if weight > 0 else -upper) + step:

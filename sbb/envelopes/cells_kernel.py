@@ -27,6 +27,9 @@ from sbb.tolerances import (
     CELL_SHIFT_MARGIN,
     CELL_UNDERFLOW,
     LARGEST_CELL_PART,
+    SMALLEST_CELL_MATRIX,
+    SMALLEST_CELL_SHIFT,
+    SMALLEST_SAFE_FACTOR,
 )
 
 MOST_INPUTS = 3
@@ -62,12 +65,13 @@ def _is_definite(cell: Floats, count: int, shift: float, scratch: Floats) -> boo
 @kernel
 def _convexify(cell: Floats, count: int, scratch: Floats) -> None:
     """Find a small diagonal shift that makes the matrix semidefinite."""
-    size = 1e-200
+    size = SMALLEST_CELL_MATRIX
     for i in range(count):
         cell[SHIFT + i] = max(0.0, -cell[MATRIX + MOST_INPUTS * i + i])
         for j in range(count):
             size += abs(cell[MATRIX + MOST_INPUTS * i + j])
-    short, enough = 1e-14 * size, size  # A shift by the size makes the diagonal dominant.
+    # A shift by the size makes the diagonal dominant.
+    short, enough = SMALLEST_CELL_SHIFT * size, size
     for _ in range(9):
         middle = short**0.5 * enough**0.5
         if _is_definite(cell, count, middle, scratch):
@@ -88,7 +92,7 @@ def describe_cell(
     for i in range(count):
         lower, upper = cell[LOWER + i], cell[UPPER + i]
         centre[i] = clip(0.5 * lower + 0.5 * upper, lower, upper)
-        radius[i] = max(add_up(upper, -centre[i]), add_up(centre[i], -lower), 1e-100)
+        radius[i] = max(add_up(upper, -centre[i]), add_up(centre[i], -lower), SMALLEST_SAFE_FACTOR)
     smooth = expand(tape, quadratic, Box(cell[LOWER:], cell[UPPER:]), radius)
     cell[LEAST], cell[VALUE] = least_coefficient(tape, CONSTANT), -inf
     cell[AXIS], cell[CHILD] = -1.0, 0.0

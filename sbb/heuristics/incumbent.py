@@ -12,7 +12,7 @@ from sbb.options import Options
 from sbb.problem import Problem
 from sbb.reformulate.reformulation import PointMap
 from sbb.standard.objective_grid import ObjectiveGrid
-from sbb.tolerances import LEAST_IMPROVEMENT
+from sbb.tolerances import ABSOLUTE_POLISH_GAIN, LEAST_IMPROVEMENT, RELATIVE_POLISH_GAIN
 
 Announce = Callable[[Floats, float, str], None]  # It takes a point, its value and its finder.
 
@@ -89,4 +89,5 @@ class Incumbent:
 
     def gained_since(self, earlier_value: float) -> bool:
         """Whether there is a better point by more than a polish would make it."""
-        return self.value + 1e-5 * abs(self.value) + 1e-7 < earlier_value
+        unpolished = self.value + RELATIVE_POLISH_GAIN * abs(self.value) + ABSOLUTE_POLISH_GAIN
+        return unpolished < earlier_value

@@ -86,6 +86,12 @@ def add_multiple(
 
 
 @kernel
+def add_by_dual(aggregator: RowAggregator, rows: Rows, row: int, dual: float) -> None:
+    """Add the side of a row that an LP's multiplier belongs to: the lower one if it is positive."""
+    add_multiple(aggregator, rows, row, -dual, rows.lower[row] if dual > 0.0 else rows.upper[row])
+
+
+@kernel
 def finalize_cut(aggregator: RowAggregator, box: Box, cuts: RowBuffer) -> float:
     """Open a row in `cuts`, with one well-scaled number for each interval coefficient.
 

@@ -35,14 +35,20 @@ from sbb.standard.form_kernel import (
     is_function,
     is_perspective,
 )
-from sbb.standard.terms_kernel import FACETS, Plane, estimate_term, interval_of, term_value
-from sbb.tolerances import LAZY_ROW_VIOLATION, SMALLEST_TERM_SIZE
+from sbb.standard.terms_kernel import (
+    FACETS,
+    TANGENT_FACET,
+    Plane,
+    estimate_term,
+    interval_of,
+    term_value,
+)
+from sbb.tolerances import LAZY_ROW_VIOLATION, SMALLEST_SIZE, TERM_VIOLATION
 
 SLOTS_PER_TERM = 2 * FACETS  # Each side of a term has up to FACETS estimators.
 
 # The estimators of a curved side touch it at these places of its argument's interval.
 LOWER_END, UPPER_END, MIDDLE = range(FACETS)
-TANGENT = FACETS - 1  # For a quotient too, this facet touches at the point that it is given.
 
 WIDE = 1e9  # A wider interval is treated as infinite when the points of contact are chosen.
 STRONG_CUT = 0.1  # A cut must remove this share of its term's violation, or branching is better.
@@ -168,7 +174,7 @@ def add_tangents(form: Form, box: Box, x: Floats, buffer: RowBuffer) -> None:
             for side in (UNDER, OVER):
                 if form.needed[t] & ~form.nonconvex[t] & side:
                     sign, at = 1.0 if side == UNDER else -1.0, (x[terms.left[t]], x[terms.right[t]])
-                    plane = estimate_term(terms, t, box, sign, TANGENT, at)
+                    plane = estimate_term(terms, t, box, sign, TANGENT_FACET, at)
                     _add_plane(terms, t, plane, buffer, box, NEW_CUT, BASIC)
 
 
@@ -176,6 +182,20 @@ def add_tangents(form: Form, box: Box, x: Floats, buffer: RowBuffer) -> None:
 def shortfall(terms: Terms, t: int, x: Floats) -> float:
     """How far a term's result lies under its true value; NaN where that is undefined."""
     return term_value(terms, t, x[terms.left[t]], x[terms.right[t]]) - x[terms.result[t]]
+
+
+@kernel
+def is_violated(sides: int, gap: float, result: float) -> bool:
+    """Whether a term with this shortfall and result is violated on one of these sides."""
+    is_large = abs(gap) > TERM_VIOLATION * max(abs(result), SMALLEST_SIZE)
+    return is_large and sides & (UNDER if gap > 0.0 else OVER) != 0
+
+
+@entry
+def term_violation(terms: Terms, t: int, sides: int, x: Floats) -> float:
+    """By how much x violates the term on these sides, or 0. Writes nothing."""
+    gap = shortfall(terms, t, x)
+    return abs(gap) if is_violated(sides, gap, x[terms.result[t]]) else 0.0
 
 
 @entry
@@ -187,7 +207,7 @@ def separate_terms(form: Form, box: Box, x: Floats, buffer: RowBuffer, tolerance
         if not is_curved(kind) and kind != QUOTIENT:
             continue
         w, left, right = x[terms.result[t]], x[terms.left[t]], x[terms.right[t]]
-        gap, negligible = shortfall(terms, t, x), tolerance * max(abs(w), SMALLEST_TERM_SIZE)
+        gap, negligible = shortfall(terms, t, x), tolerance * max(abs(w), SMALLEST_SIZE)
         for side in (UNDER, OVER):
             sign = 1.0 if side == UNDER else -1.0
             if not form.relaxed[t] & side or sign * gap <= negligible:
@@ -195,12 +215,12 @@ def separate_terms(form: Form, box: Box, x: Floats, buffer: RowBuffer, tolerance
             # Far out on a steep graph the tangent is nearly vertical. So its point of contact
             # moves towards the middle of the interval, for as long as it still cuts x off.
             middle, at = _contact_point(interval_of(box, terms.left[t]), MIDDLE), left
-            plane = estimate_term(terms, t, box, sign, TANGENT, (at, right))
+            plane = estimate_term(terms, t, box, sign, TANGENT_FACET, (at, right))
             for _ in range(MOST_HALVINGS if is_function(kind) else 0):
                 if _exists(plane) and abs(gap) < STEEP * max(1.0, abs(w)):
                     break
                 at = 0.5 * (at + middle)
-                nearer = estimate_term(terms, t, box, sign, TANGENT, (at, right))
+                nearer = estimate_term(terms, t, box, sign, TANGENT_FACET, (at, right))
                 violation = _violation(nearer, w, left, 0.0)
                 if _exists(nearer) and violation <= 0.0:
                     break

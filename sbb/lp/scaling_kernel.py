@@ -14,7 +14,15 @@ from sbb.jit.loader import entry, kernel
 from sbb.lp.row_buffer_kernel import AT_LOWER, AT_UPPER, AT_ZERO, BASIC, RowBuffer, rows_in
 from sbb.operators.intervals_kernel import clip
 from sbb.standard.form_kernel import Box, Rows
-from sbb.tolerances import HUGE_SCALED_BOUND, NEGLIGIBLE_SCALED_ENTRY
+from sbb.tolerances import (
+    HUGE_SCALED_BOUND,
+    LARGE_ORIGIN_SHARE,
+    NEGLIGIBLE_SCALED_ENTRY,
+    SMALL_ORIGIN_SHARE,
+    SMALLEST_COLUMN_SCALE,
+    SMALLEST_DIVISOR,
+    SMALLEST_ROW_SIZE,
+)
 
 LEFT_OUT = -1  # This is the position of a column that HiGHS does not see.
 
@@ -49,10 +57,10 @@ def _column_scale(width: float, origin: float) -> float:
     if width == 0.0:
         scale = 1.0
     elif width <= 1.0:
-        scale = max(width, 1e-4 * min(abs(origin), 1.0), 1e-9)
+        scale = max(width, SMALL_ORIGIN_SHARE * min(abs(origin), 1.0), SMALLEST_COLUMN_SCALE)
     else:  # A scale of 1 would keep primal errors small, and one of `width` dual errors.
         scale = math.sqrt(width if width < 1e16 else max(1.0, min(abs(origin), 1e100)))
-    return max(scale, 1e-6 * abs(origin))
+    return max(scale, LARGE_ORIGIN_SHARE * abs(origin))
 
 
 @entry
@@ -100,7 +108,7 @@ def scale_cost(cost: Floats, scaled: ScaledLp, count: int) -> float:
         scaled.cost[k] = cost[j] * scaled.scale[j] if movable else 0.0
         largest = max(largest, abs(scaled.cost[k]))
     largest = min(largest, 1e300)  # The factor must have an inverse even after an overflow.
-    factor = clip(largest, 1.0, LARGEST_COST) / largest if largest > 1e-300 else 1.0
+    factor = clip(largest, 1.0, LARGEST_COST) / largest if largest > SMALLEST_DIVISOR else 1.0
     for k in range(count):
         scaled.cost[k] = factor * cost[scaled.source[k]] * scaled.scale[scaled.source[k]]
         scaled.cost[k] = clip(scaled.cost[k], -LARGEST_FIXED_COST, LARGEST_FIXED_COST)
@@ -120,10 +128,12 @@ def scale_rows(buffer: RowBuffer, first: int, scaled: ScaledLp) -> tuple[int, in
             j = rows.column[k]
             shift += rows.value[k] * scaled.origin[j]
             # Never magnify a row so far that the rounding of its data shows.
-            largest = max(largest, 1e-4 * abs(rows.value[k] * scaled.origin[j]))
+            largest = max(largest, SMALL_ORIGIN_SHARE * abs(rows.value[k] * scaled.origin[j]))
             if scaled.position[j] != LEFT_OUT:
                 largest = max(largest, abs(rows.value[k]) * scaled.scale[j])
-        factor = scaled.row_scale[row] = 1.0 / max(largest, 1e-12) if largest > 0.0 else 1.0
+        factor = scaled.row_scale[row] = (
+            1.0 / max(largest, SMALLEST_ROW_SIZE) if largest > 0.0 else 1.0
+        )
         target.start[row - first] = end
         for k in range(rows.start[row], rows.start[row + 1]):
             j = rows.column[k]

@@ -17,14 +17,15 @@ from sbb.nlp.ipopt import load_ipopt as _load_ipopt
 from sbb.nlp.subproblem import Subproblem
 from sbb.standard.form_kernel import Box
 from sbb.statistics import Statistics
+from sbb.tolerances import IPOPT_BOUND_RELAXATION, IPOPT_TOLERANCE, NEARLY_CONVERGED, SMALLEST_SIZE
 
 SETTINGS: dict[str, Any] = {
     "sb": "yes",  # no banner
     "print_level": 0,
     "option_file_name": "",
-    "tol": 1e-8,
+    "tol": IPOPT_TOLERANCE,
     "acceptable_iter": 5,
-    "bound_relax_factor": 1e-9,
+    "bound_relax_factor": IPOPT_BOUND_RELAXATION,
     "honor_original_bounds": "yes",
     "diverging_iterates_tol": 1e60,
     "nlp_lower_bound_inf": -1e100,
@@ -139,7 +140,7 @@ class _Watch:
         self, task: Subproblem, cutoff: float, tolerance: float, stats: Statistics, limits: Limits
     ) -> None:
         self._task, self._tolerance, self._stats, self._limits = task, tolerance, stats, limits
-        self._too_high = cutoff + 0.01 * abs(cutoff) + 1e-3
+        self._too_high = cutoff + 0.01 * abs(cutoff) + SMALLEST_SIZE
         self._best_value = math.inf
         self.best: Floats | None = None
         self.iterations, self.hopeless = 0, False
@@ -163,7 +164,8 @@ class _Watch:
             if violation <= self._tolerance and value < self._best_value:
                 self._best_value, self.best = value, self._task.iterate.copy()
             self.hopeless = (
-                value > self._too_high and max(violation, 0.1 * slope, 10 * barrier) < 1e-4
+                value > self._too_high
+                and max(violation, 0.1 * slope, 10 * barrier) < NEARLY_CONVERGED
             )
         # Once its barrier parameter is NaN, Ipopt factorises for ever, without calling back.
         overflowing = not (barrier < OVERFLOWING and step < OVERFLOWING and slope < math.inf)

@@ -10,7 +10,12 @@ from sbb.arrays import Floats, Ints, floats, ints
 from sbb.nlp.evaluator import Evaluator
 from sbb.nlp.evaluator_kernel import differentiate, evaluate, hessian
 from sbb.standard.form_kernel import FLOOR, Box
-from sbb.tolerances import JUMP_CLEARANCE, LARGEST_IPOPT_VALUE
+from sbb.tolerances import (
+    IPOPT_EQUATION_SLACK,
+    JUMP_CLEARANCE,
+    LARGEST_IPOPT_VALUE,
+    NARROWEST_FOR_IPOPT,
+)
 
 
 class Subproblem:
@@ -28,7 +33,9 @@ class Subproblem:
         self._tape, self._gradients = evaluator.tape, evaluator.gradients
         count = evaluator.variable_count
         lower, upper = box.lower[:count], box.upper[:count]
-        movable = upper - lower > 1e-9 * np.maximum(1.0, np.minimum(np.abs(lower), 1e20))
+        movable = upper - lower > NARROWEST_FOR_IPOPT * np.maximum(
+            1.0, np.minimum(np.abs(lower), 1e20)
+        )
         self.free = np.flatnonzero(movable)
         self.lower, self.upper = lower[self.free], upper[self.free]
         self._tape.value[:count] = np.clip(start[:count], lower, upper)
@@ -40,8 +47,8 @@ class Subproblem:
         self.rows, self.sides = nodes[kept], (sides[0][kept], sides[1][kept])
         equations = self.sides[0] == self.sides[1]
         if equations.sum() >= len(self.free):  # Ipopt refuses more equations than variables.
-            self.sides[0][equations] -= 1e-9
-            self.sides[1][equations] += 1e-9
+            self.sides[0][equations] -= IPOPT_EQUATION_SLACK
+            self.sides[1][equations] += IPOPT_EQUATION_SLACK
         self.iterate = np.clip(start[self.free], self.lower, self.upper)
         self._jacobian = entries
         self._jacobian_structure = row, position[self._gradients.variable[entries]]

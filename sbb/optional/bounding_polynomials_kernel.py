@@ -23,7 +23,7 @@ from sbb.operators.intervals_kernel import Interval, add_down, divide_within, mu
 from sbb.operators.series_kernel import add, fetch, over, store, times
 from sbb.optional.bernstein_cuts_kernel import BernsteinNet, under_control_points
 from sbb.standard.form_kernel import Box
-from sbb.tolerances import NARROWEST_INTERPOLATION, NODE_PRODUCT_MARGIN
+from sbb.tolerances import NARROWEST_INTERPOLATION, NODE_PRODUCT_MARGIN, SMALLEST_SAFE_FACTOR
 
 ORDER = 4  # This is the order of the derivative in the remainder.
 
@@ -45,7 +45,7 @@ def _line(
     lower, upper, width = workspace.box.lower[0], workspace.box.upper[0], workspace.width[0]
     net, point = bernstein.coefficients, workspace.point
     newton, nodes = workspace.scratch, workspace.scratch[2 * (ORDER + 1) :]
-    if width <= NARROWEST_INTERPOLATION * max(abs(lower), abs(upper), 1e-100):
+    if width <= NARROWEST_INTERPOLATION * max(abs(lower), abs(upper), SMALLEST_SAFE_FACTOR):
         return -inf
     if not expand(tape, basis, workspace.box, workspace.width):
         return -inf

@@ -7,7 +7,7 @@ from sbb.jit.loader import entry
 from sbb.lp.aggregator_kernel import RowAggregator, add_entry, clear, emit
 from sbb.lp.row_buffer_kernel import RowBuffer
 from sbb.standard.form_kernel import Box, Rows
-from sbb.tolerances import CONSTRAINT_FACTOR_VIOLATION
+from sbb.tolerances import CONSTRAINT_FACTOR_VIOLATION, SMALLEST_SIZE
 
 
 class FactorPairs(NamedTuple):
@@ -26,7 +26,7 @@ def constraint_factor_cuts(
     for pair in range(len(pairs.first)):
         first = range(factors.start[pairs.first[pair]], factors.start[pairs.first[pair] + 1])
         second = range(factors.start[pairs.second[pair]], factors.start[pairs.second[pair] + 1])
-        value, size, k = 0.0, 1e-3, at
+        value, size, k = 0.0, SMALLEST_SIZE, at
         for i in first:
             for j in second:
                 part = factors.value[i] * factors.value[j] * x[pairs.product[k]]

@@ -17,7 +17,7 @@ from sbb.lp.aggregator import empty_aggregator
 from sbb.lp.relaxation import LpRelaxation
 from sbb.lp.row_buffer_kernel import RowBuffer
 from sbb.standard.standard_form import StandardForm
-from sbb.tolerances import NEGATIVE_EIGENVALUE
+from sbb.tolerances import NEGATIVE_EIGENVALUE, SMALLEST_CUT_SCALE
 
 LARGEST_DENSE, MOST_DENSE, MOST_EIGENVECTORS = 60, 4, 6
 
@@ -42,7 +42,9 @@ class DenseMinors(CutFamily):
 
 def _violated_minors(matrix: Ints, x: Floats) -> list[Ints]:
     values = x[matrix]
-    scale = np.sqrt(np.maximum(np.maximum(np.abs(np.diag(values)), values[0] ** 2), 1e-2))
+    scale = np.sqrt(
+        np.maximum(np.maximum(np.abs(np.diag(values)), values[0] ** 2), SMALLEST_CUT_SCALE)
+    )
     covariance = ((values - np.outer(values[0], values[0])) / np.outer(scale, scale))[1:, 1:]
     if not np.isfinite(covariance).all():
         return []

@@ -14,7 +14,7 @@ from sbb.lp.aggregator_kernel import RowAggregator, add_entry, add_to_side, clea
 from sbb.lp.row_buffer_kernel import RowBuffer
 from sbb.operators.intervals_kernel import Interval, clip, negate
 from sbb.standard.form_kernel import OVER, UNDER, Box, Form
-from sbb.tolerances import FRACTION_MARGIN, LARGEST_FRACTION_BOUND
+from sbb.tolerances import ABSOLUTE_CUT_MARGIN, FRACTION_MARGIN, LARGEST_FRACTION_BOUND
 
 BISECTIONS = 60
 
@@ -50,7 +50,9 @@ def _envelope_plane(
     return (
         a,
         b,
-        min(at_lower - a * x_lower, at_upper - a * x_upper) - FRACTION_MARGIN * magnitude - 1e-30,
+        min(at_lower - a * x_lower, at_upper - a * x_upper)
+        - FRACTION_MARGIN * magnitude
+        - ABSOLUTE_CUT_MARGIN,
     )
 
 

@@ -7,12 +7,12 @@ depends on where the variable's bounding polynomial is exact.
 import math
 
 from sbb.arrays import Floats
+from sbb.lp.relaxation_kernel import term_violation
 from sbb.operators.functions_kernel import POWER
 from sbb.standard.box_kernel import splittable
-from sbb.standard.form_kernel import LINEAR, OVER, PRODUCT, UNDER, Box, Form
+from sbb.standard.form_kernel import LINEAR, PRODUCT, Box, Form
 from sbb.standard.standard_form import StandardForm, Term
-from sbb.standard.terms_kernel import term_value
-from sbb.tolerances import SMALLEST_TERM_SIZE, TERM_VIOLATION
+from sbb.tolerances import WANG_BOUND_DISTANCE
 
 
 def wang_split(
@@ -37,7 +37,7 @@ def wang_split(
             point, distance = middle, max(abs(at - middle), to_bound)
         else:  # exact nowhere in particular
             point, distance = middle, 0.5 * (upper - lower)
-        central = distance > 1e-3 * (upper - lower)
+        central = distance > WANG_BOUND_DISTANCE * (upper - lower)
         if central and splittable(box, j) and (upper - lower) * distance > best_score:
             best, best_score = (j, point), (upper - lower) * distance
     return best
@@ -46,13 +46,9 @@ def wang_split(
 def _worst_term(standard: StandardForm, form: Form, x: Floats) -> Term | None:
     worst, largest = None, 0.0
     for t in form.nonconvex.nonzero()[0].tolist():
-        term = standard.terms[t]
-        gap = term_value(form.terms, t, x[term.left], x[term.right]) - x[term.result]
-        violated = abs(gap) > max(
-            largest, TERM_VIOLATION * max(abs(x[term.result]), SMALLEST_TERM_SIZE)
-        )
-        if violated and form.nonconvex[t] & (UNDER if gap > 0 else OVER):
-            worst, largest = term, abs(gap)
+        gap = term_violation(form.terms, t, form.nonconvex[t], x)
+        if gap > largest:
+            worst, largest = standard.terms[t], gap
     return worst
 
 

@@ -20,6 +20,7 @@ from sbb.search.node_queue import Node
 from sbb.search.packed_nodes import pack, unpack
 from sbb.search.tree import Tree
 from sbb.system.cores import usable_cores
+from sbb.tolerances import REPORTED_VALUE_ERROR
 
 DEFAULT_CORES = 8  # Without the option `threads`, at most this many are used.
 # A task lasts this share of the time so far, within these seconds.
@@ -212,7 +213,7 @@ class Coordinator:
             self._limits.count_workers(sum(self._megabytes.values()))
         if block in self._search.blocks and report.point is not None:
             block.offer(report.point, report.finder)
-            if block.objective > report.value + 1e-12 * abs(report.value):
+            if block.objective > report.value + REPORTED_VALUE_ERROR * abs(report.value):
                 return self._lose(worker, "its point does not pass here")
         del self._running[worker]
         if report.nodes:

@@ -27,6 +27,7 @@ from sbb.standard.box_kernel import splittable
 from sbb.standard.form_kernel import LINEAR, MAXIMUM, QUOTIENT, Box
 from sbb.standard.standard_form import StandardForm
 from sbb.statistics import Statistics
+from sbb.tolerances import LEAST_BRANCHING_GAIN, NARROWEST_AT_POLE, SMALLEST_SIZE, WIDEST_AT_POLE
 
 RELIABLE = 4  # A pseudocost is trusted after this many samples in each direction.
 LOOKAHEAD = 6  # Strong branching stops after this many candidates without a better one.
@@ -189,7 +190,7 @@ class Brancher:
                 )
                 if max(split.bounds) >= cutoff:
                     return split
-                floor = 1e-7 * max(abs(value), 1e-3)
+                floor = LEAST_BRANCHING_GAIN * max(abs(value), SMALLEST_SIZE)
                 score = math.prod(max(bound - value, floor) for bound in split.bounds)
             elif best is not None and score <= best_score and not affordable:
                 break
@@ -208,7 +209,7 @@ class Brancher:
         lower, upper = float(box.lower[column]), float(box.upper[column])
         x = float(self._lp.x[column])
         special = 0.0 if column in self._kinked else None
-        if column in self._tan_arguments and 1e-9 < upper - lower < 1e9:
+        if column in self._tan_arguments and NARROWEST_AT_POLE < upper - lower < WIDEST_AT_POLE:
             special = math.pi * (math.floor(0.5 * (lower + upper) / math.pi) + 0.5)
         left_end = right_start = split_point(lower, upper, min(max(x, lower), upper), special)
         if at is not None:

@@ -7,7 +7,7 @@ import numpy as np
 
 from sbb.arrays import Codes, Floats, Ints
 from sbb.jit.loader import entry, kernel
-from sbb.lp.relaxation_kernel import shortfall
+from sbb.lp.relaxation_kernel import is_violated, shortfall
 from sbb.standard.box_kernel import splittable
 from sbb.standard.form_kernel import (
     FLOOR,
@@ -20,7 +20,12 @@ from sbb.standard.form_kernel import (
     Form,
     is_perspective,
 )
-from sbb.tolerances import INTEGRALITY, TERM_VIOLATION
+from sbb.tolerances import (
+    INTEGRALITY,
+    LEAST_PSEUDOCOST,
+    LEAST_PSEUDOCOST_SHARE,
+    SMALLEST_DIVISOR,
+)
 
 UNDEFINED = 1e30  # This is the violation of a term that has no value at the point.
 WIDE = 1e15  # An interval that is wider than this is treated as infinite.
@@ -80,7 +85,7 @@ def score_fractional(
     """Writes the fractional integers of the highest priority to `candidates`. Returns how many."""
     count, highest = 0, -(2**40)
     mean = _pseudocost(pseudocosts, len(x), DOWN) + _pseudocost(pseudocosts, len(x), UP)
-    floor = 1e-6 * mean + 1e-12  # So a gain of zero on one side does not hide the other's.
+    floor = LEAST_PSEUDOCOST_SHARE * mean + LEAST_PSEUDOCOST
     for k in range(len(integers)):
         j = integers[k]
         fraction = x[j] - np.floor(x[j])
@@ -136,7 +141,7 @@ def score_violated(
         side = UNDER if gap > 0.0 else OVER
         if not abs(gap) < UNDEFINED:
             gap = UNDEFINED
-        elif not sides[t] & side or abs(gap) <= TERM_VIOLATION * max(abs(x[result]), 1e-3):
+        elif not is_violated(sides[t], gap, x[result]):
             continue
         open_ended = box.lower[result] == -inf if side == UNDER else box.upper[result] == inf
         if kind == FLOOR or kind == STEP:
@@ -160,7 +165,8 @@ def score_violated(
                 share = abs(gap) * weight / (on_left + on_right)
                 violation[j] += share
                 priced[j] += share * prices[result]
-    count, most_violation, most_priced, most_gain = 0, 1e-300, 1e-300, 1e-300
+    count = 0
+    most_violation = most_priced = most_gain = SMALLEST_DIVISOR
     for j in range(len(x)):
         if violation[j] > 0.0:
             width = min(box.upper[j] - box.lower[j], WIDE)
@@ -190,10 +196,8 @@ def only_convex_terms_are_violated(form: Form, integers: Ints, x: Floats) -> boo
     for t in range(len(form.needed)):
         if form.needed[t]:
             gap = shortfall(form.terms, t, x)
-            side = UNDER if gap > 0.0 else OVER
-            size = max(abs(x[form.terms.result[t]]), 1e-3)
-            if form.needed[t] & side and abs(gap) > TERM_VIOLATION * size:
-                if form.nonconvex[t] & side:
-                    return False
-                violated = True
+            result = x[form.terms.result[t]]
+            if is_violated(form.needed[t] & form.nonconvex[t], gap, result):
+                return False
+            violated = violated or is_violated(form.needed[t], gap, result)
     return violated

@@ -13,7 +13,7 @@ from sbb.operators.rounding import float_up
 from sbb.standard.form_kernel import OBJECTIVE
 from sbb.standard.standard_form import Linear, Role, StandardForm
 from sbb.statistics import Statistics
-from sbb.tolerances import EPSILON, RAY_TIGHTNESS, RAY_ZERO
+from sbb.tolerances import EPSILON, RAY_TIGHTNESS, RAY_ZERO, UNDERFLOW_ERROR
 
 Direction = dict[int, Fraction]
 
@@ -98,7 +98,7 @@ def _distances_to_kernel(rows: list[Linear], direction: Direction) -> Direction 
     rounding = (count + 2) * EPSILON * (np.abs(inverse) @ np.abs(square))
     contraction = (np.abs(np.eye(count) - inverse @ square) + rounding).sum(axis=1).max()
     residuals = [float_up(abs(_change(linear, direction))) for linear in rows]
-    radius = 4 * (np.abs(inverse) @ residuals).max() + 1e-300
+    radius = 4 * (np.abs(inverse) @ residuals).max() + UNDERFLOW_ERROR
     if not (contraction < 0.5 and radius < 1):
         return None
     return {columns[k]: Fraction(radius) for k in basis}

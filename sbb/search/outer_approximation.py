@@ -28,6 +28,7 @@ from sbb.tolerances import (
     LARGEST_MIP_COST,
     LARGEST_MIP_ENTRY,
     LARGEST_MIP_TERM,
+    LEAST_MIP_GAIN,
     MIP_DUAL_TOLERANCE,
     ROUGH_TERM_VIOLATION,
     SMALLEST_MIP_COST,
@@ -72,7 +73,7 @@ class OuterApproximation:
                 value, bound = incumbent.value, queue.global_bound
                 if not self._iterate():
                     break
-                step = 1e-3 * min(value - bound, abs(queue.global_bound) + 1)
+                step = LEAST_MIP_GAIN * min(value - bound, abs(queue.global_bound) + 1)
                 gained = queue.global_bound - bound > step or incumbent.gained_since(value)
                 record.count_gains(gained)
                 stalls = 0 if gained else stalls + 1

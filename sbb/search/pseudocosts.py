@@ -6,6 +6,7 @@ import numpy as np
 
 from sbb.domain.domain import Branch
 from sbb.search.branching_kernel import DOWN, UP, PseudocostSums, entry_of, observe
+from sbb.tolerances import SMALLEST_SIZE
 
 # An infeasible child counts as a gain of this share of the parent's bound, at most.
 INFEASIBLE_GAIN = 0.3
@@ -28,7 +29,7 @@ class Pseudocosts:
             parent = branch.parent_value
             gain = min(value, cutoff) - parent
             if value == math.inf:
-                gain = min(gain, INFEASIBLE_GAIN * max(abs(parent), 1e-3))
+                gain = min(gain, INFEASIBLE_GAIN * max(abs(parent), SMALLEST_SIZE))
             sums = self.spatial if branch.spatial else self.integer
             observe(sums, branch.column, branch.up, gain / branch.distance)
 

@@ -25,7 +25,7 @@ from sbb.search.node_lp import NodeLp
 from sbb.search.node_queue import NodeQueue
 from sbb.search.propagation import DomainPropagation
 from sbb.standard.form_kernel import Box, Rows
-from sbb.tolerances import INTEGRALITY
+from sbb.tolerances import INTEGRALITY, SMALLEST_SIZE
 
 # Cut rounds end after this many, or once this many have each closed under this share of the gap.
 CUT_ROUNDS, MOST_STALLS, CUT_PROGRESS = 40, 3, 0.003
@@ -209,7 +209,7 @@ class Root:
             feasible = self._propagation.optimise_bounds(self._box, lp, 0.7 * work, at_root=True)
             if not (self._relax() if feasible else self._raise_bound(math.inf)):
                 return False
-            gap = min(incumbent.value - before, abs(before) + 1e-3)
+            gap = min(incumbent.value - before, abs(before) + SMALLEST_SIZE)
             stalled = number > 0 and not self._bound - before > OBBT_PROGRESS * gap
             if (stalled or record.gains == gains) and incumbent.cutoff == cutoff:
                 break
