@@ -1,6 +1,6 @@
 """Which members the root's proof of infeasibility needs: propagation, then the LP's Farkas ray.
 
-Rows and bounds are switched off in one standard form, which is far quicker than a search. But
+Each trial frees some rows and bounds of one standard form, which is far quicker than a search. But
 that form was built with all of them in force, so each answer is only a guess for a search to prove.
 """
 
@@ -19,7 +19,7 @@ from sbb.lp.relaxation_kernel import separate_terms
 from sbb.model.model import Model
 from sbb.reformulate.core import to_core
 from sbb.reformulate.loosening import loosened
-from sbb.standard.form_kernel import Box
+from sbb.standard.form_kernel import Box, Form
 from sbb.standard.sides import with_sides
 from sbb.standard.standardize import standardize
 from sbb.statistics import Statistics
@@ -43,10 +43,7 @@ class RootProof:
         self._size, self._limits, self._pause = len(model.variables), limits, pause
         rows = [member for member in members if member.kind in ("row", "logical")]
         standard = standardize(to_core(_numbered(loosened(part, 0.5 * feas_tol), rows)).model)
-        self._form, self._bounds, stats = with_sides(standard), standard.box(), Statistics()
-        self._sides = Box(self._form.rows.lower.copy(), self._form.rows.upper.copy())
-        self._propagator = Propagator(self._form, stats)
-        self._lp = LpRelaxation(self._form, stats, limits)
+        self._form, self._bounds, self._stats = with_sides(standard), standard.box(), Statistics()
         self._owners = {
             i: rows[int(row.name)] for i, row in enumerate(standard.rows) if row.name.isdecimal()
         }
@@ -65,10 +62,11 @@ class RootProof:
 
     def point(self, members: Set[Member]) -> Floats | None:
         """A point of these members' relaxation, in the variables of the whole model."""
-        if self._refutation(members) is not None or not self._lp.solved:
+        lp = self._relaxation(members)
+        if lp is None or _is_infeasible(lp) or not lp.solved:
             return None
         count = len(self._variables)
-        x, values = np.zeros(self._size), self._lp.x[:count]
+        x, values = np.zeros(self._size), lp.x[:count]
         x[self._variables] = np.where(self._form.integer[:count], np.rint(values), values)
         return x
 
@@ -89,33 +87,52 @@ class RootProof:
 
     def _refutation(self, members: Set[Member]) -> set[Member] | None:
         """The members, less the rows with no part in a Farkas ray. None if nothing is proved."""
+        lp = self._relaxation(members)
+        if lp is None:
+            return set(members)
+        if not _is_infeasible(lp):
+            return None
+        slots = lp.buffer.slot[np.flatnonzero(lp.duals.rows[: lp.row_count])]
+        in_ray = set(map(self._owners.get, (slots - len(lp.box.lower)).tolist()))
+        return set(members) - (set(self._owners.values()) - in_ray)
+
+    def _relaxation(self, members: Set[Member]) -> LpRelaxation | None:
+        """The LP of these members, loaded but not solved. None if propagation refutes them."""
         self._limits.check()
         self._pause()
-        box, lp = self._switch_to(members), self._lp
-        if not self._propagator.tighten(box, math.inf):
-            return set(members)
+        form, box = self._form_of(members), self._box_of(members)
+        if not Propagator(form, self._stats).tighten(box, math.inf):
+            return None
+        lp = LpRelaxation(form, self._stats, self._limits)
         lp.load(box, lp.cold_start)
-        for _ in range(TANGENT_ROUNDS):
-            if lp.solve() == math.inf:
-                keys = lp.buffer.slot[np.flatnonzero(lp.duals.rows[: lp.row_count])]
-                in_ray = set(map(self._owners.get, (keys - len(box.lower)).tolist()))
-                return set(members) - (set(self._owners.values()) - in_ray)
-            if not (lp.solved and separate_terms(self._form, box, lp.x, lp.buffer, TERM_VIOLATION)):
-                break
-        return None
+        return lp
 
-    def _switch_to(self, members: Set[Member]) -> Box:
-        """Free the sides of all other rows, and return the box of these members' bounds."""
-        rows, lower, upper = self._form.rows, self._bounds.lower.copy(), self._bounds.upper.copy()
-        rows.lower[:], rows.upper[:] = self._sides
+    def _form_of(self, members: Set[Member]) -> Form:
+        """A form in which the rows of all other members are free."""
+        rows = self._form.rows
+        lower, upper = rows.lower.copy(), rows.upper.copy()
         free = [i for i, owner in self._owners.items() if owner not in members]
-        rows.lower[free], rows.upper[free] = -math.inf, math.inf
+        lower[free], upper[free] = -math.inf, math.inf
+        return self._form._replace(rows=rows._replace(lower=lower, upper=upper))
+
+    def _box_of(self, members: Set[Member]) -> Box:
+        lower, upper = self._bounds.lower.copy(), self._bounds.upper.copy()
         for bound, column in self._columns.items():
             if bound not in members and bound.kind == "lower":
                 lower[column] = -math.inf
             elif bound not in members:
                 upper[column] = math.inf
         return Box(lower, upper)
+
+
+def _is_infeasible(lp: LpRelaxation) -> bool:
+    """Solve the LP, with rounds of tangents. If it is infeasible, its duals are a Farkas ray."""
+    for _ in range(TANGENT_ROUNDS):
+        if lp.solve() == math.inf:
+            return True
+        if not (lp.solved and separate_terms(lp.form, lp.box, lp.x, lp.buffer, TERM_VIOLATION)):
+            break
+    return False
 
 
 def _numbered(model: Model, rows: Sequence[Member]) -> Model:

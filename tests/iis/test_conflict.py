@@ -7,7 +7,7 @@ import random
 import pytest
 
 from benchmarks.conflicts import KINDS, infeasible_model
-from sbb.iis import conflict
+from sbb.iis import conflict, suspects
 from sbb.iis.conflict import explain
 from sbb.iis.members import members_of, restricted
 from sbb.iis.suspects import RootProof
@@ -17,6 +17,7 @@ from sbb.model.check import Checker
 from sbb.options import Options
 from sbb.result import Observer, Status
 from sbb.solver import search_model
+from sbb.standard.sides import with_sides
 from tests.support.sketch import Sketch
 
 ONE_CORE = Options(threads=1)
@@ -57,6 +58,19 @@ def test_the_farkas_ray_alone_finds_a_linear_conflict():
     members = list(members_of(model))
     needed = RootProof(model, members, 1e-6, Limits()).needed(members, candidates=[])
     assert {member.name for member in needed if member.kind == "row"} == planted(model)
+
+
+def test_the_trials_leave_the_form_as_it_was(monkeypatch):
+    def recording(standard):
+        built.append((form := with_sides(standard), form.rows.lower.copy(), form.rows.upper.copy()))
+        return form
+
+    monkeypatch.setattr(suspects, "with_sides", recording)
+    model, built = flatten(infeasible_model("linear", 20)), []
+    members = list(members_of(model))
+    assert len(RootProof(model, members, 1e-6, Limits()).needed(members, members)) < len(members)
+    ((form, lower, upper),) = built
+    assert (form.rows.lower == lower).all() and (form.rows.upper == upper).all()
 
 
 def test_a_wrong_guess_never_becomes_the_conflict(monkeypatch):
@@ -100,7 +114,7 @@ def test_conflicts_against_enumeration(seed):
     assert all(checker.objective_if_feasible(list(map(float, p))) is None for p in points)
 
 
-def test_whole_rows_conflict_without_a_tolerance():
+def test_integral_rows_conflict_without_a_tolerance():
     m = Sketch()
     a, b = m.variable(0, 1e8, integer=True), m.variable(0, 1e8, integer=True)
     m.row(a + b, lower=10_000_001)
@@ -115,7 +129,7 @@ def test_whole_rows_conflict_without_a_tolerance():
     assert explain(dataclasses.replace(model, variables=continuous), ONE_CORE).feasible
 
 
-def test_the_least_violated_point_keeps_a_whole_row_that_it_can():
+def test_the_least_violated_point_keeps_an_integral_row_that_it_can():
     m = Sketch()
     n, x = m.variable(0, 9, integer=True), m.variable(0, 1)
     m.row(n, upper=3.9999999)
