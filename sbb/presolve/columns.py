@@ -125,12 +125,11 @@ def _eliminate_singleton(
         for node, other in row.nonlinear.items():
             state.add_nonlinear(objective, node, factor * other)
         state.move_constant(objective, -factor, lower)
-    row.lower, row.upper = sum_down(lower, -most), sum_up(upper, -least)
-    if row.lower == -math.inf and row.upper == math.inf:
+    state.set_sides(row, sum_down(lower, -most), sum_up(upper, -least))
+    if row.is_free:
         state.drop(row)
     else:
         state.touch(row)
-        state.touch_columns(row)
 
 
 def _is_implied_integer(state: PresolveState, row: PresolveRow, index: int) -> bool:

@@ -9,11 +9,11 @@ from sbb.arrays import Floats
 from sbb.limits import polling
 from sbb.model.graph import ExprId
 from sbb.model.model import Constraint, Model, Variable
-from sbb.model.point_values import EPSILON, PointValues
+from sbb.model.point_values import PointValues
 from sbb.operators.fraction_intervals import Missing
 from sbb.operators.rounding import float_down, float_up
 from sbb.presolve.state import PresolveRow, PresolveState, Recovery
-from sbb.tolerances import POSTSOLVE_ERROR
+from sbb.tolerances import EPSILON, POSTSOLVE_ERROR
 
 
 def reduced_model(state: PresolveState, kept: list[int]) -> Model:

@@ -130,25 +130,21 @@ def _use_activity(state: PresolveState, row: PresolveRow) -> None:
         return
     least, most = state.rough_activity(row)
     if row.lower < row.upper and (
-        -math.inf < row.lower <= least or most <= row.upper < math.inf or _is_free(row)
+        -math.inf < row.lower <= least or most <= row.upper < math.inf or row.is_free
     ):
         ends = state.term_ranges(row)
         # A side that is missed only by rounding can go as well: dropping it cuts nothing off.
         slack = PRESOLVE_REDUNDANCY_SHARE * state.allowed_violation(row)
-        if sum_down(*[low for low, _ in ends]) >= row.lower - slack:
-            row.lower = -math.inf
-        if sum_up(*[high for _, high in ends]) <= row.upper + slack:
-            row.upper = math.inf
-        state.touch_columns(row)
-        if _is_free(row):
+        drops_lower = sum_down(*[low for low, _ in ends]) >= row.lower - slack
+        drops_upper = sum_up(*[high for _, high in ends]) <= row.upper + slack
+        state.set_sides(
+            row, -math.inf if drops_lower else row.lower, math.inf if drops_upper else row.upper
+        )
+        if row.is_free:
             state.drop(row, "redundant rows")
             return
     if not row.nonlinear and (least >= row.upper or most <= row.lower):
         _force(state, row, 1.0 if least >= row.upper else -1.0)
-
-
-def _is_free(row: PresolveRow) -> bool:
-    return row.lower == -math.inf and row.upper == math.inf
 
 
 def _force(state: PresolveState, row: PresolveRow, sign: float) -> None:
@@ -207,7 +203,4 @@ def _merge(
     lower, upper = max(lower, kept.lower), min(upper, kept.upper)
     if lower > upper or lower == math.inf or upper == -math.inf:
         return
-    kept.lower, kept.upper = lower, upper
-    kept.scale, kept.moved = min(kept.scale, other.scale), max(kept.moved, other.moved)
-    state.drop(other, "duplicate rows")
-    state.touch(kept)
+    state.merge(kept, other, lower, upper)

@@ -2,7 +2,7 @@
 
 import math
 from collections import Counter
-from collections.abc import Iterator
+from collections.abc import Container, Iterator
 from dataclasses import dataclass, field
 from enum import IntEnum
 from typing import NamedTuple
@@ -49,6 +49,15 @@ class PresolveRow:
     moved: float = 0.0  # the size of the largest constant moved into the sides
     alive: bool = True
 
+    @property
+    def is_free(self) -> bool:
+        return self.lower == -math.inf and self.upper == math.inf
+
+    @property
+    def is_short(self) -> bool:
+        """Whether it is linear, with up to two terms."""
+        return len(self.linear) <= 2 and not self.nonlinear
+
 
 def is_exact_update(old: float, factor: float, weight: float) -> bool:
     """Whether old + factor * weight is computed with no rounding."""
@@ -75,8 +84,7 @@ class PresolveQueue:
 class PresolveState:
     """The variables and rows that are left, and the record from which postsolve finds the rest.
 
-    The rules read its fields, and change them through its methods. Rows are plain records, which
-    a rule may edit itself if it then calls `touch` or `touch_columns`.
+    The rules read its fields and its rows, and change both only through its methods.
     """
 
     def __init__(self, model: Model, tolerance: float) -> None:
@@ -162,9 +170,7 @@ class PresolveState:
         """Empty the queue of rows. The short ones among them also go to `short_rows`."""
         queue = self._queue
         rows, queue.rows = queue.rows, {}
-        queue.short_rows += reversed(
-            [row for row in rows if len(row.linear) <= 2 and not row.nonlinear]
-        )
+        queue.short_rows += reversed([row for row in rows if row.is_short])
         return rows
 
     def short_rows(self) -> Iterator[PresolveRow]:
@@ -183,10 +189,10 @@ class PresolveState:
         """Queue a row that has changed."""
         if row is not self.objective:
             self._queue.rows[row] = None
-            if len(row.linear) <= 2 and not row.nonlinear:
+            if row.is_short:
                 self._queue.short_rows.append(row)
 
-    def touch_columns(self, row: PresolveRow) -> None:
+    def _touch_columns(self, row: PresolveRow) -> None:
         """Queue the variables of a row's linear terms."""
         self._queue.columns.update(dict.fromkeys(row.linear))
 
@@ -195,9 +201,29 @@ class PresolveState:
         row.alive = False
         for index in row.linear:
             del self.columns[index][row]
-        self.touch_columns(row)
+        self._touch_columns(row)
         if reason:
             self.counts[reason] += 1
+
+    def set_sides(self, row: PresolveRow, lower: float, upper: float) -> None:
+        """The row's variables are queued, as they may have lost a lock."""
+        row.lower, row.upper = lower, upper
+        self._touch_columns(row)
+
+    def restate(
+        self, row: PresolveRow, coefficients: dict[int, float], lower: float, upper: float
+    ) -> None:
+        """Give a row new sides, and new nonzero coefficients for some of its variables."""
+        row.linear.update(coefficients)
+        row.lower, row.upper = lower, upper
+        self.touch(row)
+
+    def merge(self, kept: PresolveRow, other: PresolveRow, lower: float, upper: float) -> None:
+        """Let `kept`, with these sides and the stricter tolerance, stand for a parallel row too."""
+        kept.lower, kept.upper = lower, upper
+        kept.scale, kept.moved = min(kept.scale, other.scale), max(kept.moved, other.moved)
+        self.drop(other, "duplicate rows")
+        self.touch(kept)
 
     def add_linear(self, row: PresolveRow, index: int, weight: float) -> None:
         total = row.linear.get(index, 0.0) + weight
@@ -218,6 +244,10 @@ class PresolveState:
             raise Abandoned
         if total:
             row.nonlinear[node] = total
+
+    def take_nonlinear(self, row: PresolveRow, nodes: Container[ExprId]) -> dict[ExprId, float]:
+        """Remove the row's terms in these nodes, and return them."""
+        return {node: row.nonlinear.pop(node) for node in list(row.nonlinear) if node in nodes}
 
     def narrow(
         self, index: int, lower: float, upper: float, slack: float = PRESOLVE_INTEGRALITY

@@ -92,8 +92,7 @@ class NonlinearTerms:
 
     def _rewrite(self, row: PresolveRow, images: dict[ExprId, ExprId], algebra: Algebra) -> None:
         state = self.state
-        stale = [(node, row.nonlinear.pop(node)) for node in list(row.nonlinear) if node in images]
-        for old, factor in stale:
+        for old, factor in state.take_nonlinear(row, images).items():
             terms, constant = algebra.terms(images[old])
             state.move_constant(row, factor, constant)
             for node, weight in terms.items():

@@ -108,16 +108,16 @@ def _tighten_coefficients(state: PresolveState, row: PresolveRow) -> None:
         return
     greatest = [high if sign > 0 else -low for low, high in state.term_ranges(row)]
     excess = max(sum_up(*greatest, -side), SMALLEST_TIGHTENED_COEFFICIENT)
-    shifts = []
+    shifts, coefficients = [], {}
     for index in integers:
         weight = sign * row.linear[index]
         if abs(weight) * (1 - LEAST_COEFFICIENT_GAIN) > excess:
             shrunk = math.copysign(excess, weight)
             worst = state.upper[index] if weight > 0 else state.lower[index]
             shifts += [product_up(shrunk, worst), product_up(-weight, worst)]
-            row.linear[index] = sign * shrunk
+            coefficients[index] = sign * shrunk
             state.count("tightened coefficients")
-    if shifts:
+    if coefficients:
         side = sum_up(side, *shifts)
-        row.lower, row.upper = (-math.inf, side) if sign > 0 else (-side + 0.0, math.inf)
-        state.touch(row)
+        lower, upper = (-math.inf, side) if sign > 0 else (-side + 0.0, math.inf)
+        state.restate(row, coefficients, lower, upper)
