@@ -43,7 +43,7 @@ class Column:
 
     def __set__(self, view: View, values: Values | None) -> None:
         values = in_order(values, view._labels, self._name)
-        view._table[self._name][view._data] = checked(self._name, values, view._data.shape)
+        view._table.assign(self._name, view._data, checked(self._name, values, view._data.shape))
 
 
 def read_only(values: Any) -> Any:

@@ -34,6 +34,9 @@ class Table:
     def __getitem__(self, column: str) -> Floats:
         return self._columns[column][: len(self)]
 
+    def assign(self, column: str, positions: Positions, values: ArrayLike) -> None:
+        self[column][positions] = values
+
     def add_array(
         self, name: str, shape: Shape, labels: Labels | None, **values: ArrayLike
     ) -> Positions:
@@ -108,7 +111,7 @@ class Store:
         self.is_exact = is_exact
 
     def remove_rows(self, positions: Positions) -> None:
-        self.rows["active"][positions] = 0
+        self.rows.assign("active", positions, 0)
         self.rows.release_names(positions.tolist())
 
     def active_rows(self) -> Positions:

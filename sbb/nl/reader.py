@@ -13,7 +13,7 @@ from sbb.nl.files import FilePath, read_chunks
 from sbb.nl.header import Header
 from sbb.nl.header_parser import parse_header
 from sbb.nl.names import Names, read_names
-from sbb.nl.segments import Segments, affine
+from sbb.nl.segments import Segments
 from sbb.nl.streams import CUT_OFF, BinaryStream, Stream, TextStream
 
 MAX_PRIORITY = 2**31 - 1
@@ -128,7 +128,7 @@ def _constraints(segments: Segments, names: Names) -> tuple[Constraint, ...]:
     return tuple(
         Constraint(
             name,
-            affine(segments.graph, segments.row_expressions[row], segments.row_terms.pop(row, {})),
+            segments.take_row_body(row),
             *segments.row_bounds[row],
             complements=segments.complements.get(row),
         )
@@ -139,8 +139,7 @@ def _constraints(segments: Segments, names: Names) -> tuple[Constraint, ...]:
 def _objective(segments: Segments, names: Names, index: int | None) -> Objective:
     if index is None:
         return Objective("no objective", segments.graph.constant(0))
-    terms = segments.objective_terms.pop(index, {})
-    body = affine(segments.graph, segments.objective_expressions[index], terms)
+    body = segments.take_objective_body(index)
     return Objective(names.objectives[index], body, segments.maximize[index])
 
 

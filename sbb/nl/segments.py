@@ -78,6 +78,15 @@ class Segments:
             readers[letter]()
         self._check_complete()
 
+    def take_row_body(self, row: int) -> ExprId:
+        """The row's expression plus its linear terms. Those are used up, so ask only once."""
+        return affine(self.graph, self.row_expressions[row], self.row_terms.pop(row, {}))
+
+    def take_objective_body(self, index: int) -> ExprId:
+        """As `take_row_body`, for an objective."""
+        terms = self.objective_terms.pop(index, {})
+        return affine(self.graph, self.objective_expressions[index], terms)
+
     def _check_complete(self) -> None:
         """The format has no end mark: only the header's counts reveal a file that was cut off."""
         header = self.header
