@@ -1,7 +1,9 @@
+import shutil
 import signal
 
 import pytest
 
+from tests.support.nl_samples import EXAMPLES
 from tests.support.processes import leave_work_to_workers
 
 
@@ -13,3 +15,11 @@ def pytest_configure():
 @pytest.fixture
 def eager_workers(monkeypatch):
     leave_work_to_workers(monkeypatch.setattr)
+
+
+@pytest.fixture
+def folder_with_a_model(tmp_path, monkeypatch):
+    """The working directory holds the pooling example, as m.nl with its names."""
+    for ending in ".nl", ".col", ".row":
+        shutil.copy(EXAMPLES / f"pooling{ending}", tmp_path / f"m{ending}")
+    monkeypatch.chdir(tmp_path)

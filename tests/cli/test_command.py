@@ -2,7 +2,6 @@ import gzip
 import json
 import os
 import re
-import shutil
 import signal
 import subprocess
 import time
@@ -24,14 +23,9 @@ from sbb.result import DebugPointLost, Result, Status
 from sbb_cli import listings, main, solving
 from sbb_cli.console import say
 from tests.support.command import SBB, sbb, solved
-from tests.support.nl_samples import EVERYTHING, EXAMPLES, objective_only, to_binary
+from tests.support.nl_samples import EVERYTHING, objective_only, to_binary
 
-
-@pytest.fixture(autouse=True)
-def folder_with_a_model(tmp_path, monkeypatch):
-    for ending in ".nl", ".col", ".row":
-        shutil.copy(EXAMPLES / f"pooling{ending}", tmp_path / f"m{ending}")
-    monkeypatch.chdir(tmp_path)
+pytestmark = pytest.mark.usefixtures("folder_with_a_model")
 
 
 @pytest.fixture

@@ -3,7 +3,6 @@
 import gzip
 import math
 import os
-import shutil
 from pathlib import Path
 
 import pytest
@@ -17,15 +16,9 @@ from sbb.operators import table as op
 from sbb_cli import main
 from tests.support.catalogue_cases import case_for
 from tests.support.command import sbb, solved
-from tests.support.nl_samples import EXAMPLES
 from tests.support.sketch import Sketch
 
-
-@pytest.fixture(autouse=True)
-def folder_with_a_model(tmp_path, monkeypatch):
-    for ending in ".nl", ".col", ".row":
-        shutil.copy(EXAMPLES / f"pooling{ending}", tmp_path / f"m{ending}")
-    monkeypatch.chdir(tmp_path)
+pytestmark = pytest.mark.usefixtures("folder_with_a_model")
 
 
 @pytest.fixture

@@ -1,6 +1,5 @@
 import os
 import re
-import shutil
 from pathlib import Path
 
 import pytest
@@ -10,14 +9,11 @@ from sbb.options import Options
 from sbb.reporting.log import Log
 from sbb_cli import main, solving
 from tests.support import command
-from tests.support.nl_samples import EVERYTHING, EXAMPLES
+from tests.support.nl_samples import EVERYTHING
 
 
 @pytest.fixture(autouse=True)
-def folder_with_a_model(tmp_path, monkeypatch):
-    for ending in ".nl", ".col", ".row":
-        shutil.copy(EXAMPLES / f"pooling{ending}", tmp_path / f"m{ending}")
-    monkeypatch.chdir(tmp_path)
+def command_in_this_process(folder_with_a_model, monkeypatch):
     monkeypatch.delenv("sbb_options", raising=False)
     monkeypatch.setattr(solving, "stop_on_signals", lambda limits: None)
 
