@@ -31,7 +31,7 @@ class Audit:
 
 
 def audit(model: Model, x: Sequence[float], tolerance: float = FEASIBILITY) -> Audit:
-    """Integers within the tolerance of a whole number are rounded before anything is evaluated."""
+    """Integer variables that are integral within the tolerance are rounded first."""
     if len(x) != len(model.variables):
         raise ValueError(f"the point has {len(x)} values for {len(model.variables)} variables")
     point, found = [float(value) for value in x], []

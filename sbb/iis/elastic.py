@@ -14,19 +14,21 @@ def elastic(model: Model, only_rows: bool = False, tolerance: float = FEASIBILIT
     The model's own variables come first, and keep their bounds and integrality. So do logical
     constraints, complementarity and ordered sets, unless `only_rows`.
     """
-    graph, whole = model.graph, IntegralExpressions(model)
-    variables = [_with_room(variable) for variable in model.variables]
+    graph, integral = model.graph, IntegralExpressions(model)
+    variables = [_with_feasible_bounds(variable) for variable in model.variables]
     rows, violations = [], {}
     for row in model.constraints:
         if row.complements is not None and not only_rows:
             rows.append(row)
-        is_whole = row.complements is None and row.body in whole
-        lower, upper = integral_sides(row.lower, row.upper) if is_whole else (row.lower, row.upper)
+        is_integral = row.complements is None and row.body in integral
+        lower, upper = row.lower, row.upper
+        if is_integral:
+            lower, upper = integral_sides(lower, upper)
         for side, sign in ((lower, 1.0), (upper, -1.0)):
             if math.isfinite(side):
                 scale = max(1.0, abs(side))
                 # Where the tolerance could hide a whole unit, an integer keeps the row exact.
-                in_units = is_whole and scale * tolerance >= 0.25
+                in_units = is_integral and scale * tolerance >= 0.25
                 violation = graph.variable(len(variables))
                 variables.append(Variable(f"_violation[{row.name}]", 0.0, integer=in_units))
                 violations[violation] = max(1.0 / scale, tolerance) if in_units else 1.0
@@ -37,8 +39,8 @@ def elastic(model: Model, only_rows: bool = False, tolerance: float = FEASIBILIT
     return Model(graph, tuple(variables), tuple(rows), objective, *others)
 
 
-def _with_room(variable: Variable) -> Variable:
-    """Bounds that no value meets give way to the nearest that some value does."""
+def _with_feasible_bounds(variable: Variable) -> Variable:
+    """If no value meets its bounds, they are widened as little as it takes for one to."""
     lower, upper = sorted((variable.lower, variable.upper))
     if lower == math.inf or upper == -math.inf:
         lower, upper = -math.inf, math.inf

@@ -61,10 +61,8 @@ class PointValues:
 
     def accurate_value(self, root: ExprId) -> float | None:
         """For an evaluated node: its float, or its exact value if that may differ; else None."""
-        value = self.values[root]
-        if math.isfinite(value) and self.errors[root] <= ACCURATE_VALUE_ERROR * max(
-            1.0, abs(value)
-        ):
+        value, error = self.values[root], self.errors[root]
+        if math.isfinite(value) and error <= ACCURATE_VALUE_ERROR * max(1.0, abs(value)):
             return value
         exact = self.enclosure(root)
         if isinstance(exact, Missing) or not abs(exact[0]) < math.inf:

@@ -130,13 +130,12 @@ class Rewriter:
         known = self.builder.ranges[self.algebra.flat(x)]
         if lower < known.lower and (known.upper < upper or upper == math.inf):
             return x
-        inside = (
-            lower + 1
-            if upper == math.inf
-            else upper - 1
-            if lower == -math.inf
-            else (lower + upper) / 2
-        )
+        if upper == math.inf:
+            inside = lower + 1
+        elif lower == -math.inf:
+            inside = upper - 1
+        else:
+            inside = (lower + upper) / 2
         return self.steps.select(guard, x, self.graph.constant(inside))
 
     def _function(self, guard: ExprId, operator: SmoothFunction, x: ExprId) -> ExprId:

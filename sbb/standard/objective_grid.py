@@ -50,9 +50,8 @@ class ObjectiveGrid:
         allowed = GRID_GAP_SHARE * max(self._abs_gap, self._rel_gap * abs(value))
         if steps is None or value - self._least_at(steps) > allowed:
             return value, value
-        return self.offset + self.step * (steps - 1 + GRID_CLEARANCE), min(
-            value, self._least_at(steps)
-        )
+        cutoff = self.offset + self.step * (steps - 1 + GRID_CLEARANCE)
+        return cutoff, min(value, self._least_at(steps))
 
     def _steps(self, value: float) -> int | None:
         """The first grid point from `value` on, in steps."""

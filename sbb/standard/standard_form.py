@@ -98,9 +98,8 @@ class StandardForm:
         self.rows = [Row({}, -math.inf, math.inf, Role.OBJECTIVE)]
         self.terms: list[Term] = []
         self.definition: dict[int, Term] = {}
-        self.replaced_sides: dict[
-            int, int
-        ] = {}  # sides of a column's term that other rows stand in for
+        # For a column, these are the sides of its term that other rows stand in for.
+        self.replaced_sides: dict[int, int] = {}
         self.monomial_columns: dict[frozenset[tuple[int, float]], int] = {}
         self.monomial_powers: dict[int, dict[int, float]] = {}
         self._terms: dict[tuple[int, int, int, float], int] = {}

@@ -59,7 +59,7 @@ def test_cancellation_neither_hides_a_violation_nor_invents_one(m):
     assert Checker(m.model(x * x - y * y), 0).objective_if_feasible([1e8 + 1, 1e8]) == 2e8 + 1
 
 
-def test_a_whole_value_gets_no_tolerance(m):
+def test_an_integral_value_gets_no_tolerance(m):
     x, y = m.variable(0, 3e6, integer=True), m.variable(integer=True)
     m.equation(x * y, 4000001)
     assert Checker(m.model(), 1e-6).violations([2e6, 2]) == [("row0", 1.0)]
@@ -72,7 +72,7 @@ def test_a_fractional_coefficient_keeps_the_tolerance(m):
     assert not Checker(m.model(), 1e-6).violations([3])
 
 
-def test_a_side_that_is_whole_but_for_rounding_admits_that_number(m):
+def test_a_side_that_is_integral_but_for_rounding_admits_that_number(m):
     m.equation(2 * m.variable(integer=True), 0.1 * 3 * 20)
     assert m.rows[0].lower != 6 and not Checker(m.model(), 1e-6).violations([3])
 

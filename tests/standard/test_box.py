@@ -43,7 +43,7 @@ def test_narrowing(integer, limits, expected):
     assert (box.lower[0], box.upper[0]) == (expected or (-5, 5))
 
 
-def test_a_saved_region_with_fractional_bounds_is_restored_with_whole_ones():
+def test_a_saved_node_with_fractional_bounds_is_restored_with_integral_ones():
     root, box = (Box(np.array([-5.0]), np.array([5.0])) for _ in range(2))
     assert restore_box(np.array([True]), root, np.array([0, -0.5, 2.5]), box)
     assert (box.lower[0], box.upper[0]) == (0, 2)
