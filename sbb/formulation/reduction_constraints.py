@@ -93,15 +93,15 @@ class Multiplier:
                 for column in row.linear:
                     self._equations[column].append(number)
 
-    def dilations_for(self, column: int) -> list[Multiplication]:
-        """The useful multiplications by one column (section 3.3)."""
-        return dilations(self._graph(self._candidates(column)))
-
     def unified_dilations(self) -> list[Multiplication]:
         """The useful multiplications by all columns at once, which share products (section 3.6)."""
+        return self.dilations_for(list(self._products))
+
+    def dilations_for(self, columns: list[int]) -> list[Multiplication]:
+        """The useful multiplications by these columns. With one column, that is section 3.3."""
         most = 20 * len(self.standard.rows) + 20_000
         candidates: list[Multiplication] = []
-        for column in polling(list(self._products)):
+        for column in polling(columns):
             if len(candidates) > most:
                 break
             candidates += self._candidates(column)

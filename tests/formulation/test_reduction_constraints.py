@@ -40,7 +40,7 @@ def test_worked_example_has_21_constraints_and_three_new_products():
     standard = form_of(worked_example())
     multiplier = Multiplier(standard)
     # As in section 3.4, every variable's graph is drawn before any product is added.
-    found = [multiplier.dilations_for(column) for column in range(6)]
+    found = [multiplier.dilations_for([column]) for column in range(6)]
     equations = [sorted(row for row, _ in multiplications) for multiplications in found]
     assert equations == 3 * [[2, 3, 4]] + 3 * [[1, 2, 3, 4]]
 
@@ -76,7 +76,7 @@ def problem_3_34():
 
 def test_problem_3_34_needs_the_unified_graph():
     multiplier = Multiplier(form_of(problem_3_34()))
-    assert multiplier.dilations_for(0) == multiplier.dilations_for(1) == []
+    assert multiplier.dilations_for([0]) == multiplier.dilations_for([1]) == []
     assert sorted(multiplier.unified_dilations()) == [(1, 0), (1, 1)]
 
 
