@@ -5,7 +5,7 @@ from collections import Counter, defaultdict
 from sbb.arrays import ints
 from sbb.cuts.cut_family import CutFamily
 from sbb.cuts.rlt_cuts_kernel import MISSING, Multiplications, rlt_cuts
-from sbb.formulation.product_table import Products
+from sbb.formulation.product_table import Products, with_binary_squares
 from sbb.limits import polling
 from sbb.lp.aggregator import empty_aggregator
 from sbb.lp.relaxation import LpRelaxation
@@ -36,9 +36,7 @@ def _multiplications(standard: StandardForm, products: Products) -> Multiplicati
             for column in row.linear.keys() & products.keys():
                 rows_with[column].append(number)
     rows, columns, entries, effort = [], [], list[int](), 0
-    for column, known in polling(products.items()):
-        if standard.is_binary(column):
-            known = known | {column: column}
+    for column, known in polling(with_binary_squares(standard, products).items()):
         shared = Counter(number for j in known for number in rows_with[j])
         effort += len(shared)
         for number, count in shared.items():

@@ -35,6 +35,10 @@ def has_taylor_series(term: Term) -> bool:
     return is_function(term.kind) or term.kind in (PRODUCT, QUOTIENT, LINEAR)
 
 
+def is_natural_power(term: Term) -> bool:
+    return term.kind == POWER and term.exponent > 0 and float(term.exponent).is_integer()
+
+
 def find_subexpressions(standard: StandardForm, form: Form, most: int) -> list[Subexpression]:
     """Those of up to `most` inputs whose terms, relaxed one by one, may leave a gap."""
     inputs_of = _inputs_by_column(standard, most)
@@ -122,7 +126,7 @@ def polynomial_degree(standard: StandardForm, expression: Subexpression) -> floa
             degree[term.result] = max((degree[j] for j in standard.arguments(term)), default=0.0)
         elif term.kind == PRODUCT:
             degree[term.result] = degree[term.left] + degree[term.right]
-        elif term.kind == POWER and term.parameter > 0 and float(term.parameter).is_integer():
+        elif is_natural_power(term):
             degree[term.result] = term.parameter * degree[term.left]
         else:
             return math.inf

@@ -8,10 +8,9 @@ from typing import NamedTuple
 
 import numpy as np
 
+from sbb.formulation.product_table import connected_groups, is_quadratic
 from sbb.limits import poll, polling
-from sbb.operators.functions_kernel import POWER
 from sbb.operators.rounding import is_exact_product, is_exact_sum
-from sbb.presolve.blocks import DisjointSets
 from sbb.reformulate.folding import Folding
 from sbb.standard.form_kernel import OVER, PRODUCT, UNDER
 from sbb.standard.sides import BOTH, row_sides
@@ -48,7 +47,7 @@ def convexify_quadratics(standard: StandardForm, asked: list[int], folding: Fold
     for number, sides in polling(list(enumerate(row_sides(standard, asked)))):
         row = standard.rows[number]
         replaced, entries = set[int](), Entries()
-        for group in _connected_groups(standard, row.linear) if sides else ():
+        for group in _quadratic_forms(standard, row.linear) if sides else ():
             if (found := _as_squares(standard, group, sides, folding)) is None:
                 continue
             side, squares = found
@@ -92,7 +91,7 @@ def _merged(standard: StandardForm, entries: Entries, folding: Folding) -> Linea
     return standard.summed(entries)
 
 
-def _connected_groups(standard: StandardForm, linear: Linear) -> list[list[Factored]]:
+def _quadratic_forms(standard: StandardForm, linear: Linear) -> list[list[Factored]]:
     """The row's quadratic terms, grouped by shared variables; those with a product among them."""
     terms = [(standard.definition.get(column), a) for column, a in linear.items()]
     if not any(term and term.kind == PRODUCT for term, _ in terms):
@@ -102,20 +101,15 @@ def _connected_groups(standard: StandardForm, linear: Linear) -> list[list[Facto
         Factored(term.result, a, _expanded(standard, term.left), _expanded(standard, term.right))
         for term, a in terms
         if term
-        and (term.kind == PRODUCT or (term.kind == POWER and term.parameter == 2))
+        and is_quadratic(term)
         and not (standard.is_binary(term.left) or standard.is_binary(term.right))
     ]
     if not factored or len(factored) < 2 and not factored[0].left.keys() & factored[0].right.keys():
         return []
-    members = [list({*term.left, *term.right} - {standard.one}) for term in factored]
-    index = {j: k for k, j in enumerate({j for columns in members for j in columns})}
-    sets = DisjointSets(len(index))
-    leaders = [sets.join([index[j] for j in columns]) if columns else None for columns in members]
-    groups: dict[int, list[Factored]] = {}
-    for term, leader in zip(factored, leaders, strict=True):
-        if leader is not None:
-            groups.setdefault(sets.find(leader), []).append(term)
-    return [group for group in groups.values() if _worth_testing(standard, group)]
+    columns = [{*term.left, *term.right} - {standard.one} for term in factored]
+    return [
+        group for group in connected_groups(factored, columns) if _worth_testing(standard, group)
+    ]
 
 
 def _expanded(standard: StandardForm, column: int) -> Linear:

@@ -5,10 +5,9 @@ Tangents relax the convex squares exactly, so only the concave directions are le
 
 import numpy as np
 
-from sbb.formulation.product_table import quadratic_terms
+from sbb.formulation.product_table import connected_groups, quadratic_terms
 from sbb.limits import poll, polling
 from sbb.options import Options
-from sbb.presolve.blocks import DisjointSets
 from sbb.standard.form_kernel import OVER, UNDER
 from sbb.standard.sides import asked_sides, row_sides
 from sbb.standard.standard_form import Linear, Role, StandardForm
@@ -52,13 +51,8 @@ def _connected_forms(standard: StandardForm, linear: Linear) -> list[dict[int, t
     terms = {w: pair for w, pair in terms.items() if not any(map(standard.is_binary, pair))}
     if len(terms) < 2:
         return []
-    index = {j: k for k, j in enumerate({j for pair in terms.values() for j in pair})}
-    sets, groups = DisjointSets(len(index)), dict[int, dict[int, tuple[int, int]]]()
-    for a, b in terms.values():
-        sets.join([index[a], index[b]])
-    for column, pair in terms.items():
-        groups.setdefault(sets.find(index[pair[0]]), {})[column] = pair
-    return [group for group in groups.values() if len({a == b for a, b in group.values()}) == 2]
+    forms = map(dict, connected_groups(list(terms.items()), list(terms.values())))
+    return [form for form in forms if len({a == b for a, b in form.values()}) == 2]
 
 
 def _split(

@@ -1,17 +1,25 @@
-"""The polynomial part of a standard form: which monomial each column is, and the other way."""
+"""The polynomial part of a standard form: which monomial each column is, and the other way.
+
+standard/monomials.py builds terms from powers with any exponents, and cuts/signomials.py reads such
+powers back. This table holds only natural exponents, so that a monomial's divisors can be listed.
+"""
 
 import itertools
 import math
-from collections import Counter
+from collections import Counter, defaultdict
+from collections.abc import Collection, Sequence
+from typing import TypeVar
 
-from sbb.formulation.reduction_constraints import known_products
 from sbb.limits import polling
 from sbb.operators.functions_kernel import POWER
-from sbb.standard.form_kernel import PRODUCT, Rows
-from sbb.standard.standard_form import Linear, Role, Row, StandardForm, flatten_rows
+from sbb.presolve.blocks import DisjointSets
+from sbb.standard.form_kernel import PRODUCT, QUOTIENT, Rows
+from sbb.standard.standard_form import Linear, Role, Row, StandardForm, Term, flatten_rows
 
 Factors = tuple[int, ...]  # A monomial lists its bases in order, each as often as its exponent.
 Products = dict[int, dict[int, int]]  # products[a][b] is the column that equals a * b.
+
+Item = TypeVar("Item")
 
 HIGHEST_DEGREE = 12
 MOST_DIVISORS = 64
@@ -72,6 +80,34 @@ class ProductTable:
         return products
 
 
+def is_quadratic(term: Term) -> bool:
+    """Whether the term is left * right: a product or a square."""
+    return term.kind == PRODUCT or (term.kind == POWER and term.exponent == 2)
+
+
+def known_products(standard: StandardForm) -> Products:
+    """The products that single terms state. A quotient w = x / y states x = w * y."""
+    products: Products = defaultdict(dict)
+    for term in standard.terms:
+        if term.kind == QUOTIENT:
+            products[term.result][term.right] = products[term.right][term.result] = term.left
+        elif is_quadratic(term):
+            products[term.left][term.right] = products[term.right][term.left] = term.result
+    return products
+
+
+def connected_groups(items: Sequence[Item], columns: Sequence[Collection[int]]) -> list[list[Item]]:
+    """Group the items that shared columns link, in their order. One without columns is left out."""
+    index = {j: k for k, j in enumerate({j for own in columns for j in own})}
+    sets = DisjointSets(len(index))
+    leaders = [sets.join([index[j] for j in own]) if own else None for own in columns]
+    groups: dict[int, list[Item]] = {}
+    for item, leader in zip(items, leaders, strict=True):
+        if leader is not None:
+            groups.setdefault(sets.find(leader), []).append(item)
+    return list(groups.values())
+
+
 def divisors(factors: Factors) -> list[Factors]:
     """A monomial's divisors, the first base's exponent running fastest; none if too many."""
     exponents = Counter(factors)
@@ -91,8 +127,7 @@ def quadratic_terms(standard: StandardForm, linear: Linear) -> dict[int, tuple[i
     return {
         j: (term.left, term.right)
         for j in linear
-        if (term := standard.definition.get(j))
-        and (term.kind == PRODUCT or (term.kind == POWER and term.parameter == 2))
+        if (term := standard.definition.get(j)) and is_quadratic(term)
     }
 
 

@@ -9,9 +9,10 @@ between multiplications and new products, and a search for a matching finds them
 from collections import defaultdict
 from collections.abc import Iterable
 
+from sbb.formulation.product_table import known_products
 from sbb.limits import polling
-from sbb.operators.functions_kernel import LOG, POWER
-from sbb.standard.form_kernel import LINEAR, PRODUCT, QUOTIENT
+from sbb.operators.functions_kernel import LOG
+from sbb.standard.form_kernel import LINEAR, PRODUCT
 from sbb.standard.monomials import Monomials
 from sbb.standard.standard_form import Role, StandardForm
 
@@ -35,17 +36,6 @@ def add_reduction_constraints(standard: StandardForm) -> int:
                 break
             count += multiplier.multiply(row, column)
     return count
-
-
-def known_products(standard: StandardForm) -> dict[int, dict[int, int]]:
-    """products[a][b] is the column that equals a * b."""
-    products: dict[int, dict[int, int]] = defaultdict(dict)
-    for kind, result, left, right, parameter, _ in standard.terms:
-        if kind == QUOTIENT:
-            products[result][right] = products[right][result] = left
-        elif kind == PRODUCT or (kind == POWER and parameter == 2):
-            products[left][right] = products[right][left] = result
-    return products
 
 
 def dilations(needs: dict[Multiplication, list[Pair]]) -> list[Multiplication]:

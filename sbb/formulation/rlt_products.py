@@ -9,12 +9,11 @@ import math
 import operator
 from collections import Counter
 
-from sbb.formulation.product_table import Factors, ProductTable, divisors
+from sbb.formulation.product_table import Factors, ProductTable, connected_groups, divisors
 from sbb.formulation.split_fractions import add_split_fractions
 from sbb.limits import polling
 from sbb.operators.rounding import product_error
 from sbb.options import Options
-from sbb.presolve.blocks import DisjointSets
 from sbb.standard.form_kernel import Form
 from sbb.standard.standard_form import Role, StandardForm
 from sbb.statistics import Statistics
@@ -140,13 +139,8 @@ def add_all_up_to(table: ProductTable, bases: list[int], degree: int) -> None:
 def complete_dense_sets(table: ProductTable, monomials: list[Factors]) -> None:
     """All products within each connected set of variables that has most of them."""
     pairs = [factors for factors in monomials if len(factors) == 2]
-    sets, groups = DisjointSets(len(table.standard.lower)), dict[int, list[Factors]]()
-    for pair in pairs:
-        sets.join(list(pair))
-    for pair in pairs:
-        groups.setdefault(sets.find(pair[0]), []).append(pair)
     most_columns = len(table.standard.lower) + MOST_NEW_COLUMNS
-    for group in groups.values():
+    for group in connected_groups(pairs, pairs):
         bases = sorted({j for pair in group for j in pair})
         dense = 2 < len(bases) <= LARGEST_DENSE and len(group) >= DENSE * math.comb(len(bases), 2)
         if dense and len(table.standard.lower) < most_columns:

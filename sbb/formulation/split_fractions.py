@@ -9,7 +9,7 @@ import math
 from collections import defaultdict
 from fractions import Fraction
 
-from sbb.formulation.reduction_constraints import known_products
+from sbb.formulation.product_table import known_products
 from sbb.limits import poll, polling
 from sbb.standard.standard_form import Linear, Role, StandardForm
 from sbb.tolerances import LARGEST_SPLIT_WIDENING, SMALLEST_SAFE_FACTOR, SMALLEST_SPLIT_WEIGHT

@@ -13,13 +13,15 @@ from sbb.cuts.cut_family import CutFamily
 from sbb.cuts.semidefinite_cuts import LARGEST_MINOR, packed_minors, product_cliques, product_matrix
 from sbb.cuts.semidefinite_cuts_kernel import semidefinite_cuts
 from sbb.formulation.product_table import Products, with_binary_squares
+from sbb.formulation.rlt_products import LARGEST_DENSE
 from sbb.lp.aggregator import empty_aggregator
 from sbb.lp.relaxation import LpRelaxation
 from sbb.lp.row_buffer_kernel import RowBuffer
 from sbb.standard.standard_form import StandardForm
 from sbb.tolerances import NEGATIVE_EIGENVALUE, SMALLEST_CUT_SCALE
 
-LARGEST_DENSE, MOST_DENSE, MOST_EIGENVECTORS = 60, 4, 6
+MOST_DENSE = 4  # Only this many of the largest sets are searched.
+MOST_EIGENVECTORS = 6  # One set gives minors for this many in a round.
 
 
 class DenseMinors(CutFamily):

@@ -7,8 +7,8 @@ depends on where the variable's bounding polynomial is exact.
 import math
 
 from sbb.arrays import Floats
+from sbb.envelopes.subexpressions import is_natural_power
 from sbb.lp.relaxation_kernel import term_violation
-from sbb.operators.functions_kernel import POWER
 from sbb.standard.box_kernel import splittable
 from sbb.standard.form_kernel import LINEAR, PRODUCT, Box, Form
 from sbb.standard.standard_form import StandardForm, Term
@@ -57,13 +57,8 @@ def _curved_variables(standard: StandardForm, top: Term) -> set[int]:
     reached, curves = {top.result}, []
     for term in reversed(standard.terms):
         if term.result in reached and not term.implied:
-            if _is_polynomial(term):
+            if term.kind in (LINEAR, PRODUCT) or is_natural_power(term):
                 reached.update(standard.arguments(term))
             else:
                 curves.append(term.result)
     return set(standard.origins(curves))
-
-
-def _is_polynomial(term: Term) -> bool:
-    whole = term.parameter > 0 and float(term.parameter).is_integer()
-    return term.kind in (LINEAR, PRODUCT) or (term.kind == POWER and whole)
