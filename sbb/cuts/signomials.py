@@ -7,7 +7,7 @@ from sbb.limits import polling
 from sbb.operators.functions_kernel import POWER
 from sbb.standard.form_kernel import LINEAR, OVER, PRODUCT, QUOTIENT, UNDER, Form
 from sbb.standard.monomials import Powers
-from sbb.standard.standard_form import Role, StandardForm
+from sbb.standard.standard_form import Role, StandardForm, Term
 
 HIGHEST_EXPONENT = 20
 
@@ -23,21 +23,23 @@ class Signomials:
         for term, needed in zip(polling(standard.terms), form.needed.tolist(), strict=True):
             if term.implied or term.kind == LINEAR:
                 continue
-            powers = self._flattened(term.kind, term.left, term.right, term.parameter)
+            powers = self._flattened(term)
             if powers is None:
                 used.update((term.left, term.right))
             else:
                 self.powers[term.result], sides[term.result] = powers, needed
         self.sides = {j: s for j, s in sides.items() if s and j in used and len(self.powers[j]) > 1}
 
-    def _flattened(self, kind: int, left: int, right: int, exponent: float) -> Powers | None:
+    def _flattened(self, term: Term) -> Powers | None:
+        """The term's exponents by column; None if it can't be taken as a signomial."""
+        kind, left, right = term.kind, term.left, term.right
         if kind not in (PRODUCT, QUOTIENT, POWER):
             return None
         lower, powers = self._standard.lower, dict(self.powers.get(left, {left: 1.0}))
         if kind == POWER:
-            if not (exponent.is_integer() or all(lower[j] >= 0 for j in powers)):
+            if not (term.exponent.is_integer() or all(lower[j] >= 0 for j in powers)):
                 powers = {left: 1.0}
-            powers = {j: p * exponent for j, p in powers.items()}
+            powers = {j: p * term.exponent for j, p in powers.items()}
         else:
             for j, p in self.powers.get(right, {right: 1.0}).items():
                 p, q = -p if kind == QUOTIENT else p, powers.get(j, 0.0)

@@ -127,7 +127,7 @@ def polynomial_degree(standard: StandardForm, expression: Subexpression) -> floa
         elif term.kind == PRODUCT:
             degree[term.result] = degree[term.left] + degree[term.right]
         elif is_natural_power(term):
-            degree[term.result] = term.parameter * degree[term.left]
+            degree[term.result] = term.exponent * degree[term.left]
         else:
             return math.inf
     return max(degree[j] for j in expression.members)

@@ -1,7 +1,7 @@
 """After rewriting: drop the columns that nothing uses, and put the terms back in order."""
 
 from sbb.limits import polling
-from sbb.standard.form_kernel import FLOOR, LINEAR, MAXIMUM, OBJECTIVE, PRODUCT, QUOTIENT, STEP, Box
+from sbb.standard.form_kernel import FLOOR, LINEAR, MAXIMUM, PRODUCT, QUOTIENT, STEP, Box
 from sbb.standard.sides import may_leave_domain
 from sbb.standard.standard_form import Linear, Role, StandardForm, Term
 
@@ -28,11 +28,10 @@ def compacted(standard: StandardForm) -> tuple[StandardForm, dict[int, int]]:
         else:
             number[old] = _copy_term(term, number, new)
     for row in polling(standard.rows):
-        if row.role is not Role.DEFINITION:
-            linear = renumbered(row.linear)
-            new.rows.append(row._replace(linear=linear))
-            if row.role is Role.OBJECTIVE:
-                new.rows[OBJECTIVE] = new.rows.pop()
+        if row.role is Role.OBJECTIVE:
+            new.set_objective(renumbered(row.linear), row.name)
+        elif row.role is not Role.DEFINITION:
+            new.add_row(renumbered(row.linear), row.lower, row.upper, row.role, row.name)
     for term in standard.terms:
         if term.implied:
             result, left, right = (number[j] for j in (term.result, term.left, term.right))
@@ -51,7 +50,7 @@ def _copy_term(term: Term, number: dict[int, int], new: StandardForm) -> int:
     if term.kind == QUOTIENT and left == right:
         return new.product(left, new.power(right, -1.0))
     if term.kind == MAXIMUM:
-        difference = float(number[int(term.parameter)])
+        difference = float(number[term.difference])
         return left if left == right else new.term(MAXIMUM, left, right, difference)
     return new.term(term.kind, left, right, term.parameter)
 

@@ -85,7 +85,7 @@ class _ConeFinder:
         return True
 
     def norm(self, term: Term, side: int) -> bool:
-        if side == UNDER and term.kind == POWER and term.parameter == 0.5:
+        if side == UNDER and term.kind == POWER and term.exponent == 0.5:
             if squares := self._squares(*self.standard.summands(term.left)):
                 self._divide_squares(squares, term.result, term.result, 1.0)
                 return True
@@ -195,9 +195,9 @@ class _ConeFinder:
                 continue
             parts.append(column)
             if term.kind == POWER:
-                if not is_exact_product(power, term.parameter):
+                if not is_exact_product(power, term.exponent):
                     return {}
-                pending.append((term.left, power * term.parameter))
+                pending.append((term.left, power * term.exponent))
             else:
                 pending += [
                     (term.left, power),
@@ -215,7 +215,7 @@ class _ConeFinder:
         term = standard.definition.get(column)
         if term is None or not is_function(term.kind) or is_periodic(term.kind):
             return None
-        function, inner = Function(term.kind, term.parameter), standard.definition.get(term.left)
+        function, inner = Function(term.kind, term.exponent), standard.definition.get(term.left)
         if term.kind == LOG and weight > 0 and inner and inner.kind == QUOTIENT and inner.left == y:
             positive = standard.lower[inner.right] >= 0
             return (-weight, function, {inner.right: 1.0}) if positive else None  # y log(y / x)
@@ -231,20 +231,19 @@ class _ConeFinder:
         entries = [(y, constant)]
         for j, a in summands.items():
             term = standard.definition.get(j)
-            if (
-                term
-                and term.right == y
-                and (term.kind == QUOTIENT or (term.kind, term.parameter) == (POWER, -1))
-            ):
-                numerator = term.left if term.kind == QUOTIENT else standard.one
-                entries.append((numerator, a))
+            if term is None or term.right != y:
+                return None
+            if term.kind == QUOTIENT:
+                entries.append((term.left, a))
+            elif term.kind == POWER and term.exponent == -1:
+                entries.append((standard.one, a))
             else:
                 return None
         return standard.summed(entries)
 
     def _base_of_square(self, column: int) -> int | None:
         term = self.standard.definition.get(column)
-        return term.left if term and term.kind == POWER and term.parameter == 2 else None
+        return term.left if term and term.kind == POWER and term.exponent == 2 else None
 
     def _squares(self, linear: Linear, constant: float) -> Linear | None:
         """The coefficients by base, if this is a sum of squares and a constant that is one too."""

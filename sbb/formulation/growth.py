@@ -33,8 +33,8 @@ def relate_growth(standard: StandardForm, asked: list[int]) -> None:
     _relate_poles(standard)
     exponents = defaultdict(set)
     for term in standard.terms:
-        if term.kind == POWER and term.parameter > 1 and unbounded(term.left) and not term.implied:
-            exponents[term.left].add(term.parameter)
+        if term.kind == POWER and term.exponent > 1 and unbounded(term.left) and not term.implied:
+            exponents[term.left].add(term.exponent)
     for base, found in exponents.items():
         for low, high in itertools.pairwise(sorted(found)):
             rest = high - low
@@ -52,7 +52,7 @@ def _relate_poles(standard: StandardForm) -> None:
     """Near a pole, 1 / x is the unbounded one: state x^-p and log(x) in terms of it."""
     poles = defaultdict(list)
     for term in standard.terms:
-        singular = term.kind == LOG or (term.kind == POWER and term.parameter < 0)
+        singular = term.kind == LOG or (term.kind == POWER and term.exponent < 0)
         if (
             singular
             and not term.implied
@@ -68,6 +68,6 @@ def _relate_poles(standard: StandardForm) -> None:
             if term.kind == LOG:
                 other = standard.function(LOG, reciprocal), 1.0
             else:
-                other = standard.power(reciprocal, -term.parameter), -1.0
+                other = standard.power(reciprocal, -term.exponent), -1.0
             if same := standard.summed([(term.result, 1.0), other]):
                 standard.add_row(same, 0.0, 0.0, Role.IMPLIED)

@@ -73,7 +73,7 @@ class Multiplier:
         self._products = known_products(standard)
         # Multiplying out a sum that is only squared takes many rows. One expansion says as much.
         squared = {
-            term.left
+            term.row
             for term in standard.terms
             if term.kind == LINEAR and self._products.get(term.result, {}).keys() == {term.result}
         }
@@ -110,7 +110,7 @@ class Multiplier:
                 summands = standard.summands(total)[0]
                 related = sum(self._has_related_product(factor, summand) for summand in summands)
                 if related and len(summands) <= LONGEST_DISTRIBUTED + related:
-                    found.append((definition.left, factor))
+                    found.append((definition.row, factor))
         return found
 
     def multiply(self, row: int, column: int) -> bool:
