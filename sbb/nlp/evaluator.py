@@ -57,8 +57,8 @@ class Evaluator:
         capacity = 4 * (length + len(self.tape.rows.value))
         for size in (capacity, 8 * capacity, capacity + MOST_DERIVATIVES):
             start, end = np.zeros(length, np.int32), np.zeros(length, np.int32)
-            work = np.zeros(self.variable_count)
-            gradients = Gradients(start, end, np.zeros(size, np.int32), np.zeros(size), work)
+            workspace = np.zeros(self.variable_count)
+            gradients = Gradients(start, end, np.zeros(size, np.int32), np.zeros(size), workspace)
             if find_sparsity(self.tape, gradients):
                 return gradients
         return None

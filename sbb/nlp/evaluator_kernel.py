@@ -45,7 +45,7 @@ class Gradients(NamedTuple):
     end: Ints
     variable: Ints
     value: Floats
-    work: Floats  # This workspace has an entry for each variable, which is zero between calls.
+    workspace: Floats  # It has an entry for each variable, which is zero between calls.
 
 
 @entry
@@ -99,7 +99,8 @@ def _operand(tape: Tape, t: int, k: int, slopes: tuple[float, float]) -> tuple[i
     if terms.kind[t] == LINEAR:
         at = rows.start[terms.row[t]] + k
         return rows.column[at], rows.value[at]
-    return (terms.left[t], slopes[0]) if k == 0 else (terms.right[t], slopes[1])
+    by_left, by_right = slopes
+    return (terms.left[t], by_left) if k == 0 else (terms.right[t], by_right)
 
 
 @kernel
@@ -128,7 +129,7 @@ def find_sparsity(tape: Tape, gradients: Gradients) -> bool:
         result = tape.terms.result[t]
         start[result] = end[result] = used
         for k in range(_operand_count(tape, t)):
-            operand = _operand(tape, t, k, (0.0, 0.0))[0]
+            operand, _ = _operand(tape, t, k, (0.0, 0.0))
             for p in range(start[operand], end[operand]):
                 if seen[variable[p]] == 0.0:
                     if used == len(variable):
@@ -144,7 +145,7 @@ def find_sparsity(tape: Tape, gradients: Gradients) -> bool:
 @entry
 def differentiate(tape: Tape, gradients: Gradients) -> None:
     """Compute the gradients at the values on the tape. Writes `gradients.value`."""
-    start, end, variable, value, work = gradients
+    start, end, variable, value, workspace = gradients
     for t in range(len(tape.terms.kind)):
         result = tape.terms.result[t]
         by_left, by_right, _, _, _ = _partials(tape, t)
@@ -152,9 +153,9 @@ def differentiate(tape: Tape, gradients: Gradients) -> None:
             operand, slope = _operand(tape, t, k, (by_left, by_right))
             if operand != result:
                 for p in range(start[operand], end[operand]):
-                    work[variable[p]] += slope * value[p]
+                    workspace[variable[p]] += slope * value[p]
         for p in range(start[result], end[result]):
-            value[p], work[variable[p]] = _capped(work[variable[p]]), 0.0
+            value[p], workspace[variable[p]] = _capped(workspace[variable[p]]), 0.0
 
 
 @kernel
@@ -170,7 +171,7 @@ def _outer_product(
                 twice = 2.0 if i == j and a != b else 1.0
                 out[slots[at]] += twice * weight * value[p] * value[q]
             elif at < len(out):
-                out[at] = max(i, j) * float(len(gradients.work)) + min(i, j)
+                out[at] = max(i, j) * float(len(gradients.workspace)) + min(i, j)
             else:
                 return at + 1
             at += 1

@@ -12,8 +12,7 @@ import numpy as np
 from sbb.arrays import Floats
 from sbb.limits import Limits
 from sbb.nlp.evaluator import Evaluator
-from sbb.nlp.ipopt import installation_warning, without_logging
-from sbb.nlp.ipopt import load_ipopt as _load_ipopt
+from sbb.nlp.ipopt import installation_warning, load_ipopt, without_logging
 from sbb.nlp.subproblem import Subproblem
 from sbb.standard.form_kernel import Box
 from sbb.statistics import Statistics
@@ -69,7 +68,7 @@ class LocalSolver:
         limits: Limits,
         warn: Callable[[str], None],
     ) -> None:
-        """`columns` maps the nodes of `evaluator` to the columns of boxes and start points."""
+        """`columns` maps the columns of `evaluator` to those of boxes and start points."""
         self.evaluator, self._columns = evaluator, columns
         self._tolerance, self._stats, self._limits, self._warn = tolerance, stats, limits, warn
         self._record = stats.technique("Ipopt")
@@ -88,7 +87,7 @@ class LocalSolver:
         self._limits.check()
         if warning := installation_warning():
             self._warn(warning)
-        ipopt = _load_ipopt()
+        ipopt = load_ipopt()
         if isinstance(ipopt, str):
             self._warn(f"Ipopt can't be loaded ({ipopt}), so good points may come late.")
             return None

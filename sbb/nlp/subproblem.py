@@ -7,6 +7,7 @@ from contextlib import contextmanager
 import numpy as np
 
 from sbb.arrays import Floats, Ints, floats, ints
+from sbb.lp.interval_array_kernel import IntervalArray
 from sbb.nlp.evaluator import Evaluator
 from sbb.nlp.evaluator_kernel import differentiate, evaluate, hessian
 from sbb.standard.form_kernel import FLOOR, Box
@@ -41,14 +42,14 @@ class Subproblem:
         self._tape.value[:count] = np.clip(start[:count], lower, upper)
         position = np.cumsum(movable) - 1
 
-        nodes, sides = self._constraints(columns, box, start, movable)
-        row, entries = self._entries(nodes, movable)
+        places, sides = self._constraints(columns, box, start, movable)
+        row, entries = self._entries(places, movable)
         kept, row = np.unique(row, return_inverse=True)
-        self.rows, self.sides = nodes[kept], (sides[0][kept], sides[1][kept])
-        equations = self.sides[0] == self.sides[1]
+        self.rows, self.sides = places[kept], IntervalArray(sides.lower[kept], sides.upper[kept])
+        equations = self.sides.lower == self.sides.upper
         if equations.sum() >= len(self.free):  # Ipopt refuses more equations than variables.
-            self.sides[0][equations] -= IPOPT_EQUATION_SLACK
-            self.sides[1][equations] += IPOPT_EQUATION_SLACK
+            self.sides.lower[equations] -= IPOPT_EQUATION_SLACK
+            self.sides.upper[equations] += IPOPT_EQUATION_SLACK
         self.iterate = np.clip(start[self.free], self.lower, self.upper)
         self._jacobian = entries
         self._jacobian_structure = row, position[self._gradients.variable[entries]]
@@ -72,8 +73,8 @@ class Subproblem:
 
     def _constraints(
         self, columns: dict[int, int], box: Box, start: Floats, movable: np.ndarray
-    ) -> tuple[Ints, Box]:
-        """The nodes to constrain, and their sides: rows that can bind, and arguments of jumps."""
+    ) -> tuple[Ints, IntervalArray]:
+        """The rows that can bind and the arguments of jumps, as places on the tape, with sides."""
         evaluator, rows = self._evaluator, self._tape.rows
         # Only the bounds that Ipopt enforces can make a row redundant.
         loose = np.full(evaluator.first_row - len(movable), math.inf)
@@ -98,16 +99,16 @@ class Subproblem:
             first, last = np.clip([first, last], box.lower[argument], box.upper[argument])
             known = ranges.get(term.left, (first, last))
             ranges[term.left] = max(first, known[0]), max(first, known[0], min(last, known[1]))
-        return ints([*(evaluator.first_row + binding), *ranges]), Box(
+        return ints([*(evaluator.first_row + binding), *ranges]), IntervalArray(
             floats([*evaluator.lower[binding], *(first for first, _ in ranges.values())]),
             floats([*evaluator.upper[binding], *(last for _, last in ranges.values())]),
         )
 
-    def _entries(self, nodes: Ints, movable: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-        """For each derivative of these nodes by a free variable: which node, and where it is."""
-        start, lengths = self._gradients.start[nodes], self._gradients.end[nodes]
+    def _entries(self, places: Ints, movable: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        """For each derivative of these values by a free variable: which value, and where it is."""
+        start, lengths = self._gradients.start[places], self._gradients.end[places]
         lengths = lengths - start
-        row = np.repeat(np.arange(len(nodes)), lengths)
+        row = np.repeat(np.arange(len(places)), lengths)
         entries = np.arange(len(row)) + (start - (np.cumsum(lengths) - lengths))[row]
         kept = movable[self._gradients.variable[entries]]
         return row[kept], entries[kept]

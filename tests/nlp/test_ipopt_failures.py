@@ -35,7 +35,7 @@ IPOPT_FAULTS = {
 
 @pytest.mark.parametrize("fault", IPOPT_FAULTS)
 def test_the_optimum_is_proved_although_ipopt_fails(monkeypatch, fault):
-    monkeypatch.setattr(local, "_load_ipopt", lambda: broken_ipopt(IPOPT_FAULTS[fault]))
+    monkeypatch.setattr(local, "load_ipopt", lambda: broken_ipopt(IPOPT_FAULTS[fault]))
     model, point, optimum = hyperbola()
     result = checked_solve(model, point, optimum)
     assert result.statistics["Ipopt"]["calls"]
@@ -43,7 +43,7 @@ def test_the_optimum_is_proved_although_ipopt_fails(monkeypatch, fault):
 
 
 def test_a_missing_ipopt_costs_one_warning(monkeypatch):
-    monkeypatch.setattr(local, "_load_ipopt", lambda: "no module named cyipopt")
+    monkeypatch.setattr(local, "load_ipopt", lambda: "no module named cyipopt")
     observer, warnings = Observer(), []
     observer.warning = warnings.append
     model, _, optimum = hyperbola()
