@@ -1,4 +1,8 @@
-"""Cuts from vertex-polyhedral envelopes, which signomial_cuts and envelope_cuts share."""
+"""Cuts from vertex-polyhedral envelopes, which signomial_cuts and envelope_cuts share.
+
+envelopes/lower_hull_kernel.py has a small simplex method too, for scattered samples. The one used
+here works on the corners of a cube, so it stores no coordinates and has a feasible first basis.
+"""
 
 from typing import NamedTuple
 

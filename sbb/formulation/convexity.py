@@ -21,7 +21,8 @@ def restate_convex_parts(
     columns = {j: j for j in range(len(standard.lower))}
     with stats.technique("convexity") as record:
         forms = convexify_quadratics(standard, asked_sides(standard), folding)
-        if forms | split_by_eigenvalues(standard, options, stats):
+        splits = split_by_eigenvalues(standard, options, stats)
+        if forms or splits:
             standard, columns = compacted(standard)
             propagate_bounds(standard, stats)
         structures = add_cones(standard, asked_sides(standard), folding)

@@ -22,7 +22,7 @@ LARGE = 10  # This counts variables.
 
 
 def split_by_eigenvalues(standard: StandardForm, options: Options, stats: Statistics) -> int:
-    """Returns the number of forms split: those with few concave directions, or else all."""
+    """Returns the number of forms split. Unless forced, it takes only those where that pays."""
     if not options.uses("eigenvalue_split"):
         return 0
     with stats.technique("eigenvalue_split") as record:

@@ -98,7 +98,7 @@ class Multiplier:
         return dilations(self._graph(candidates))
 
     def distributions(self) -> list[Multiplication]:
-        """x * (a + b) = x a + x b, where one of those products is better known than the whole."""
+        """x * (a + b) = x a + x b, if x a or x b has a column, is x log(x), or merges powers."""
         standard, found = self.standard, []
         for term in standard.terms:
             if term.kind != PRODUCT:

@@ -1,1 +1,1 @@
-"""The techniques that are off by default. Most are methods of the source documents."""
+"""The techniques that are off by default. Most are published methods that rarely pay here."""

@@ -7,12 +7,14 @@ from sbb.domain.domain import Branch
 from sbb.heuristics.incumbent import Incumbent
 from sbb.statistics import Statistics
 
-SHARE = 0.5  # of all work, if it always gains
+SHARE = 0.5  # If every call gains, it may take this share of all work.
 LEAST_WORK, WORK_SHARE = 20_000, 0.05  # One call may spend the larger of these.
 CLOSED_SHARE = 0.8  # A call is a gain if it closes this much of the node's gap.
 
 
 class ObbtInTree:
+    """Decides when a node gets OBBT, and how much. The node loop supplies the tightening."""
+
     def __init__(self, incumbent: Incumbent, stats: Statistics) -> None:
         self._incumbent, self._stats = incumbent, stats
         self._record = stats.technique("obbt_in_tree")

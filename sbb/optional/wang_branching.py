@@ -20,7 +20,7 @@ def wang_split(
 ) -> tuple[int, float] | None:
     """A variable and where to split it. None if the worst term has no bounded one to split.
 
-    `mean_value` says whether curves are bounded by mean-value polynomials, or by interpolants.
+    `mean_value` says whether mean-value polynomials bound the other functions, or interpolants.
     """
     worst = _worst_term(standard, form, x)
     if worst is None:
@@ -31,11 +31,11 @@ def wang_split(
         if upper - lower == math.inf:
             return None
         middle, to_bound = 0.5 * (lower + upper), min(at - lower, upper - at)
-        if j not in curved:  # products of bound factors are exact at the bounds
+        if j not in curved:  # Products of bound factors are exact at the bounds.
             point, distance = at, to_bound
-        elif mean_value:  # exact in the middle
+        elif mean_value:  # Its polynomial is exact in the middle.
             point, distance = middle, max(abs(at - middle), to_bound)
-        else:  # exact nowhere in particular
+        else:  # An interpolant is exact at no place in particular.
             point, distance = middle, 0.5 * (upper - lower)
         central = distance > WANG_BOUND_DISTANCE * (upper - lower)
         if central and splittable(box, j) and (upper - lower) * distance > best_score:
@@ -53,12 +53,12 @@ def _worst_term(standard: StandardForm, form: Form, x: Floats) -> Term | None:
 
 
 def _curved_variables(standard: StandardForm, top: Term) -> set[int]:
-    """The variables in which a term is no polynomial."""
-    reached, curves = {top.result}, []
+    """The variables in which a term is not a polynomial."""
+    reached, non_polynomial = {top.result}, []
     for term in reversed(standard.terms):
         if term.result in reached and not term.implied:
             if term.kind in (LINEAR, PRODUCT) or is_natural_power(term):
                 reached.update(standard.arguments(term))
             else:
-                curves.append(term.result)
-    return set(standard.origins(curves))
+                non_polynomial.append(term.result)
+    return set(standard.origins(non_polynomial))
