@@ -6,7 +6,7 @@ and stand beside their techniques.
 
 # A row may be violated by this, times max(1, size of the side). It is the default of `feas_tol`.
 FEASIBILITY = 1e-6
-# A value this near a whole number counts as integral, and a bound this near one admits it.
+# A value this near an integer counts as integral, and a bound this near one admits it.
 INTEGRALITY = 1e-6
 
 # A term gets a tangent if the LP's point violates it by this share of its size. The second value
@@ -39,7 +39,9 @@ NARROWEST_SPLIT, FARTHEST_SPLIT = 1e-10, 1e40
 LIBRARY_ERROR = 2e-15
 
 UNIT_ROUNDOFF = 2.0**-53  # This bounds the relative error of one operation.
-EPSILON = 2.0**-52  # This is twice that, which leaves room for rounding in an error bound.
+EPSILON = 2.0**-52  # This is twice that, which also covers the rounding of an error bound.
+# A bound on an error is multiplied by this, which covers the rounding of computing it.
+ERROR_BOUND_FACTOR = 1.01
 # This is added to an error bound, to cover what it may lose to underflow.
 UNDERFLOW_ERROR = 1e-300
 # This is added to the margin of a cut, whose relative part vanishes when all its numbers do.
@@ -498,6 +500,10 @@ LEAST_PSEUDOCOST_SHARE, LEAST_PSEUDOCOST = 1e-6, 1e-12
 # --- parallel/coordinator.py
 # A worker's machine may round the objective of the same point differently, by this share.
 REPORTED_VALUE_ERROR = 1e-12
+
+# --- search/small_boxes.py
+# From here on, the rounding of a few operations can amount to a whole unit.
+HUGE_VALUE = 1e15
 
 # --- answers/duals.py
 # For duals, a side is active if its slack is under this, times max(1, size of the side).

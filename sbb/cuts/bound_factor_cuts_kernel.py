@@ -4,9 +4,9 @@ from typing import NamedTuple
 
 from sbb.arrays import Floats, Ints
 from sbb.jit.loader import entry, kernel
-from sbb.lp.aggregator_kernel import RowAggregator, add_entry, clear, emit
+from sbb.lp.aggregator_kernel import RowAggregator, add_interval, clear, emit
 from sbb.lp.row_buffer_kernel import RowBuffer
-from sbb.operators.intervals_kernel import Interval, add_down, add_up, multiply
+from sbb.operators.intervals_kernel import add_down, add_up, multiply
 from sbb.standard.form_kernel import Box, Rows
 from sbb.tolerances import BOUND_FACTOR_VIOLATION, LARGEST_RLT_BOUND
 
@@ -73,14 +73,6 @@ def _evaluate(divisors: Divisors, m: int, size: int, box: Box) -> None:
         stride *= degree + 1
 
 
-@kernel
-def _add_interval(aggregator: RowAggregator, column: int, coefficient: Interval) -> None:
-    """Add coefficient * x[column] to the left, where the coefficient is only enclosed."""
-    (least, most), (lower, upper) = coefficient, aggregator.coefficients
-    add_entry(aggregator, column, 0.0, 0.0)
-    lower[column], upper[column] = add_down(lower[column], least), add_up(upper[column], most)
-
-
 @entry
 def bound_factor_cuts(
     divisors: Divisors, box: Box, x: Floats, aggregator: RowAggregator, cuts: RowBuffer
@@ -114,5 +106,5 @@ def bound_factor_cuts(
                     at = _place(k - first, worst // stride % radix) + i // stride % radix
                     coefficient = multiply(coefficient, (divisors.least[at], divisors.most[at]))
                     stride *= radix
-                _add_interval(aggregator, column[i], coefficient)
+                add_interval(aggregator, column[i], coefficient)
             emit(aggregator, box, cuts)

@@ -23,7 +23,7 @@ from sbb.standard.form_kernel import (
 )
 from sbb.standard.sides import BOTH
 from sbb.standard.standard_form import Linear, Role, StandardForm, Term
-from sbb.tolerances import EXPONENT_SUM_TOLERANCE, LARGEST_SIGNOMIAL_PIVOT
+from sbb.tolerances import ERROR_BOUND_FACTOR, EXPONENT_SUM_TOLERANCE, LARGEST_SIGNOMIAL_PIVOT
 
 
 def add_cones(standard: StandardForm, asked: list[int], folding: Folding) -> Counter[str]:
@@ -165,7 +165,7 @@ class _ConeFinder:
             if error := abs(math.fsum(a for _, a in weights)):
                 largest = max(standard.upper[pivot], math.e)
                 if largest <= LARGEST_SIGNOMIAL_PIVOT:
-                    lower = -1.01 * error * largest * math.log(largest)
+                    lower = -ERROR_BOUND_FACTOR * error * largest * math.log(largest)
                 elif not self._folding.allows(False):
                     return False
             entries = [

@@ -12,7 +12,7 @@ from sbb.standard.form_kernel import OVER, UNDER
 from sbb.standard.sides import asked_sides, row_sides
 from sbb.standard.standard_form import Linear, Role, StandardForm
 from sbb.statistics import Statistics
-from sbb.tolerances import EIGENVALUE_NOISE, LARGEST_SPLIT_ERROR, UNIT_ROUNDOFF
+from sbb.tolerances import EIGENVALUE_NOISE, ERROR_BOUND_FACTOR, LARGEST_SPLIT_ERROR, UNIT_ROUNDOFF
 
 MOST_ENTRIES = 20_000  # This limits all eigenvectors together.
 # Concave directions, as a share of the variables. With few, the squares are branched on instead of
@@ -75,7 +75,12 @@ def _split(
     weights, vectors = _signed_squares(matrix)
     residual = np.abs(matrix - (vectors.T * weights) @ vectors)
     rounding = np.abs(matrix) + (np.abs(vectors.T) * np.abs(weights)) @ np.abs(vectors)
-    error = float(1.01 * reach @ (residual + (len(columns) + 3) * UNIT_ROUNDOFF * rounding) @ reach)
+    error = float(
+        ERROR_BOUND_FACTOR
+        * reach
+        @ (residual + (len(columns) + 3) * UNIT_ROUNDOFF * rounding)
+        @ reach
+    )
     concave = (weights < 0 if sides == UNDER else weights > 0).sum()
     few = sides in (UNDER, OVER) and concave <= FEW_CONCAVE * len(columns)
     rare = few and len(columns) >= LARGE and concave <= RARELY_CONCAVE * len(columns)

@@ -12,7 +12,12 @@ from fractions import Fraction
 from sbb.formulation.product_table import known_products
 from sbb.limits import poll, polling
 from sbb.standard.standard_form import Linear, Role, StandardForm
-from sbb.tolerances import LARGEST_SPLIT_WIDENING, SMALLEST_SAFE_FACTOR, SMALLEST_SPLIT_WEIGHT
+from sbb.tolerances import (
+    ERROR_BOUND_FACTOR,
+    LARGEST_SPLIT_WIDENING,
+    SMALLEST_SAFE_FACTOR,
+    SMALLEST_SPLIT_WEIGHT,
+)
 
 Exact = dict[int, Fraction]  # This is a sum that equals zero.
 
@@ -94,7 +99,7 @@ def _add_rounded(standard: StandardForm, exact: Exact, is_equation: bool) -> boo
         linear[j] = float(weight) if abs(weight) > SMALLEST_SPLIT_WEIGHT else 0.0
         if difference := abs(weight - Fraction(linear[j])):
             reach = max(-standard.lower[j], standard.upper[j])
-            error += 1.01 * max(float(difference), SMALLEST_SAFE_FACTOR) * reach
+            error += ERROR_BOUND_FACTOR * max(float(difference), SMALLEST_SAFE_FACTOR) * reach
     if not error < LARGEST_SPLIT_WIDENING:
         return False
     standard.add_row(linear, -error if is_equation else -math.inf, error, Role.IMPLIED)

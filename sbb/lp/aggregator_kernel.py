@@ -8,6 +8,7 @@ from sbb.jit.loader import kernel
 from sbb.lp.interval_array_kernel import IntervalArray
 from sbb.lp.row_buffer_kernel import BASIC, NEW_CUT, RowBuffer, close_row, open_row, put
 from sbb.operators.intervals_kernel import (
+    Interval,
     add_down,
     add_up,
     least_product,
@@ -59,15 +60,20 @@ def clear(aggregator: RowAggregator) -> None:
 
 
 @kernel
-def add_entry(aggregator: RowAggregator, column: int, weight: float, value: float) -> None:
-    """Add weight * value * x[column] to the left-hand side."""
+def add_interval(aggregator: RowAggregator, column: int, coefficient: Interval) -> None:
+    """Add coefficient * x[column] to the left-hand side, where the coefficient is only enclosed."""
     if not aggregator.listed[column]:
         count = member_count(aggregator)
         aggregator.listed[column], aggregator.members[count] = True, column
         _set_member_count(aggregator, count + 1)
-    lower, upper = aggregator.coefficients
-    lower[column] = add_down(lower[column], multiply_down(weight, value))
-    upper[column] = add_up(upper[column], multiply_up(weight, value))
+    (least, most), (lower, upper) = coefficient, aggregator.coefficients
+    lower[column], upper[column] = add_down(lower[column], least), add_up(upper[column], most)
+
+
+@kernel
+def add_entry(aggregator: RowAggregator, column: int, weight: float, value: float) -> None:
+    """Add weight * value * x[column] to the left-hand side."""
+    add_interval(aggregator, column, (multiply_down(weight, value), multiply_up(weight, value)))
 
 
 @kernel

@@ -10,7 +10,7 @@ is read and checked without kernels, so the value and derivatives are in both pl
 """
 
 import math
-from math import inf, nan, pi
+from math import inf, nan
 from typing import NamedTuple
 
 import numpy as np
@@ -139,6 +139,24 @@ def derivatives(f: Function, x: float) -> tuple[float, float, float]:
 
 
 @kernel
+def value_at(f: Function, x: float) -> float:
+    value, _, _ = derivatives(f, x)
+    return value
+
+
+@kernel
+def slope_at(f: Function, x: float) -> float:
+    _, slope, _ = derivatives(f, x)
+    return slope
+
+
+@kernel
+def curvature_at(f: Function, x: float) -> float:
+    _, _, curvature = derivatives(f, x)
+    return curvature
+
+
+@kernel
 def inverse(f: Function, y: float, right: bool) -> float:
     """Roughly, the x on one side of the centre with f(x) = y. Callers verify it.
 
@@ -214,7 +232,7 @@ def shape(f: Function) -> Shape:
     if code == ASIN:
         return Shape(unit, half_turn, 0.0, both, right, False)
     if code == ACOS:
-        return Shape(unit, (0.0, pi + 5e-16), 0.0, neither, left, False)
+        return Shape(unit, (0.0, 2.0 * half_turn[1]), 0.0, neither, left, False)
     if code == ATAN:
         return Shape(line, half_turn, 0.0, both, left, False)
     if code == ASINH:
@@ -295,7 +313,7 @@ def enclose(f: Function, x: float) -> Interval:
         return multiply_down(x, x), multiply_up(x, x)
     if code == X_LOG_X and x == 0.0:
         return 0.0, 0.0
-    value = derivatives(f, x)[0]
+    value = value_at(f, x)
     if code == POWER or code == SIGNED_POWER:
         if x == 0.0 or abs(x) == 1.0:
             return min(value, LARGEST), max(value, -LARGEST)
@@ -313,7 +331,7 @@ def enclose(f: Function, x: float) -> Interval:
 
 @kernel
 def enclose_slope(f: Function, x: float) -> Interval:
-    slope = derivatives(f, x)[1]
+    slope = slope_at(f, x)
     if f.code == ABS or (f.code == POWER and f.exponent == 2.0):
         return slope, slope
     error = SLOPE_ERROR * abs(slope) + (LIBRARY_ERROR if f.code == X_LOG_X else TINY)

@@ -12,13 +12,16 @@ from sbb.operators.functions_kernel import (
     SIN,
     TAN,
     Function,
+    curvature_at,
     derivatives,
     enclose,
     enclose_slope,
     inverse,
     is_periodic,
     shape,
+    slope_at,
     undefined_at,
+    value_at,
 )
 from sbb.operators.intervals_kernel import (
     Interval,
@@ -138,7 +141,7 @@ def _convex_minimum(f: Function, sign: float, slope: float, x: Interval, near: f
 
 @kernel
 def _tangent(f: Function, sign: float, x: Interval, at: float) -> Line:
-    slope = sign * derivatives(f, at)[1]
+    slope = sign * slope_at(f, at)
     if not abs(slope) < STEEPEST_ESTIMATOR:
         return 0.0, -inf
     return slope, _convex_minimum(f, sign, slope, x, at)
@@ -173,7 +176,7 @@ def _inflected(
     It runs straight from the anchor to the point where it touches the convex part, then follows
     that part (Liberti, chapter 4, for odd powers).
     """
-    anchor_value = derivatives(f, anchor)[0]
+    anchor_value = value_at(f, anchor)
     if not (isfinite(anchor) and isfinite(anchor_value)):
         return 0.0, -inf
     convex = min(centre, end), max(centre, end)
@@ -187,7 +190,7 @@ def _inflected(
                 touch = middle
             else:
                 short = middle
-    slope = sign * derivatives(f, touch)[1]
+    slope = sign * slope_at(f, touch)
     if not _clears(f, sign, touch, anchor, anchor_value):
         slope = _chord_slope(f, sign, (min(anchor, touch), max(anchor, touch)))
     if not abs(slope) < STEEPEST_ESTIMATOR:
@@ -202,7 +205,7 @@ def curvature(f: Function, x: Interval) -> int:
     facts = shape(f)
     if is_periodic(f.code):
         # Their second derivatives change sign only with their values, once in pi.
-        first, last = derivatives(f, x[0])[2], derivatives(f, x[1])[2]
+        first, last = curvature_at(f, x[0]), curvature_at(f, x[1])
         if not x[1] - x[0] < UNDER_PI or (f.code == TAN and has_pole(x)):
             return 0
         return 1 if min(first, last) >= 0.0 else -1 if max(first, last) <= 0.0 else 0
@@ -220,7 +223,7 @@ def monotonicity(f: Function, x: Interval) -> int:
     if f.code == TAN:
         return 0 if has_pole(x) else 1
     if is_periodic(f.code):
-        first, last = derivatives(f, x[0])[1], derivatives(f, x[1])[1]
+        first, last = slope_at(f, x[0]), slope_at(f, x[1])
         if not x[1] - x[0] < UNDER_PI:
             return 0
         return 1 if min(first, last) >= 0.0 else -1 if max(first, last) <= 0.0 else 0
@@ -240,7 +243,7 @@ def estimate_function(f: Function, sign: float, x: Interval, at: float) -> Line:
         return 0.0, -inf
     x = x[0] + 0.0, -0.0 if x[1] == 0.0 else x[1]
     at = clip(at, x[0], x[1])
-    if not abs(derivatives(f, at)[1]) < STEEPEST_ESTIMATOR:
+    if not abs(slope_at(f, at)) < STEEPEST_ESTIMATOR:
         step = VERTICAL_TANGENT_STEP * min(x[1] - x[0], 1.0)
         at = at + step if at - x[0] <= x[1] - at else at - step
     bend = sign * curvature(f, x)

@@ -338,9 +338,9 @@ class ModelSearch:
 
 def _has_tolerances(model: Model) -> bool:
     """Whether a point can pass the check without being exactly feasible."""
-    whole = IntegralExpressions(model)
+    integral = IntegralExpressions(model)
     return not all(variable.integer for variable in model.variables) or not all(
-        row.body in whole for row in model.constraints
+        row.body in integral for row in model.constraints
     )
 
 

@@ -7,9 +7,9 @@ import math
 
 from sbb.model.model import Model
 from sbb.model.ranges import Range, Ranges
+from sbb.tolerances import HUGE_VALUE
 
 FEW_POINTS = 10_000
-HUGE_VALUE = 1e15  # From here on, the rounding of a few operations can amount to a whole unit.
 
 
 def is_small_box_of_huge_values(model: Model) -> bool:

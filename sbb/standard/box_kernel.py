@@ -11,7 +11,9 @@ from sbb.operators.intervals_kernel import clip
 from sbb.standard.form_kernel import Box
 from sbb.tolerances import FARTHEST_SPLIT, INTEGRALITY, NARROWEST_SPLIT, NARROWEST_SPLIT_AT_ZERO
 
-CHANGE_LENGTH = 3  # A recorded change is a column, its lower bound and its upper bound.
+# A recorded change is these numbers.
+CHANGE_LENGTH = 3
+COLUMN, LOWER, UPPER = range(CHANGE_LENGTH)
 
 
 @entry
@@ -52,8 +54,8 @@ def restore_box(integer: Flags, root: Box, changes: Floats, box: Box) -> bool:
     copy_box(root, box)
     for k in range(len(changes) // CHANGE_LENGTH):
         at = CHANGE_LENGTH * k
-        column, lower, upper = int(changes[at]), changes[at + 1], changes[at + 2]
-        if not narrow_column(integer, box, column, lower, upper):
+        column = int(changes[at + COLUMN])
+        if not narrow_column(integer, box, column, changes[at + LOWER], changes[at + UPPER]):
             return False
     return True
 
@@ -64,7 +66,8 @@ def record_changes(before: Box, after: Box, changes: Floats) -> int:
     end = 0
     for j in range(len(before.lower)):
         if after.lower[j] > before.lower[j] or after.upper[j] < before.upper[j]:
-            changes[end], changes[end + 1], changes[end + 2] = j, after.lower[j], after.upper[j]
+            changes[end + COLUMN] = j
+            changes[end + LOWER], changes[end + UPPER] = after.lower[j], after.upper[j]
             end += CHANGE_LENGTH
     return end
 

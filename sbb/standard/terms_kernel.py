@@ -6,7 +6,7 @@ from math import inf, isfinite
 import numpy as np
 
 from sbb.jit.loader import entry, kernel
-from sbb.operators.functions_kernel import LOG, POWER, Function, derivatives
+from sbb.operators.functions_kernel import LOG, POWER, Function, derivatives, value_at
 from sbb.operators.intervals_kernel import (
     Interval,
     add_down,
@@ -76,8 +76,8 @@ def term_value(terms: Terms, t: int, x: float, y: float) -> float:
     if is_perspective(kind):
         if y == 0.0:
             return 0.0 if x == 0.0 or kind == perspective_of(LOG) else inf
-        return y * derivatives(function_of(terms, t), x / y)[0]
-    return derivatives(function_of(terms, t), x)[0]
+        return y * value_at(function_of(terms, t), x / y)
+    return value_at(function_of(terms, t), x)
 
 
 @kernel

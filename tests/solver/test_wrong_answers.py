@@ -9,8 +9,8 @@ from types import SimpleNamespace
 import numpy as np
 import pytest
 
+from sbb.formulation.product_table import known_products
 from sbb.formulation.propagation import propagate_bounds
-from sbb.formulation.reduction_constraints import known_products
 from sbb.lp.row_buffer import empty_buffer
 from sbb.lp.row_buffer_kernel import rows_in
 from sbb.model.model import Variable
