@@ -89,5 +89,11 @@ class Domain:
         copy_box(box, self.root_box)
 
 
+def latest(changes: tuple[bytes, Changes]) -> Floats:
+    """The bounds that the node which saved these changes had narrowed itself."""
+    own, _ = changes
+    return np.frombuffer(own)
+
+
 def copy_of(box: Box) -> Box:
     return Box(box.lower.copy(), box.upper.copy())

@@ -4,7 +4,8 @@ from collections.abc import Callable
 
 import numpy as np
 
-from sbb.arrays import Floats, ints
+from sbb.arrays import Floats, Ints, ints
+from sbb.domain.activities_kernel import Activities
 from sbb.domain.fbbt_kernel import (
     EVERYTHING,
     NOTHING,
@@ -13,10 +14,16 @@ from sbb.domain.fbbt_kernel import (
     propagate,
     propagate_extra_rows,
     propagate_fixing,
+    propagate_node,
+    propagate_trial,
     queue_length,
+    undo_trial,
 )
+from sbb.standard.box_kernel import CHANGE_LENGTH, Trail
 from sbb.standard.form_kernel import LINEAR, MAXIMUM, OBJECTIVE, Box, Form, Rows
 from sbb.statistics import Statistics
+
+LONG_ROW = 16  # A shorter row is quicker to add up again than to keep up to date.
 
 
 class Propagator:
@@ -31,22 +38,45 @@ class Propagator:
         self._queue = _empty_queue(form)
         self._stats, self._record = stats, stats.technique("propagation")
         self.work = 3 + 0.02 * len(self._queue.users)  # of one call that queues EVERYTHING
+        self._box: Box | None = None  # The activities and the trail are for this one.
 
     def tighten(self, box: Box, cutoff: float, changed: int = EVERYTHING) -> bool:
         """False if the box holds no feasible point with an objective up to the cutoff.
 
         If only one column has changed since the box was last tightened, pass that as `changed`.
         """
+        return self._run(1.0 if changed == EVERYTHING else 0.2, propagate, box, cutoff, changed)
+
+    def tighten_node(self, box: Box, cutoff: float, changes: Floats, branched: int) -> bool:
+        """The same for a child, given its parent's own changes and the column of its branch."""
+        return self._run(0.5, propagate_node, box, cutoff, changes, branched)
+
+    def try_interval(
+        self, box: Box, cutoff: float, column: int, lower: float, upper: float
+    ) -> bool:
+        """Narrow a column in the box itself, and tighten. `undo` takes both back."""
+        is_other = box is not self._box
+        return self._run(0.2, propagate_trial, box, cutoff, column, lower, upper, is_other)
+
+    def undo(self, box: Box) -> None:
+        """Call this after `try_interval`, with no call on another box in between."""
+        assert box is self._box
+        undo_trial(self._queue, box)
+
+    def _run(self, share: float, kernel: Callable[..., bool], box: Box, *arguments: object) -> bool:
+        """`share` is that of the work of a call which queues everything."""
+        self._box = box
         with self._record:
-            feasible = propagate(self.form, self._queue, box, cutoff, changed)
+            feasible = kernel(self.form, self._queue, box, *arguments)
         self._record.count_gains(not feasible)
-        self._stats.add_work(self.work if changed == EVERYTHING else 3 + 0.2 * self.work)
+        self._stats.add_work(3 + share * self.work)
         return feasible
 
     def tighten_after(
         self, step: Callable[[PropagationQueue, Box, float], bool], box: Box, cutoff: float
     ) -> bool:
         """Let another propagator tighten the box and queue its changes, and follow those up."""
+        self._box = None
         feasible = step(self._queue, box, cutoff)
         if feasible and queue_length(self._queue):
             return self.tighten(box, cutoff, NOTHING)
@@ -57,6 +87,7 @@ class Propagator:
 
         The value must lie in the box. The caller counts the work, under its own technique.
         """
+        self._box = None
         return propagate_fixing(self.form, self._queue, box, cutoff, column, value, trial)
 
     def tighten_by_rows(
@@ -66,7 +97,7 @@ class Propagator:
 
         False if the box is empty. The rows and terms of the changed columns are only queued.
         """
-        integer = self.form.integer
+        integer, self._box = self.form.integer, None
         return propagate_extra_rows(rows, weights, count, integer, self._queue, box, cutoff)
 
     def objective_bound(self, box: Box) -> float:
@@ -92,13 +123,41 @@ def _empty_queue(form: Form) -> PropagationQueue:
             row_count + np.concatenate([nonlinear, nonlinear, nonlinear, maxima]),
         ]
     )
-    start = np.zeros(column_count + 1, np.int32)
-    start[1:] = np.cumsum(np.bincount(columns, minlength=column_count))
     items = row_count + len(terms.kind)
     return PropagationQueue(
-        users_start=start,
+        users_start=_starts(columns, column_count),
         users=ints(users[np.argsort(columns, kind="stable")]),
         ring=np.zeros(items + 1, np.int32),
         ends=np.zeros(2, np.int32),
         queued=np.zeros(items, np.bool_),
+        activities=_zero_activities(rows, column_count),
+        trail=Trail(
+            np.zeros(CHANGE_LENGTH * column_count),
+            np.zeros(1, np.int32),
+            np.zeros(column_count, np.bool_),
+        ),
     )
+
+
+def _zero_activities(rows: Rows, column_count: int) -> Activities:
+    """Those of a box in which every column is zero."""
+    lengths = np.diff(rows.start)
+    row_of = np.repeat(np.arange(len(lengths)), lengths)
+    entries = np.flatnonzero(lengths[row_of] >= LONG_ROW)
+    entries = entries[np.argsort(rows.column[entries], kind="stable")]
+    return Activities(
+        start=_starts(rows.column[entries], column_count),
+        row=ints(row_of[entries]),
+        value=rows.value[entries],
+        bounds=Box(np.zeros(column_count), np.zeros(column_count)),
+        least=np.zeros(2 * len(lengths)),
+        huge=ints(np.repeat(lengths < LONG_ROW, 2)),
+        widest=np.zeros(len(lengths)),
+    )
+
+
+def _starts(columns: np.ndarray, column_count: int) -> Ints:
+    """Where each column's entries start, once they are sorted by column."""
+    start = np.zeros(column_count + 1, np.int32)
+    start[1:] = np.cumsum(np.bincount(columns, minlength=column_count))
+    return start

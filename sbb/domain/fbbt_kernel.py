@@ -8,6 +8,13 @@ from math import inf
 from typing import NamedTuple
 
 from sbb.arrays import Flags, Floats, Ints
+from sbb.domain.activities_kernel import (
+    Activities,
+    has_much_slack,
+    reset_activities,
+    update_activities,
+    update_all_activities,
+)
 from sbb.jit.loader import entry, kernel
 from sbb.operators.intervals_kernel import (
     Interval,
@@ -18,7 +25,15 @@ from sbb.operators.intervals_kernel import (
     multiply_down,
     multiply_up,
 )
-from sbb.standard.box_kernel import copy_box, narrow_column
+from sbb.standard.box_kernel import (
+    CHANGE_LENGTH,
+    COLUMN,
+    Trail,
+    copy_box,
+    narrow_column,
+    pop_trail,
+    push_trail,
+)
 from sbb.standard.form_kernel import LINEAR, OBJECTIVE, Box, Form, Rows
 from sbb.standard.terms_kernel import interval_of, narrow_term
 from sbb.tolerances import FBBT_ABSOLUTE_MARGIN, FBBT_ROW_MARGIN, FBBT_TERM_MARGIN, SMALLEST_SIZE
@@ -36,13 +51,18 @@ HEAD, TAIL = 0, 1
 
 
 class PropagationQueue(NamedTuple):
-    """The rows and terms that wait to be propagated. Terms are numbered after the rows."""
+    """The rows and terms that wait to be propagated, and what follows each change of a bound.
+
+    Terms are numbered after the rows.
+    """
 
     users_start: Ints  # for each column, where its part of `users` starts
     users: Ints  # the rows and terms that each column occurs in
     ring: Ints
     ends: Ints  # Items are taken from the ring at ends[HEAD], and put at ends[TAIL].
     queued: Flags
+    activities: Activities
+    trail: Trail
 
 
 @kernel
@@ -92,8 +112,10 @@ def _tighten(
         return True
     if not integer[column]:  # Only a row or a term, with its margin, declares the box empty.
         new_lower, new_upper = min(new_lower, upper), max(new_upper, lower)
+    push_trail(queue.trail, box, column)
     if not narrow_column(integer, box, column, new_lower, new_upper):
         return False
+    update_activities(queue.activities, box, column)
     least, most = interval_of(box, column)
     if integer[column]:
         threshold = 0.5
@@ -190,21 +212,9 @@ def _propagate_term(form: Form, queue: PropagationQueue, box: Box, t: int) -> bo
     )
 
 
-@entry
-def propagate(form: Form, queue: PropagationQueue, box: Box, cutoff: float, changed: int) -> bool:
-    """Tighten the box, starting from what is queued and from one changed column or EVERYTHING.
-
-    Returns False if the box is empty. Writes `box`, and leaves `queue` empty.
-    """
-    rows, terms = form.rows, form.terms
-    row_count = len(rows.lower)
-    if changed == EVERYTHING:
-        for t in range(len(terms.kind)):
-            _push(queue, terms.row[t] if terms.kind[t] == LINEAR else row_count + t)
-        for row in range(row_count):
-            _push(queue, row)
-    elif changed != NOTHING:
-        _push_users(queue, changed)
+@kernel
+def _propagate_queue(form: Form, queue: PropagationQueue, box: Box, cutoff: float) -> bool:
+    rows, row_count, activities = form.rows, len(form.rows.lower), queue.activities
     work = PASSES * (len(queue.users) + 4 * len(queue.queued)) + 2000
     feasible = True
     while queue.ends[HEAD] != queue.ends[TAIL]:
@@ -217,11 +227,75 @@ def propagate(form: Form, queue: PropagationQueue, box: Box, cutoff: float, chan
             continue
         work -= 4 + rows.start[item + 1] - rows.start[item]
         lower, upper = rows.lower[item], cutoff if item == OBJECTIVE else rows.upper[item]
-        if upper < inf:
+        if upper < inf and not has_much_slack(activities, item, 1.0, upper):
             feasible = propagate_side(rows, form.integer, queue, box, item, 1.0, upper)
-        if feasible and lower > -inf:
+        if feasible and lower > -inf and not has_much_slack(activities, item, -1.0, -lower):
             feasible = propagate_side(rows, form.integer, queue, box, item, -1.0, -lower)
     return feasible
+
+
+@entry
+def propagate(form: Form, queue: PropagationQueue, box: Box, cutoff: float, changed: int) -> bool:
+    """Tighten the box, starting from what is queued and from one changed column or EVERYTHING.
+
+    Returns False if the box is empty. Writes `box`, and leaves `queue` empty.
+    """
+    terms, row_count = form.terms, len(form.rows.lower)
+    if changed == EVERYTHING:
+        reset_activities(queue.activities, box)
+        for t in range(len(terms.kind)):
+            _push(queue, terms.row[t] if terms.kind[t] == LINEAR else row_count + t)
+        for row in range(row_count):
+            _push(queue, row)
+    else:
+        update_all_activities(queue.activities, box)
+        if changed != NOTHING:
+            _push_users(queue, changed)
+    return _propagate_queue(form, queue, box, cutoff)
+
+
+@entry
+def propagate_node(
+    form: Form, queue: PropagationQueue, box: Box, cutoff: float, changes: Floats, branched: int
+) -> bool:
+    """`propagate` from the cutoff, a column, and the recorded changes. Writes `box` and `queue`."""
+    _push(queue, OBJECTIVE)
+    for at in range(0, len(changes), CHANGE_LENGTH):
+        _push_users(queue, int(changes[at + COLUMN]))
+    return propagate(form, queue, box, cutoff, branched)
+
+
+@entry
+def propagate_trial(
+    form: Form,
+    queue: PropagationQueue,
+    box: Box,
+    cutoff: float,
+    column: int,
+    lower: float,
+    upper: float,
+    is_other_box: bool,
+) -> bool:
+    """Narrow a column and propagate, on a new trail. Writes `box` and `queue`."""
+    while pop_trail(queue.trail, box, False) >= 0:
+        pass
+    if is_other_box:
+        update_all_activities(queue.activities, box)
+    push_trail(queue.trail, box, column)
+    if not narrow_column(form.integer, box, column, lower, upper):
+        return False
+    update_activities(queue.activities, box, column)
+    _push_users(queue, column)
+    return _propagate_queue(form, queue, box, cutoff)
+
+
+@entry
+def undo_trial(queue: PropagationQueue, box: Box) -> None:
+    """Writes `box` and `queue`."""
+    column = pop_trail(queue.trail, box, True)
+    while column >= 0:
+        update_activities(queue.activities, box, column)
+        column = pop_trail(queue.trail, box, True)
 
 
 @entry

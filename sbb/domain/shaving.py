@@ -3,11 +3,10 @@
 import math
 
 from sbb.arrays import Ints
-from sbb.domain.domain import copy_of
 from sbb.domain.fbbt import Propagator
 from sbb.limits import poll
 from sbb.operators.rounding import sum_down, sum_up
-from sbb.standard.box_kernel import copy_box, narrow_column
+from sbb.standard.box_kernel import narrow_column
 from sbb.standard.form_kernel import Box
 from sbb.statistics import Statistics
 from sbb.tolerances import SHAVING_NARROWEST
@@ -20,8 +19,7 @@ def shave(
     propagator: Propagator, box: Box, columns: Ints, cutoff: float, stats: Statistics, work: float
 ) -> bool:
     """Tighten the columns for as long as the work lasts. False if the box proves empty."""
-    trial, deadline = copy_of(box), stats.work + work
-    integer = propagator.form.integer
+    integer, deadline = propagator.form.integer, stats.work + work
     with stats.technique("shaving") as record:
         for column in columns.tolist():
             poll()
@@ -32,12 +30,12 @@ def shave(
                         break
                     reach = share * (upper - lower)
                     cut = lower + reach if from_below else upper - reach
-                    copy_box(box, trial)
+                    if integer[column]:
+                        cut = float(math.floor(cut) if from_below else math.ceil(cut))
                     ends = (lower, cut) if from_below else (cut, upper)
-                    narrow_column(integer, trial, column, *ends)
-                    # An integer column's slice has been rounded.
-                    cut = trial.upper[column] if from_below else trial.lower[column]
-                    if propagator.tighten(trial, cutoff, column):
+                    feasible = propagator.try_interval(box, cutoff, column, *ends)
+                    propagator.undo(box)
+                    if feasible:
                         break
                     step = float(integer[column])
                     rest = (

@@ -11,7 +11,6 @@ from sbb.heuristics.heuristic import SolvedNode, SpareLp
 from sbb.heuristics.incumbent import Incumbent
 from sbb.lp.relaxation_kernel import separate_terms
 from sbb.problem import Problem
-from sbb.standard.box_kernel import copy_box, narrow_column
 from sbb.statistics import Statistics
 from sbb.tolerances import INTEGRALITY, TERM_VIOLATION_IN_DIVES
 
@@ -30,7 +29,7 @@ def dive(
     node: SolvedNode,
     work: float,
 ) -> None:
-    lp, box, saved, x = spare_lp(), copy_of(node.box), copy_of(node.box), node.x.copy()
+    lp, box, x = spare_lp(), copy_of(node.box), node.x.copy()
     form, integers, cutoff = problem.form, problem.integers, incumbent.cutoff
     deadline, style = stats.work + work, random.choice(STYLES)
     guide = None
@@ -46,15 +45,13 @@ def dive(
         upward = fraction > threshold if guide is None else guide > x[integers]
         k = int(np.where(fractional, np.where(upward, 1 - fraction, fraction), 2.0).argmin())
         column, floor = int(integers[k]), np.floor(x[integers[k]])
-        copy_box(box, saved)
         for up in (upward[k], not upward[k]):
-            copy_box(saved, box)
             ends = (floor + 1.0, np.inf) if up else (-np.inf, floor)
-            nonempty = narrow_column(form.integer, box, column, *ends)
-            if nonempty and propagator.tighten(box, cutoff, column):
+            if propagator.try_interval(box, cutoff, column, *ends):
                 lp.update_bounds(box)
                 if lp.solve(enough=cutoff) < cutoff and lp.solved:
                     break
+            propagator.undo(box)
         else:
             return
         x = lp.x.copy()

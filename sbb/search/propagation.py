@@ -7,6 +7,7 @@ import numpy as np
 
 from sbb.arrays import Ints, ints
 from sbb.domain.box_change import BoxChange
+from sbb.domain.domain import Branch, Changes, latest
 from sbb.domain.fbbt import Propagator
 from sbb.domain.first_order_tests import FirstOrderTests
 from sbb.domain.learned_bounds import LearnedBounds
@@ -62,10 +63,14 @@ class DomainPropagation:
 
             self._quadratics = QuadraticPropagator(problem.standard, problem.form, context.stats)
 
-    def propagate(self, box: Box) -> bool:
-        """These are the techniques that every node gets."""
+    def propagate(self, box: Box, changes: Changes = None, branch: Branch | None = None) -> bool:
+        """These are the techniques that every node gets. A child starts from what is new in it."""
         cutoff = self._incumbent.cutoff
-        feasible = self.learned.tighten(box, cutoff) and self._fbbt.tighten(box, cutoff)
+        feasible = self.learned.tighten(box, cutoff)
+        if feasible and changes and branch:
+            feasible = self._fbbt.tighten_node(box, cutoff, latest(changes), branch.column)
+        elif feasible:
+            feasible = self._fbbt.tighten(box, cutoff)
         feasible = feasible and (self._proofs is None or self._proofs.tighten(box, cutoff))
         feasible = feasible and self._tighten_subexpressions(box, cutoff)
         self._debug.after_tightening("propagation", box, feasible, cutoff)

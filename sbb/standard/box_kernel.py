@@ -3,10 +3,12 @@
 A node's box is stored as its differences from its parent's: triples of column, lower, upper.
 """
 
+from typing import NamedTuple
+
 import numpy as np
 
 from sbb.arrays import Flags, Floats, Ints
-from sbb.jit.loader import entry
+from sbb.jit.loader import entry, kernel
 from sbb.operators.intervals_kernel import clip
 from sbb.standard.form_kernel import Box
 from sbb.tolerances import FARTHEST_SPLIT, INTEGRALITY, NARROWEST_SPLIT, NARROWEST_SPLIT_AT_ZERO
@@ -14,6 +16,14 @@ from sbb.tolerances import FARTHEST_SPLIT, INTEGRALITY, NARROWEST_SPLIT, NARROWE
 # A recorded change is these numbers.
 CHANGE_LENGTH = 3
 COLUMN, LOWER, UPPER = range(CHANGE_LENGTH)
+
+
+class Trail(NamedTuple):
+    """The bounds that columns had before a trial, as recorded changes. Each column comes once."""
+
+    changes: Floats
+    used: Ints  # one number, the length of `changes` in use
+    listed: Flags  # by column
 
 
 @entry
@@ -70,6 +80,29 @@ def record_changes(before: Box, after: Box, changes: Floats) -> int:
             changes[end + LOWER], changes[end + UPPER] = after.lower[j], after.upper[j]
             end += CHANGE_LENGTH
     return end
+
+
+@kernel
+def push_trail(trail: Trail, box: Box, j: int) -> None:
+    """Call this before a column is narrowed."""
+    if not trail.listed[j]:
+        end = trail.used[0]
+        trail.changes[end + COLUMN], trail.listed[j] = j, True
+        trail.changes[end + LOWER], trail.changes[end + UPPER] = box.lower[j], box.upper[j]
+        trail.used[0] = end + CHANGE_LENGTH
+
+
+@kernel
+def pop_trail(trail: Trail, box: Box, restores: bool) -> int:
+    """Take the last column off the trail and return it, or -1. It may get its old bounds back."""
+    if not trail.used[0]:
+        return -1
+    at = trail.used[0] = trail.used[0] - CHANGE_LENGTH
+    j = int(trail.changes[at + COLUMN])
+    trail.listed[j] = False
+    if restores:
+        box.lower[j], box.upper[j] = trail.changes[at + LOWER], trail.changes[at + UPPER]
+    return j
 
 
 @entry

@@ -23,7 +23,7 @@ OTHER_PAIRS = (
     "widened",
     "workspace.box",
 )
-OTHER_PAIRS += ("target", "signs", "state", "self", "standard")
+OTHER_PAIRS += ("sides", "target", "signs", "state", "self", "standard")
 
 
 @pytest.mark.parametrize(
