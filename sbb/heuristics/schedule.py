@@ -14,6 +14,9 @@ from sbb.standard.form_kernel import Box
 from sbb.statistics import Statistics
 
 FIRST_POINT_FACTOR = 3.0  # It multiplies the shares until there is a point.
+# With integers, the shares fall to the first part of themselves once the incumbent has stood for
+# the second number times the work that it took to find.
+STALLED_FACTOR, PATIENCE = 0.25, 1.0
 BUDGET_INTERVAL = 5_000  # work between two looks at the budgets
 LEAST_WORK = 60_000  # One call may always spend this much.
 
@@ -37,6 +40,7 @@ class Schedule:
         self._lp_point, self._fixing = stats.technique("LP point"), stats.technique("fix_and_solve")
         self._tried: set[bytes] = set()  # assignments of the integers
         self._next_look, self._turn = 0.0, options.seed
+        self._best_value, self._improved_at = math.inf, 0.0
         self.root: SolvedNode | None = None
 
     def set_root(self, root: SolvedNode) -> None:
@@ -49,10 +53,22 @@ class Schedule:
     def try_assignment(self, node: SolvedNode) -> None:
         self._fix_and_solve(node, 1.0, at_root=False)
 
+    def effort(self) -> float:
+        """The factor on each heuristic's share of all work so far."""
+        incumbent, work = self._incumbent, self._stats.work
+        if incumbent.value == math.inf:
+            return FIRST_POINT_FACTOR
+        if incumbent.gained_since(self._best_value):
+            self._best_value, self._improved_at = incumbent.value, work
+        patient = (1 + PATIENCE) * self._improved_at
+        # A tree on integers finds points by itself, while a spatial one relies on local solves.
+        if work <= patient or not len(self._integers):
+            return 1.0
+        return (patient + STALLED_FACTOR * (work - patient)) / work
+
     def run_due(self, node: SolvedNode, at_root: bool = False) -> None:
         """Run `fix_and_solve` if it is due, and at most one other heuristic."""
-        stats = self._stats
-        factor = FIRST_POINT_FACTOR if self._incumbent.value == math.inf else 1.0
+        stats, factor = self._stats, self.effort()
         self._fix_and_solve(node, factor, at_root)
         if stats.work < self._next_look:
             return
@@ -119,7 +135,7 @@ class Schedule:
                 return
             self._tried.add(assignment)
         elif at_root:
-            if record.budget(0.2 * factor, 20_000) <= 0 or (record.calls >= 3 and factor == 1):
+            if record.budget(0.2 * factor, 20_000) <= 0 or (record.calls >= 3 and factor <= 1):
                 return
         else:
             share = 0.12 if node.integral else 0.02

@@ -14,7 +14,7 @@ from sbb.heuristics.heuristic import SolvedNode
 from sbb.heuristics.incumbent import Incumbent
 from sbb.heuristics.rins import neighbourhood
 from sbb.lp.relaxation import LpRelaxation
-from sbb.lp.warm_start_kernel import WarmStart
+from sbb.lp.warm_start import WarmStart
 from sbb.problem import Problem
 from sbb.search.context import SolveContext
 from sbb.search.node_loop import NodeLoop
@@ -65,11 +65,12 @@ class DepthFirstRins:
         self._record = context.stats.technique("depth_first_rins")
         self._applies = len(problem.integers) > 0 and context.options.uses("depth_first_rins")
 
-    def run_if_due(self, root_box: Box, lp: LpRelaxation) -> None:
+    def run_if_due(self, root_box: Box, lp: LpRelaxation, effort: float) -> None:
+        """`effort` is the factor on its share."""
         incumbent, record = self._incumbent, self._record
         if not self._applies or incumbent.point is None or self._stats.work < START_WORK:
             return
-        if record.budget(SHARE) > 0 and lp.solved:
+        if record.budget(effort * SHARE) > 0 and lp.solved:
             before = incumbent.value
             with record:
                 self._search(neighbourhood(self._problem, incumbent, self._random, lp.x, root_box))

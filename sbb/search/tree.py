@@ -151,7 +151,9 @@ class Tree:
             root = self.domain.root_box, self._lp.root_warm_start
             OuterApproximation(self.problem, *parts, self._context, *root).run()
         if not self.queue.is_plunging() and not self.is_finished:
-            self._rins.run_if_due(self.domain.root_box, self._lp.relaxation)
+            self._rins.run_if_due(
+                self.domain.root_box, self._lp.relaxation, self._heuristics.effort()
+            )
         self.update()
 
     def update(self) -> None:
