@@ -70,6 +70,7 @@ TECHNIQUES = {
     "alpha_bb_cuts": Technique(OFF, "Tangents of alpha-BB underestimators"),
     "mean_value_cuts": Technique(OFF, "Mean-value forms"),
     # The search.
+    "incremental_lp": Technique(ON, "Keep the LP loaded in a plunge, and send only what moved"),
     "lazy_rows": Technique(
         AUTO, "Leave long-slack rows out of the LP; auto: with far more rows than columns"
     ),

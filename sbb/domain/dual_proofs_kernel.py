@@ -27,8 +27,8 @@ from sbb.lp.aggregator_kernel import (
     clear,
     finalize_cut,
 )
-from sbb.lp.relaxation_kernel import SLOTS_PER_TERM
 from sbb.lp.row_buffer_kernel import RowBuffer, is_cut, rows_in
+from sbb.lp.warm_start_kernel import SLOTS_PER_TERM
 from sbb.operators.intervals_kernel import clip
 from sbb.standard.form_kernel import OBJECTIVE, OVER, UNDER, Box, Form, Rows, is_function
 from sbb.standard.terms_kernel import FACETS, TANGENT_FACET, estimate_term, term_derivatives

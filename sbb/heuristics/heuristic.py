@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 from sbb.arrays import Floats
 from sbb.lp.relaxation import LpRelaxation
-from sbb.lp.warm_start_kernel import WarmStart
+from sbb.lp.warm_start import WarmStart
 from sbb.standard.form_kernel import Box
 
 # This gives an LP of the heuristics' own, built on demand, so that the node's stays as it is.

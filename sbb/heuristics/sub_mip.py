@@ -8,7 +8,7 @@ from sbb.heuristics.heuristic import SpareLp
 from sbb.heuristics.incumbent import Incumbent
 from sbb.limits import Limits
 from sbb.lp.mip import QUICK, MipTask, solve_mip
-from sbb.lp.warm_start_kernel import WarmStart
+from sbb.lp.warm_start import WarmStart
 from sbb.problem import Problem
 from sbb.standard.form_kernel import Box
 from sbb.statistics import Statistics

@@ -4,7 +4,7 @@ from math import inf
 
 import numpy as np
 
-from sbb.arrays import Floats
+from sbb.arrays import Codes, Floats
 from sbb.jit.loader import entry, kernel
 from sbb.lp.row_buffer_kernel import (
     BASIC,
@@ -20,7 +20,7 @@ from sbb.lp.row_buffer_kernel import (
     put,
     rows_in,
 )
-from sbb.lp.warm_start_kernel import LAZY, SLACK, WarmStart, restore_cuts
+from sbb.lp.warm_start_kernel import LAZY, SLACK, first_slot
 from sbb.operators.intervals_kernel import Interval, clip
 from sbb.standard.form_kernel import (
     OBJECTIVE,
@@ -45,8 +45,6 @@ from sbb.standard.terms_kernel import (
 )
 from sbb.tolerances import LAZY_ROW_VIOLATION, SMALLEST_SIZE, TERM_VIOLATION
 
-SLOTS_PER_TERM = 2 * FACETS  # Each side of a term has up to FACETS estimators.
-
 # The estimators of a curved side touch it at these places of its argument's interval.
 LOWER_END, UPPER_END, MIDDLE = range(FACETS)
 
@@ -69,7 +67,7 @@ def _violation(plane: Plane, result: float, left: float, right: float) -> float:
 
 
 @kernel
-def _add_plane(
+def add_plane(
     terms: Terms, t: int, plane: Plane, buffer: RowBuffer, box: Box, slot: int, status: int
 ) -> bool:
     if not (_exists(plane) and open_row(buffer, 3)):
@@ -101,48 +99,53 @@ def _basis_status(status: int) -> int:
     return status if status < SLACK else BASIC
 
 
-@entry
-def assemble(form: Form, box: Box, warm: WarmStart, buffer: RowBuffer, lazy: RowBuffer) -> None:
-    """Fill the buffer with the form's rows, estimators for this box, and the parent's cuts.
+@kernel
+def estimator(terms: Terms, t: int, box: Box, side: int, facet: int) -> Plane:
+    """The plane that the LP of this box has in one of a term's slots."""
+    x, y = interval_of(box, terms.left[t]), interval_of(box, terms.right[t])
+    right = _contact_point(y, MIDDLE if is_perspective(terms.kind[t]) else facet)
+    sign = 1.0 if side == UNDER else -1.0
+    return estimate_term(terms, t, box, sign, facet, (_contact_point(x, facet), right))
 
-    Rows whose status is LAZY go to `lazy`, which may be the buffer itself. Writes both.
+
+@kernel
+def assemble(form: Form, box: Box, statuses: Codes, buffer: RowBuffer, lazy: RowBuffer) -> None:
+    """Fill the buffer with the form's rows, and the estimators for this box.
+
+    Rows whose status is LAZY go to `lazy`, which may be the buffer itself.
     """
-    terms, columns, row_count = form.terms, len(box.lower), len(form.rows.lower)
+    terms, columns = form.terms, len(box.lower)
     keep_first_rows(buffer, 0)
-    keep_first_rows(lazy, 0)
     for column in range(columns):
-        buffer.column_status[column] = warm.statuses[column]
-    for row in range(OBJECTIVE + 1, row_count):
+        buffer.column_status[column] = statuses[column]
+    for row in range(OBJECTIVE + 1, len(form.rows.lower)):
         slot = columns + row
-        if warm.statuses[slot] == LAZY:
+        if statuses[slot] == LAZY:
             copy_row(form.rows, row, lazy, box, slot, BASIC)
         else:
-            copy_row(form.rows, row, buffer, box, slot, _basis_status(warm.statuses[slot]))
+            copy_row(form.rows, row, buffer, box, slot, _basis_status(statuses[slot]))
     for t in range(len(terms.kind)):
-        kind, first_slot = terms.kind[t], columns + row_count + SLOTS_PER_TERM * t
-        x, y = interval_of(box, terms.left[t]), interval_of(box, terms.right[t])
         for side in (UNDER, OVER):
-            if not form.relaxed[t] & side:
-                continue
-            sign, first_slope = 1.0 if side == UNDER else -1.0, np.nan
-            for facet in range(FACETS):
-                right = _contact_point(y, MIDDLE if is_perspective(kind) else facet)
-                plane = estimate_term(terms, t, box, sign, facet, (_contact_point(x, facet), right))
+            first_slope = np.nan
+            for facet in range(FACETS if form.relaxed[t] & side else 0):
+                plane = estimator(terms, t, box, side, facet)
                 _, slope, _, _ = plane
-                if is_function(kind) and slope == first_slope and _exists(plane):
+                if is_function(terms.kind[t]) and slope == first_slope and _exists(plane):
                     break  # The line is the same at both ends, so this side has only a secant.
                 if facet == LOWER_END and _exists(plane):
                     first_slope = slope
-                slot = first_slot + (0 if side == UNDER else FACETS) + facet
-                status = warm.statuses[slot]
-                if status == LAZY:
-                    _add_plane(terms, t, plane, lazy, box, slot, BASIC)
+                slot = first_slot(form, t, side) + facet
+                if statuses[slot] == LAZY:
+                    add_plane(terms, t, plane, lazy, box, slot, BASIC)
                 else:
-                    _add_plane(terms, t, plane, buffer, box, slot, _basis_status(status))
-    restore_cuts(buffer, box, warm.cuts)
-    # HiGHS keeps no basis without a row, so it gets a free one, in the objective's unused slot.
+                    add_plane(terms, t, plane, buffer, box, slot, _basis_status(statuses[slot]))
+
+
+@kernel
+def keep_one_row(form: Form, buffer: RowBuffer) -> None:
+    """HiGHS keeps no basis without a row, so it gets a free one, in the objective's unused slot."""
     if rows_in(buffer) == 0 and open_row(buffer, 0):
-        keep_row(buffer, -inf, inf, columns + OBJECTIVE, BASIC)
+        keep_row(buffer, -inf, inf, len(form.integer) + OBJECTIVE, BASIC)
 
 
 @entry
@@ -175,7 +178,7 @@ def add_tangents(form: Form, box: Box, x: Floats, buffer: RowBuffer) -> None:
                 if form.needed[t] & ~form.nonconvex[t] & side:
                     sign, at = 1.0 if side == UNDER else -1.0, (x[terms.left[t]], x[terms.right[t]])
                     plane = estimate_term(terms, t, box, sign, TANGENT_FACET, at)
-                    _add_plane(terms, t, plane, buffer, box, NEW_CUT, BASIC)
+                    add_plane(terms, t, plane, buffer, box, NEW_CUT, BASIC)
 
 
 @kernel
@@ -227,5 +230,5 @@ def separate_terms(form: Form, box: Box, x: Floats, buffer: RowBuffer, tolerance
                 plane, gap = nearer, violation if _exists(nearer) else inf
             required = max(clip(STRONG_CUT * abs(gap), 0.0, 1.0), negligible)
             if _violation(plane, w, left, right) > required:
-                added += _add_plane(terms, t, plane, buffer, box, NEW_CUT, BASIC)
+                added += add_plane(terms, t, plane, buffer, box, NEW_CUT, BASIC)
     return added

@@ -14,6 +14,7 @@ def empty_buffer(rows: int, entries: int, columns: int = 0) -> RowBuffer:
         slot=np.zeros(rows, np.int32),
         age=np.zeros(rows, np.int32),
         is_global=np.zeros(rows, np.bool_),
+        number=np.zeros(rows),
         row_status=np.zeros(rows, np.int8),
         column_status=np.zeros(columns, np.int8),
     )

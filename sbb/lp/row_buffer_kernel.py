@@ -13,6 +13,7 @@ from sbb.standard.form_kernel import Box, Rows
 AT_LOWER, BASIC, AT_UPPER, AT_ZERO = 0, 1, 2, 3  # These are HiGHS's basis statuses.
 
 NEW_CUT = -1  # Pass this in place of a slot for a cut, which has none.
+NOT_STORED = -1
 
 
 class RowBuffer(NamedTuple):
@@ -24,9 +25,10 @@ class RowBuffer(NamedTuple):
 
     rows: Rows  # Its arrays are as long as the capacity.
     used: Ints  # one number, which `rows_in` reads and `keep_first_rows` writes
-    slot: Ints  # each row's index in `WarmStart.statuses`, or NEW_CUT
+    slot: Ints  # each row's index among a warm start's statuses, or NEW_CUT
     age: Ints  # for a cut, the number of ancestors in succession in which it was slack
     is_global: Flags  # for a cut, whether it is known to hold on the root's box
+    number: Floats  # for a cut, its number in the LP's CutStore, or NOT_STORED
     row_status: Codes
     column_status: Codes
 
@@ -71,7 +73,7 @@ def keep_row(buffer: RowBuffer, lower: float, upper: float, slot: int, status: i
     row = rows_in(buffer)
     buffer.rows.lower[row], buffer.rows.upper[row] = lower, upper
     buffer.slot[row], buffer.age[row], buffer.row_status[row] = slot, 0, status
-    buffer.is_global[row] = False
+    buffer.is_global[row], buffer.number[row] = False, NOT_STORED
     keep_first_rows(buffer, row + 1)
 
 

@@ -44,6 +44,8 @@ class ScaledLp(NamedTuple):
     bounds: Box
     rows: Rows  # those that were scaled last
     column_status: Codes
+    changed: Ints  # the columns whose bounds `scale_bounds` changed last, and those bounds
+    changed_bounds: Box
 
 
 @kernel
@@ -52,7 +54,7 @@ def _unless_huge(bound: float, infinity: float) -> float:
 
 
 @kernel
-def _column_scale(width: float, origin: float) -> float:
+def column_scale(width: float, origin: float) -> float:
     """Scale a narrow column to width 1, but not so far that the rounding of its origin shows."""
     if width == 0.0:
         scale = 1.0
@@ -64,19 +66,24 @@ def _column_scale(width: float, origin: float) -> float:
 
 
 @entry
-def scale_bounds(box: Box, scaled: ScaledLp, count: int) -> None:
-    """Scale the bounds of HiGHS's `count` columns. Writes `scaled.bounds`."""
+def scale_bounds(box: Box, scaled: ScaledLp, count: int) -> int:
+    """Scale the bounds of HiGHS's `count` columns, and count those that change. Writes `scaled`."""
+    bounds, changes = scaled.bounds, 0
     for k in range(count):
         j = scaled.source[k]
-        lower = (box.lower[j] - scaled.origin[j]) / scaled.scale[j]
-        upper = (box.upper[j] - scaled.origin[j]) / scaled.scale[j]
-        scaled.bounds.lower[k] = _unless_huge(lower, -inf)
-        scaled.bounds.upper[k] = _unless_huge(upper, inf)
+        lower = _unless_huge((box.lower[j] - scaled.origin[j]) / scaled.scale[j], -inf)
+        upper = _unless_huge((box.upper[j] - scaled.origin[j]) / scaled.scale[j], inf)
+        if lower != bounds.lower[k] or upper != bounds.upper[k]:
+            bounds.lower[k] = scaled.changed_bounds.lower[changes] = lower
+            bounds.upper[k] = scaled.changed_bounds.upper[changes] = upper
+            scaled.changed[changes] = k
+            changes += 1
+    return changes
 
 
-@entry
+@kernel
 def scale_columns(buffer: RowBuffer, box: Box, scaled: ScaledLp) -> tuple[int, bool]:
-    """Choose HiGHS's columns, with their scales, bounds and statuses. Writes `scaled`.
+    """Choose HiGHS's columns, with their scales, bounds and statuses.
 
     Returns their number, and whether as many statuses are basic as a basis needs.
     """
@@ -88,7 +95,7 @@ def scale_columns(buffer: RowBuffer, box: Box, scaled: ScaledLp) -> tuple[int, b
         if lower == upper and status != BASIC and j > 0:
             scaled.position[j] = LEFT_OUT
             continue
-        scaled.position[j], scaled.scale[j] = count, _column_scale(upper - lower, origin)
+        scaled.position[j], scaled.scale[j] = count, column_scale(upper - lower, origin)
         scaled.source[count], scaled.column_status[count] = j, status
         surplus += status == BASIC
         count += 1
@@ -147,9 +154,9 @@ def scale_rows(buffer: RowBuffer, first: int, scaled: ScaledLp) -> tuple[int, in
     return rows_in(buffer) - first, end
 
 
-@entry
+@kernel
 def unscale_point(values: Floats, scaled: ScaledLp, box: Box, x: Floats) -> None:
-    """The point of the box that HiGHS's values stand for. Writes `x`."""
+    """The point of the box that HiGHS's values stand for."""
     for j in range(len(x)):
         value = scaled.origin[j]
         if scaled.position[j] != LEFT_OUT:
@@ -157,13 +164,13 @@ def unscale_point(values: Floats, scaled: ScaledLp, box: Box, x: Floats) -> None
         x[j] = clip(value, box.lower[j], box.upper[j])
 
 
-@entry
+@kernel
 def read_basis(
     basic: Ints, scaled: ScaledLp, box: Box, x: Floats, y: Floats, buffer: RowBuffer
 ) -> None:
     """Take the basis from HiGHS's basic variables, in which -1 - i stands for row i.
 
-    The solution x and the duals y show at which bound the others are. Writes `buffer`'s statuses.
+    The solution x and the duals y show at which bound the others are.
     """
     for j in range(len(x)):
         if box.lower[j] == -inf and box.upper[j] == inf:

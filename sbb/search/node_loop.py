@@ -11,11 +11,11 @@ from collections.abc import Callable
 import numpy as np
 
 from sbb.cuts.separator import Separator
-from sbb.domain.domain import Domain, copy_of
+from sbb.domain.domain import Branch, Changes, Domain, copy_of
 from sbb.heuristics.heuristic import SolvedNode
 from sbb.heuristics.incumbent import Incumbent
 from sbb.heuristics.schedule import Schedule
-from sbb.lp.warm_start_kernel import WarmStart
+from sbb.lp.warm_start import WarmStart
 from sbb.model.check import dual_bound_at
 from sbb.optional.obbt_in_tree import ObbtInTree
 from sbb.problem import Problem
@@ -29,6 +29,7 @@ from sbb.search.propagation import DomainPropagation
 
 # A node gets this many rounds of cuts, or fewer if one closes less than this share of its gap.
 CUT_ROUNDS, CUT_PROGRESS = 6, 0.2
+DEFERRING_DEPTH = 3  # Above this depth, the LP is always solved again with its new cuts.
 CONVEX_ROUNDS = 50  # While only convex terms are violated, it gets about this many more.
 PLUNGE_SHARE = 0.25  # A plunge goes on while it is within this share of the gap of the best bound.
 LONGEST_PLUNGE = 60  # It takes at most this many nodes, and two more for each integer.
@@ -91,7 +92,7 @@ class NodeLoop:
             return self._close(node, node.bound)
 
         # Propagate.
-        by_intervals = self._propagate()
+        by_intervals = self._propagate(node.changes, node.branch)
         if by_intervals >= incumbent.target:
             self._brancher.pseudocosts.update(node.branch, by_intervals, incumbent.cutoff)
             return self._close(node, queue.raise_bound(by_intervals))
@@ -109,13 +110,13 @@ class NodeLoop:
             return self._close(node, bound)
 
         # Run heuristics. A better point lowers the target.
-        warm_start = lp.relaxation.warm_start()
+        warm_start = lp.warm_start()
         if not self._run_heuristics(warm_start, bound):
             return self._close(node, bound)
 
         if self._obbt and lp.relaxation.solved and self._obbt.is_due(node.branch):
             bound = queue.raise_bound(self._run_obbt(self._obbt, node, warm_start, bound))
-            warm_start = lp.relaxation.warm_start()
+            warm_start = lp.warm_start()
             if bound >= incumbent.target:
                 return self._close(node, bound)
 
@@ -138,9 +139,9 @@ class NodeLoop:
         self.nodes += nodes
         self.undecided_points += undecided_points
 
-    def _propagate(self) -> float:
+    def _propagate(self, changes: Changes = None, branch: Branch | None = None) -> float:
         """Tighten the box. Returns the least objective on it, which is inf if it is empty."""
-        if not self._propagation.propagate(self._domain.box):
+        if not self._propagation.propagate(self._domain.box, changes, branch):
             return math.inf
         bound = self._propagation.interval_bound(self._domain.box)
         if bound >= self._incumbent.target:
@@ -160,6 +161,9 @@ class NodeLoop:
             if stalled and not only_convex_terms_are_violated(problem.form, problem.integers, lp.x):
                 break
             if not self._separator.separate(depth, incumbent.value - bound, families=not stalled):
+                break
+            # A node that will be split on an integer anyway leaves its cuts to its children's LPs.
+            if depth >= DEFERRING_DEPTH and not self._brancher.is_integral(lp.x):
                 break
             value = self._lp.resolve("the cuts")
             gap = target - bound if target < math.inf else abs(bound) + 1.0

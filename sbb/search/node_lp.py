@@ -3,10 +3,11 @@
 import math
 
 from sbb.heuristics.incumbent import Incumbent
+from sbb.lp.incremental_lp import IncrementalLp
 from sbb.lp.lazy_rows import uses_lazy_rows
 from sbb.lp.relaxation import LpRelaxation
 from sbb.lp.relaxation_kernel import add_tangents
-from sbb.lp.warm_start_kernel import WarmStart
+from sbb.lp.warm_start import WarmStart
 from sbb.nlp.local_solver import LocalSolver
 from sbb.problem import Problem
 from sbb.search.context import SolveContext
@@ -31,12 +32,19 @@ class NodeLp:
         self.value = -math.inf  # of the last solve; strong branching and OBBT leave it as it is
         self.has_lazy_rows = False
         self.root_warm_start = self.relaxation.cold_start  # It serves nodes that have none.
+        self._limits, self._incremental = context.limits, None
+        if context.options.uses("incremental_lp"):
+            self._incremental = IncrementalLp(self.relaxation, context.stats)
 
     def solve(self, box: Box, warm_start: WarmStart, at_root: bool = False) -> float:
         """Build the relaxation over the box, and solve it."""
         lp = self.relaxation
+        if not at_root and self._incremental and self._incremental.update(box, warm_start):
+            return self.resolve("the changed relaxation")
         lp.load(box, warm_start, self.has_lazy_rows)
-        lp.expect_long_solves(at_root)
+        lp.simplex.expect_long_runs(at_root)
+        if not at_root and self._incremental:
+            self._incremental.note_load()
         if warm_start is lp.cold_start:
             size = lp.row_count, len(box.lower)
             self.has_lazy_rows = uses_lazy_rows(*size, self._options, self._stats)
@@ -49,9 +57,18 @@ class NodeLp:
         self._debug.after_bounding(step, lp.buffer, self.value, cutoff)
         return self.value
 
+    def warm_start(self) -> WarmStart:
+        """The basis and the cuts of the last solve, for the node's children."""
+        if not self._limits.is_short_of_memory:
+            self.relaxation.store.grow_if_half_full()
+        warm_start = self.relaxation.warm_start()
+        if self._incremental:
+            self._incremental.note_save(warm_start)
+        return warm_start
+
     def remove_slack_cuts(self, box: Box) -> None:
-        self.relaxation.load(box, self.relaxation.warm_start(), self.has_lazy_rows)
-        self.resolve("the relaxation")
+        """This is for the root."""
+        self.solve(box, self.warm_start(), at_root=True)
 
     def solve_nlp(self, box: Box) -> float:
         """Solve the continuous relaxation, and prove its value by the LP of its tangents."""
@@ -64,7 +81,7 @@ class NodeLp:
         return self.value
 
     def keep_as_root(self) -> None:
-        self.root_warm_start = self.relaxation.warm_start()
+        self.root_warm_start = self.warm_start()
 
     def adopt_root(self, warm_start: WarmStart, has_lazy_rows: bool) -> None:
         self.root_warm_start, self.has_lazy_rows = warm_start, has_lazy_rows

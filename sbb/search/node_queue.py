@@ -6,9 +6,9 @@ from collections.abc import Iterator
 from typing import NamedTuple
 
 from sbb.domain.domain import Branch, Changes
-from sbb.lp.warm_start_kernel import WarmStart
+from sbb.lp.warm_start import WarmStart
 
-# Open nodes may hold this many bytes of bases and cuts. Further ones start from the root's.
+# Open nodes may hold this many bytes of warm starts. Further ones start from the root's.
 WARM_START_MEMORY = 500_000_000
 
 
@@ -184,4 +184,4 @@ class NodeQueue:
 
 
 def _size(warm_start: WarmStart | None) -> int:
-    return 0 if warm_start is None else warm_start.statuses.nbytes + warm_start.cuts.nbytes
+    return 0 if warm_start is None else warm_start.size

@@ -17,7 +17,7 @@ from sbb.lp.relaxation import LpRelaxation
 from sbb.lp.relaxation_kernel import separate_terms
 from sbb.lp.row_buffer import empty_buffer, row_capacity
 from sbb.lp.row_buffer_kernel import RowBuffer, add_row, is_cut, rows_in
-from sbb.lp.warm_start_kernel import WarmStart
+from sbb.lp.warm_start import WarmStart
 from sbb.problem import Problem
 from sbb.search.context import SolveContext
 from sbb.search.debug_point import DebugPoint

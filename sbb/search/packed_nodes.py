@@ -10,7 +10,7 @@ import numpy as np
 
 from sbb.arrays import Floats, Ints, ints
 from sbb.domain.domain import Branch, Changes
-from sbb.lp.warm_start_kernel import WarmStart
+from sbb.lp.warm_start import WarmStart
 from sbb.search.node_queue import Node
 
 NONE = -1
@@ -39,8 +39,7 @@ class PackedNodes(NamedTuple):
     parents: Ints  # A link is one part of a Changes. Its parent is an earlier link, or NONE.
     lengths: Ints  # for each link, the number of its changes
     changes: Floats  # triples of column, lower, upper
-    # The nodes that share a warm start, its statuses and its cuts.
-    warm_starts: tuple[tuple[list[int], bytes, bytes], ...] = ()
+    warm_starts: tuple[tuple[list[int], WarmStart], ...] = ()  # each with the nodes that share it
 
 
 def pack(nodes: Iterable[Node], links: list[Changes], warm_bytes: float = 0) -> PackedNodes:
@@ -50,7 +49,7 @@ def pack(nodes: Iterable[Node], links: list[Changes], warm_bytes: float = 0) -> 
     """
     numbers = {id(link): k for k, link in enumerate(links)} | {id(None): NONE}
     rows, content, parents, lengths = bytearray(), bytearray(), array("i"), array("i")
-    warm_starts: dict[int, tuple[list[int], bytes, bytes]] = {}
+    warm_starts: dict[int, tuple[list[int], WarmStart]] = {}
     for bound, _, depth, changes, branch, warm_start, fallback_branches in nodes:
         new, link = [], changes
         while link is not None and id(link) not in numbers:
@@ -64,9 +63,9 @@ def pack(nodes: Iterable[Node], links: list[Changes], warm_bytes: float = 0) -> 
             links.append(link)
         if warm_start is not None and warm_bytes > 0:
             if id(warm_start) not in warm_starts:
-                statuses, cuts = warm_start.statuses.tobytes(), warm_start.cuts.tobytes()
-                warm_starts[id(warm_start)] = [], statuses, cuts
-                warm_bytes -= len(statuses) + len(cuts)
+                detached = warm_start.detached()
+                warm_starts[id(warm_start)] = [], detached
+                warm_bytes -= detached.size + detached.store.data.nbytes
             warm_starts[id(warm_start)][0].append(len(rows) // ROW.size)
         rows += ROW.pack(
             bound, depth, numbers[id(changes)], fallback_branches, *(branch or NO_BRANCH)
@@ -88,10 +87,7 @@ def unpack(packed: PackedNodes, links: list[Changes]) -> list[Node]:
         packed.parents.tolist(), itertools.pairwise(edges), strict=True
     ):
         links.append((content[start:end], None if parent == NONE else links[parent]))
-    warm_starts: dict[int, WarmStart] = {}
-    for owners, statuses, cuts in packed.warm_starts:
-        warm_start = WarmStart(np.frombuffer(statuses, np.int8).copy(), np.frombuffer(cuts).copy())
-        warm_starts |= dict.fromkeys(owners, warm_start)
+    warm_starts = {k: warm_start for owners, warm_start in packed.warm_starts for k in owners}
     return [
         Node(
             bound,

@@ -15,7 +15,7 @@ from sbb.heuristics.heuristic import SolvedNode
 from sbb.heuristics.incumbent import Incumbent
 from sbb.heuristics.schedule import Schedule
 from sbb.heuristics.start_point import RootStart
-from sbb.lp.warm_start_kernel import WarmStart
+from sbb.lp.warm_start import WarmStart
 from sbb.problem import Problem
 from sbb.search.branching_kernel import only_convex_terms_are_violated
 from sbb.search.context import SolveContext
@@ -88,7 +88,7 @@ class Root:
         assert root is not None
         return RootResults(
             self._domain.root_box,
-            self._lp.root_warm_start,
+            self._lp.root_warm_start.detached(),
             self._separator.pool.export(),
             self._implications,
             self._propagation.learned.export(),

@@ -6,7 +6,7 @@ from types import SimpleNamespace
 import numpy as np
 import pytest
 
-from sbb.lp import relaxation as lp_module
+from sbb.lp import simplex
 from sbb.lp.highs import Outcome
 from sbb.lp.row_buffer_kernel import is_cut
 from tests.support.judging import checked_solve
@@ -76,7 +76,7 @@ LIES = {
 
 @pytest.mark.parametrize("lie", LIES)
 def test_a_lie_from_highs_gives_no_false_bound(monkeypatch, lie):
-    honest = lp_module.new_highs
-    monkeypatch.setattr(lp_module, "new_highs", lambda given: LyingHighs(honest(given), LIES[lie]))
+    honest = simplex.new_highs
+    monkeypatch.setattr(simplex, "new_highs", lambda given: LyingHighs(honest(given), LIES[lie]))
     model, point, optimum = hyperbola()
     assert checked_solve(model, point, optimum).bound <= optimum + 1e-12

@@ -7,7 +7,7 @@ from sbb import problem
 from sbb.cuts import separator
 from sbb.domain.fbbt import Propagator
 from sbb.lp import relaxation as lp
-from sbb.lp.row_buffer_kernel import add_row, rows_in
+from sbb.lp.row_buffer_kernel import add_row
 from sbb.result import DebugPointLost, Status
 from sbb.search import propagation
 from sbb.standard.form_kernel import OBJECTIVE
@@ -75,10 +75,10 @@ def test_wrong_obbt(monkeypatch):
 
 
 def test_a_wrong_estimator(monkeypatch):
-    def raise_last_row(form, box, warm, buffer, dormant):
-        buffer.rows.lower[rows_in(buffer) - 1] += 100
+    def raise_last_row(relaxation, *_):
+        relaxation.buffer.rows.lower[relaxation.row_count - 1] += 100
 
-    after(monkeypatch, lp, "assemble", raise_last_row)
+    after(monkeypatch, lp.LpRelaxation, "load", raise_last_row)
     with pytest.raises(DebugPointLost, match="the relaxation has the row .* violates by"):
         solve()
 
@@ -94,6 +94,6 @@ def test_a_wrong_cut(monkeypatch):
 
 
 def test_a_wrong_bound(monkeypatch):
-    monkeypatch.setattr(lp, "safe_bound", lambda *_: (9.0, True))
+    monkeypatch.setattr(lp, "read_solution", lambda *_: (9.0, True))
     with pytest.raises(DebugPointLost, match="the relaxation gave the bound 9, but .* value 8"):
         solve()

@@ -6,7 +6,7 @@ import highspy
 import pytest
 
 from sbb.limits import Limits
-from sbb.lp import relaxation
+from sbb.lp import simplex
 from sbb.lp.highs import new_highs
 from sbb.options import Options
 from sbb.result import Observer
@@ -59,7 +59,7 @@ def test_the_iteration_count_of_a_failed_run_is_not_read(monkeypatch):
             return highspy.HighsStatus.kWarning, self._noise
 
     def calls(noise):
-        monkeypatch.setattr(relaxation, "new_highs", lambda s: Failing(new_highs(s), noise))
+        monkeypatch.setattr(simplex, "new_highs", lambda s: Failing(new_highs(s), noise))
         result = solve(blocks(), Options(threads=1, node_limit=40), Limits(), Observer())
         return {name: counts["calls"] for name, counts in result.statistics.items()}
 

@@ -1,0 +1,191 @@
+"""HiGHS's simplex method on a scaled LP, which stays loaded from one run to the next."""
+
+import math
+from typing import Any
+
+import highspy
+import numpy as np
+
+from sbb.arrays import Codes, Floats, Ints
+from sbb.limits import Limits
+from sbb.lp.highs import (
+    MINIMISE,
+    ROW_WISE,
+    SIMPLEX_INTERRUPT,
+    Outcome,
+    as_array,
+    call_serially,
+    interruptible,
+    new_highs,
+)
+from sbb.lp.scaling_kernel import ScaledLp
+from sbb.statistics import Statistics
+from sbb.tolerances import HIGHS_SMALLEST_ENTRY, LP_FEASIBILITY
+
+OK, ERROR = highspy.HighsStatus.kOk, highspy.HighsStatus.kError
+STATUSES = np.array([highspy.HighsBasisStatus(code) for code in range(4)], dtype=object)
+DUAL_SIMPLEX, PRIMAL_SIMPLEX = 1, 4
+DEVEX, STEEPEST_EDGE = 1, 2
+NO_SCALING, EQUILIBRATION = 0, 2
+PERTURBATION = "dual_simplex_cost_perturbation_multiplier"
+
+SETTINGS = {
+    "presolve": "off",
+    "solver": "simplex",
+    "simplex_scale_strategy": NO_SCALING,  # scaling_kernel.py has done it.
+    "simplex_dual_edge_weight_strategy": DEVEX,
+    "small_matrix_value": HIGHS_SMALLEST_ENTRY,
+    "primal_feasibility_tolerance": LP_FEASIBILITY,
+    "dual_feasibility_tolerance": LP_FEASIBILITY,
+    # HiGHS need not test its factorisation at the end of a run, as every bound is recomputed.
+    "rebuild_refactor_solution_error_tolerance": 0.0,
+}
+# A run starts to poll the limits once its iterations times its rows exceed this.
+UNPOLLED_WORK = 2_000_000
+# From a good basis, perturbed costs only add pivots. They come in after this many, and one for
+# every few rows, in case the run has stalled.
+UNPERTURBED_PIVOTS, ROWS_PER_PIVOT = 200, 4
+STEEPEST_EDGE_ROWS = 300  # With fewer rows, steepest-edge pricing never repays its weights.
+
+
+class Simplex:
+    """It passes `scaled` and its changes to HiGHS, and counts the work."""
+
+    def __init__(self, scaled: ScaledLp, stats: Statistics, limits: Limits) -> None:
+        self._scaled, self._stats, self._limits = scaled, stats, limits
+        self._highs, self._settings = new_highs(SETTINGS), dict[str, Any](SETTINGS)
+        self._continuous = np.zeros(len(scaled.cost), np.int32)
+        self._every_column = np.arange(len(scaled.cost), dtype=np.int32)
+        self._basis = highspy.HighsBasis()
+        self._last_basis: object = None  # It is what `basis` returned, while HiGHS still has that.
+        self.columns = self.rows = self.entries = self.iterations = 0
+        self._iteration_limit, self._has_good_basis = 0, False
+
+    def load(self, columns: int, rows: int, entries: int) -> bool:
+        """Pass the scaled LP of this size, without a basis. False if HiGHS refuses it."""
+        scaled = self._scaled
+        self.columns, self.rows, self.entries = columns, rows, entries
+        self._last_basis, self._has_good_basis = None, False
+        (start, column, value, lower, upper), bounds = scaled.rows, scaled.bounds
+        status = self._highs.passModel(
+            columns, rows, entries, ROW_WISE, MINIMISE, 0.0, scaled.cost, bounds.lower,
+            bounds.upper, lower, upper, start, column, value, self._continuous,
+        )  # fmt: skip
+        if status == ERROR:
+            self._highs.clearModel()  # Otherwise it would answer for the node before.
+            return False
+        return True
+
+    def set_statuses(self, row_status: Codes, is_basis: bool) -> None:
+        """Start from these and the scaled columns' statuses. HiGHS takes them only as lists."""
+        basis = self._basis
+        basis.col_status = STATUSES.take(self._scaled.column_status[: self.columns]).tolist()
+        basis.row_status = STATUSES.take(row_status[: self.rows]).tolist()
+        basis.alien = not is_basis  # HiGHS repairs an alien basis.
+        self._highs.setBasis(basis)
+        self._has_good_basis = True
+
+    def expect_long_runs(self, long: bool) -> None:
+        """Steepest-edge pricing and perturbed costs save pivots only in a long run."""
+        steepest_edge = long and self.rows > STEEPEST_EDGE_ROWS
+        self._set("simplex_dual_edge_weight_strategy", STEEPEST_EDGE if steepest_edge else DEVEX)
+        self._has_good_basis &= not long
+
+    def add_rows(self, rows: int, entries: int) -> None:
+        """Append the rows that were scaled last."""
+        start, column, value, lower, upper = self._scaled.rows
+        self._highs.addRows(rows, lower, upper, entries, start, column, value)
+        self.rows, self.entries, self._last_basis = self.rows + rows, self.entries + entries, None
+
+    def change_bounds(self, count: int) -> None:
+        """Pass the first `count` of the scaled LP's changed bounds. The factorisation stays."""
+        scaled = self._scaled
+        self._highs.changeColsBounds(count, scaled.changed, *scaled.changed_bounds)
+
+    def set_bounds(self, lower: Floats, upper: Floats) -> None:
+        self._highs.changeColsBounds(self.columns, self._every_column, lower, upper)
+
+    def change_cost(self, primal: bool) -> None:
+        """Pass the scaled cost, and choose the simplex method for it."""
+        self._highs.changeColsCost(self.columns, self._every_column, self._scaled.cost)
+        self._set("simplex_strategy", PRIMAL_SIMPLEX if primal else DUAL_SIMPLEX)
+
+    def basis(self) -> object:
+        if self._last_basis is None:
+            self._last_basis = self._highs.getBasis()
+        return self._last_basis
+
+    def return_to(self, basis: object) -> None:
+        """Go back to an earlier basis. HiGHS ignores it if rows have been added since."""
+        if basis is not self._last_basis:  # Setting it would throw the factorisation away.
+            self._highs.setBasis(basis)
+            self._last_basis = None
+
+    def run(self, iterations: int | None, stop_above: float = math.inf) -> Outcome:
+        """The dual simplex method ends early once the scaled objective passes `stop_above`."""
+        self._limits.check()
+        self._last_basis = None
+        self._set("objective_bound", stop_above)
+        allowed = iterations or 2000 + 10 * (self.rows + self.columns)
+        first = min(allowed, 1 + UNPOLLED_WORK // self.rows)
+        if self._has_good_basis:
+            first = min(first, UNPERTURBED_PIVOTS + self.rows // ROWS_PER_PIVOT)
+        self._set(PERTURBATION, 0.0 if self._has_good_basis else 1.0)
+        outcome = self._run_for(first)
+        if first < allowed and outcome == Outcome.kIterationLimit:
+            self._set(PERTURBATION, 1.0)
+            with interruptible(self._highs, SIMPLEX_INTERRUPT, self._limits):
+                outcome = self._run_for(allowed - first)
+            self._limits.check()
+        return outcome
+
+    def forget_basis(self) -> None:
+        self._highs.clearSolver()
+        self._has_good_basis = False
+
+    def let_highs_scale(self, scales: bool) -> None:
+        self._set("simplex_scale_strategy", EQUILIBRATION if scales else NO_SCALING)
+
+    def solution(self, with_point: bool) -> tuple[Floats, Floats] | None:
+        """The point, which is empty unless asked for, and the duals. They come only as lists."""
+        solution = self._highs.getSolution()
+        if not solution.dual_valid:
+            return None
+        return as_array(solution.col_value if with_point else []), as_array(solution.row_dual)
+
+    def dual_ray(self) -> Floats | None:
+        if not self.entries:
+            return None
+        _, found, ray = call_serially(self._highs, self._highs.getDualRay)
+        return ray if found else None
+
+    def basic_variables(self) -> Ints | None:
+        """Here -1 - i stands for row i."""
+        if not self.entries:  # HiGHS crashes when asked for an empty basis.
+            return None
+        status, basic = self._highs.getBasicVariables()
+        return basic if status == OK else None
+
+    def basis_inverse_row(self, position: int) -> Floats:
+        self._stats.add_work(10 + 0.1 * self.rows + 0.02 * self.entries)
+        _, row = self._highs.getBasisInverseRow(position)
+        return row
+
+    def _set(self, name: str, value: float) -> None:
+        if self._settings.get(name) != value:
+            self._highs.setOptionValue(name, value)
+            self._settings[name] = value
+
+    def _run_for(self, iterations: int) -> Outcome:
+        highs = self._highs
+        if not 0.5 * iterations < self._iteration_limit <= iterations:
+            highs.setOptionValue("simplex_iteration_limit", iterations)
+            self._iteration_limit = iterations
+        call_serially(highs, highs.run)
+        status, count = highs.getInfoValue("simplex_iteration_count")
+        # After a failed run, HiGHS warns and leaves the count uninitialised.
+        taken = min(int(count), iterations) if status == OK else 0
+        self.iterations += taken
+        size = self.rows + 0.1 * self.entries
+        self._stats.add_work(80 + 0.6 * size + taken * (5 + 0.012 * size))
+        return highs.getModelStatus()

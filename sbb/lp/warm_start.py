@@ -1,0 +1,55 @@
+"""What a node's LP passes on to its children: the basis, and the numbers of its cuts."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from sbb.arrays import Floats
+from sbb.lp.warm_start_kernel import WarmArrays, copy_cuts, stored_length
+
+MOST_STORED = 2**25  # A store of cuts grows to about this many numbers, of 8 bytes each.
+
+
+class CutStore:
+    """The cuts of all nodes, each held once. When it is full, new ones overwrite the oldest.
+
+    A warm start that has lost a cut is only weaker, so nothing counts the references to one.
+    """
+
+    def __init__(self, data: Floats, end: int = 0) -> None:
+        self.data, self.end = data, end
+
+    def advance(self, end: int) -> None:
+        """A kernel has stored cuts up to this number."""
+        self.end = end
+
+    def grow_if_half_full(self) -> None:
+        """Once a cut has been overwritten, the numbers depend on the capacity, which then stays."""
+        if self.end <= len(self.data) < min(2 * self.end, MOST_STORED):
+            data = np.zeros(2 * len(self.data))
+            data[: self.end] = self.data[: self.end]
+            self.data = data
+
+
+class WarmStart(NamedTuple):
+    """`WarmArrays` says what the bytes mean."""
+
+    basis: bytes
+    cuts: bytes
+    store: CutStore
+
+    @property
+    def size(self) -> int:
+        """Its bytes, without the store's."""
+        return len(self.basis) + len(self.cuts)
+
+    def arrays(self) -> WarmArrays:
+        basis, cuts, store = self
+        return WarmArrays(np.frombuffer(basis, np.int8), np.frombuffer(cuts), store.data, store.end)
+
+    def detached(self) -> "WarmStart":
+        """A copy whose store holds only its own cuts, to be sent to another process."""
+        arrays = self.arrays()
+        cuts, data = np.zeros(len(arrays.cuts)), np.zeros(stored_length(arrays))
+        count = copy_cuts(arrays, cuts, data)
+        return WarmStart(self.basis, cuts[:count].tobytes(), CutStore(data, len(data)))
