@@ -29,6 +29,7 @@ from sbb.tolerances import OBJECTIVE_LIMIT_MARGIN
 ARTIFICIAL_BOUNDS = 1e4, 1e8, 1e12
 NO_POINT = np.zeros(0)
 
+FREE_COLUMN_REACH = 1e7
 FREE_COLUMN = "a reduced cost taken as zero on an unbounded column"
 
 
@@ -220,7 +221,12 @@ class LpRelaxation:
         return self._bound(values, multipliers, 1.0 / self._factor, self._cost)
 
     def _bound(self, values: Floats, multipliers: Floats, factor: float, cost: Floats) -> float:
-        bound, exact = read_solution(values, multipliers, factor, cost, self.box, self.arrays)
+        # A tiny error in the objective stays tiny. In a column's bound or a proof of infeasibility
+        # it need not: a false x >= 1e-15 turns x * y = 0 into y = 0.
+        reach = 0.0 if cost is self.objective else FREE_COLUMN_REACH
+        bound, exact = read_solution(
+            values, multipliers, factor, reach, cost, self.box, self.arrays
+        )
         if not exact:
             self._stats.count_tolerance_step(FREE_COLUMN)
         return bound

@@ -37,7 +37,7 @@ class Duals(NamedTuple):
 
 @kernel
 def _lagrangian_bound(
-    buffer: RowBuffer, cost: Floats, box: Box, duals: Duals, cancellation: float
+    buffer: RowBuffer, cost: Floats, box: Box, duals: Duals, cancellation: float, reach: float
 ) -> tuple[float, bool]:
     """The bound from `duals.rows`. It fills in the rest of `duals`."""
     rows, reduced = buffer.rows, duals.reduced
@@ -64,7 +64,8 @@ def _lagrangian_bound(
             if cost[j] != 0.0 and max(-least, most) > 0.5 * abs(cost[j]):
                 return -inf, True  # Large multipliers that cancel must not hide the cost itself.
             reduced.lower[j] = reduced.upper[j] = 0.0
-            lower = upper = min(max(0.0, lower), upper)
+            nearest = min(max(0.0, lower), upper)
+            lower, upper = max(lower, nearest - reach), min(upper, nearest + reach)
             exact = False
         bound = add_down(bound, least_product((least, most), (lower, upper)))
     return bound, exact
@@ -78,11 +79,13 @@ def safe_bound(
     scaled_duals: Floats,
     row_scale: Floats,
     factor: float,
+    reach: float,
     duals: Duals,
 ) -> tuple[float, bool]:
     """A lower bound on cost'x, and whether it is free of tolerances. Writes `duals`.
 
-    A row's multiplier is factor * scaled_duals[row] * row_scale[row].
+    A row's multiplier is factor * scaled_duals[row] * row_scale[row]. Where a reduced cost
+    is mere rounding noise, its unbounded column is taken to move no further than `reach`.
     """
     bound, exact, cancellation = -inf, True, FARKAS_CANCELLATION
     for value in cost:
@@ -93,7 +96,7 @@ def safe_bound(
             side = buffer.rows.lower[row] if y > 0.0 else buffer.rows.upper[row]
             usable = abs(scaled_duals[row]) > noise and isfinite(y) and isfinite(side)
             duals.rows[row] = y if usable else 0.0
-        bound, exact = _lagrangian_bound(buffer, cost, box, duals, cancellation)
+        bound, exact = _lagrangian_bound(buffer, cost, box, duals, cancellation, reach)
         if bound > -inf:
             break
     return bound, exact

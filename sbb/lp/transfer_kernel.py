@@ -60,12 +60,19 @@ def load_lp(
 
 @entry
 def read_solution(
-    values: Floats, multipliers: Floats, factor: float, cost: Floats, box: Box, lp: LpArrays
+    values: Floats,
+    multipliers: Floats,
+    factor: float,
+    reach: float,
+    cost: Floats,
+    box: Box,
+    lp: LpArrays,
 ) -> tuple[float, bool]:
     """The `safe_bound` of HiGHS's multipliers. Writes `lp.duals`, and `lp.x` if given values."""
     if len(values):
         unscale_point(values, lp.scaled, box, lp.x)
-    return safe_bound(lp.buffer, cost, box, multipliers, lp.scaled.row_scale, factor, lp.duals)
+    row_scale = lp.scaled.row_scale
+    return safe_bound(lp.buffer, cost, box, multipliers, row_scale, factor, reach, lp.duals)
 
 
 @entry
