@@ -75,6 +75,7 @@ TECHNIQUES = {
         AUTO, "Leave long-slack rows out of the LP; auto: with far more rows than columns"
     ),
     "strong_branching": Technique(ON, "Reliability branching on integers"),
+    "sos_branching": Technique(ON, "Branch on SOS1, SOS2 and complementarity directly"),
     "wang_branching": Technique(OFF, "Wang's rule for spatial branching"),
     # Heuristics.
     "fix_and_solve": Technique(ON, "Round the integers of an LP point, and solve locally"),

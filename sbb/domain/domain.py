@@ -20,10 +20,11 @@ LONGEST_CHAIN = 16
 
 # These are a node's bound changes as packed by `record_changes`, and then its parent's Changes.
 Changes = tuple[bytes, "Changes"] | None
+Fixings = tuple[Ints, Floats] | None  # columns, and the values that they are fixed at
 
 
 class Branch(NamedTuple):
-    """The one bound in which a node differs from its sibling."""
+    """A bound in which a node differs from its sibling. Any others are among its changes."""
 
     column: int
     up: bool
@@ -93,6 +94,14 @@ def latest(changes: tuple[bytes, Changes]) -> Floats:
     """The bounds that the node which saved these changes had narrowed itself."""
     own, _ = changes
     return np.frombuffer(own)
+
+
+def with_fixings(changes: Changes, fixings: Fixings) -> Changes:
+    """A child's changes: its parent's, and the columns that it fixes."""
+    if fixings is None:
+        return changes
+    columns, values = fixings
+    return np.column_stack([columns, values, values]).tobytes(), changes
 
 
 def copy_of(box: Box) -> Box:

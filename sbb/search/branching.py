@@ -2,12 +2,12 @@
 
 import functools
 import math
-from typing import NamedTuple
+from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 
 from sbb.arrays import Codes, Floats, ints
-from sbb.domain.domain import Branch
+from sbb.domain.domain import Branch, Fixings
 from sbb.domain.fbbt import Propagator
 from sbb.lp.relaxation import LpRelaxation
 from sbb.operators import functions_kernel as functions
@@ -29,6 +29,9 @@ from sbb.standard.standard_form import StandardForm
 from sbb.statistics import Statistics
 from sbb.tolerances import LEAST_BRANCHING_GAIN, NARROWEST_AT_POLE, SMALLEST_SIZE, WIDEST_AT_POLE
 
+if TYPE_CHECKING:
+    from sbb.search.sos_branching import SosBranching
+
 RELIABLE = 4  # A pseudocost is trusted after this many samples in each direction.
 LOOKAHEAD = 6  # Strong branching stops after this many candidates without a better one.
 FARTHEST_UNBOUNDED_NODE = 1e80  # A node this far out, and still without a bound, will get none.
@@ -44,6 +47,7 @@ class Split(NamedTuple):
     branches: tuple[Branch, Branch]
     bounds: tuple[float, float] = (-math.inf, -math.inf)
     is_fallback: bool = False  # If so, no violation pointed to the column.
+    fixings: tuple[Fixings, Fixings] = (None, None)  # what each child fixes beside its branch
 
 
 class Brancher:
@@ -80,6 +84,20 @@ class Brancher:
         self._candidates = Candidates(np.zeros(columns, np.int32), *np.zeros((3, columns)))
         self._all_integer = all(variable.integer for variable in standard.variables)
         self._origins = functools.cache(lambda column: np.array(standard.origins([column]), int))
+        self._uses_sos = self._spatial and options.uses("sos_branching")
+
+    @functools.cached_property
+    def _sos(self) -> "SosBranching | None":
+        if not self._uses_sos:
+            return None
+        from sbb.search.sos_branching import SosBranching
+        from sbb.search.sos_detection import find_sets
+
+        sets = find_sets(self._standard, self._form)
+        return SosBranching(self._standard, sets, self._stats) if sets else None
+
+    def with_sets_rounded(self, x: Floats) -> Floats:
+        return self._sos.rounded(x) if self._sos else x
 
     def is_integral(self, x: Floats) -> bool:
         return not self._score_fractional(x)
@@ -95,6 +113,8 @@ class Brancher:
 
         If `quick`, pseudocosts are trusted as they are.
         """
+        if self._lp.solved and self._sos and (children := self._sos.choose(box, self._lp.x)):
+            return Split(children.branches, fixings=children.fixings)
         split = self._by_scores(box, value, cutoff, node, quick)
         if split is None or (column := split.branches[0].column) < self._standard.variable_count:
             return split

@@ -6,6 +6,7 @@ from collections.abc import Callable
 import numpy as np
 
 from sbb.arrays import Floats
+from sbb.domain.domain import Fixings
 from sbb.lp.row_buffer_kernel import RowBuffer, rows_in
 from sbb.nlp.evaluator import Lifter
 from sbb.result import DebugPointLost
@@ -70,6 +71,14 @@ class DebugPoint:
         if not self._outside(root_box, DEBUG_POINT_INSIDE).any():
             rows = rows_for(cutoff)
             self._check_rows(step, rows, len(rows.lower))
+
+    def after_branching(self, fixings: tuple[Fixings, Fixings]) -> None:
+        """Children that fix columns need not cover the box, but one must hold the point."""
+        if self._inside and all(
+            child and np.abs(self._x[child[0]] - child[1]).max() > DEBUG_POINT_LOST
+            for child in fixings
+        ):
+            raise DebugPointLost("SOS branching left the debug point in neither child")
 
     def _outside(self, box: Box, tolerance: float) -> np.ndarray:
         slack = tolerance * np.maximum(1.0, np.minimum(np.abs(self._x), 1e300))

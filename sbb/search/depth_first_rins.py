@@ -9,7 +9,7 @@ from random import Random
 
 import numpy as np
 
-from sbb.domain.domain import Domain
+from sbb.domain.domain import Domain, with_fixings
 from sbb.heuristics.heuristic import SolvedNode
 from sbb.heuristics.incumbent import Incumbent
 from sbb.heuristics.rins import neighbourhood
@@ -32,7 +32,7 @@ class NeighbourhoodLoop(NodeLoop):
     def _run_heuristics(self, warm_start: WarmStart, bound: float) -> bool:
         lp = self._lp.relaxation
         if lp.solved:
-            self._heuristics.try_lp_point(lp.x)
+            self._heuristics.try_lp_point(self._brancher.with_sets_rounded(lp.x))
         return lp.solved
 
     def _branch(self, node: Node, bound: float, warm_start: WarmStart) -> float:
@@ -41,10 +41,12 @@ class NeighbourhoodLoop(NodeLoop):
             self._heuristics.try_assignment(SolvedNode(box, np.clip(x, *box), warm_start, True))
         split = self._brancher.choose(box, self._lp.value, self._incumbent.cutoff, node, quick=True)
         changes = self._domain.save(node.changes, node.depth)
-        for branch in reversed(split.branches) if split and not split.is_fallback else ():
+        if split is None or split.is_fallback:
+            return bound
+        for branch, fixings in zip(split.branches[::-1], split.fixings[::-1], strict=True):
             # The bare bound change leads neither to a pseudocost nor to OBBT.
-            bare = branch._replace(distance=0.0, spatial=False)
-            self._queue.add(Node(-math.inf, 0, node.depth + 1, changes, bare, warm_start))
+            bare, own = branch._replace(distance=0.0, spatial=False), with_fixings(changes, fixings)
+            self._queue.add(Node(-math.inf, 0, node.depth + 1, own, bare, warm_start))
         return bound
 
     def _close(self, node: Node, bound: float) -> float:

@@ -11,7 +11,7 @@ from collections.abc import Callable
 import numpy as np
 
 from sbb.cuts.separator import Separator
-from sbb.domain.domain import Branch, Changes, Domain, copy_of
+from sbb.domain.domain import Branch, Changes, Domain, copy_of, with_fixings
 from sbb.heuristics.heuristic import SolvedNode
 from sbb.heuristics.incumbent import Incumbent
 from sbb.heuristics.schedule import Schedule
@@ -174,7 +174,7 @@ class NodeLoop:
     def _run_heuristics(self, warm_start: WarmStart, bound: float) -> bool:
         """Returns whether the node is still open."""
         lp, box = self._lp.relaxation, self._domain.box
-        x = lp.x if lp.solved else np.clip(lp.x, *box)
+        x = self._brancher.with_sets_rounded(lp.x) if lp.solved else np.clip(lp.x, *box)
         self._heuristics.try_lp_point(x)
         if bound < self._incumbent.target:
             self._heuristics.run_due(SolvedNode(box, x, warm_start, self._brancher.is_integral(x)))
@@ -202,17 +202,20 @@ class NodeLoop:
             self._heuristics.last_resort(box, self._lp.relaxation.x)
             queue.add_unresolved(Node(bound, depth=node.depth, changes=changes))
             return bound
+        self._debug.after_branching(split.fixings)
         fallbacks = node.fallback_branches + 1 if split.is_fallback else 0
         children = [
             Node(
                 max(bound, incumbent.grid.round_up(known)),
                 depth=node.depth + 1,
-                changes=changes,
+                changes=with_fixings(changes, fixings),
                 branch=branch,
                 warm_start=warm_start,
                 fallback_branches=fallbacks,
             )
-            for branch, known in zip(split.branches, split.bounds, strict=True)
+            for branch, known, fixings in zip(
+                split.branches, split.bounds, split.fixings, strict=True
+            )
             if known < incumbent.cutoff  # Strong branching may have pruned a child already.
         ]
         queue.drop_current()
