@@ -49,20 +49,26 @@ def main() -> None:
 @main.command()
 @MODELS
 @click.option("--threads", default=2, show_default=True)
-@click.option("--repeat", default=1, show_default=True, help="Runs, of which the median counts")
+@click.option("--repeat", default=1, show_default=True, help="Seeds, of which the median counts")
 @click.option("--option", "options", multiple=True, metavar="KEY=VALUE", help="For sbb")
 def speedup(models: list[Path], threads: int, repeat: int, options: list[str]) -> None:
     """Time each model on one core and on several."""
-    ratios = []
+    has_seed = any(option.startswith("seed=") for option in options)
+    settings = [options if has_seed else [*options, f"seed={seed}"] for seed in range(repeat)]
+    speedups, growths = [], []
     for model in models:
-        pairs = [
-            [solve(model, f"threads={n}", *options) for n in (1, threads)] for _ in range(repeat)
-        ]
-        one, many = (statistics.median(pair[k]["seconds"] for pair in pairs) for k in (0, 1))
-        ratios.append(one / many)
-        outcomes = "  ".join(f"{run['status']} {run['nodes']:7} nodes" for run in pairs[0])
-        print(f"{model.stem:<24} {one:6.2f} s {many:6.2f} s {one / many:5.2f}x  {outcomes}")
-    print(f"Geometric mean: {statistics.geometric_mean(ratios):.2f}x")
+        pairs = [[solve(model, f"threads={n}", *each) for n in (1, threads)] for each in settings]
+        (one, many), (few, more) = (
+            [statistics.median(pair[k][key] for pair in pairs) for k in (0, 1)]
+            for key in ("seconds", "nodes")
+        )
+        speedups.append(one / many)
+        growths.append(max(more, 1) / max(few, 1))
+        times = f"{one:6.2f} s {many:6.2f} s {one / many:5.2f}x"
+        statuses = ", ".join(sorted({run["status"] for pair in pairs for run in pair}))
+        print(f"{model.stem:<24} {times} {few:8.0f} and {more:8.0f} nodes  {statuses}", flush=True)
+    faster, larger = map(statistics.geometric_mean, (speedups, growths))
+    print(f"Geometric mean: {faster:.2f}x as fast, with {larger:.2f}x the nodes")
 
 
 @main.command()

@@ -4,6 +4,7 @@ import gc
 import os
 import time
 
+from sbb.system.forks import allow_forks
 from sbb.system.process_settings import COLLECTION_THRESHOLDS, ONE_THREAD
 
 STARTED = time.perf_counter()  # The option time_limit counts from here.
@@ -12,6 +13,7 @@ EXIT_FAULT, EXIT_BAD_INPUT, EXIT_VIOLATED, EXIT_INTERRUPTED = 1, 2, 3, 130
 
 
 def tune_process() -> None:
-    """Hold BLAS and OpenMP to one thread, and collect garbage less often."""
+    """Hold BLAS and OpenMP to one thread, collect garbage less often, and let workers be forks."""
     os.environ.update(ONE_THREAD)
     gc.set_threshold(*COLLECTION_THRESHOLDS)
+    allow_forks()

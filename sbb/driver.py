@@ -1,6 +1,5 @@
 """Drive a search: give the blocks their turns, and serve workers, checkpoints and the log."""
 
-import math
 from collections.abc import Callable
 from typing import TYPE_CHECKING
 
@@ -12,13 +11,16 @@ from sbb.options import Options
 from sbb.result import Status
 from sbb.search.block_solver import BlockSolver, Turn
 from sbb.search.model_search import ModelSearch
+from sbb.system.forks import may_fork
 
 if TYPE_CHECKING:
     from sbb.checkpoint.checkpointer import Checkpointer
     from sbb.parallel.coordinator import Coordinator
 
 TURN_NODES = 20  # One block processes this many nodes before the next is chosen.
-WORKER_DELAY = 1.0  # A search lasts this many seconds before workers are started for it.
+# Workers start after this much work, which is less for forks, or after these seconds at the latest.
+# Work comes first because most seconds of a small solve go into imports.
+WORKER_START_WORK, FORK_START_WORK, WORKER_DELAY = 400_000, 150_000, 1.0
 
 
 class Driver:
@@ -35,7 +37,10 @@ class Driver:
         self._coordinator: Coordinator | None = None
         self._may_complete_start = has_start(search.model.variables)
         alone = options.mode == "local" or (options.threads == 1 and not options.ray)
-        self._workers_due = math.inf if alone else self._limits.elapsed() + WORKER_DELAY
+        self._may_start_workers = not alone
+        self._start_time = self._limits.elapsed() + WORKER_DELAY
+        forks = not alone and not options.ray and may_fork()
+        self._start_work = FORK_START_WORK if forks else WORKER_START_WORK
         self._report_due = search.observer.interval
 
     def run(self) -> None:
@@ -60,10 +65,10 @@ class Driver:
         if self._limits.is_short_of_memory:
             for block in search.blocks:
                 block.tree.queue.switch_to_depth_first()
-        if now >= self._workers_due and search.unfinished():
+        if self._are_workers_due() and search.unfinished():
             from sbb.parallel.coordinator import start_workers
 
-            self._coordinator, self._workers_due = start_workers(search), math.inf
+            self._coordinator, self._may_start_workers = start_workers(search), False
         if self._coordinator:
             self._coordinator.exchange()
         if self._checkpointer:
@@ -76,15 +81,21 @@ class Driver:
         if self._coordinator:
             self._coordinator.stop_workers()
 
+    def _are_workers_due(self) -> bool:
+        return self._may_start_workers and (
+            self._search.stats.work >= self._start_work
+            or self._limits.elapsed() >= self._start_time
+        )
+
     def _give_turn(self, block: BlockSolver, nodes: int) -> None:
         block.run(Turn(nodes, lambda: self._goes_on(block), self._limits))
 
     def _goes_on(self, block: BlockSolver) -> bool:
         if block.tree.is_finished or not block.tree.has_work:
             return False
-        if self._coordinator and self._coordinator.has_idle_worker:
+        if self._are_workers_due() or (self._coordinator and self._coordinator.has_idle_worker):
             return False
-        # The clock never ends a turn, as that would change the order of the blocks.
+        # On one thread the clock never ends a turn, as that would change the order of the blocks.
         if self._limits.elapsed() >= self._report_due:
             self.periodic_tasks()
         return True

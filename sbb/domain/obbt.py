@@ -1,6 +1,7 @@
 """Optimisation-based bounds tightening (OBBT): minimise and maximise columns over the LP."""
 
 import math
+from collections.abc import Callable
 
 import numpy as np
 
@@ -26,6 +27,7 @@ def tighten_by_optimisation(
     work: float,
     record: TechniqueStatistics,
     learned: LearnedBounds | None = None,
+    between_lps: Callable[[], None] | None = None,
 ) -> bool:
     """Tighten the columns for as long as the work lasts. False if the box proves empty.
 
@@ -42,6 +44,8 @@ def tighten_by_optimisation(
     with record:
         try:
             while stats.work < deadline:
+                if between_lps:
+                    between_lps()
                 distance = (signs * lp.x[both] - bounds) / np.maximum(widths, OBBT_NARROWEST)
                 waiting &= distance > LEAST_BOUND_GAIN
                 if not waiting.any():

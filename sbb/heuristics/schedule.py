@@ -39,12 +39,16 @@ class Schedule:
         self._fixes = options.uses("fix_and_solve")
         self._lp_point, self._fixing = stats.technique("LP point"), stats.technique("fix_and_solve")
         self._tried: set[bytes] = set()  # assignments of the integers
-        self._next_look, self._turn = 0.0, options.seed
+        self._next_look, self._effort = 0.0, 1.0
         self._best_value, self._improved_at = math.inf, 0.0
         self.root: SolvedNode | None = None
 
     def set_root(self, root: SolvedNode) -> None:
         self.root = root
+
+    def set_effort(self, effort: float) -> None:
+        """It multiplies the shares. At 0, only new assignments of the integers are still solved."""
+        self._effort = effort
 
     def try_lp_point(self, x: Floats) -> None:
         self._lp_point.count_calls()
@@ -55,6 +59,9 @@ class Schedule:
 
     def effort(self) -> float:
         """The factor on each heuristic's share of all work so far."""
+        return self._effort * self._need()
+
+    def _need(self) -> float:
         incumbent, work = self._incumbent, self._stats.work
         if incumbent.value == math.inf:
             return FIRST_POINT_FACTOR
@@ -68,12 +75,12 @@ class Schedule:
 
     def run_due(self, node: SolvedNode, at_root: bool = False) -> None:
         """Run `fix_and_solve` if it is due, and at most one other heuristic."""
-        stats, factor = self._stats, self.effort()
+        stats, factor = self._stats, self._need()
         self._fix_and_solve(node, factor, at_root)
         if stats.work < self._next_look:
             return
         for heuristic in self._heuristics:
-            budget = stats.technique(heuristic.name).budget(factor * heuristic.share)
+            budget = stats.technique(heuristic.name).budget(self._effort * factor * heuristic.share)
             # One that only improves a point waits until it can pay for its local solves.
             price = 0.5 * self._fixer.usual_work() if heuristic.needs_point else 0.0
             if (
@@ -93,11 +100,16 @@ class Schedule:
                 self._run(heuristic, node, 3 * LEAST_WORK)
         return self._incumbent.gained_since(before)
 
-    def run_next(self, node: SolvedNode) -> bool:
-        """Run the heuristics in turn, one a call, whatever their budgets. False if none suits."""
+    def run_next(self, node: SolvedNode, first: int) -> bool:
+        """Run the heuristic with the fewest calls, whatever its budget. False if none suits.
+
+        Among equals, the table is read from the place `first` on.
+        """
         if suited := [item for item in self._heuristics if self._suits(item, node)]:
-            self._turn += 1
-            self._run(suited[self._turn % len(suited)], node, 3 * LEAST_WORK)
+            first %= len(suited)
+            rotated = suited[first:] + suited[:first]
+            rarest = min(rotated, key=lambda item: self._stats.technique(item.name).calls)
+            self._run(rarest, node, 3 * LEAST_WORK)
         return bool(suited)
 
     def last_resort(self, box: Box, x: Floats) -> None:
@@ -134,11 +146,13 @@ class Schedule:
             if record.budget(0.4 * factor, 50_000) <= 0:
                 return
             self._tried.add(assignment)
+        elif not self._effort:
+            return
         elif at_root:
             if record.budget(0.2 * factor, 20_000) <= 0 or (record.calls >= 3 and factor <= 1):
                 return
         else:
-            share = 0.12 if node.integral else 0.02
+            share = self._effort * (0.12 if node.integral else 0.02)
             if node.integral and self._convex:  # The assignment has been solved to optimality.
                 return
             if record.budget(share * factor) <= 0 or self._fixer.has_local_optimum_in(node.box):

@@ -39,7 +39,7 @@ def check_ray(address: str) -> None:
 class RayPool:
     """Connecting takes seconds, so it happens in a thread while the search goes on."""
 
-    is_local = False
+    is_local, forked = False, frozenset[int]()
 
     def __init__(self, address: str, wanted: int | None, warn: Callable[[str], None]) -> None:
         """If `wanted` is None, there is a worker for each core of the cluster."""

@@ -11,7 +11,7 @@ from typing import NamedTuple
 
 from sbb.domain.domain import Changes
 from sbb.limits import MEMORY_SAVING_SHARE, resident_megabytes
-from sbb.parallel.messages import Pool, Report, Task, WorkerSetup
+from sbb.parallel.messages import Pool, Report, RootWork, Task, WorkerSetup
 from sbb.parallel.processes import ProcessPool
 from sbb.result import DebugPointLost
 from sbb.search.block_solver import BlockSolver
@@ -29,7 +29,11 @@ SMALLEST_BATCH, LARGEST_BATCH = 16, 2048  # nodes in a task, if there are enough
 WARM_BYTES = 20e6  # All workers together may send this much in warm starts each second.
 # A worker is taken to hang if it is late by these seconds plus this share of the time so far.
 TIMEOUT, TIMEOUT_SHARE = 5.0, 0.1
-FRUITLESS = 6  # A worker rests after this many tasks of heuristics in a row that found nothing.
+FRUITLESS = 12  # A worker rests after this many tasks beside the root in a row that found nothing.
+BOUNDS_INTERVAL = 3  # Of this many tasks beside the root, one tightens bounds.
+# A heuristic can't be stopped, so an idle worker first waits this many seconds for nodes to come.
+WAIT_FOR_NODES = 0.3
+HEURISTIC_EFFORT = 0.5  # The workers take on this much of the coordinator's share of heuristics.
 FAILURES = 3  # After this many in a row for each worker, the coordinator goes on alone.
 
 
@@ -59,7 +63,9 @@ class _TreeData:
     attachments: dict[str, bytes]
     root: str | None = None
     batch_size: int = SMALLEST_BATCH
+    root_tasks: int = 0
     fruitless: int = 0
+    nodes_expected_until: float = 0.0
 
 
 class _RunningTask(NamedTuple):
@@ -79,6 +85,8 @@ class Coordinator:
         self._name = os.urandom(8).hex()
         self._trees: weakref.WeakKeyDictionary[Tree, _TreeData] = weakref.WeakKeyDictionary()
         self._running: dict[int, _RunningTask] = {}  # by worker
+        self._ready = set(pool.forked)  # No node or heuristic is to wait for a worker's start.
+        self._served: set[Tree] = set()  # Workers run the heuristics of these.
         self._megabytes: dict[int, float] = {}
         self._has_report = threading.Event()
         self._timeout, self._failures, self._is_alone = TIMEOUT, 0, False
@@ -114,6 +122,7 @@ class Coordinator:
         blocks = self._search.unfinished() if idle else []
         while idle and blocks and self._assign(idle[-1], blocks, len(idle)):
             idle.pop()
+        self._leave_heuristics_to_workers()
 
     def stop_workers(self) -> None:
         """Nodes that are still lent stay in their trees."""
@@ -127,11 +136,13 @@ class Coordinator:
         return self._search.options.node_limit - self._search.nodes - promised
 
     def _assign(self, worker: int, blocks: list[BlockSolver], idle: int) -> bool:
-        """Give a worker nodes if any can be spared, and otherwise heuristics to run."""
+        """Give a worker nodes if any can be spared, and otherwise work beside the root."""
+        if worker not in self._ready:
+            self._send(worker, blocks[0], [], 0)
+            return True
         limit = self._spare_nodes()
         limit = limit if limit == math.inf else limit // (idle + 1)
-        started = worker in self._megabytes  # No node is to wait for a worker's start.
-        for block in blocks if started and limit > 0 else ():
+        for block in blocks if limit > 0 else ():
             tree, waiting = block.tree, block.tree.queue.waiting()
             if tree.has_root and waiting > 1:
                 most = min(max(waiting // (idle + 1), 1), self._data_of(block).batch_size)
@@ -139,11 +150,28 @@ class Coordinator:
                     self._send(worker, block, lent, limit)
                     return True
         data = self._data_of(blocks[0])
-        if started and data.fruitless >= FRUITLESS * self._size:
+        if self._expects_nodes(blocks[0].tree) or data.fruitless >= FRUITLESS * self._size:
             return False
-        data.fruitless += 1
-        self._send(worker, blocks[0], [], 0)
+        data.root_tasks, data.fruitless = data.root_tasks + 1, data.fruitless + 1
+        work = RootWork(blocks[0].tree.root_snapshot(), data.root_tasks % BOUNDS_INTERVAL == 0)
+        self._send(worker, blocks[0], [], 0, work)
         return True
+
+    def _expects_nodes(self, tree: Tree) -> bool:
+        return self._limits.elapsed() < self._trees[tree].nodes_expected_until
+
+    def _leave_heuristics_to_workers(self) -> None:
+        """The coordinator runs none on a tree while a worker is at work on it, or waits for it.
+
+        So its root goes on sooner, and no report waits for the end of a long local solve.
+        """
+        served = {
+            running.tree for worker, running in self._running.items() if worker in self._ready
+        }
+        served.update(filter(self._expects_nodes, self._served))
+        for tree in served ^ self._served:
+            tree.set_heuristic_effort(0.0 if tree in served else 1.0)
+        self._served = served
 
     def _data_of(self, block: BlockSolver) -> _TreeData:
         tree, context = block.tree, block.context
@@ -162,25 +190,35 @@ class Coordinator:
         data = self._trees[tree]
         if tree.has_root and data.root is None:
             data.root = f"{data.setup} root"
+            data.nodes_expected_until = self._limits.elapsed() + WAIT_FOR_NODES
             data.attachments[data.root] = _pickled(tree.root_results())
         return data
 
-    def _send(self, worker: int, block: BlockSolver, nodes: list[Node], limit: float) -> None:
+    def _send(
+        self,
+        worker: int,
+        block: BlockSolver,
+        nodes: list[Node],
+        limit: float,
+        root_work: RootWork | None = None,
+    ) -> None:
         if not self._record.calls:
             self._search.observer.note(f"Workers beside the coordinator: {self._pool.size}")
         with self._record:
             tree, data, now = block.tree, self._data_of(block), self._limits.elapsed()
             seconds = min(max(TASK_SHARE * now, SHORTEST), LONGEST, 0.5 * self._limits.remaining())
-            if not nodes:
-                seconds = min(seconds, 2 * SHORTEST) if worker in self._megabytes else 0.0
+            if root_work:
+                seconds = min(seconds, SHORTEST)
             links: list[Changes] = []
             task = Task(
                 solve=self._name,
                 block=self._search.blocks.index(block),
                 setup=data.setup,
                 root=data.root,
-                seed=(block.context.options.seed + 1 + worker) % 2**31,
+                worker=worker,
                 open_nodes=pack(nodes, links, WARM_BYTES * seconds / self._size),
+                root_work=root_work,
+                heuristic_effort=1 + HEURISTIC_EFFORT / self._size,
                 seconds=seconds,
                 node_limit=limit,
                 value=tree.incumbent.value,
@@ -208,6 +246,7 @@ class Coordinator:
             raise
         except Exception as fault:
             return self._lose(worker, str(fault) or type(fault).__name__)
+        self._ready.add(worker)
         self._megabytes[worker] = report.megabytes
         if self._pool.is_local:
             self._limits.count_workers(sum(self._megabytes.values()))
@@ -238,8 +277,10 @@ class Coordinator:
         tree.loop.count_nodes(report.nodes, report.undecided_points)
         if report.pseudocosts is not None:
             tree.brancher.pseudocosts.add(report.pseudocosts)
-        if report.point is not None:
+        if self._take_bounds(tree, report) or report.point is not None:
             data.fruitless = 0
+        if lent:
+            data.nodes_expected_until = self._limits.elapsed() + WAIT_FOR_NODES
         if lent >= data.batch_size and not any(node.bound < target for node in nodes):
             data.batch_size = min(
                 2 * data.batch_size, LARGEST_BATCH
@@ -248,11 +289,21 @@ class Coordinator:
         if tree.has_root:
             tree.update()
 
+    def _take_bounds(self, tree: Tree, report: Report) -> bool:
+        """True if the worker has found new ones. Its point, on which they rest, is here already."""
+        if report.root_box is None and not report.is_root_pruned:
+            return False
+        with self._search.stats.technique("bounds from workers") as record:
+            is_new = tree.narrow_root(None if report.is_root_pruned else report.root_box)
+        record.count_gains(is_new)
+        return is_new
+
     def _lose(self, worker: int, why: str) -> None:
         queue = self._running.pop(worker).tree.queue
         for node in queue.end_loan(worker):
             queue.add(node)
         self._pool.dismiss(worker)
+        self._ready.discard(worker)
         self._megabytes.pop(worker, None)
         self._search.stats.technique("lost workers").count_calls()
         self._search.observer.note(f"A worker was lost, and its nodes go to others: {why}")

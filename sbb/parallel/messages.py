@@ -11,7 +11,9 @@ from sbb.heuristics.solution_checker import SolutionChecker
 from sbb.options import Options
 from sbb.problem import Problem
 from sbb.reformulate.reformulation import PointMap
+from sbb.search.beside_root import RootSnapshot
 from sbb.search.packed_nodes import PackedNodes
+from sbb.standard.form_kernel import Box
 from sbb.statistics import Statistics
 
 
@@ -27,15 +29,24 @@ class WorkerSetup(NamedTuple):
     known_point: Floats | None
 
 
+class RootWork(NamedTuple):
+    """What a worker does in place of nodes."""
+
+    snapshot: RootSnapshot
+    tightens_bounds: bool  # If not, it runs heuristics.
+
+
 class Task(NamedTuple):
-    """Search these nodes for a while; without nodes, run heuristics."""
+    """Search these nodes for a while, or work beside the root. With neither, only get ready."""
 
     solve: str
     block: int
     setup: str  # the name of the attachment that holds the WorkerSetup
     root: str | None  # the same for the RootResults, once the root is solved
-    seed: int
+    worker: int
     open_nodes: PackedNodes
+    root_work: RootWork | None
+    heuristic_effort: float
     seconds: float
     node_limit: float
     value: float  # the primal bound
@@ -51,7 +62,9 @@ class Report(NamedTuple):
     unresolved: int
     nodes: int
     undecided_points: int
-    value: float  # Nodes were pruned against this.
+    root_box: Box | None  # These are the global bounds, if the task was to tighten them.
+    is_root_pruned: bool
+    value: float  # Nodes were pruned, and bounds tightened, against this.
     point: Floats | None  # of the block, if that value is better than the task's
     finder: str
     pseudocosts: Floats | None  # These are the sums that the task has added.
@@ -65,6 +78,7 @@ class Pool(Protocol):
 
     size: int  # the workers that can be given a task now
     is_local: bool
+    forked: frozenset[int]  # These workers are ready at once.
 
     def submit(self, worker: int, task: bytes, attachments: Mapping[str, bytes]) -> Future[bytes]:
         """`attachments` are the large things that the task names. Each travels once."""

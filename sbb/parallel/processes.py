@@ -1,20 +1,26 @@
 """Workers as child processes, reached through pipes. Run as a module, this is such a child.
 
-A child is a new interpreter that imports only sbb. So unlike with `multiprocessing`, the user's
-script is never run again, and needs no main guard.
+The command forks its children where that is safe. Any other child is a new interpreter that imports
+only sbb. So unlike with `multiprocessing`, the user's script is never run again, and needs no main
+guard.
 """
 
 import contextlib
 import os
 import pickle
 import signal
-import subprocess
 import sys
 from collections.abc import Mapping
 from concurrent.futures import Future, ThreadPoolExecutor
+from functools import partial
+from typing import TYPE_CHECKING
 
 from sbb.system.children import python_path
+from sbb.system.forks import Fork, may_fork
 from sbb.system.process_settings import COLLECTION_THRESHOLDS, ONE_THREAD
+
+if TYPE_CHECKING:
+    from subprocess import Popen
 
 PR_SET_PDEATHSIG = 1
 
@@ -25,11 +31,15 @@ class ProcessPool:
     def __init__(self, size: int) -> None:
         self.size = size
         self._children: dict[int, _Child] = {}
+        with contextlib.suppress(OSError):  # Then `submit` tries new interpreters.
+            for worker in range(size if may_fork() else 0):  # All come before the first thread.
+                self._children[worker] = _Child(Fork(partial(_serve, os.getpid())))
+        self.forked = frozenset(self._children)
         self._threads = ThreadPoolExecutor(size, "sbb")
 
     def submit(self, worker: int, task: bytes, attachments: Mapping[str, bytes]) -> Future[bytes]:
         if worker not in self._children:
-            self._children[worker] = _Child()
+            self._children[worker] = _Child(_new_interpreter())
         return self._threads.submit(self._children[worker].call, task, dict(attachments))
 
     def dismiss(self, worker: int) -> None:
@@ -42,16 +52,22 @@ class ProcessPool:
         self._threads.shutdown()
 
 
+def _new_interpreter() -> "Popen[bytes]":
+    import subprocess
+
+    return subprocess.Popen(
+        [sys.executable, "-P", "-m", __name__, str(os.getpid())],
+        stdin=subprocess.PIPE,
+        stdout=subprocess.PIPE,
+        stderr=subprocess.DEVNULL,
+        env=os.environ | ONE_THREAD | {"PYTHONPATH": python_path()},
+        start_new_session=True,  # Ctrl-C is for the coordinator
+    )
+
+
 class _Child:
-    def __init__(self) -> None:
-        self._process = subprocess.Popen(
-            [sys.executable, "-P", "-m", __name__, str(os.getpid())],
-            stdin=subprocess.PIPE,
-            stdout=subprocess.PIPE,
-            stderr=subprocess.DEVNULL,
-            env=os.environ | ONE_THREAD | {"PYTHONPATH": python_path()},
-            start_new_session=True,  # Ctrl-C is for the coordinator
-        )
+    def __init__(self, process: "Fork | Popen[bytes]") -> None:
+        self._process = process
         self._has: set[str] = set()
 
     def call(self, task: bytes, attachments: Mapping[str, bytes]) -> bytes:
@@ -73,8 +89,10 @@ class _Child:
 
     def kill(self) -> None:
         self._process.kill()
-        with contextlib.suppress(OSError), self._process:  # which closes the pipes, and waits
-            pass
+        for pipe in filter(None, (self._process.stdin, self._process.stdout)):
+            with contextlib.suppress(OSError):
+                pipe.close()
+        self._process.wait()
 
 
 def _serve(parent: int) -> None:
@@ -85,7 +103,7 @@ def _serve(parent: int) -> None:
         ctypes.CDLL(None).prctl(PR_SET_PDEATHSIG, signal.SIGKILL)
         if os.getppid() != parent:
             return
-    replies = os.fdopen(os.dup(1), "wb")
+    requests, replies = os.fdopen(0, "rb"), os.fdopen(os.dup(1), "wb")
     os.dup2(2, 1)  # what a library prints must not pass for a reply
 
     import gc
@@ -95,7 +113,7 @@ def _serve(parent: int) -> None:
     gc.set_threshold(*COLLECTION_THRESHOLDS)
     worker, attachments = Worker(), {}
     while True:
-        task, new = pickle.load(sys.stdin.buffer)
+        task, new = pickle.load(requests)
         attachments.update(new)
         try:
             reply: bytes | Exception = worker.work(task, attachments.pop)

@@ -1,4 +1,4 @@
-"""A worker: it runs the node loop on the nodes that it is handed."""
+"""A worker: it runs the node loop on the nodes that it is handed, or works beside the root."""
 
 import dataclasses
 import pickle
@@ -43,7 +43,8 @@ class _TreeCopy:
 
     def __init__(self, setup: WorkerSetup, task: Task) -> None:
         self.name, self._back, self._stats = task.setup, setup.back, setup.stats
-        options, ceiling = dataclasses.replace(setup.options, seed=task.seed), setup.ceiling
+        seed = (setup.options.seed + 1 + task.worker) % 2**31
+        options, ceiling = dataclasses.replace(setup.options, seed=seed), setup.ceiling
         context = SolveContext(
             options, setup.stats, Limits(), lambda _: None, ceiling, is_worker=True
         )
@@ -51,6 +52,7 @@ class _TreeCopy:
             setup.problem, setup.checker, options, self._take_point, ceiling=ceiling
         )
         self.tree = Tree(setup.problem, incumbent, context, setup.known_point)
+        self._beside_root = self.tree.beside_root()
         self._point: Floats | None = None
         self._finder = ""
 
@@ -69,14 +71,17 @@ class _TreeCopy:
             pseudocosts.load(task.pseudocosts)
         links: list[Changes] = []
         tree.resume(unpack(task.open_nodes, links), task.depth_first)
+        tree.set_heuristic_effort(task.heuristic_effort)
 
-        self._work(task)
+        is_root_open = self._work(task)
 
         return Report(
             pack([*tree.queue, *tree.queue.unresolved], links, task.warm_bytes),
             len(tree.queue.unresolved),
             tree.nodes - nodes,
             tree.loop.undecided_points - undecided,
+            tree.domain.root_box if task.root_work and task.root_work.tightens_bounds else None,
+            not is_root_open,
             incumbent.value,
             self._point if incumbent.value < task.value else None,
             self._finder,
@@ -86,7 +91,8 @@ class _TreeCopy:
             resident_megabytes(),
         )
 
-    def _work(self, task: Task) -> None:
+    def _work(self, task: Task) -> bool:
+        """Returns False if it has shown that the root has no point under the cutoff."""
         tree, incumbent = self.tree, self.tree.incumbent
         deadline, last_node = time.perf_counter() + task.seconds, tree.nodes + task.node_limit
 
@@ -98,8 +104,13 @@ class _TreeCopy:
             is_open = tree.queue.own_bound() < incumbent.target
             return has_time() and is_open and tree.nodes < last_node
 
-        if not len(task.open_nodes.records):
-            while has_time() and tree.run_heuristic():
-                pass
+        if task.root_work:
+            snapshot, tightens_bounds = task.root_work
+            if not self._beside_root.adopt(snapshot):
+                return False
+            if tightens_bounds:
+                return self._beside_root.tighten(has_time)
+            self._beside_root.run_heuristics(has_time, task.worker)
         elif goes_on():
             tree.run(goes_on)
+        return True

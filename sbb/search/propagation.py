@@ -50,6 +50,7 @@ class DomainPropagation:
         self._problem, self._fbbt = problem, fbbt
         self._incumbent, self._debug = incumbent, debug
         self._options, self._stats = context.options, context.stats
+        self._periodic_tasks = context.periodic_tasks
         self.learned = LearnedBounds(fbbt, context.stats)
         self._ranges = UnivariateRanges(subexpressions, context.options)
         self._first_order = FirstOrderTests(subexpressions, context.options)
@@ -133,8 +134,9 @@ class DomainPropagation:
         cutoff, columns, stats = self._incumbent.cutoff, self.nonconvex_arguments, self._stats
         record = stats.technique("obbt" if at_root else "obbt LPs in the tree")
         learned = self.learned if at_root and self._options.uses("learned_bounds") else None
+        between_lps = self._periodic_tasks if at_root else None
         feasible = tighten_by_optimisation(
-            lp, self._fbbt, box, columns, cutoff, stats, work, record, learned
+            lp, self._fbbt, box, columns, cutoff, stats, work, record, learned, between_lps
         )
         self._debug.after_tightening("OBBT", box, feasible, cutoff)
         return feasible

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from sbb.arrays import Floats
+from sbb.arrays import Floats, ints
 from sbb.cuts.cut_family import CutFamily
 from sbb.cuts.separator import Separator
 from sbb.domain.domain import Domain
@@ -24,6 +24,7 @@ from sbb.search.node_loop import CONVEX_ROUNDS
 from sbb.search.node_lp import NodeLp
 from sbb.search.node_queue import NodeQueue
 from sbb.search.propagation import DomainPropagation
+from sbb.standard.box_kernel import narrow_columns
 from sbb.standard.form_kernel import Box, Rows
 from sbb.tolerances import INTEGRALITY, SMALLEST_SIZE
 
@@ -79,6 +80,8 @@ class Root:
             is_open = is_open and self._run_all_heuristics()
         else:
             is_open = is_open and self._probe() and self._cut() and self._shave() and self._obbt()
+        if not self._take_workers_bounds():
+            is_open = self._raise_bound(math.inf)
         self._domain.make_global()
         self._heuristics.set_root(self.solved_node()._replace(box=self._domain.root_box))
         return is_open
@@ -116,7 +119,7 @@ class Root:
         """Propagate, solve, separate, run heuristics, and fix by reduced costs."""
         lp, box, propagation = self._lp, self._box, self._propagation
         self._periodic_tasks()
-        if not propagation.propagate(box):
+        if not (self._take_workers_bounds() and propagation.propagate(box)):
             return self._raise_bound(math.inf)
         by_intervals = propagation.interval_bound(box)
         by_lp = self._separate(
@@ -127,6 +130,7 @@ class Root:
         lp.keep_as_root()
         node = self.solved_node()
         self._heuristics.try_lp_point(node.x)
+        self._periodic_tasks()
         if self._is_open():
             self._heuristics.run_due(node, at_root=True)
         if self._is_open():
@@ -135,6 +139,11 @@ class Root:
         if families and lp.value > -math.inf and self._options.uses("learned_bounds"):
             propagation.learned.learn(lp.relaxation)
         return self._is_open()
+
+    def _take_workers_bounds(self) -> bool:
+        """They reach the global bounds at any time, and the box between two LPs. False if empty."""
+        box, integer = self._box, self._problem.form.integer
+        return narrow_columns(integer, box, ints(np.arange(len(integer))), *self._domain.root_box)
 
     def _separate(self, bound: float, by_intervals: float, families: bool) -> float:
         """The root's cut loop. Without `families`, only tangents refine the LP."""
@@ -147,6 +156,7 @@ class Root:
             stalled = number > CUT_ROUNDS or stalls >= MOST_STALLS
             if stalled and not only_convex_terms_are_violated(problem.form, problem.integers, lp.x):
                 break
+            self._periodic_tasks()
             if number % PURGE_INTERVAL == 0:
                 self._lp.remove_slack_cuts(self._box)
                 self._between_cut_rounds()
@@ -162,7 +172,6 @@ class Root:
 
     def _between_cut_rounds(self) -> None:
         """Rounds of cuts can be long, and the heuristics must not starve meanwhile."""
-        self._periodic_tasks()
         if self._lp.relaxation.solved and self._stats.work > LONG_ROOT:
             self._lp.keep_as_root()
             self._heuristics.run_due(self.solved_node())

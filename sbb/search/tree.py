@@ -4,9 +4,12 @@ import functools
 import math
 from collections.abc import Callable, Iterable
 from random import Random
+from typing import TYPE_CHECKING
 
-from sbb.arrays import Floats
-from sbb.domain.domain import Domain
+import numpy as np
+
+from sbb.arrays import Floats, ints
+from sbb.domain.domain import Domain, copy_of
 from sbb.domain.fbbt import Propagator
 from sbb.envelopes.shared_subexpressions import SharedSubexpressions
 from sbb.heuristics.fix_and_solve import FixAndSolve
@@ -28,6 +31,10 @@ from sbb.search.node_queue import Node, NodeQueue
 from sbb.search.outer_approximation import OuterApproximation, starts_after
 from sbb.search.propagation import DomainPropagation
 from sbb.search.root import Root, RootResults
+from sbb.standard.form_kernel import Box
+
+if TYPE_CHECKING:
+    from sbb.search.beside_root import BesideRoot, RootSnapshot
 
 # Only a better point can close a node that can't be branched on. So after such a node, the search
 # stops at 2 * nodes + EXTRA_NODES; or + MANY_EXTRA_NODES while an open node has a lower bound.
@@ -65,6 +72,7 @@ class Tree:
         propagation = DomainPropagation(
             problem, fbbt, subexpressions, incumbent, debug, self.domain.root_box, context
         )
+        self._fbbt, self._nonconvex_arguments = fbbt, propagation.nonconvex_arguments
         separator = new_separator(lp.relaxation, subexpressions, options)
         self.brancher = Brancher(problem, fbbt, lp.relaxation, self.domain.root_box, options, stats)
 
@@ -200,11 +208,33 @@ class Tree:
         self._root.adopt(results)
         self.has_root = True
 
-    def run_heuristic(self) -> bool:
-        """Work for a spare core: run the next heuristic at the root. False if none can run."""
-        self.domain.move_to(None)
-        self.debug.enter(self.domain.box)
-        if self.loop.bound_box(self._lp.root_warm_start, 1) >= self.incumbent.target:
-            return False
-        self._lp.keep_as_root()
-        return self._heuristics.run_next(self._root.solved_node())
+    def set_heuristic_effort(self, effort: float) -> None:
+        self._heuristics.set_effort(effort)
+
+    def root_snapshot(self) -> "RootSnapshot":
+        from sbb.search.beside_root import snapshot_of
+
+        return snapshot_of(self.domain.root_box if self.has_root else self.domain.box, self._lp)
+
+    def beside_root(self) -> "BesideRoot":
+        from sbb.search.beside_root import BesideRoot
+
+        steps = self._fbbt, self._lp, self._heuristics, self._root.solved_node
+        columns = self.problem.integers, self._nonconvex_arguments
+        return BesideRoot(self.domain, *steps, self.incumbent, self.debug, self._context, *columns)
+
+    def narrow_root(self, box: Box | None) -> bool:
+        """Take bounds that a worker has found; None if it left no point. True if any is new.
+
+        They must be for this tree, and for a cutoff that is no lower than its own.
+        """
+        domain, debug, before = self.domain, self.debug, copy_of(self.domain.root_box)
+        debug.enter(before)
+        feasible = box is not None and domain.narrow_root(ints(np.arange(len(box.lower))), *box)
+        debug.after_tightening(
+            "a worker's bounds", domain.root_box, feasible, self.incumbent.cutoff
+        )
+        debug.enter(domain.box)  # The root may still be at work on it.
+        if not feasible:
+            self.queue.raise_global_bound(math.inf)
+        return not feasible or not np.array_equal(before, domain.root_box)

@@ -89,12 +89,12 @@ def test_the_node_limit_counts_the_workers_nodes(eager_workers):
 def test_the_nodes_of_a_killed_or_hanging_worker_are_searched(eager_workers, monkeypatch, fate):
     send, struck = Coordinator._send, []
 
-    def sabotaged(coordinator, worker, block, nodes, limit):
+    def sabotaged(coordinator, worker, block, nodes, *rest):
         if nodes and len(struck) < 2:
             struck.append(coordinator._pool._children[worker]._process.pid)
             os.kill(struck[-1], fate)
             coordinator._timeout = 0.5
-        send(coordinator, worker, block, nodes, limit)
+        send(coordinator, worker, block, nodes, *rest)
         coordinator._timeout = 60
 
     monkeypatch.setattr(Coordinator, "_send", sabotaged)
@@ -149,7 +149,11 @@ def test_no_worker_outlives_a_killed_coordinator(tmp_path):
         try:
             wait_until(lambda: len(children(run.pid)) == 2)
             workers = children(run.pid)
-            wait_until(lambda: "numpy" in open(f"/proc/{workers[0]}/maps").read())
+            # The command forks, and a worker is at work once it has used a few clock ticks.
+            assert (
+                len({Path(f"/proc/{pid}/cmdline").read_text() for pid in (run.pid, *workers)}) == 1
+            )
+            wait_until(lambda: int(Path(f"/proc/{workers[0]}/stat").read_text().split()[13]) > 3)
             os.kill(workers[0], signal.SIGSTOP)
         finally:
             run.kill()
