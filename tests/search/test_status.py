@@ -90,7 +90,8 @@ def test_the_convex_algorithms_prove_nothing_false_on_a_nonconvex_model(m, algor
     x, n = m.variable(-3, 3), m.variable(0, 3, integer=True)
     model = m.model(m.apply(op.SIN, 5 * x) * m.apply(op.COS, 3 * x + n) + 0.1 * x * x)
     best = checked_solve(model)
-    result = checked_solve(model, best.x, best.objective, algorithm=algorithm, disable="obbt")
+    disabled = "obbt,joint_envelopes"  # Either may close the gap without a spatial branch.
+    result = checked_solve(model, best.x, best.objective, algorithm=algorithm, disable=disabled)
     assert result.status is Status.UNPROVEN and "not proved convex" in result.message
 
 
