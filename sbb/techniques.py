@@ -31,6 +31,8 @@ TECHNIQUES = {
     "monomial_factors": Technique(ON, "Relate a monomial to others that divide it"),
     # Domain propagation.
     "probing": Technique(ON, "Fix each binary both ways and propagate"),
+    "probing_in_tree": Technique(AUTO, "Probing at later nodes; auto: while it fixes enough"),
+    "clique_table": Technique(ON, "Find, merge and propagate cliques of binaries"),
     "shaving": Technique(ON, "Cut off the ends of intervals that propagation proves empty"),
     "obbt": Technique(ON, "Optimisation-based bounds tightening (OBBT) at the root"),
     "obbt_in_tree": Technique(OFF, "OBBT at later nodes, while it keeps pruning them"),
@@ -39,12 +41,13 @@ TECHNIQUES = {
     "univariate_ranges": Technique(ON, "Take the range of a function of one input as a whole"),
     "first_order_tests": Technique(ON, "Monotonicity and stationarity tests on the objective"),
     "dual_proofs": Technique(AUTO, "Conflict analysis of pruned LPs; auto: with integers"),
+    "no_goods": Technique(OFF, "Conflict analysis: sets of bounds that propagation proves empty"),
     # Cuts from integrality.
     "gomory_cuts": Technique(ON, "Gomory mixed-integer cuts"),
     "mir_cuts": Technique(ON, "Complemented mixed-integer rounding (c-MIR) cuts"),
     "cover_cuts": Technique(ON, "Lifted knapsack cover cuts"),
     "implied_bound_cuts": Technique(ON, "Implied bound cuts, from probing"),
-    "clique_cuts": Technique(ON, "Clique cuts on the conflict graph that probing finds"),
+    "clique_cuts": Technique(ON, "Clique cuts, from the clique table"),
     "perspective_cuts": Technique(ON, "Perspective cuts for variables that a binary switches off"),
     # Cuts for products.
     "rlt_cuts": Technique(ON, "RLT cuts: a row times a bound factor"),

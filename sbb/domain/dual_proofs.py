@@ -17,6 +17,8 @@ MOST_PROOFS, LONGEST_PROOF = 300, 1000
 # The pool is given up after this many calls, and this many more for each node that it has pruned.
 TRIAL_CALLS, CALLS_PER_GAIN = 1500, 200
 
+NO_PROOFS = Proofs(empty_rows(0, 0), np.zeros(0), np.zeros(0, np.int32))
+
 
 class DualProofs:
     """A pool of proofs that hold on the root's box. Those that do nothing age out of it."""
@@ -55,6 +57,11 @@ class DualProofs:
             feasible = self._propagator.tighten_after(self._propagate, box, cutoff)
         self._record.count_gains(not feasible)
         return feasible
+
+    def kept(self) -> Proofs:
+        """The proofs for another kernel to read. `age` has one entry for each."""
+        rows, weights, age = self._proofs
+        return Proofs(rows, weights, age[: self._count])
 
     def rows(self, cutoff: float) -> Rows:
         """The proofs as rows for this cutoff, for the debug point to check."""

@@ -42,6 +42,14 @@ def _record(found: Implications, binary: int, value: int, box: Box, trial: Box) 
             _append(found, 2 * binary + value, j, lower, upper)
 
 
+@kernel
+def shrink_to_hull(integer: Flags, off: Box, on: Box, box: Box) -> None:
+    for j in range(len(box.lower)):
+        lower, upper = min(off.lower[j], on.lower[j]), max(off.upper[j], on.upper[j])
+        if lower > box.lower[j] or upper < box.upper[j]:
+            narrow_column(integer, box, j, lower, upper)
+
+
 @entry
 def merge_outcomes(
     integer: Flags, binary: int, off: Box, on: Box, box: Box, found: Implications
@@ -50,8 +58,6 @@ def merge_outcomes(
 
     Writes `box` and `found`.
     """
-    for j in range(len(box.lower)):
-        lower, upper = min(off.lower[j], on.lower[j]), max(off.upper[j], on.upper[j])
-        narrow_column(integer, box, j, lower, upper)
+    shrink_to_hull(integer, off, on, box)
     _record(found, binary, 0, box, off)
     _record(found, binary, 1, box, on)

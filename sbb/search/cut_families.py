@@ -5,6 +5,7 @@ structure that it works on, which keeps the start-up short.
 """
 
 from collections.abc import Iterator
+from typing import TYPE_CHECKING
 
 from sbb.arrays import Ints
 from sbb.cuts.cut_family import CutFamily
@@ -14,9 +15,12 @@ from sbb.envelopes.shared_subexpressions import SharedSubexpressions
 from sbb.formulation.product_table import ProductTable
 from sbb.lp.relaxation import LpRelaxation
 from sbb.options import Options
-from sbb.standard.form_kernel import Box, Form
+from sbb.standard.form_kernel import Form
 from sbb.standard.standard_form import StandardForm
 from sbb.statistics import Statistics
+
+if TYPE_CHECKING:
+    from sbb.domain.clique_table_kernel import Cliques
 
 
 def new_separator(lp: LpRelaxation, shared: SharedSubexpressions, options: Options) -> Separator:
@@ -25,7 +29,7 @@ def new_separator(lp: LpRelaxation, shared: SharedSubexpressions, options: Optio
 
 
 def probing_families(
-    implications: Implications, form: Form, root_box: Box, options: Options
+    implications: Implications, form: Form, options: Options
 ) -> Iterator[CutFamily]:
     if not implication_count(implications):
         return
@@ -33,14 +37,17 @@ def probing_families(
         from sbb.cuts.implied_bound_cuts import ImpliedBoundCuts
 
         yield ImpliedBoundCuts(implications, form)
-    if options.uses("clique_cuts"):
-        from sbb.cuts.clique_cuts import CliqueCuts
-
-        yield CliqueCuts(implications, form, root_box)
     if options.uses("perspective_cuts"):
         from sbb.cuts.perspective_cuts import PerspectiveCuts
 
         yield PerspectiveCuts(implications, form)
+
+
+def clique_families(cliques: "Cliques", form: Form, options: Options) -> Iterator[CutFamily]:
+    if options.uses("clique_cuts"):
+        from sbb.cuts.clique_cuts import CliqueCuts
+
+        yield CliqueCuts(cliques, form)
 
 
 def model_families(

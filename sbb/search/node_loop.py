@@ -141,9 +141,10 @@ class NodeLoop:
 
     def _propagate(self, changes: Changes = None, branch: Branch | None = None) -> float:
         """Tighten the box. Returns the least objective on it, which is inf if it is empty."""
-        if not self._propagation.propagate(self._domain.box, changes, branch):
+        box = self._domain.box
+        if not self._propagation.propagate_node(box, changes, branch, self._lp.relaxation.x):
             return math.inf
-        bound = self._propagation.interval_bound(self._domain.box)
+        bound = self._propagation.interval_bound(box)
         if bound >= self._incumbent.target:
             self._lp.relaxation.discard_solution()  # It is an earlier node's.
         return bound

@@ -1,13 +1,14 @@
 """Run the techniques that tighten a box, with the debug point's check after each."""
 
+import functools
 import math
 from typing import TYPE_CHECKING
 
 import numpy as np
 
-from sbb.arrays import Ints, ints
+from sbb.arrays import Floats, Ints, ints
 from sbb.domain.box_change import BoxChange
-from sbb.domain.domain import Branch, Changes, latest
+from sbb.domain.domain import Branch, Changes, copy_of, latest
 from sbb.domain.fbbt import Propagator
 from sbb.domain.first_order_tests import FirstOrderTests
 from sbb.domain.learned_bounds import LearnedBounds
@@ -26,9 +27,14 @@ from sbb.search.debug_point import DebugPoint
 from sbb.standard.form_kernel import Box
 
 if TYPE_CHECKING:
+    from sbb.domain.clique_table import CliquePropagator
+    from sbb.domain.clique_table_kernel import Cliques
     from sbb.domain.dual_proofs import DualProofs
+    from sbb.domain.dual_proofs_kernel import Proofs
+    from sbb.domain.probing_in_tree import ProbingInTree
 
 SHAVING_WORK = 20_000
+PROBING_IN_TREE_START = 30_000  # A solve of less work would not earn the time to load it.
 
 
 class DomainPropagation:
@@ -58,6 +64,13 @@ class DomainPropagation:
         self._root_box = root_box
         self._proofs: DualProofs | None = None
         self._learns_proofs = context.options.uses("dual_proofs", len(problem.integers) > 0)
+        self._cliques: CliquePropagator | None = None
+        self._probes_nodes = len(problem.integers) > 0 and context.options.uses("probing_in_tree")
+        self._no_goods = None
+        if context.options.uses("no_goods") and len(problem.integers):
+            from sbb.optional.no_goods import NoGoods
+
+            self._no_goods = NoGoods(fbbt, self.learned, problem.integers, root_box, context.stats)
         self._quadratics = None
         if context.options.uses("quadratic_propagation"):
             from sbb.optional.quadratic_propagation import QuadraticPropagator
@@ -72,6 +85,7 @@ class DomainPropagation:
             feasible = self._fbbt.tighten_node(box, cutoff, latest(changes), branch.column)
         elif feasible:
             feasible = self._fbbt.tighten(box, cutoff)
+        feasible = feasible and (self._cliques is None or self._cliques.tighten(box, cutoff))
         feasible = feasible and (self._proofs is None or self._proofs.tighten(box, cutoff))
         feasible = feasible and self._tighten_subexpressions(box, cutoff)
         self._debug.after_tightening("propagation", box, feasible, cutoff)
@@ -79,6 +93,39 @@ class DomainPropagation:
             feasible = gains > 0 and self._fbbt.tighten(box, cutoff)
             self._debug.after_tightening("quadratic propagation", box, feasible, cutoff)
         return feasible
+
+    def propagate_node(self, box: Box, changes: Changes, branch: Branch | None, x: Floats) -> bool:
+        """After the root, no-goods and probing follow `propagate`. `x` is the last LP's point."""
+        entered, cutoff = copy_of(box) if self._no_goods else box, self._incumbent.cutoff
+        feasible = self.propagate(box, changes, branch)
+        if not feasible:
+            self._learn_no_good(entered)
+        elif self._no_goods:
+            feasible = self._no_goods.tighten(box, cutoff)
+            self._debug.after_tightening("the no-goods", box, feasible, cutoff)
+        if feasible and self._probes_nodes and self._should_probe():
+            feasible = self._probing.tighten(box, cutoff, x, self._kept_proofs())
+            self._debug.after_tightening("probing in the tree", box, feasible, cutoff)
+        return feasible
+
+    def _should_probe(self) -> bool:
+        is_due = self._stats.work > PROBING_IN_TREE_START and self._probing.is_affordable()
+        return is_due or self._options.forces("probing_in_tree")
+
+    @functools.cached_property
+    def _probing(self) -> "ProbingInTree":
+        from sbb.domain.probing_in_tree import ProbingInTree
+
+        return ProbingInTree(self._fbbt, self._problem.integers, self._root_box, self._stats)
+
+    def _kept_proofs(self) -> "Proofs | None":
+        return self._proofs.kept() if self._proofs else None
+
+    def _learn_no_good(self, pruned: Box) -> None:
+        cutoff, no_goods = self._incumbent.cutoff, self._no_goods
+        if no_goods and (found := no_goods.learn(pruned, cutoff, self._kept_proofs())):
+            self._debug.enter(ruled_out := no_goods.ruled_out(found))
+            self._debug.after_tightening("a new no-good", ruled_out, False, cutoff)
 
     def _tighten_subexpressions(self, box: Box, cutoff: float) -> bool:
         change = self._ranges.tighten(box, cutoff)
@@ -103,6 +150,7 @@ class DomainPropagation:
                 self._proofs = DualProofs(self._fbbt, self._root_box, self._stats)
             self._proofs.learn(lp, value, cutoff)
             self._debug.after_learning("a dual proof", self._proofs.rows, self._root_box, cutoff)
+            self._learn_no_good(lp.box)
 
     def interval_bound(self, box: Box) -> float:
         """The dual bound that the box gives without an LP."""
@@ -122,6 +170,23 @@ class DomainPropagation:
         found = probe_binaries(self._fbbt, box, self._problem.integers, cutoff, self._stats)
         self._debug.after_tightening("probing", box, found is not None, cutoff)
         return None if found is None else trimmed(found)
+
+    def find_cliques(self, box: Box, implications: Implications | None) -> "Cliques | None":
+        """The clique table of the root's box, if the model has one."""
+        if not (self._options.uses("clique_table") and len(self._problem.integers) > 1):
+            return None
+        from sbb.domain.clique_table import clique_rows, find_cliques
+
+        cliques = find_cliques(self._problem.form, box, implications, self._stats)
+        if cliques is not None:
+            cutoff = self._incumbent.cutoff
+            self._debug.after_learning("a clique", lambda _: clique_rows(cliques), box, cutoff)
+        return cliques
+
+    def use_cliques(self, cliques: "Cliques") -> None:
+        from sbb.domain.clique_table import CliquePropagator
+
+        self._cliques = CliquePropagator(cliques, self._fbbt, self._stats)
 
     def shave(self, box: Box) -> bool:
         cutoff, columns = self._incumbent.cutoff, self.nonconvex_arguments

@@ -1,7 +1,7 @@
 """The root node, where every technique is worth more effort than further down."""
 
 import math
-from typing import NamedTuple
+from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 
@@ -19,7 +19,7 @@ from sbb.lp.warm_start import WarmStart
 from sbb.problem import Problem
 from sbb.search.branching_kernel import only_convex_terms_are_violated
 from sbb.search.context import SolveContext
-from sbb.search.cut_families import model_families, probing_families
+from sbb.search.cut_families import clique_families, model_families, probing_families
 from sbb.search.node_loop import CONVEX_ROUNDS
 from sbb.search.node_lp import NodeLp
 from sbb.search.node_queue import NodeQueue
@@ -27,6 +27,9 @@ from sbb.search.propagation import DomainPropagation
 from sbb.standard.box_kernel import narrow_columns
 from sbb.standard.form_kernel import Box, Rows
 from sbb.tolerances import INTEGRALITY, SMALLEST_SIZE
+
+if TYPE_CHECKING:
+    from sbb.domain.clique_table_kernel import Cliques
 
 # Cut rounds end after this many, or once this many have each closed under this share of the gap.
 CUT_ROUNDS, MOST_STALLS, CUT_PROGRESS = 40, 3, 0.003
@@ -44,6 +47,7 @@ class RootResults(NamedTuple):
     warm_start: WarmStart
     cuts: Rows
     implications: Implications | None
+    cliques: "Cliques | None"
     learned_bounds: LagrangianBounds
     has_lazy_rows: bool
     x: Floats
@@ -71,6 +75,7 @@ class Root:
         self._options, self._stats = context.options, context.stats
         self._periodic_tasks = context.periodic_tasks
         self._implications: Implications | None = None
+        self._cliques: Cliques | None = None
         self._bound = -math.inf
 
     def solve(self) -> bool:
@@ -94,6 +99,7 @@ class Root:
             self._lp.root_warm_start.detached(),
             self._separator.pool.export(),
             self._implications,
+            self._cliques,
             self._propagation.learned.export(),
             self._lp.has_lazy_rows,
             root.x,
@@ -106,8 +112,8 @@ class Root:
         self._lp.adopt_root(found.warm_start, found.has_lazy_rows)
         self._propagation.learned.adopt(found.learned_bounds)
         self._separator.pool.adopt(found.cuts, box)
-        self._implications = found.implications
-        self._add_cut_families(box)
+        self._implications, self._cliques = found.implications, found.cliques
+        self._add_cut_families()
         self._heuristics.set_root(SolvedNode(box, found.x, found.warm_start, False))
 
     def solved_node(self) -> SolvedNode:
@@ -189,14 +195,18 @@ class Root:
         return self._implications is not None or self._raise_bound(math.inf)
 
     def _cut(self) -> bool:
-        self._add_cut_families(self._box)
+        self._cliques = self._propagation.find_cliques(self._box, self._implications)
+        self._add_cut_families()
         return self._relax()
 
-    def _add_cut_families(self, box: Box) -> None:
+    def _add_cut_families(self) -> None:
         problem, lp, options = self._problem, self._lp.relaxation, self._options
         families: list[CutFamily] = []
         if self._implications is not None:
-            families += probing_families(self._implications, problem.form, box, options)
+            families += probing_families(self._implications, problem.form, options)
+        if self._cliques is not None:
+            self._propagation.use_cliques(self._cliques)
+            families += clique_families(self._cliques, problem.form, options)
         families += model_families(problem.standard, lp, problem.integers, options, self._stats)
         self._separator.add_families(families)
 

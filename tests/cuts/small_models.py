@@ -5,6 +5,7 @@ import random
 
 import numpy as np
 
+from sbb.domain.clique_table import find_cliques
 from sbb.domain.fbbt import Propagator
 from sbb.domain.probing import probe_binaries
 from sbb.formulation.propagation import propagate_bounds
@@ -17,7 +18,7 @@ from sbb.nlp.evaluator import Lifter
 from sbb.options import Options
 from sbb.problem import integer_columns
 from sbb.reformulate.core import to_core
-from sbb.search.cut_families import model_families, probing_families
+from sbb.search.cut_families import clique_families, model_families, probing_families
 from sbb.standard.sides import with_sides
 from sbb.standard.standardize import standardize
 from sbb.statistics import Statistics
@@ -80,8 +81,10 @@ def family_on(standard, name):
     options = Options(enable=name)
     families = [
         *model_families(standard, lp, integers, options, stats),
-        *probing_families(found, form, box, options),
+        *probing_families(found, form, options),
     ]
+    if cliques := find_cliques(form, box, found, stats):
+        families += clique_families(cliques, form, options)
     found = [family for family in families if family.name == name and family.applies]
     assert found, f"{name} is not listed, or does not apply to this model"
     return found[0], lp

@@ -322,6 +322,14 @@ def knapsack_that_restarts():
     return model
 
 
+def odd_cycle():
+    model = sbb.Model()
+    x = model.add_variables("x", 5, lower=0, upper=1, integer=True)
+    model.add_constraints("apart", (np.eye(5) + np.roll(np.eye(5), 1, axis=1)) @ x <= 1)
+    model.maximize(np.linspace(1, 1.1, 5) @ x)
+    return model
+
+
 def test_every_statistics_key_appears_in_a_solve(tmp_path, eager_workers):
     def statistics(model, **options):
         model = sbb.read(model) if isinstance(model, Path) else model
@@ -336,6 +344,7 @@ def test_every_statistics_key_appears_in_a_solve(tmp_path, eager_workers):
         found |= statistics(EXAMPLES / f"{name}.nl", mode="local")
     found |= statistics(EXAMPLES / "portfolio.nl", algorithm="oa", checkpoint=tmp_path / "a")
     found |= statistics(knapsack_that_restarts())
+    found |= statistics(odd_cycle(), disable="probing")
     long_search, _ = sequence()
     long_search.variable("bit[0]").start = 1
     found |= statistics(long_search, node_limit=150)

@@ -18,6 +18,7 @@ SEEDS = {
     "each_operator": 98,
     "exact_optimum": 276,
     "large_integers": 100,
+    "packings": 12,
     "planted_shapes": 108,
     "resumed": 16,
     "step_by_step": 345,
