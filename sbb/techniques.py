@@ -31,7 +31,6 @@ TECHNIQUES = {
     "monomial_factors": Technique(ON, "Relate a monomial to others that divide it"),
     # Domain propagation.
     "probing": Technique(ON, "Fix each binary both ways and propagate"),
-    "probing_in_tree": Technique(AUTO, "Probing at later nodes; auto: while it fixes enough"),
     "clique_table": Technique(ON, "Find, merge and propagate cliques of binaries"),
     "shaving": Technique(ON, "Cut off the ends of intervals that propagation proves empty"),
     "obbt": Technique(ON, "Optimisation-based bounds tightening (OBBT) at the root"),
@@ -79,6 +78,12 @@ TECHNIQUES = {
     ),
     "strong_branching": Technique(ON, "Reliability branching on integers"),
     "sos_branching": Technique(ON, "Branch on SOS1, SOS2 and complementarity directly"),
+    "spatial_strong_branching": Technique(OFF, "Strong branching on continuous variables"),
+    "probing_in_tree": Technique(
+        ON, "Propagate both children of a node's best fractional integers"
+    ),
+    "inference_scores": Technique(ON, "Prefer the integers whose branches propagate furthest"),
+    "best_estimate": Technique(ON, "Select every other node by the estimate of its best point"),
     "wang_branching": Technique(OFF, "Wang's rule for spatial branching"),
     # Heuristics.
     "fix_and_solve": Technique(ON, "Round the integers of an LP point, and solve locally"),

@@ -17,8 +17,6 @@ MOST_PROOFS, LONGEST_PROOF = 300, 1000
 # The pool is given up after this many calls, and this many more for each node that it has pruned.
 TRIAL_CALLS, CALLS_PER_GAIN = 1500, 200
 
-NO_PROOFS = Proofs(empty_rows(0, 0), np.zeros(0), np.zeros(0, np.int32))
-
 
 class DualProofs:
     """A pool of proofs that hold on the root's box. Those that do nothing age out of it."""

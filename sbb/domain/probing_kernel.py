@@ -42,8 +42,9 @@ def _record(found: Implications, binary: int, value: int, box: Box, trial: Box) 
             _append(found, 2 * binary + value, j, lower, upper)
 
 
-@kernel
+@entry
 def shrink_to_hull(integer: Flags, off: Box, on: Box, box: Box) -> None:
+    """Shrink `box` to the smallest one that holds the two others. Writes `box`."""
     for j in range(len(box.lower)):
         lower, upper = min(off.lower[j], on.lower[j]), max(off.upper[j], on.upper[j])
         if lower > box.lower[j] or upper < box.upper[j]:

@@ -6,11 +6,12 @@ import numpy as np
 
 from sbb.arrays import Ints, ints
 from sbb.domain.domain import copy_of
-from sbb.domain.dual_proofs import NO_PROOFS
+from sbb.domain.dual_proofs import DualProofs
 from sbb.domain.dual_proofs_kernel import Proofs
 from sbb.domain.fbbt import Propagator
 from sbb.domain.fbbt_kernel import PropagationQueue
 from sbb.domain.learned_bounds import LearnedBounds
+from sbb.lp.row_buffer import empty_rows
 from sbb.optional.no_goods_kernel import (
     LONGEST_NO_GOOD,
     BoundList,
@@ -26,6 +27,8 @@ MOST_NO_GOODS = 1000
 OLDEST_NO_GOOD = 2000  # One that has done nothing at this many nodes makes way for the next.
 ACTIVITY_DECAY = 0.98
 SHARE, BASE_BUDGET = 0.05, 20_000
+
+NO_PROOFS = Proofs(empty_rows(0, 0), np.zeros(0), np.zeros(0, np.int32))
 
 
 class NoGoods:
@@ -57,7 +60,7 @@ class NoGoods:
         with self._record:
             return self._propagator.tighten_after(self._propagate, box, cutoff)
 
-    def learn(self, pruned: Box, cutoff: float, proofs: Proofs | None) -> BoundList | None:
+    def learn(self, pruned: Box, cutoff: float, proofs: DualProofs | None) -> BoundList | None:
         """Look for a no-good among a node's bounds, and return it if one is kept."""
         if self._record.budget(SHARE, BASE_BUDGET) <= 0:
             return None
@@ -69,9 +72,8 @@ class NoGoods:
             def find(queue: PropagationQueue, box: Box, cutoff: float) -> bool:
                 nonlocal length
                 form, pool, trial = self._propagator.form, self._pool(), self._trial
-                length, replays = find_no_good(
-                    form, queue, box, cutoff, proofs or NO_PROOFS, pool, bounds, trial
-                )
+                kept = proofs.kept() if proofs else NO_PROOFS
+                length, replays = find_no_good(form, queue, box, cutoff, kept, pool, bounds, trial)
                 self._stats.add_work(40 + replays * (2 + 0.1 * self._propagator.work))
                 return not length
 

@@ -5,23 +5,30 @@ on the root's box, and they are a no-good if propagation proves that box empty. 
 whole proof, so it does not matter why the node was pruned, or where its bounds came from.
 """
 
+from math import inf
 from typing import NamedTuple
 
 from sbb.arrays import Floats, Ints
-from sbb.domain.bound_trials_kernel import RECENT, impose_bound, propagate_recent_proofs
 from sbb.domain.dual_proofs_kernel import Proofs
-from sbb.domain.fbbt_kernel import PropagationQueue
+from sbb.domain.fbbt_kernel import (
+    NOTHING,
+    PropagationQueue,
+    propagate,
+    propagate_extra_row,
+    queue_length,
+)
 from sbb.jit.loader import entry, kernel
 from sbb.operators.intervals_kernel import add_down, add_up
-from sbb.standard.box_kernel import copy_box
+from sbb.standard.box_kernel import copy_box, narrow_column
 from sbb.standard.form_kernel import Box, Form
 
 LONGEST_NO_GOOD = 12
+RECENT = 20  # A replay uses only what has acted within this many nodes, as replays are many.
 ALL_HOLD, NO_DEDUCTION = -1, -2
 
 
 class BoundList(NamedTuple):
-    """Bounds, written as in bound_trials_kernel.py."""
+    """Side 2j says x[j] <= limit, and side 2j + 1 says x[j] >= limit."""
 
     side: Ints
     limit: Floats
@@ -33,6 +40,29 @@ class NoGoodPool(NamedTuple):
     bounds: BoundList
     length: Ints  # It has one entry for each no-good in use.
     age: Ints  # the number of nodes since it last acted
+
+
+@kernel
+def _impose_bound(
+    form: Form, queue: PropagationQueue, box: Box, cutoff: float, side: int, limit: float
+) -> bool:
+    """Narrow the box, and run FBBT from that column. False if the box is empty."""
+    lower, upper = (limit, inf) if side % 2 else (-inf, limit)
+    nonempty = narrow_column(form.integer, box, side // 2, lower, upper)
+    return nonempty and propagate(form, queue, box, cutoff, side // 2)
+
+
+@kernel
+def _propagate_recent_proofs(
+    form: Form, queue: PropagationQueue, box: Box, cutoff: float, proofs: Proofs
+) -> bool:
+    """Pass once over these proofs, and run FBBT on what they change. False if the box is empty."""
+    for row in range(len(proofs.age)):
+        if proofs.age[row] < RECENT:
+            weight = proofs.cutoff_weight[row]
+            if not propagate_extra_row(proofs.rows, row, weight, form.integer, queue, box, cutoff):
+                return False
+    return queue_length(queue) == 0 or propagate(form, queue, box, cutoff, NOTHING)
 
 
 @kernel
@@ -66,7 +96,7 @@ def _refute(
     if place == ALL_HOLD:
         return False
     side, limit = _negation(pool.bounds.side[place], pool.bounds.limit[place])
-    return impose_bound(form, queue, box, cutoff, side, limit)
+    return _impose_bound(form, queue, box, cutoff, side, limit)
 
 
 @entry
@@ -103,13 +133,13 @@ def _replay(
     bound: tuple[int, float],
 ) -> bool:
     """Impose a bound, and propagate the recent no-goods and proofs. False if the box is empty."""
-    if not impose_bound(form, queue, box, cutoff, *bound):
+    if not _impose_bound(form, queue, box, cutoff, *bound):
         return False
     for k in range(len(pool.length)):
         place = _only_open_bound(pool, k, box) if pool.age[k] < RECENT else NO_DEDUCTION
         if place != NO_DEDUCTION and not _refute(form, queue, box, cutoff, pool, place):
             return False
-    return propagate_recent_proofs(form, queue, box, cutoff, proofs)
+    return _propagate_recent_proofs(form, queue, box, cutoff, proofs)
 
 
 @kernel

@@ -62,7 +62,7 @@ def _entry_of_all(sums: PseudocostSums, direction: int) -> int:
 
 
 @kernel
-def _pseudocost(sums: PseudocostSums, column: int, direction: int) -> float:
+def mean_of(sums: PseudocostSums, column: int, direction: int) -> float:
     """A column that was never branched on gets the mean of all."""
     k = entry_of(column, direction)
     k = k if sums.samples[k] else _entry_of_all(sums, direction)
@@ -78,14 +78,43 @@ def observe(sums: PseudocostSums, column: int, direction: int, gain: float) -> N
             sums.samples[k] += 1.0
 
 
+@kernel
+def _gains(pseudocosts: PseudocostSums, x: Floats, j: int, floor: float) -> tuple[float, float]:
+    fraction = x[j] - np.floor(x[j])
+    down = max(fraction * mean_of(pseudocosts, j, DOWN), floor)
+    return down, max((1.0 - fraction) * mean_of(pseudocosts, j, UP), floor)
+
+
+@entry
+def expected_gains(
+    pseudocosts: PseudocostSums, fractional: Ints, x: Floats, column: int, least_gain: float
+) -> tuple[float, float]:
+    """What it may cost to make x integral, in the lower and the upper child of a column.
+
+    Each other column goes its cheaper way. Writes nothing.
+    """
+    others = 0.0
+    for j in fractional:
+        if j != column:
+            down, up = _gains(pseudocosts, x, j, least_gain)
+            others += min(down, up)
+    down, up = _gains(pseudocosts, x, column, least_gain)
+    return others + down, others + up
+
+
 @entry
 def score_fractional(
-    integers: Ints, priority: Ints, x: Floats, pseudocosts: PseudocostSums, candidates: Candidates
+    integers: Ints,
+    priority: Ints,
+    x: Floats,
+    pseudocosts: PseudocostSums,
+    least_gain: float,
+    candidates: Candidates,
 ) -> int:
     """Writes the fractional integers of the highest priority to `candidates`. Returns how many."""
     count, highest = 0, -(2**40)
-    mean = _pseudocost(pseudocosts, len(x), DOWN) + _pseudocost(pseudocosts, len(x), UP)
-    floor = LEAST_PSEUDOCOST_SHARE * mean + LEAST_PSEUDOCOST
+    mean = mean_of(pseudocosts, len(x), DOWN) + mean_of(pseudocosts, len(x), UP)
+    floor = max(LEAST_PSEUDOCOST_SHARE * mean + LEAST_PSEUDOCOST, least_gain)
     for k in range(len(integers)):
         j = integers[k]
         fraction = x[j] - np.floor(x[j])
@@ -93,8 +122,7 @@ def score_fractional(
             continue
         if priority[k] > highest:
             count, highest = 0, priority[k]
-        down = max(fraction * _pseudocost(pseudocosts, j, DOWN), floor)
-        up = max((1.0 - fraction) * _pseudocost(pseudocosts, j, UP), floor)
+        down, up = _gains(pseudocosts, x, j, floor)
         candidates.column[count], candidates.score[count] = j, down * up
         count += 1
     return count
@@ -170,9 +198,7 @@ def score_violated(
     for j in range(len(x)):
         if violation[j] > 0.0:
             width = min(box.upper[j] - box.lower[j], WIDE)
-            gain = (
-                width * (_pseudocost(pseudocosts, j, DOWN) * _pseudocost(pseudocosts, j, UP)) ** 0.5
-            )
+            gain = width * (mean_of(pseudocosts, j, DOWN) * mean_of(pseudocosts, j, UP)) ** 0.5
             known = pseudocosts.samples[entry_of(j, DOWN)] and pseudocosts.samples[entry_of(j, UP)]
             candidates.column[count], candidates.score[count] = j, gain if known else -1.0
             most_violation = max(most_violation, violation[j])

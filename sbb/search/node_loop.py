@@ -33,6 +33,7 @@ DEFERRING_DEPTH = 3  # Above this depth, the LP is always solved again with its 
 CONVEX_ROUNDS = 50  # While only convex terms are violated, it gets about this many more.
 PLUNGE_SHARE = 0.25  # A plunge goes on while it is within this share of the gap of the best bound.
 LONGEST_PLUNGE = 60  # It takes at most this many nodes, and two more for each integer.
+MOST_RESOLVES = 10  # of one node, after trials have pruned one of its children
 
 
 class NodeLoop:
@@ -60,7 +61,7 @@ class NodeLoop:
         self._obbt = None
         if context.options.uses("obbt_in_tree") and not problem.extended.convex:
             self._obbt = ObbtInTree(incumbent, context.stats)
-        self.nodes = self.undecided_points = self._plunge_length = 0
+        self.nodes = self.undecided_points = self._plunge_length = self._resolves = 0
         self._longest_plunge = LONGEST_PLUNGE + 2 * len(problem.integers)
 
     def run(self, goes_on: Callable[[], bool]) -> None:
@@ -72,7 +73,7 @@ class NodeLoop:
         while queue.waiting():
             node = queue.select()
             if node.bound < incumbent.target or not self.nodes:  # The root counts, even if closed.
-                self.nodes += 1
+                self.nodes, self._resolves = self.nodes + 1, 0
                 if domain.move_to(node.changes, node.branch):
                     self._debug.enter(domain.box)
                     entered = copy_of(domain.box) if self._watch_node else domain.box
@@ -142,7 +143,7 @@ class NodeLoop:
     def _propagate(self, changes: Changes = None, branch: Branch | None = None) -> float:
         """Tighten the box. Returns the least objective on it, which is inf if it is empty."""
         box = self._domain.box
-        if not self._propagation.propagate_node(box, changes, branch, self._lp.relaxation.x):
+        if not self._propagation.propagate_node(box, changes, branch):
             return math.inf
         bound = self._propagation.interval_bound(box)
         if bound >= self._incumbent.target:
@@ -194,11 +195,19 @@ class NodeLoop:
 
     def _branch(self, node: Node, bound: float, warm_start: WarmStart) -> float:
         queue, box, incumbent = self._queue, self._domain.box, self._incumbent
-        bound = queue.raise_bound(max(bound, self._bound_if_one_point()))
+        split = self._brancher.choose(box, self._lp.value, incumbent.cutoff, node)
+        by_trials = incumbent.grid.round_up(min(split.bounds)) if split else -math.inf
+        if by_trials >= incumbent.cutoff:
+            return by_trials
+        # Trials tighten the box, and so may have left just one point.
+        bound = queue.raise_bound(max(bound, by_trials, self._bound_if_one_point()))
         if bound >= incumbent.target:
             return self._close(node, bound)
+        has_one_child = split is not None and split.is_decided
+        if has_one_child and self._resolves < MOST_RESOLVES and self._is_near_best(bound):
+            self._resolves += 1
+            return self.process(node._replace(branch=None, warm_start=warm_start))
         changes = self._domain.save(node.changes, node.depth)
-        split = self._brancher.choose(box, self._lp.value, incumbent.cutoff, node)
         if split is None:
             self._heuristics.last_resort(box, self._lp.relaxation.x)
             queue.add_unresolved(Node(bound, depth=node.depth, changes=changes))
@@ -213,21 +222,26 @@ class NodeLoop:
                 branch=branch,
                 warm_start=warm_start,
                 fallback_branches=fallbacks,
+                estimate=estimate,
             )
-            for branch, known, fixings in zip(
-                split.branches, split.bounds, split.fixings, strict=True
+            for branch, known, fixings, estimate in zip(
+                split.branches, split.bounds, split.fixings, split.estimates, strict=True
             )
             if known < incumbent.cutoff  # Strong branching may have pruned a child already.
         ]
-        queue.drop_current()
+        self._replace_by(children)
+        return bound
+
+    def _replace_by(self, children: list[Node]) -> None:
+        """Queue the current node's children. The first may be the next node."""
+        self._queue.drop_current()
         if children:
             plunges = self._is_worth_plunging(children[0])
             self._plunge_length = self._plunge_length + 1 if plunges else 0
             if 0 < self._plunge_length < self._longest_plunge:
-                queue.plunge_into(children.pop(0))
+                self._queue.plunge_into(children.pop(0))
         for child in reversed(children):
-            queue.add(child)
-        return bound
+            self._queue.add(child)
 
     def _bound_if_one_point(self) -> float:
         """Exact arithmetic decides, since a point that fails the check may still be feasible."""
@@ -245,10 +259,13 @@ class NodeLoop:
     def _is_worth_plunging(self, child: Node) -> bool:
         """Plunges follow integer branches. After a spatial one, the best node comes next."""
         assert child.branch is not None
-        best, primal = self._queue.open_bound(), self._incumbent.value
-        near_best = primal == math.inf or child.bound <= best + PLUNGE_SHARE * (primal - best)
+        near_best = self._is_near_best(child.bound)
         # An infinite interval is followed at once: if it can't be closed, there will be no proof.
         return child.branch.is_on_infinite_interval or (near_best and not child.branch.spatial)
+
+    def _is_near_best(self, bound: float) -> bool:
+        best, primal = self._queue.open_bound(), self._incumbent.value
+        return primal == math.inf or bound <= best + PLUNGE_SHARE * (primal - best)
 
     def _close(self, node: Node, bound: float) -> float:
         """Prune the node, or set it aside if only the gap closes it."""

@@ -1,4 +1,4 @@
-"""The open nodes: best dual bound first, or depth first once memory is short."""
+"""The open nodes: by dual bound or by estimate, or depth first once memory is short."""
 
 import heapq
 import math
@@ -7,9 +7,11 @@ from typing import NamedTuple
 
 from sbb.domain.domain import Branch, Changes
 from sbb.lp.warm_start import WarmStart
+from sbb.search.best_estimate import BestEstimate
 
 # Open nodes may hold this many bytes of warm starts. Further ones start from the root's.
 WARM_START_MEMORY = 500_000_000
+MOST_TAKEN = 0.1  # The heap is rebuilt once this share of its nodes has been selected by estimate.
 
 
 class Node(NamedTuple):
@@ -20,6 +22,7 @@ class Node(NamedTuple):
     branch: Branch | None = None
     warm_start: WarmStart | None = None
     fallback_branches: int = 0  # how many branches in a row had no violation to go by
+    estimate: float = math.inf  # of its best point; only `NodeQueue.add` reads it
 
 
 class NodeQueue:
@@ -28,13 +31,15 @@ class NodeQueue:
     So whenever a limit stops the search, `dual_bound` holds.
     """
 
-    def __init__(self) -> None:
+    def __init__(self, by_estimate: BestEstimate[Node] | None = None) -> None:
         self.current: Node | None = None
         self.unresolved: list[Node] = []  # These can't be branched on, so their bounds stand.
         self.unresolved_bound = math.inf
         self.global_bound = -math.inf  # It was proved for all nodes at once, outside the tree.
         self._next: Node | None = None  # This is the child that a plunge goes on with.
         self._heap: list[Node] = []
+        # A node that is selected by its estimate stays in the heap for a while, but never on top.
+        self._by_estimate, self._taken = by_estimate, set[int]()
         self._capacity = math.inf  # of the heap; further nodes go on the stack
         self._stack: list[tuple[Node, float]] = []  # Each comes with the least bound up to it.
         self._loans: dict[int, tuple[list[Node], float]] = {}
@@ -50,7 +55,7 @@ class NodeQueue:
     def __iter__(self) -> Iterator[Node]:
         """The nodes that are left to search."""
         yield from filter(None, (self.current, self._next))
-        yield from self._heap
+        yield from (node for node in self._heap if node.order not in self._taken)
         if self._merged_bound < math.inf:
             yield Node(self._merged_bound, depth=1)
         yield from (node for node, _ in self._stack)
@@ -60,7 +65,7 @@ class NodeQueue:
     def waiting(self) -> int:
         """How many nodes `select` can choose from."""
         merged = self._merged_bound < math.inf
-        return len(self._heap) + len(self._stack) + merged + self.is_plunging()
+        return len(self._heap) - len(self._taken) + len(self._stack) + merged + self.is_plunging()
 
     def is_plunging(self) -> bool:
         return self._next is not None
@@ -86,8 +91,27 @@ class NodeQueue:
 
     def select(self) -> Node:
         """Make the next node the current one: the child of a plunge, or else the best."""
-        self.current, self._next = self._next or self._pop(), None
+        self.current, self._next = self._next or self._pop_by_estimate() or self._pop(), None
         return self.current
+
+    def _pop_by_estimate(self) -> Node | None:
+        node = self._by_estimate.pop_if_due() if self._by_estimate else None
+        if node is not None:
+            self._taken.add(node.order)
+            self._warm_bytes -= _size(node.warm_start)
+            self._drop_taken_from_top()
+            if len(self._taken) > MOST_TAKEN * len(self._heap):
+                self._rebuild_heap()
+        return node
+
+    def _drop_taken_from_top(self) -> None:
+        while self._taken and self._heap[0].order in self._taken:
+            self._taken.remove(heapq.heappop(self._heap).order)
+
+    def _rebuild_heap(self) -> None:
+        self._heap = [node for node in self._heap if node.order not in self._taken]
+        heapq.heapify(self._heap)
+        self._taken.clear()
 
     def _pop(self) -> Node:
         if not self._stack and (not self._heap or self._merged_bound < self._heap[0].bound):
@@ -95,6 +119,9 @@ class NodeQueue:
             return node
         node = self._stack.pop()[0] if self._stack else heapq.heappop(self._heap)
         self._warm_bytes -= _size(node.warm_start)
+        self._drop_taken_from_top()
+        if self._by_estimate:
+            self._by_estimate.discard(node.order)
         return node
 
     def raise_bound(self, bound: float) -> float:
@@ -116,7 +143,7 @@ class NodeQueue:
 
     def add(self, node: Node) -> None:
         self._made += 1
-        bound, _, depth, changes, branch, warm_start, fallback_branches = node
+        bound, _, depth, changes, branch, warm_start, fallback_branches, estimate = node
         if depth and changes is None and branch is None:
             self._merged_bound = min(self._merged_bound, bound)
             return
@@ -130,6 +157,8 @@ class NodeQueue:
             self._stack.append((entry, min(bound, least)))
         else:
             heapq.heappush(self._heap, entry)
+            if self._by_estimate and self._capacity == math.inf:
+                self._by_estimate.add(estimate, entry.order, entry)
 
     def set_aside(self, node: Node) -> None:
         """Keep a node that only the gap closes: its bound counts, and the gap may narrow."""
@@ -144,8 +173,12 @@ class NodeQueue:
 
     def prune(self, cutoff: float) -> None:
         """Nodes on the stack are few, and are pruned when they are selected."""
-        self._heap = [node for node in self._heap if node.bound < cutoff]
-        heapq.heapify(self._heap)
+        for node in self._heap:
+            if node.bound >= cutoff:
+                self._taken.add(node.order)
+                if self._by_estimate:
+                    self._by_estimate.discard(node.order)
+        self._rebuild_heap()
         if self._merged_bound >= cutoff:
             self._merged_bound = math.inf
         kept = (*self._heap, *(node for node, _ in self._stack))
@@ -154,9 +187,16 @@ class NodeQueue:
     def switch_to_depth_first(self) -> None:
         """From now on, search new nodes depth first."""
         if self._capacity == math.inf:
+            self._forget_estimates()
             self._capacity, self._warm_budget = len(self._heap), self._warm_bytes
 
+    def _forget_estimates(self) -> None:
+        self._rebuild_heap()
+        if self._by_estimate:
+            self._by_estimate.clear()
+
     def clear(self, depth_first: bool = False) -> None:
+        self._forget_estimates()
         self._heap, self._stack, self.unresolved = [], [], []
         self.current = self._next = None
         self._warm_bytes, self._merged_bound, self.unresolved_bound = 0, math.inf, math.inf

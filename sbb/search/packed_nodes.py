@@ -50,7 +50,7 @@ def pack(nodes: Iterable[Node], links: list[Changes], warm_bytes: float = 0) -> 
     numbers = {id(link): k for k, link in enumerate(links)} | {id(None): NONE}
     rows, content, parents, lengths = bytearray(), bytearray(), array("i"), array("i")
     warm_starts: dict[int, tuple[list[int], WarmStart]] = {}
-    for bound, _, depth, changes, branch, warm_start, fallback_branches in nodes:
+    for bound, _, depth, changes, branch, warm_start, fallback_branches, _ in nodes:
         new, link = [], changes
         while link is not None and id(link) not in numbers:
             new.append(link)

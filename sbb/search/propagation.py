@@ -1,12 +1,11 @@
 """Run the techniques that tighten a box, with the debug point's check after each."""
 
-import functools
 import math
 from typing import TYPE_CHECKING
 
 import numpy as np
 
-from sbb.arrays import Floats, Ints, ints
+from sbb.arrays import Ints, ints
 from sbb.domain.box_change import BoxChange
 from sbb.domain.domain import Branch, Changes, copy_of, latest
 from sbb.domain.fbbt import Propagator
@@ -30,11 +29,8 @@ if TYPE_CHECKING:
     from sbb.domain.clique_table import CliquePropagator
     from sbb.domain.clique_table_kernel import Cliques
     from sbb.domain.dual_proofs import DualProofs
-    from sbb.domain.dual_proofs_kernel import Proofs
-    from sbb.domain.probing_in_tree import ProbingInTree
 
 SHAVING_WORK = 20_000
-PROBING_IN_TREE_START = 30_000  # A solve of less work would not earn the time to load it.
 
 
 class DomainPropagation:
@@ -65,7 +61,6 @@ class DomainPropagation:
         self._proofs: DualProofs | None = None
         self._learns_proofs = context.options.uses("dual_proofs", len(problem.integers) > 0)
         self._cliques: CliquePropagator | None = None
-        self._probes_nodes = len(problem.integers) > 0 and context.options.uses("probing_in_tree")
         self._no_goods = None
         if context.options.uses("no_goods") and len(problem.integers):
             from sbb.optional.no_goods import NoGoods
@@ -94,36 +89,21 @@ class DomainPropagation:
             self._debug.after_tightening("quadratic propagation", box, feasible, cutoff)
         return feasible
 
-    def propagate_node(self, box: Box, changes: Changes, branch: Branch | None, x: Floats) -> bool:
-        """After the root, no-goods and probing follow `propagate`. `x` is the last LP's point."""
-        entered, cutoff = copy_of(box) if self._no_goods else box, self._incumbent.cutoff
-        feasible = self.propagate(box, changes, branch)
-        if not feasible:
+    def propagate_node(self, box: Box, changes: Changes, branch: Branch | None) -> bool:
+        """After the root, no-goods follow `propagate`, and are learned where that fails."""
+        if not self._no_goods:
+            return self.propagate(box, changes, branch)
+        entered, cutoff = copy_of(box), self._incumbent.cutoff
+        if not self.propagate(box, changes, branch):
             self._learn_no_good(entered)
-        elif self._no_goods:
-            feasible = self._no_goods.tighten(box, cutoff)
-            self._debug.after_tightening("the no-goods", box, feasible, cutoff)
-        if feasible and self._probes_nodes and self._should_probe():
-            feasible = self._probing.tighten(box, cutoff, x, self._kept_proofs())
-            self._debug.after_tightening("probing in the tree", box, feasible, cutoff)
+            return False
+        feasible = self._no_goods.tighten(box, cutoff)
+        self._debug.after_tightening("the no-goods", box, feasible, cutoff)
         return feasible
-
-    def _should_probe(self) -> bool:
-        is_due = self._stats.work > PROBING_IN_TREE_START and self._probing.is_affordable()
-        return is_due or self._options.forces("probing_in_tree")
-
-    @functools.cached_property
-    def _probing(self) -> "ProbingInTree":
-        from sbb.domain.probing_in_tree import ProbingInTree
-
-        return ProbingInTree(self._fbbt, self._problem.integers, self._root_box, self._stats)
-
-    def _kept_proofs(self) -> "Proofs | None":
-        return self._proofs.kept() if self._proofs else None
 
     def _learn_no_good(self, pruned: Box) -> None:
         cutoff, no_goods = self._incumbent.cutoff, self._no_goods
-        if no_goods and (found := no_goods.learn(pruned, cutoff, self._kept_proofs())):
+        if no_goods and (found := no_goods.learn(pruned, cutoff, self._proofs)):
             self._debug.enter(ruled_out := no_goods.ruled_out(found))
             self._debug.after_tightening("a new no-good", ruled_out, False, cutoff)
 

@@ -19,6 +19,7 @@ from sbb.heuristics.start_point import RootStart
 from sbb.lp.relaxation import LpRelaxation
 from sbb.nlp.local_solver import LocalSolver
 from sbb.problem import Problem
+from sbb.search.best_estimate import BestEstimate
 from sbb.search.branching import Brancher
 from sbb.search.context import SolveContext
 from sbb.search.cut_families import new_separator
@@ -53,7 +54,8 @@ class Tree:
     ) -> None:
         options, stats, limits = context.options, context.stats, context.limits
         self.problem, self.incumbent, self._context = problem, incumbent, context
-        self.queue, self.domain = NodeQueue(), Domain(problem.standard.box(), problem.form.integer)
+        self.queue = NodeQueue(BestEstimate(stats) if options.uses("best_estimate") else None)
+        self.domain = Domain(problem.standard.box(), problem.form.integer)
         self.debug = debug = DebugPoint(problem.standard, known_point)
         if problem.extended.feasible:
             self.queue.add(Node(-math.inf))
@@ -74,7 +76,9 @@ class Tree:
         )
         self._fbbt, self._nonconvex_arguments = fbbt, propagation.nonconvex_arguments
         separator = new_separator(lp.relaxation, subexpressions, options)
-        self.brancher = Brancher(problem, fbbt, lp.relaxation, self.domain.root_box, options, stats)
+        self.brancher = Brancher(
+            problem, fbbt, lp.relaxation, self.domain.root_box, debug, options, stats
+        )
 
         spare_lp = functools.cache(lambda: LpRelaxation(problem.form, stats, limits))
         self._fixer = fixer = FixAndSolve(problem, fbbt, local, incumbent)

@@ -9,11 +9,13 @@ from tests.support.judging import checked_solve
 def test_it_counts_no_nodes_and_leaves_the_optimum(monkeypatch):
     monkeypatch.setattr("sbb.search.depth_first_rins.START_WORK", 0)
     searched, process = [], NodeLoop.process
-    monkeypatch.setattr(
-        NodeLoop,
-        "process",
-        lambda loop, node: (searched.append(type(loop)), process(loop, node))[1],
-    )
+
+    def note_loop(loop, node):
+        if not loop._resolves:
+            searched.append(type(loop))
+        return process(loop, node)
+
+    monkeypatch.setattr(NodeLoop, "process", note_loop)
     model, best = knapsack()
     result = checked_solve(model, presolve=False, algorithm="lp_nlp")
     assert result.objective == best

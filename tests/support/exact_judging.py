@@ -23,6 +23,7 @@ HEURISTICS = ("fix_and_solve", "multistart", "vns", "diving", "feasibility_pump"
 HEURISTICS += ("depth_first_rins", "undercover")
 # With these, most small models end at the root, and the other techniques get no turn.
 ROOT_CLOSERS = ("shaving", "obbt", "gomory_cuts", "mir_cuts", "strong_branching")
+ROOT_CLOSERS += ("probing_in_tree",)
 
 
 def forced_technique(seed):
