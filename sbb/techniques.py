@@ -47,6 +47,7 @@ TECHNIQUES = {
     "cover_cuts": Technique(ON, "Lifted knapsack cover cuts"),
     "implied_bound_cuts": Technique(ON, "Implied bound cuts, from probing"),
     "clique_cuts": Technique(ON, "Clique cuts, from the clique table"),
+    "cuts_in_tree": Technique(ON, "Gomory, c-MIR, cover and implied bound cuts below the root"),
     "perspective_cuts": Technique(ON, "Perspective cuts for variables that a binary switches off"),
     # Cuts for products.
     "rlt_cuts": Technique(ON, "RLT cuts: a row times a bound factor"),

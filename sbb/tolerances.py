@@ -204,9 +204,14 @@ HIGHS_SMALLEST_ENTRY = 1e-12
 # HiGHS may violate a row of the LP for multipliers by this much.
 MULTIPLIER_FEASIBILITY = 1e-9
 
-# --- lp/relaxation.py
+# --- lp/simplex.py
 # This is HiGHS's primal and dual feasibility tolerance, on the scaled LP.
 LP_FEASIBILITY = 1e-8
+
+# --- lp/relaxation.py
+# If an unbounded column's reduced cost is taken as zero, bounds on other columns and proofs of
+# infeasibility hold while it stays this near its value closest to zero.
+FREE_COLUMN_REACH = 1e7
 # The dual simplex goes this far beyond the scaled bound asked for, so the safe bound reaches it.
 OBJECTIVE_LIMIT_MARGIN = 1e-7
 
@@ -260,6 +265,10 @@ HULL_OPTIMALITY, HULL_PIVOT = 1e-12, 1e-9
 # --- envelopes/underestimator_kernel.py
 # An input with a bound beyond this is treated as unbounded, as no enclosure would be of use.
 LARGEST_ENCLOSED_BOUND = 1e12
+
+# --- domain/activities_kernel.py
+# A larger contribution is counted and not added, as taking it out again would leave a large error.
+LARGEST_CONTRIBUTION = 1e7
 
 # --- domain/fbbt_kernel.py
 # A row proves a box empty if the box misses it by this, times max(1, size of the side).
@@ -348,8 +357,10 @@ IMPLIED_BOUND_VIOLATION = 1e-3
 LARGEST_IMPLIED_STEP = 1e9
 
 # --- cuts/mir_cuts_kernel.py
-# A row with less slack than the first may start a sum, and with less than the second may join one.
-MIR_STARTING_SLACK, MIR_TIGHT_SLACK = 1e-4, 1e-7
+# A row may start a sum if its slack is at most this share of its largest coefficient.
+MIR_STARTING_SLACK_SHARE = 0.1
+# A row with less slack than this may join a sum.
+MIR_TIGHT_SLACK = 1e-7
 # A coefficient or a difference of slacks under this counts as zero in the search.
 MIR_ZERO = 1e-9
 # A column within this distance of a bound is replaced by the bound, and not eliminated.
@@ -486,9 +497,17 @@ LARGEST_MIP_TERM = 1e8  # Above this, rounding in a row's activity nears its fea
 # An iteration has gained if it raises the bound by this share of the gap.
 LEAST_MIP_GAIN = 1e-3
 
-# --- search/branching.py
+# --- search/pseudocosts.py
+# Scores tell no gains apart that are under this share of the node's gap.
+NEGLIGIBLE_GAIN = 1e-3
 # In a score, a child of strong branching gains at least this share of its parent's bound.
 LEAST_BRANCHING_GAIN = 1e-7
+
+# --- search/branching.py
+# In an estimate, a violation costs this much even where the duals are zero.
+LEAST_PRICE = 1e-6
+
+# --- search/split.py
 # An argument of tan is split at a pole if its width is between these.
 NARROWEST_AT_POLE, WIDEST_AT_POLE = 1e-9, 1e9
 

@@ -3,15 +3,15 @@
 import numpy as np
 
 from sbb.cuts.cover_cuts_kernel import LONGEST_KNAPSACK, CoverItems, cover_cuts
-from sbb.cuts.cut_family import CutFamily
+from sbb.cuts.integer_family import IntegerFamily
+from sbb.cuts.mixed_integer_rounding_kernel import LpPoint
 from sbb.lp.aggregator import empty_aggregator
 from sbb.lp.relaxation import LpRelaxation
 from sbb.lp.row_buffer_kernel import RowBuffer
 
 
-class CoverCuts(CutFamily):
+class CoverCuts(IntegerFamily):
     name = "cover_cuts"
-    root_only = True
 
     def __init__(self, lp: LpRelaxation) -> None:
         self._aggregator = empty_aggregator(len(lp.x))
@@ -23,5 +23,6 @@ class CoverCuts(CutFamily):
             in_cover=np.zeros(LONGEST_KNAPSACK, np.bool_),
         )
 
-    def separate(self, lp: LpRelaxation, cuts: RowBuffer, gap: float) -> None:
-        cover_cuts(lp.buffer, lp.form.integer, lp.box, lp.x, self._items, self._aggregator, cuts)
+    def separate_point(self, point: LpPoint, cuts: RowBuffer) -> None:
+        buffer, box, integer, x = point
+        cover_cuts(buffer, integer, box, x, self._items, self._aggregator, cuts)

@@ -16,7 +16,8 @@ class CutFamily(ABC):
     name: str  # This is the technique's name in the options and in the statistics.
     applies = True  # If the model has nothing for it to cut, the family is never called.
     root_only = False
-    # Selected cuts are candidates, of which the separator takes the most efficacious. Otherwise all
+    is_global = False  # Its cuts hold on the root's box wherever they are found, and are pooled.
+    # Selected cuts are candidates, which compete with those of the other families. Otherwise all
     # cuts go straight into the LP and none into the pool, and the family counts its own work.
     needs_selection = True
     work = 0.0  # This is the estimated work of one call.

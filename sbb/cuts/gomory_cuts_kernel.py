@@ -20,7 +20,7 @@ def gomory_cut(
     row_scale: Floats,
     workspace: RoundingWorkspace,
     cuts: RowBuffer,
-) -> bool:
+) -> None:
     """Round one row of the tableau, given as a row of HiGHS's basis inverse.
 
     Writes `cuts` and `workspace`.
@@ -32,4 +32,4 @@ def gomory_cut(
     for row in range(len(multipliers)):
         if abs(multipliers[row]) > SMALLEST_TABLEAU_MULTIPLIER * largest:
             count = aggregate_row(point, workspace, count, row, multipliers[row] * row_scale[row])
-    return round_to_cut(point, workspace, count, cuts)
+    round_to_cut(point, workspace, count, cuts)

@@ -2,17 +2,12 @@
 
 import numpy as np
 
-from sbb.cuts.mixed_integer_rounding_kernel import (
-    Knapsack,
-    LpPoint,
-    RoundingWorkspace,
-    measure_rows,
-)
+from sbb.cuts.mixed_integer_rounding_kernel import Knapsack, RoundingWorkspace
 from sbb.lp.aggregator import empty_aggregator
 from sbb.lp.relaxation import LpRelaxation
 
 
-def rounding_workspace(lp: LpRelaxation) -> RoundingWorkspace:
+def rounding_workspace(lp: LpRelaxation, longest: int) -> RoundingWorkspace:
     columns, most_rows = len(lp.x), len(lp.buffer.rows.lower)
     items = columns + most_rows
     knapsack = Knapsack(
@@ -29,10 +24,5 @@ def rounding_workspace(lp: LpRelaxation) -> RoundingWorkspace:
         used_rows=np.zeros(most_rows, np.int32),
         weights=np.zeros(most_rows),
         activity=np.zeros(most_rows),
+        longest=longest,
     )
-
-
-def measured_point(lp: LpRelaxation, workspace: RoundingWorkspace) -> LpPoint:
-    """The LP's point. The workspace gets the activities of the rows there."""
-    measure_rows(lp.buffer, lp.x, workspace.activity)
-    return LpPoint(lp.buffer, lp.box, lp.form.integer, lp.x)

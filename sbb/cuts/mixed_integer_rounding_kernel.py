@@ -21,7 +21,7 @@ from sbb.lp.aggregator_kernel import (
     member_count,
     side_of,
 )
-from sbb.lp.row_buffer_kernel import RowBuffer, activity, rows_in
+from sbb.lp.row_buffer_kernel import RowBuffer, activity, keep_first_rows, rows_in
 from sbb.operators.intervals_kernel import add_down, add_up, divide_down, multiply_down, multiply_up
 from sbb.standard.form_kernel import Box
 from sbb.tolerances import (
@@ -54,9 +54,12 @@ class RoundingWorkspace(NamedTuple):
     used_rows: Ints  # These rows are in the aggregator, with these weights.
     weights: Floats
     activity: Floats  # Each row of the LP has this value at the LP's point.
+    longest: int  # A cut with more entries is dropped.
 
 
 class LpPoint(NamedTuple):
+    """A point to cut off. The cuts hold wherever these rows and this box do."""
+
     buffer: RowBuffer
     box: Box
     integer: Flags
@@ -71,7 +74,7 @@ def measure_rows(buffer: RowBuffer, x: Floats, activities: Floats) -> None:
 
 
 @kernel
-def _nearer_upper(point: LpPoint, workspace: RoundingWorkspace, row: int) -> bool:
+def nearer_upper(point: LpPoint, workspace: RoundingWorkspace, row: int) -> bool:
     rows = point.buffer.rows
     return rows.upper[row] - workspace.activity[row] < workspace.activity[row] - rows.lower[row]
 
@@ -80,9 +83,14 @@ def _nearer_upper(point: LpPoint, workspace: RoundingWorkspace, row: int) -> boo
 def aggregate_row(
     point: LpPoint, workspace: RoundingWorkspace, count: int, row: int, weight: float
 ) -> int:
-    """Add a row, at its nearer side, to a sum of `count` rows. Returns the new count."""
+    """Add a row, at its nearer side, to a sum of `count` rows. Returns the new count.
+
+    A free row is left out.
+    """
     rows = point.buffer.rows
-    side = rows.upper[row] if _nearer_upper(point, workspace, row) else rows.lower[row]
+    side = rows.upper[row] if nearer_upper(point, workspace, row) else rows.lower[row]
+    if not math.isfinite(side):
+        return count
     add_multiple(workspace.aggregator, rows, row, weight, side)
     workspace.used_rows[count], workspace.weights[count] = row, weight
     return count + 1
@@ -111,7 +119,7 @@ def _knapsack(point: LpPoint, workspace: RoundingWorkspace, count: int) -> tuple
     for k in range(count):
         row = workspace.used_rows[k]
         if rows.lower[row] < rows.upper[row]:
-            from_upper = _nearer_upper(point, workspace, row)
+            from_upper = nearer_upper(point, workspace, row)
             bound = rows.upper[row] if from_upper else rows.lower[row]
             integral = bound == np.floor(bound)
             for p in range(rows.start[row], rows.start[row + 1]):
@@ -147,27 +155,60 @@ def _efficacy(items: Knapsack, size: int, side: float, scale: float) -> float:
 
 
 @kernel
-def round_to_cut(point: LpPoint, workspace: RoundingWorkspace, count: int, cuts: RowBuffer) -> bool:
-    """Append the best MIR cut of the sum of rows. If there is one, it overwrites the sum."""
-    size, side = _knapsack(point, workspace, count)
-    items, best, scale, tried = workspace.knapsack, MIR_EFFICACY, 0.0, 0
+def _best_scale(items: Knapsack, size: int, side: float) -> tuple[float, float]:
+    """The scale that gives the most efficacious cut, or 0 if none gives one, and that efficacy."""
+    best, scale, tried, last = MIR_EFFICACY, 0.0, 0, 0.0
     for k in range(size):
-        if (
-            items.integer[k]
-            and items.distance[k] > INTEGRALITY
-            and abs(items.coefficient[k]) > SMALLEST_MIR_DIVISOR
-            and tried < MOST_SCALES
-        ):
-            tried += 1
-            efficacy = _efficacy(items, size, side, 1.0 / abs(items.coefficient[k]))
+        divisor = abs(items.coefficient[k])
+        is_inside = items.integer[k] and items.distance[k] > INTEGRALITY
+        if is_inside and divisor > SMALLEST_MIR_DIVISOR and divisor != last and tried < MOST_SCALES:
+            tried, last = tried + 1, divisor
+            efficacy = _efficacy(items, size, side, 1.0 / divisor)
             if efficacy > best:
-                best, scale = efficacy, 1.0 / abs(items.coefficient[k])
+                best, scale = efficacy, 1.0 / divisor
+    if scale > 0.0:
+        for finer in (2.0 * scale, 4.0 * scale, 8.0 * scale):
+            efficacy = _efficacy(items, size, side, finer)
+            if efficacy > best:
+                best, scale = efficacy, finer
+    return scale, best
+
+
+@kernel
+def _complement(items: Knapsack, k: int, width: float) -> None:
+    """Measure an item from its other bound. The caller moves the side."""
+    items.from_upper[k], items.coefficient[k] = not items.from_upper[k], -items.coefficient[k]
+    items.distance[k] = width - items.distance[k]
+
+
+@kernel
+def _try_complements(
+    box: Box, items: Knapsack, size: int, side: float, scale: float, best: float
+) -> float:
+    """Complement each integer column for which that beats the efficacy `best`. Returns the side."""
+    for k in range(size):
+        if items.integer[k] and not items.is_slack[k] and items.distance[k] > INTEGRALITY:
+            width = box.upper[items.source[k]] - box.lower[items.source[k]]
+            if width < LARGEST_MIR_SIDE:  # So small a difference of two integers is exact.
+                moved = add_up(side, multiply_up(-items.coefficient[k], width))
+                _complement(items, k, width)
+                efficacy = _efficacy(items, size, moved, scale)
+                if efficacy > best:
+                    best, side = efficacy, moved
+                else:
+                    _complement(items, k, width)
+    return side
+
+
+@kernel
+def round_to_cut(point: LpPoint, workspace: RoundingWorkspace, count: int, cuts: RowBuffer) -> None:
+    """Append the best MIR cut of the sum of rows, if there is one. It overwrites the sum."""
+    size, side = _knapsack(point, workspace, count)
+    items = workspace.knapsack
+    scale, efficacy = _best_scale(items, size, side)
     if scale == 0.0:
-        return False
-    for finer in (2.0 * scale, 4.0 * scale, 8.0 * scale):
-        efficacy = _efficacy(items, size, side, finer)
-        if efficacy > best:
-            best, scale = efficacy, finer
+        return
+    side = _try_complements(point.box, items, size, side, scale, efficacy)
     side = multiply_up(scale, side)
     fraction = add_up(side, -np.floor(side))
     least_rest, most_rest = add_down(1.0, -fraction), add_up(1.0, -fraction)
@@ -190,5 +231,7 @@ def round_to_cut(point: LpPoint, workspace: RoundingWorkspace, count: int, cuts:
         else:
             add_entry(aggregator, source, weight, 1.0)
             add_to_side(aggregator, weight, box.upper[source] if from_upper else box.lower[source])
-    emit(aggregator, box, cuts)
-    return True
+    if emit(aggregator, box, cuts):
+        last = rows_in(cuts) - 1
+        if cuts.rows.start[last + 1] - cuts.rows.start[last] > workspace.longest:
+            keep_first_rows(cuts, last)

@@ -1,23 +1,34 @@
 """One round of separation. This is where cuts are added to the LP."""
 
 from collections.abc import Iterable, Iterator
+from typing import NamedTuple
 
 import numpy as np
 
 from sbb.arrays import Floats
 from sbb.cuts.cut_family import CutFamily
 from sbb.cuts.cut_pool import CutPool
-from sbb.cuts.selection_kernel import Selection, select
+from sbb.cuts.selection_kernel import Selection, copy_chosen, select
 from sbb.lp.relaxation import LpRelaxation
 from sbb.lp.relaxation_kernel import separate_terms
 from sbb.lp.row_buffer import empty_buffer
+from sbb.lp.row_buffer_kernel import keep_first_rows, rows_in
 from sbb.standard.form_kernel import Box
 from sbb.statistics import Statistics
 from sbb.tolerances import TERM_VIOLATION
 
-MOST_CUTS_AT_ROOT, MOST_CUTS_IN_TREE = 100, 15  # One family may add this many in a round.
+MOST_CUTS_AT_ROOT, MOST_CUTS_IN_TREE = 200, 30  # A round selects at most this many.
+ENTRY_COST, MOST_PARALLEL = 0.1, 0.7  # `Selection` explains these.
 # The pool and the buffer of candidates each have this capacity.
 MOST_ROWS, MOST_ENTRIES = 5_000, 500_000
+
+
+class Offer(NamedTuple):
+    """The candidates from `begin` up to `end` come from this family."""
+
+    family: CutFamily
+    begin: int
+    end: int
 
 
 class Separator:
@@ -37,7 +48,15 @@ class Separator:
         self._root_families: list[CutFamily] = [self.pool]
         self._tree_families: list[CutFamily] = [self.pool]
         self._candidates = empty_buffer(*capacity)
-        self._selection = Selection(100 + columns // 10, np.zeros(MOST_ROWS), np.zeros(columns))
+        self._selection = Selection(
+            longest=100 + columns // 10,
+            entry_cost=ENTRY_COST,
+            most_parallel=MOST_PARALLEL,
+            scores=np.zeros(MOST_ROWS),
+            norms=np.zeros(MOST_ROWS),
+            chosen=np.zeros(MOST_ROWS, np.bool_),
+            normal=np.zeros(columns),
+        )
 
     def add_families(self, families: Iterable[CutFamily]) -> None:
         """They run in the order of adding, except that those without selection come last."""
@@ -65,28 +84,39 @@ class Separator:
         if self._deferred is not None:
             self.add_families(self._deferred)
             self._deferred = None
-        added = 0
+        lp, candidates, first = self._lp, self._candidates, self._lp.row_count
+        keep_first_rows(candidates, 0)
+        offers: list[Offer] = []
         for family in self._tree_families if depth else self._root_families:
             record = self._stats.technique(family.name)
-            if family.should_run(depth, record):
-                with record:
-                    count = self._add_cuts(family, depth, gap)
-                record.count_gains(count)
-                added += count
-        return added
+            if not family.should_run(depth, record):
+                continue
+            cuts = candidates if family.needs_selection else lp.buffer
+            before = int(rows_in(cuts))
+            with record:
+                family.separate(lp, cuts, gap)
+                if family.needs_selection:
+                    self._stats.add_work(8 + 0.03 * first + family.work)
+            after = int(rows_in(cuts))
+            if not family.needs_selection:
+                record.count_gains(after - before)
+            elif after > before:
+                offers.append(Offer(family, before, after))
+        if offers:
+            self._add_best(offers, depth)
+        return lp.row_count - first
 
-    def _add_cuts(self, family: CutFamily, depth: int, gap: float) -> int:
+    def _add_best(self, offers: list[Offer], depth: int) -> None:
         """A cut is in the LP once it is in `lp.buffer`. The next solve passes it to HiGHS."""
-        lp, first = self._lp, self._lp.row_count
-        if not family.needs_selection:
-            family.separate(lp, lp.buffer, gap)
-            return lp.row_count - first
-        family.separate(lp, self._candidates, gap)
+        lp, candidates, chosen = self._lp, self._candidates, self._selection.chosen
         limit = MOST_CUTS_IN_TREE if depth else MOST_CUTS_AT_ROOT
-        count = select(self._candidates, lp.box, lp.x, limit, self._selection, lp.buffer)
-        if family is self.pool:
-            lp.mark_global(first)
-        elif depth == 0:  # Only the root's cuts hold at every node.
-            self.pool.add_root_cuts(lp, first)
-        self._stats.add_work(8 + 0.03 * first + family.work)
-        return count
+        select(candidates, lp.box, lp.x, limit, self._selection)
+        for family, begin, end in offers:
+            first = lp.row_count
+            count = copy_chosen(candidates, begin, end, chosen, lp.box, lp.buffer)
+            self._stats.technique(family.name).count_gains(count)
+            if family is self.pool:
+                lp.mark_global(first)
+            elif count and (depth == 0 or family.is_global):
+                lp.mark_global(first)
+                self.pool.add_root_cuts(lp, first)

@@ -9,9 +9,7 @@ from typing import NamedTuple
 from sbb.arrays import Floats, Ints
 from sbb.jit.loader import kernel
 from sbb.standard.form_kernel import Box
-
-# A larger contribution is counted and not added, as taking it out again would leave a large error.
-LARGEST_CONTRIBUTION = 1e7
+from sbb.tolerances import LARGEST_CONTRIBUTION
 
 
 class Activities(NamedTuple):

@@ -23,13 +23,12 @@ from sbb.lp.warm_start import CutStore, WarmStart
 from sbb.lp.warm_start_kernel import ENTRY_SIZE, HEADER_SIZE, SLOTS_PER_TERM, WarmArrays
 from sbb.standard.form_kernel import OBJECTIVE, Box, Form
 from sbb.statistics import Statistics
-from sbb.tolerances import OBJECTIVE_LIMIT_MARGIN
+from sbb.tolerances import FREE_COLUMN_REACH, OBJECTIVE_LIMIT_MARGIN
 
 # To get a point of an unbounded LP, its infinite bounds are set to each of these in scaled units.
 ARTIFICIAL_BOUNDS = 1e4, 1e8, 1e12
 NO_POINT = np.zeros(0)
 
-FREE_COLUMN_REACH = 1e7
 FREE_COLUMN = "a reduced cost taken as zero on an unbounded column"
 
 

@@ -19,12 +19,13 @@ from sbb.search.node_queue import Node
 from sbb.search.probing_in_tree import ProbingInTree
 from sbb.search.pseudocosts import Pseudocosts
 from sbb.search.small_boxes import FEW_POINTS
-from sbb.search.split import WHOLE_FLOATS, SpatialSplitter, Split, integer_split
+from sbb.search.split import EXACT_INTEGERS, SpatialSplitter, Split, integer_split
 from sbb.search.strong_branching import Candidate, StrongBranching
 from sbb.search.trial_boxes import TrialBoxes
 from sbb.standard.box_kernel import splittable
 from sbb.standard.form_kernel import LINEAR, Box
 from sbb.statistics import Statistics
+from sbb.tolerances import LEAST_PRICE
 
 if TYPE_CHECKING:
     from sbb.search.sos_branching import SosBranching
@@ -34,7 +35,6 @@ SPATIAL_FACTOR = 2.0  # A spatial branch must promise this many times an integer
 GEOMETRIC_SPLIT_DEPTH = 30  # From here on, an unbounded integer is not split value by value.
 MOST_FALLBACK_BRANCHES = 12  # on continuous columns, in a row
 MOST_TRIED_ARGUMENTS = 3  # by spatial strong branching
-LEAST_PRICE = 1e-6  # In an estimate, a violation costs this much even where the duals are zero.
 
 
 class Brancher:
@@ -202,7 +202,7 @@ class Brancher:
         free = [
             j
             for j in integers[box.lower[integers] < box.upper[integers]].tolist()
-            if splittable(box, j) or max(-box.lower[j], box.upper[j]) <= WHOLE_FLOATS
+            if splittable(box, j) or max(-box.lower[j], box.upper[j]) <= EXACT_INTEGERS
         ]
         if self._all_integer:
             free = [j for j in free if j < self._standard.variable_count]

@@ -15,12 +15,18 @@ from sbb.envelopes.shared_subexpressions import SharedSubexpressions
 from sbb.formulation.product_table import ProductTable
 from sbb.lp.relaxation import LpRelaxation
 from sbb.options import Options
-from sbb.standard.form_kernel import Form
+from sbb.standard.form_kernel import Box, Form
 from sbb.standard.standard_form import StandardForm
 from sbb.statistics import Statistics
 
 if TYPE_CHECKING:
+    from sbb.cuts.integer_family import IntegerFamily
     from sbb.domain.clique_table_kernel import Cliques
+
+TABLEAU_ROWS_AT_ROOT, TABLEAU_ROWS_IN_TREE = 60, 10  # A round tries this many for Gomory cuts.
+# A Gomory or c-MIR cut may have this many entries, and one more for every so many columns. Denser
+# ones slow the LP, and make the tableau rows of later rounds dense too.
+LONGEST_ROUNDED_CUT, COLUMNS_PER_ENTRY = 20, 20
 
 
 def new_separator(lp: LpRelaxation, shared: SharedSubexpressions, options: Options) -> Separator:
@@ -55,20 +61,42 @@ def model_families(
 ) -> Iterator[CutFamily]:
     """Those that need only the model."""
     if len(integers):
-        yield from _integer_families(lp, options, stats)
+        yield from _integer_families(lp, options, stats, TABLEAU_ROWS_AT_ROOT)
     if standard.terms:
         yield from product_families(standard, lp.form, options)
 
 
-def _integer_families(lp: LpRelaxation, options: Options, stats: Statistics) -> Iterator[CutFamily]:
+def tree_families(
+    implications: Implications | None,
+    lp: LpRelaxation,
+    root_box: Box,
+    options: Options,
+    stats: Statistics,
+) -> Iterator[CutFamily]:
+    """Those for the nodes below the root of a model with integers."""
+    if options.uses("cuts_in_tree"):
+        from sbb.cuts.cuts_in_tree import CutsInTree
+
+        families = list(_integer_families(lp, options, stats, TABLEAU_ROWS_IN_TREE))
+        if implications is not None and options.uses("implied_bound_cuts"):
+            from sbb.cuts.implied_bound_cuts import ImpliedBoundCuts
+
+            families.append(ImpliedBoundCuts(implications, lp.form))
+        yield CutsInTree(families, root_box)
+
+
+def _integer_families(
+    lp: LpRelaxation, options: Options, stats: Statistics, tableau_rows: int
+) -> Iterator["IntegerFamily"]:
+    longest = LONGEST_ROUNDED_CUT + len(lp.x) // COLUMNS_PER_ENTRY
     if options.uses("gomory_cuts"):
         from sbb.cuts.gomory_cuts import GomoryCuts
 
-        yield GomoryCuts(lp)
+        yield GomoryCuts(lp, longest, tableau_rows)
     if options.uses("mir_cuts"):
         from sbb.cuts.mir_cuts import MirCuts
 
-        yield MirCuts(lp, stats)
+        yield MirCuts(lp, longest, stats)
     if options.uses("cover_cuts"):
         from sbb.cuts.cover_cuts import CoverCuts
 

@@ -6,11 +6,10 @@ import numpy as np
 
 from sbb.domain.domain import Branch
 from sbb.search.branching_kernel import DOWN, UP, PseudocostSums, entry_of, observe
-from sbb.tolerances import LEAST_BRANCHING_GAIN, SMALLEST_SIZE
+from sbb.tolerances import LEAST_BRANCHING_GAIN, NEGLIGIBLE_GAIN, SMALLEST_SIZE
 
 # An infeasible child counts as a gain of this share of the parent's bound, at most.
 INFEASIBLE_GAIN = 0.3
-NEGLIGIBLE_GAIN = 1e-3  # Scores tell no gains apart that are under this share of the node's gap.
 
 
 def least_gain(value: float, cutoff: float) -> float:

@@ -19,7 +19,7 @@ from sbb.lp.warm_start import WarmStart
 from sbb.problem import Problem
 from sbb.search.branching_kernel import only_convex_terms_are_violated
 from sbb.search.context import SolveContext
-from sbb.search.cut_families import clique_families, model_families, probing_families
+from sbb.search.cut_families import clique_families, model_families, probing_families, tree_families
 from sbb.search.node_loop import CONVEX_ROUNDS
 from sbb.search.node_lp import NodeLp
 from sbb.search.node_queue import NodeQueue
@@ -208,6 +208,9 @@ class Root:
             self._propagation.use_cliques(self._cliques)
             families += clique_families(self._cliques, problem.form, options)
         families += model_families(problem.standard, lp, problem.integers, options, self._stats)
+        if len(problem.integers):
+            root_box = self._domain.root_box
+            families += tree_families(self._implications, lp, root_box, options, self._stats)
         self._separator.add_families(families)
 
     def _shave(self) -> bool:

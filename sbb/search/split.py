@@ -12,7 +12,7 @@ from sbb.standard.standard_form import StandardForm
 from sbb.tolerances import NARROWEST_AT_POLE, WIDEST_AT_POLE
 
 DOWN_FIRST = 0.3  # The lower child comes first only if the fraction is under this.
-WHOLE_FLOATS = 2.0**53  # Below this, every whole number and its successor are floats.
+EXACT_INTEGERS = 2.0**53  # Below this, every integer and its successor are floats.
 
 
 class Split(NamedTuple):
@@ -76,7 +76,7 @@ class SpatialSplitter:
         left_end = right_start = split_point(lower, upper, min(max(x, lower), upper), special)
         if at is not None:
             left_end = right_start = at
-        if self._integer[column] and abs(left_end) < WHOLE_FLOATS:
+        if self._integer[column] and abs(left_end) < EXACT_INTEGERS:
             left_end = min(float(math.floor(left_end)), upper - 1.0)
             right_start = left_end + 1.0
         width = upper - lower if upper - lower < math.inf else 0.0

@@ -17,7 +17,9 @@ from tests.support.sketch import Sketch
 
 
 class UpperBound(CutFamily):
-    """Offers x <= side, and logs its calls."""
+    """Offers sign * x[column] <= side, and logs its calls."""
+
+    column, sign = 0, 1
 
     def __init__(self, name, side, log, **properties):
         self.name, self._side, self._log = name, side, log
@@ -25,7 +27,8 @@ class UpperBound(CutFamily):
 
     def separate(self, lp, cuts, gap):
         self._log.append(self.name)
-        row = Rows(ints([0, 1]), ints([0]), np.ones(1), floats([-np.inf]), floats([self._side]))
+        entries = ints([0, 1]), ints([self.column]), floats([self.sign])
+        row = Rows(*entries, floats([-np.inf]), floats([self._side]))
         add_row(row, 0, cuts, lp.box)
 
 
@@ -56,6 +59,23 @@ def test_only_the_selected_cuts_of_the_root_are_pooled(depth, needs_selection, p
     separator = separator_with(UpperBound("deep", 4, [], needs_selection=needs_selection))
     assert separator.separate(depth, np.inf) == 1
     assert separator.pool.export().upper.tolist() == pooled
+
+
+def test_a_global_cut_of_the_tree_is_pooled_and_a_local_one_beside_it_is_not():
+    separator = separator_with(
+        UpperBound("global", 4, [], is_global=True), UpperBound("local", -1, [], column=1, sign=-1)
+    )
+    assert separator.separate(1, np.inf) == 2
+    assert separator.pool.export().upper.tolist() == [4]
+    lp = separator._lp
+    assert lp.buffer.is_global[lp.row_count - 2 : lp.row_count].tolist() == [True, False]
+
+
+def test_of_parallel_cuts_from_two_families_the_deeper_is_taken_and_credited():
+    separator = separator_with(UpperBound("weak", 4, []), UpperBound("strong", 3, []))
+    assert separator.separate(0, np.inf) == 1
+    gains = [separator._stats.technique(name).gains for name in ("weak", "strong")]
+    assert gains == [0, 1] and separator.pool.export().upper.tolist() == [3]
 
 
 def test_which_families_run_and_in_what_order():
