@@ -24,13 +24,13 @@ def test_a_bound_that_both_children_have_holds_for_the_node():
 
 
 def test_the_random_models_have_trials_of_each_kind_that_prune():
-    statistics = [check(seed).statistics for seed in (0, 7, 20)]
+    statistics = [check(seed).statistics for seed in (0, 2, 4)]
     for name in TRIALS:
         assert any(table[name]["gains"] for table in statistics if name in table), name
 
 
 def test_the_random_models_notice_a_hull_that_forgets_a_child(monkeypatch):
-    monkeypatch.setattr(trial_boxes, "narrow_to_hull", lambda _, one, __, box: copy_box(one, box))
+    monkeypatch.setattr(trial_boxes, "shrink_to_hull", lambda _, one, __, box: copy_box(one, box))
     with pytest.raises(AssertionError, match="a trial of both children"):
         for seed in range(20):
             check(seed)
