@@ -22,6 +22,7 @@ from sbb.problem import Problem
 from sbb.search.branching import Brancher
 from sbb.search.branching_kernel import only_convex_terms_are_violated
 from sbb.search.context import SolveContext
+from sbb.search.cut_gains import CutGains
 from sbb.search.debug_point import DebugPoint
 from sbb.search.node_lp import NodeLp
 from sbb.search.node_queue import Node, NodeQueue
@@ -29,7 +30,6 @@ from sbb.search.propagation import DomainPropagation
 
 # A node gets this many rounds of cuts, or fewer if one closes less than this share of its gap.
 CUT_ROUNDS, CUT_PROGRESS = 6, 0.2
-DEFERRING_DEPTH = 3  # Above this depth, the LP is always solved again with its new cuts.
 CONVEX_ROUNDS = 50  # While only convex terms are violated, it gets about this many more.
 PLUNGE_SHARE = 0.25  # A plunge goes on while it is within this share of the gap of the best bound.
 LONGEST_PLUNGE = 60  # It takes at most this many nodes, and two more for each integer.
@@ -58,7 +58,7 @@ class NodeLoop:
         self._heuristics, self._brancher, self._incumbent = heuristics, brancher, incumbent
         self._debug, self._watch_node = debug, context.watch_node
         self._solves_nlps = context.options.algorithm == "nlp"
-        self._obbt = None
+        self._cut_gains, self._obbt = CutGains(), None
         if context.options.uses("obbt_in_tree") and not problem.extended.convex:
             self._obbt = ObbtInTree(incumbent, context.stats)
         self.nodes = self.undecided_points = self._plunge_length = self._resolves = 0
@@ -100,7 +100,7 @@ class NodeLoop:
 
         # Solve the LP, and separate. If the objective takes only spaced values, round up to one.
         by_lp = lp.solve(box, node.warm_start or lp.root_warm_start)
-        by_lp = self._separate(node.depth, by_lp)
+        by_lp = self._separate(node.depth, by_lp, node.branch)
         bound = incumbent.grid.round_up(max(by_lp, by_intervals))
         if self._solves_nlps and bound < incumbent.target:
             bound = max(bound, incumbent.grid.round_up(lp.solve_nlp(box)))
@@ -150,7 +150,7 @@ class NodeLoop:
             self._lp.relaxation.discard_solution()  # It is an earlier node's.
         return bound
 
-    def _separate(self, depth: int, bound: float) -> float:
+    def _separate(self, depth: int, bound: float, branch: Branch | None = None) -> float:
         """Add cuts and solve again, for as long as that pays. Returns the LP's best bound."""
         lp, problem, incumbent = self._lp.relaxation, self._problem, self._incumbent
         depth = max(depth, 1)  # `Root.solve` has run the rounds of depth 0 already.
@@ -164,10 +164,12 @@ class NodeLoop:
                 break
             if not self._separator.separate(depth, incumbent.value - bound, families=not stalled):
                 break
-            # A node that will be split on an integer anyway leaves its cuts to its children's LPs.
-            if depth >= DEFERRING_DEPTH and not self._brancher.is_integral(lp.x):
-                break
+            is_fractional = not self._brancher.is_integral(lp.x)
+            if is_fractional and not self._cut_gains.is_worth_resolving(depth, number):
+                break  # The cuts go on to the children.
             value = self._lp.resolve("the cuts")
+            if number == 1:
+                self._cut_gains.update(branch, bound, min(value, target))
             gap = target - bound if target < math.inf else abs(bound) + 1.0
             stalled = stalled or not value - bound > CUT_PROGRESS * gap
             bound = max(bound, value)
