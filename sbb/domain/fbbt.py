@@ -1,6 +1,7 @@
 """Feasibility-based bounds tightening (FBBT): interval propagation through rows and terms."""
 
 from collections.abc import Callable
+from typing import TypeVar
 
 import numpy as np
 
@@ -22,6 +23,8 @@ from sbb.domain.fbbt_kernel import (
 from sbb.standard.box_kernel import CHANGE_LENGTH, Trail
 from sbb.standard.form_kernel import LINEAR, MAXIMUM, OBJECTIVE, Box, Form, Rows
 from sbb.statistics import Statistics
+
+T = TypeVar("T")
 
 LONG_ROW = 16  # A shorter row is quicker to add up again than to keep up to date.
 
@@ -82,13 +85,20 @@ class Propagator:
             return self.tighten(box, cutoff, NOTHING)
         return feasible
 
+    def run_kernel(self, kernel: Callable[..., T], *arguments: object) -> T:
+        """Call a kernel that runs FBBT itself, with the form and the queue before these arguments.
+
+        The caller counts the work, under its own technique.
+        """
+        self._box = None
+        return kernel(self.form, self._queue, *arguments)
+
     def try_fixing(self, box: Box, cutoff: float, column: int, value: float, trial: Box) -> bool:
         """Set `trial` to what is left of the box with this column fixed. False if nothing is.
 
-        The value must lie in the box. The caller counts the work, under its own technique.
+        The value must lie in the box.
         """
-        self._box = None
-        return propagate_fixing(self.form, self._queue, box, cutoff, column, value, trial)
+        return self.run_kernel(propagate_fixing, box, cutoff, column, value, trial)
 
     def tighten_by_rows(
         self, rows: Rows, weights: Floats, count: int, box: Box, cutoff: float

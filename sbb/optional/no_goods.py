@@ -9,7 +9,6 @@ from sbb.domain.domain import copy_of
 from sbb.domain.dual_proofs import DualProofs
 from sbb.domain.dual_proofs_kernel import Proofs
 from sbb.domain.fbbt import Propagator
-from sbb.domain.fbbt_kernel import PropagationQueue
 from sbb.domain.learned_bounds import LearnedBounds
 from sbb.lp.row_buffer import empty_rows
 from sbb.optional.no_goods_kernel import (
@@ -58,7 +57,12 @@ class NoGoods:
         if not self._count:
             return True
         with self._record:
-            return self._propagator.tighten_after(self._propagate, box, cutoff)
+            feasible, acted = self._propagator.run_kernel(
+                propagate_no_goods, box, cutoff, self._pool()
+            )
+            self._stats.add_work(5 + 0.02 * self._count + 0.1 * acted * self._propagator.work)
+        self._record.count_gains(acted)
+        return feasible
 
     def learn(self, pruned: Box, cutoff: float, proofs: DualProofs | None) -> BoundList | None:
         """Look for a no-good among a node's bounds, and return it if one is kept."""
@@ -67,18 +71,12 @@ class NoGoods:
         with self._record:
             if not self._prepare_start(cutoff):
                 return None
-            bounds, length = self._candidates(pruned), 0
-
-            def find(queue: PropagationQueue, box: Box, cutoff: float) -> bool:
-                nonlocal length
-                form, pool, trial = self._propagator.form, self._pool(), self._trial
-                kept = proofs.kept() if proofs else NO_PROOFS
-                length, replays = find_no_good(form, queue, box, cutoff, kept, pool, bounds, trial)
-                self._stats.add_work(40 + replays * (2 + 0.1 * self._propagator.work))
-                return not length
-
+            bounds, kept = self._candidates(pruned), proofs.kept() if proofs else NO_PROOFS
             copy_box(self._start, self._box)
-            self._propagator.tighten_after(find, self._box, cutoff)
+            length, replays = self._propagator.run_kernel(
+                find_no_good, self._box, cutoff, kept, self._pool(), bounds, self._trial
+            )
+            self._stats.add_work(40 + replays * (2 + 0.1 * self._propagator.work))
             if not 0 < length <= LONGEST_NO_GOOD:
                 return None
             no_good = BoundList(bounds.side[:length], bounds.limit[:length])
@@ -95,13 +93,6 @@ class NoGoods:
 
     def _pool(self) -> NoGoodPool:
         return NoGoodPool(self._bounds, self._length[: self._count], self._age)
-
-    def _propagate(self, queue: PropagationQueue, box: Box, cutoff: float) -> bool:
-        form = self._propagator.form
-        feasible, acted = propagate_no_goods(form, queue, box, cutoff, self._pool())
-        self._record.count_gains(acted)
-        self._stats.add_work(5 + 0.02 * self._count + 0.1 * acted * self._propagator.work)
-        return feasible
 
     def _prepare_start(self, cutoff: float) -> bool:
         if cutoff != self._cutoff:

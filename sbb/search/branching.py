@@ -56,7 +56,9 @@ class Brancher:
         self.pseudocosts = Pseudocosts(columns)
         inferences = InferenceScores(columns, options.uses("inference_scores"), stats)
         trials = TrialBoxes(propagator, root_box, inferences, debug, stats)
-        probing = ProbingInTree(trials, stats) if options.uses("probing_in_tree") else None
+        probing = None
+        if options.uses("probing_in_tree") and len(problem.integers):
+            probing = ProbingInTree(propagator, root_box, inferences, debug, stats)
         self._strong = StrongBranching(lp, trials, self.pseudocosts, debug, stats)
         self._fractional = IntegerBranching(
             problem, self.pseudocosts, inferences, probing, self._strong, options

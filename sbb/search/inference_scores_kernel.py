@@ -3,20 +3,16 @@
 from typing import NamedTuple
 
 from sbb.arrays import Floats, Ints
-from sbb.jit.loader import entry, kernel
+from sbb.jit.loader import entry
 from sbb.search.branching_kernel import DOWN, UP, PseudocostSums, entry_of, mean_of, observe
+
+# Each trial multiplies the weight of the earlier ones by this, as its node is the most relevant.
+MEMORY = 0.3
 
 
 class InferenceHistory(NamedTuple):
     narrowed: PseudocostSums  # how many columns a branch narrowed, if it left a box
     cutoffs: PseudocostSums  # 1 for a branch that left none, and else 0
-
-
-@kernel
-def _fade(sums: PseudocostSums, column: int, direction: int, memory: float) -> None:
-    k = entry_of(column, direction)
-    sums.total[k] *= memory
-    sums.samples[k] *= memory
 
 
 @entry
@@ -26,12 +22,13 @@ def observe_trial(
     direction: int,
     narrowed: int,
     is_cut_off: bool,
-    memory: float,
 ) -> None:
-    """Weigh the branch's earlier counts by `memory`, and add this trial. Writes `history`."""
+    """Weigh the branch's earlier counts by MEMORY, and add this trial. Writes `history`."""
     observe(history.cutoffs, column, direction, 1.0 if is_cut_off else 0.0)
     if not is_cut_off:
-        _fade(history.narrowed, column, direction, memory)
+        k = entry_of(column, direction)
+        history.narrowed.total[k] *= MEMORY
+        history.narrowed.samples[k] *= MEMORY
         observe(history.narrowed, column, direction, float(narrowed))
 
 

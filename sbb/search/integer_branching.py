@@ -76,8 +76,7 @@ class IntegerBranching:
         if self._probing is None or not self._probing.is_affordable():
             return None
         order, _ = self._by_hybrid_score(columns, gains)
-        splits = (integer_split(int(j), x, value) for j in columns[order])
-        return self._probing.run(box, splits, cutoff)
+        return self._probing.run(box, columns[order], x, value, cutoff)
 
     def _ranked(self, columns: Ints, gains: Floats, x: Floats, value: float) -> Iterator[Candidate]:
         """The candidates, best first. Those whose pseudocosts can't yet be trusted get a trial."""

@@ -1,6 +1,4 @@
-"""The boxes of a candidate's two children, for strong branching and for probing."""
-
-import math
+"""The boxes of a candidate's two children, for strong branching."""
 
 from sbb.domain.domain import Branch, copy_of
 from sbb.domain.fbbt import Propagator
@@ -8,7 +6,7 @@ from sbb.domain.probing_kernel import shrink_to_hull
 from sbb.search.debug_point import DebugPoint
 from sbb.search.inference_scores import InferenceScores
 from sbb.search.split import Split
-from sbb.search.trial_boxes_kernel import count_narrower, enter_child
+from sbb.search.trial_boxes_kernel import propagate_child
 from sbb.standard.box_kernel import copy_box
 from sbb.standard.form_kernel import Box
 from sbb.statistics import Statistics
@@ -28,19 +26,19 @@ class TrialBoxes:
         debug: DebugPoint,
         stats: Statistics,
     ) -> None:
-        self._propagator, self._inferences, self._debug = propagator, inferences, debug
+        self._propagator, self._history, self._debug = propagator, inferences.history, debug
         self._integer, self._stats = propagator.form.integer, stats
         self._boxes = copy_of(root_box), copy_of(root_box)  # of the lower and the upper child
-        self._work = 10 + 0.004 * len(root_box.lower)
+        self._work = 10 + 0.2 * propagator.work + 0.004 * len(root_box.lower)
 
     def propagate(self, box: Box, branch: Branch, cutoff: float) -> Box | None:
         """The child's box, or None if that is empty. The caller may tighten it further."""
-        column, trial = branch.column, self._boxes[branch.up]
+        trial = self._boxes[branch.up]
         self._stats.add_work(self._work)
-        feasible = enter_child(self._integer, box, column, branch.up, branch.limit, trial)
-        feasible = feasible and self._propagator.tighten(trial, cutoff, column)
-        if not branch.spatial:
-            self._inferences.update(branch, count_narrower(box, trial) if feasible else None)
+        feasible = self._propagator.run_kernel(
+            propagate_child, box, cutoff, branch.column, branch.up, branch.limit,
+            not branch.spatial, self._history, trial,
+        )  # fmt: skip
         return trial if feasible else None
 
     def narrow(self, box: Box, split: Split, bounds: tuple[float, float], cutoff: float) -> Split:
@@ -56,11 +54,3 @@ class TrialBoxes:
             copy_box(left[0], box)
         self._debug.after_tightening("a trial of both children", box, bool(left), cutoff)
         return Split(split.branches, bounds, is_decided=len(left) < 2)
-
-    def probe(self, box: Box, split: Split, cutoff: float) -> Split:
-        """Try both children by propagation alone."""
-        first, second = (
-            math.inf if self.propagate(box, branch, cutoff) is None else -math.inf
-            for branch in split.branches
-        )
-        return self.narrow(box, split, (first, second), cutoff)

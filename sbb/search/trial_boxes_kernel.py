@@ -1,24 +1,35 @@
-"""Make the boxes of a column's two children, and compare them with their parent's."""
+"""Make and propagate the box of a child, and note how much its branch has narrowed."""
 
 from math import inf
 
-from sbb.arrays import Flags
+from sbb.domain.fbbt_kernel import PropagationQueue, propagate
 from sbb.jit.loader import entry
+from sbb.search.inference_scores_kernel import InferenceHistory, observe_trial
 from sbb.standard.box_kernel import copy_box, narrow_column
-from sbb.standard.form_kernel import Box
+from sbb.standard.form_kernel import Box, Form
 
 
 @entry
-def enter_child(integer: Flags, box: Box, column: int, up: bool, limit: float, trial: Box) -> bool:
-    """Writes the child's box to `trial`. False if nothing would be left of the column."""
+def propagate_child(
+    form: Form,
+    queue: PropagationQueue,
+    box: Box,
+    cutoff: float,
+    column: int,
+    up: bool,
+    limit: float,
+    is_observed: bool,
+    history: InferenceHistory,
+    trial: Box,
+) -> bool:
+    """False if nothing is left of the child. Writes `queue`, `history` and `trial`."""
     copy_box(box, trial)
-    return narrow_column(integer, trial, column, limit if up else -inf, inf if up else limit)
-
-
-@entry
-def count_narrower(box: Box, trial: Box) -> int:
-    """How many columns are narrower in `trial`. Writes nothing."""
-    count = 0
-    for j in range(len(box.lower)):
-        count += trial.lower[j] > box.lower[j] or trial.upper[j] < box.upper[j]
-    return count
+    feasible = narrow_column(
+        form.integer, trial, column, limit if up else -inf, inf if up else limit
+    ) and propagate(form, queue, trial, cutoff, column)
+    if is_observed:
+        narrowed = 0
+        for j in range(len(box.lower)):
+            narrowed += trial.lower[j] > box.lower[j] or trial.upper[j] < box.upper[j]
+        observe_trial(history, column, up, narrowed, not feasible)
+    return feasible

@@ -3,8 +3,8 @@
 import pytest
 
 from sbb.arrays import ints
-from sbb.domain.domain import Branch
 from sbb.search.inference_scores import InferenceScores
+from sbb.search.inference_scores_kernel import observe_trial
 from sbb.search.node_queue import NodeQueue
 from sbb.statistics import Statistics
 from sbb.techniques import TECHNIQUES
@@ -17,7 +17,7 @@ def test_weights_grow_with_narrowed_columns_and_with_cutoffs():
     for column, counts in enumerate([(2, 2), (2, None), (9, 9)]):
         for up in (False, True):
             for narrowed in counts:
-                scores.update(Branch(column, up, 0.0), narrowed)
+                observe_trial(scores.history, column, up, narrowed or 0, narrowed is None)
     assert scores.weights(ints([0, 1, 2])) == pytest.approx([4, 9, 81])
 
 

@@ -2,8 +2,6 @@
 
 import math
 
-from sbb.search.probing_in_tree import ProbingInTree
-from sbb.search.split import integer_split
 from tests.search.trials import Trials
 from tests.support.relaxations import interval
 from tests.support.sketch import Sketch
@@ -16,7 +14,6 @@ def test_probing_goes_on_after_a_fixing():
         y = m.variable(0, 10)
         m.row(y + 6 * z, lower=6), m.row(y - 6 * z, upper=4)
     trials = Trials(m.model(m.sum([(1, z) for z in switches])))
-    splits = [integer_split(z.index, trials.lp.x, trials.value) for z in switches]
-    split = ProbingInTree(trials.boxes, trials.stats).run(trials.box, splits, math.inf)
+    split = trials.probe(*switches)
     assert split.is_decided and sorted(split.bounds) == [-math.inf, math.inf]
     assert [interval(trials.box, z) for z in switches] == [(1, 1), (1, 1)]

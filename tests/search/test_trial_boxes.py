@@ -1,11 +1,8 @@
 """A node shrinks to the hull of its children. tests/fuzz/trials.py checks each such step."""
 
-import math
-
 import pytest
 
 from sbb.search import trial_boxes
-from sbb.search.split import integer_split
 from sbb.standard.box_kernel import copy_box
 from tests.fuzz.trials import TRIALS, check
 from tests.search.trials import Trials
@@ -18,8 +15,7 @@ def test_a_bound_that_both_children_have_holds_for_the_node():
     z, y = m.binary(), m.variable(0, 10)
     m.row(y + 4 * z, lower=4), m.row(y - 3 * z, lower=0)
     trials = Trials(m.model(y))
-    split = trials.boxes.probe(trials.box, integer_split(0, trials.lp.x, trials.value), math.inf)
-    assert not split.is_decided
+    assert trials.probe(z) is None
     assert (interval(trials.box, z), interval(trials.box, y)) == ((0, 1), (3, 10))
 
 
