@@ -14,7 +14,6 @@ from sbb.problem import Problem
 from sbb.statistics import Statistics
 from sbb.tolerances import INTEGRALITY, TERM_VIOLATION_IN_DIVES
 
-RELOAD = 8  # steps between two rebuilds of the estimators
 GUIDED, NEAREST, UPWARD = STYLES = range(3)  # They say to which side an integer is rounded.
 
 
@@ -35,8 +34,8 @@ def dive(
     guide = None
     if style == GUIDED and incumbent.point is not None:
         guide = problem.lift(incumbent.point)[integers]
-    lp.load(box, node.warm_start)
-    for step in range(1, 5 * len(integers)):
+    warm_start = node.warm_start
+    for _ in range(1, 5 * len(integers)):
         fraction = x[integers] - np.floor(x[integers])
         fractional = (fraction > INTEGRALITY) & (fraction < 1 - INTEGRALITY)
         if not fractional.any() or stats.work > deadline:
@@ -48,15 +47,14 @@ def dive(
         for up in (upward[k], not upward[k]):
             ends = (floor + 1.0, np.inf) if up else (-np.inf, floor)
             if propagator.try_interval(box, cutoff, column, *ends):
-                lp.update_bounds(box)
+                lp.move_to(box, warm_start)
                 if lp.solve(enough=cutoff) < cutoff and lp.solved:
                     break
             propagator.undo(box)
         else:
             return
         x = lp.x.copy()
-        if step % RELOAD == 0:
-            lp.load(box, lp.warm_start())
         separate_terms(form, box, x, lp.buffer, TERM_VIOLATION_IN_DIVES)
+        warm_start = lp.warm_start()
     if not incumbent.offer(x, "diving") or form.needed.any():
         fixer.run(x, "diving")

@@ -11,6 +11,7 @@ import numpy as np
 from sbb.arrays import Floats
 from sbb.limits import Limits
 from sbb.lp.highs import Outcome
+from sbb.lp.incremental_lp import IncrementalLp
 from sbb.lp.interval_array_kernel import IntervalArray
 from sbb.lp.relaxation_kernel import add_cutoff_row, add_violated_rows
 from sbb.lp.row_buffer import empty_buffer, empty_rows
@@ -40,7 +41,10 @@ class LpRelaxation:
     caller's own box and not a copy.
     """
 
-    def __init__(self, form: Form, stats: Statistics, limits: Limits) -> None:
+    def __init__(
+        self, form: Form, stats: Statistics, limits: Limits, incremental: bool = False
+    ) -> None:
+        """Only if `incremental` does `move_to` keep the LP loaded."""
         self.form, self._stats, self._limits = form, stats, limits
         self._record = stats.technique("LP")
         columns = len(form.integer)
@@ -72,15 +76,17 @@ class LpRelaxation:
         span = slice(*form.rows.start[OBJECTIVE : OBJECTIVE + 2])
         self.objective[form.rows.column[span]] = form.rows.value[span]
         self.x, slots = np.zeros(columns), columns + row_slots
-        self.arrays = LpArrays(
+        self._arrays = LpArrays(
             self.buffer, self.scaled, self.duals, self.x, np.zeros(slots, np.int8)
         )
         self.simplex = Simplex(self.scaled, stats, limits)
         self.store = CutStore(np.zeros(HEADER_SIZE * rows + ENTRY_SIZE * entries))
         self.cold_start = WarmStart(b"", b"", self.store)
         self.solved = False
-        self.loads = 0
 
+        self._incremental = None
+        if incremental:
+            self._incremental = IncrementalLp(form, self._arrays, self.simplex, stats)
         self._no_cost, self._packed_cuts = np.zeros(columns), np.zeros(rows)
         self._statuses, self._packed_basis = np.zeros((2, slots), np.int8)
 
@@ -93,25 +99,29 @@ class LpRelaxation:
 
         If `lazy`, rows that have long been slack stay out until a solution violates them.
         """
-        self.box, self._cost, self.loads = box, self.objective, self.loads + 1
+        self.box, self._cost = box, self.objective
         columns, rows, entries, is_basis, self._factor, self._offset = load_lp(
             self.form, box, self._cost, warm.arrays(), warm.store is self.store,
-            self.arrays, self._lazy_rows, lazy,
+            self._arrays, self._lazy_rows, lazy,
         )  # fmt: skip
         self._loaded_rows, self._left_out = rows, int(rows_in(self._lazy_rows))
         if self.simplex.load(columns, rows, entries) and warm.basis:
             self.simplex.set_statuses(self.buffer.row_status, is_basis)
         self._stats.add_work(120 + 0.05 * self._left_out + 0.5 * rows + 0.05 * entries)
+        if self._incremental:
+            self._incremental.note_load(box)
+
+    def move_to(self, box: Box, warm: WarmStart, lazy: bool = False) -> None:
+        """Do what `load` does. If `warm` is the last that this LP gave, that may be quicker."""
+        if self._incremental and self._incremental.update(box, warm):
+            self.box, self._loaded_rows = box, self.row_count
+        else:
+            self.load(box, warm, lazy)
 
     def update_bounds(self, box: Box) -> None:
         """Go on with the same rows and basis over another box, within the one that was loaded."""
         self.box = box
         self.simplex.change_bounds(scale_bounds(box, self.scaled, self.simplex.columns))
-
-    def continue_with(self, box: Box, changed: int) -> None:
-        """Take the place of `load`, after `update_lp` has changed this many bounds."""
-        self.box, self._loaded_rows = box, self.row_count
-        self.simplex.change_bounds(changed)
 
     def add_cutoff(self, box: Box, cutoff: float) -> int | None:
         """Add the row objective <= cutoff, and return its number. None if it is left out."""
@@ -169,11 +179,15 @@ class LpRelaxation:
             return self.cold_start
         store, basis, cuts = self.store, self._packed_basis, self._packed_cuts
         length, count, end = save_lp(
-            self.form, self.box, basic, self._loaded_rows, self.arrays, self._statuses,
+            self.form, self.box, basic, self._loaded_rows, self._arrays, self._statuses,
             WarmArrays(basis, cuts, store.data, store.end),
         )  # fmt: skip
         store.advance(end)
-        return WarmStart(basis[:length].tobytes(), cuts[:count].tobytes(), store)
+        warm = WarmStart(basis[:length].tobytes(), cuts[:count].tobytes(), store)
+        if self._incremental:
+            self._send_new_rows()
+            self._incremental.note_save(self.box, warm)
+        return warm
 
     def basis(self) -> object:
         """The basis for `return_to`. Cuts that have not been solved with yet are basic in it."""
@@ -224,7 +238,7 @@ class LpRelaxation:
         # it need not: a false x >= 1e-15 turns x * y = 0 into y = 0.
         reach = 0.0 if cost is self.objective else FREE_COLUMN_REACH
         bound, exact = read_solution(
-            values, multipliers, factor, reach, cost, self.box, self.arrays
+            values, multipliers, factor, reach, cost, self.box, self._arrays
         )
         if not exact:
             self._stats.count_tolerance_step(FREE_COLUMN)

@@ -3,7 +3,6 @@
 import math
 
 from sbb.heuristics.incumbent import Incumbent
-from sbb.lp.incremental_lp import IncrementalLp
 from sbb.lp.lazy_rows import uses_lazy_rows
 from sbb.lp.relaxation import LpRelaxation
 from sbb.lp.relaxation_kernel import add_tangents
@@ -13,6 +12,11 @@ from sbb.problem import Problem
 from sbb.search.context import SolveContext
 from sbb.search.debug_point import DebugPoint
 from sbb.standard.form_kernel import Box
+
+
+def new_relaxation(problem: Problem, context: SolveContext) -> LpRelaxation:
+    incremental = context.options.uses("incremental_lp")
+    return LpRelaxation(problem.form, context.stats, context.limits, incremental)
 
 
 class NodeLp:
@@ -26,25 +30,22 @@ class NodeLp:
         debug: DebugPoint,
         context: SolveContext,
     ) -> None:
-        self.relaxation = LpRelaxation(problem.form, context.stats, context.limits)
+        self.relaxation = new_relaxation(problem, context)
         self._problem, self._local, self._incumbent, self._debug = problem, local, incumbent, debug
         self._options, self._stats = context.options, context.stats
         self.value = -math.inf  # of the last solve; strong branching and OBBT leave it as it is
         self.has_lazy_rows = False
         self.root_warm_start = self.relaxation.cold_start  # It serves nodes that have none.
-        self._limits, self._incremental = context.limits, None
-        if context.options.uses("incremental_lp"):
-            self._incremental = IncrementalLp(self.relaxation, context.stats)
+        self._limits = context.limits
 
     def solve(self, box: Box, warm_start: WarmStart, at_root: bool = False) -> float:
         """Build the relaxation over the box, and solve it."""
         lp = self.relaxation
-        if not at_root and self._incremental and self._incremental.update(box, warm_start):
-            return self.resolve("the changed relaxation")
-        lp.load(box, warm_start, self.has_lazy_rows)
+        if at_root:  # A new LP is scaled to the tighter box, and leaves the old cuts out.
+            lp.load(box, warm_start, self.has_lazy_rows)
+        else:
+            lp.move_to(box, warm_start, self.has_lazy_rows)
         lp.simplex.expect_long_runs(at_root)
-        if not at_root and self._incremental:
-            self._incremental.note_load()
         if warm_start is lp.cold_start:
             size = lp.row_count, len(box.lower)
             self.has_lazy_rows = uses_lazy_rows(*size, self._options, self._stats)
@@ -61,10 +62,7 @@ class NodeLp:
         """The basis and the cuts of the last solve, for the node's children."""
         if not self._limits.is_short_of_memory:
             self.relaxation.store.grow_if_half_full()
-        warm_start = self.relaxation.warm_start()
-        if self._incremental:
-            self._incremental.note_save(warm_start)
-        return warm_start
+        return self.relaxation.warm_start()
 
     def remove_slack_cuts(self, box: Box) -> None:
         """This is for the root."""

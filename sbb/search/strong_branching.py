@@ -81,7 +81,7 @@ class StrongBranching:
         lp, bound = self._lp, math.inf
         if (trial := self._trials.propagate(box, branch, cutoff)) is not None:
             if branch.spatial:  # Its gain comes from the estimators of the smaller box.
-                lp.load(trial, start)
+                lp.move_to(trial, start)
             else:
                 lp.update_bounds(trial)
                 lp.return_to(start)

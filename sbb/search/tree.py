@@ -16,7 +16,6 @@ from sbb.heuristics.fix_and_solve import FixAndSolve
 from sbb.heuristics.incumbent import Incumbent
 from sbb.heuristics.schedule import Schedule
 from sbb.heuristics.start_point import RootStart
-from sbb.lp.relaxation import LpRelaxation
 from sbb.nlp.local_solver import LocalSolver
 from sbb.problem import Problem
 from sbb.search.best_estimate import BestEstimate
@@ -27,7 +26,7 @@ from sbb.search.debug_point import DebugPoint
 from sbb.search.depth_first_rins import DepthFirstRins, NeighbourhoodLoop
 from sbb.search.heuristic_table import heuristic_table
 from sbb.search.node_loop import NodeLoop
-from sbb.search.node_lp import NodeLp
+from sbb.search.node_lp import NodeLp, new_relaxation
 from sbb.search.node_queue import Node, NodeQueue
 from sbb.search.outer_approximation import OuterApproximation, starts_after
 from sbb.search.propagation import DomainPropagation
@@ -80,7 +79,7 @@ class Tree:
             problem, fbbt, lp.relaxation, self.domain.root_box, debug, options, stats
         )
 
-        spare_lp = functools.cache(lambda: LpRelaxation(problem.form, stats, limits))
+        spare_lp = functools.cache(lambda: new_relaxation(problem, context))
         self._fixer = fixer = FixAndSolve(problem, fbbt, local, incumbent)
         table = heuristic_table(problem, fbbt, spare_lp, incumbent, fixer, random, context)
         self._heuristics = Schedule(problem, incumbent, fixer, table, options, stats)
