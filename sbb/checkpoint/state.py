@@ -117,7 +117,7 @@ def _restore_block(block: BlockSolver, saved: SavedBlock, columns: np.ndarray) -
     if at_root or (saved.point is not None and block.checker.objective(saved.point) is None):
         return  # The tree begins afresh.
     lower, upper = (side[shared] for side in saved.root_box)
-    nonempty = tree.domain.narrow_root(ints(columns[shared]), lower, upper)
+    nonempty = tree.domain.narrow_root_columns(ints(columns[shared]), lower, upper)
     is_empty = not (tree.problem.extended.feasible and nonempty)
     nodes = [] if is_empty else unpack(renumbered(saved.open_nodes, columns), [])
     tree.resume(node if node.depth else node._replace(depth=1) for node in nodes)

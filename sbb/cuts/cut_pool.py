@@ -12,7 +12,7 @@ from sbb.lp.row_buffer_kernel import RowBuffer, rows_in
 from sbb.standard.form_kernel import Box, Form, Rows
 from sbb.statistics import TechniqueStatistics
 
-# A cut's age counts the searches since it was last violated. A root cut was violated just now.
+# A cut's age counts the searches since it was last violated. A new cut was violated just now.
 # A cut from elsewhere has not been tested yet, so its first search only brings it to age 0.
 JUST_VIOLATED, UNTESTED = 0, -1
 
@@ -21,6 +21,7 @@ class CutPool(CutFamily):
     """The separator runs the pool like any other family, before all of them."""
 
     name = "cut pool"
+    is_global = True
 
     def __init__(self, most_rows: int, most_entries: int) -> None:
         """A full pool turns new cuts away until old ones have aged out."""
@@ -33,8 +34,8 @@ class CutPool(CutFamily):
     def separate(self, lp: LpRelaxation, cuts: RowBuffer, gap: float) -> None:
         search_pool(self._cuts, self._ages, lp.box, lp.x, cuts)
 
-    def add_root_cuts(self, lp: LpRelaxation, first: int) -> None:
-        """Keep the rows of the root's LP from `first` on."""
+    def add_cuts(self, lp: LpRelaxation, first: int) -> None:
+        """Keep the LP's rows from `first` on, which hold on the root's box."""
         self._ages[rows_in(self._cuts) :] = JUST_VIOLATED
         add_to_pool(lp.buffer.rows, first, lp.row_count, lp.box, self._cuts)
 

@@ -9,10 +9,11 @@ from collections.abc import Iterable
 import numpy as np
 
 from sbb.cuts.cut_family import CutFamily
+from sbb.cuts.cuts_in_tree_kernel import free_local_rows
 from sbb.cuts.integer_family import IntegerFamily
 from sbb.cuts.mixed_integer_rounding_kernel import FRACTIONAL, LpPoint
 from sbb.lp.relaxation import LpRelaxation
-from sbb.lp.row_buffer_kernel import NEW_CUT, RowBuffer
+from sbb.lp.row_buffer_kernel import RowBuffer
 from sbb.standard.form_kernel import Box
 from sbb.statistics import TechniqueStatistics
 
@@ -50,9 +51,7 @@ class CutsInTree(CutFamily):
 
 def _with_local_rows_free(lp: LpRelaxation) -> RowBuffer:
     """The LP's rows under their own numbers, but without the sides of those that may be local."""
-    buffer, count = lp.buffer, lp.row_count
-    slot, first_estimator = buffer.slot[:count], len(lp.x) + len(lp.form.rows.lower)
-    is_global = np.where(slot == NEW_CUT, buffer.is_global[:count], slot < first_estimator)
-    lower = np.where(is_global, buffer.rows.lower[:count], -np.inf)
-    upper = np.where(is_global, buffer.rows.upper[:count], np.inf)
-    return buffer._replace(rows=buffer.rows._replace(lower=lower, upper=upper))
+    lower, upper = np.empty((2, lp.row_count))
+    rows = lp.buffer.rows._replace(lower=lower, upper=upper)
+    free_local_rows(lp.form, lp.buffer, rows)
+    return lp.buffer._replace(rows=rows)

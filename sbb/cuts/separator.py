@@ -115,8 +115,7 @@ class Separator:
             first = lp.row_count
             count = copy_chosen(candidates, begin, end, chosen, lp.box, lp.buffer)
             self._stats.technique(family.name).count_gains(count)
-            if family is self.pool:
+            if count and (depth == 0 or family.is_global):
                 lp.mark_global(first)
-            elif count and (depth == 0 or family.is_global):
-                lp.mark_global(first)
-                self.pool.add_root_cuts(lp, first)
+                if family is not self.pool:
+                    self.pool.add_cuts(lp, first)

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from sbb.arrays import Flags, Floats, Ints
+from sbb.arrays import Flags, Floats, Ints, ints
 from sbb.standard.box_kernel import (
     copy_box,
     narrow_column,
@@ -51,6 +51,7 @@ class Domain:
     def __init__(self, root_box: Box, integer: Flags) -> None:
         self.root_box, self.box, self._integer = root_box, copy_of(root_box), integer
         self._inherited = copy_of(root_box)  # This is the box before the node's own branch.
+        self._has_settled_root = False  # If so, every node was made under these global bounds.
         self._packed = np.zeros(3 * len(root_box.lower))
 
     def move_to(self, changes: Changes, branch: Branch | None = None) -> bool:
@@ -71,6 +72,7 @@ class Domain:
         """
         if depth == 0:
             self.make_global()
+            self._has_settled_root = True
             return None
         if depth % LONGEST_CHAIN == 0:
             length = record_changes(self.root_box, self.box, self._packed)
@@ -78,30 +80,45 @@ class Domain:
         length = record_changes(self._inherited, self.box, self._packed)
         return self._packed[:length].tobytes(), inherited
 
+    def unpropagated(self, changes: Changes) -> Floats | None:
+        """The recorded changes that a child's propagation starts from. None if from everything.
+
+        Its parent has propagated all the others, unless the global bounds came later.
+        """
+        if changes is None or not self._has_settled_root:
+            return None
+        own, inherited = changes
+        return None if inherited is None else np.frombuffer(own)
+
     def make_global(self) -> None:
         """What was found at the root holds for every node."""
+        self._has_settled_root = False
         copy_box(self.box, self.root_box)
 
-    def narrow_root(self, columns: Ints, lower: Floats, upper: Floats) -> bool:
-        """False if nothing is left of one of these columns."""
+    def narrow_root(self, box: Box) -> bool:
+        """`box` may have only the first columns. False if nothing is left of one."""
+        self._has_settled_root = False
+        return intersect(self._integer, self.root_box, box)
+
+    def narrow_root_columns(self, columns: Ints, lower: Floats, upper: Floats) -> bool:
+        self._has_settled_root = False
         return narrow_columns(self._integer, self.root_box, columns, lower, upper)
 
     def set_root(self, box: Box) -> None:
         copy_box(box, self.root_box)
 
 
-def latest(changes: tuple[bytes, Changes]) -> Floats:
-    """The bounds that the node which saved these changes had narrowed itself."""
-    own, _ = changes
-    return np.frombuffer(own)
+def intersect(integer: Flags, box: Box, other: Box) -> bool:
+    """Narrow the box to the other, which may have only the first columns. False if it is empty."""
+    return narrow_columns(integer, box, ints(np.arange(len(other.lower))), *other)
 
 
 def with_fixings(changes: Changes, fixings: Fixings) -> Changes:
-    """A child's changes: its parent's, and the columns that it fixes."""
+    """A child's changes: its parent's, with the columns that it fixes added to the latest."""
     if fixings is None:
         return changes
-    columns, values = fixings
-    return np.column_stack([columns, values, values]).tobytes(), changes
+    (columns, values), (own, inherited) = fixings, changes or (b"", None)
+    return own + np.column_stack([columns, values, values]).tobytes(), inherited
 
 
 def copy_of(box: Box) -> Box:

@@ -28,7 +28,7 @@ from sbb.lp.aggregator_kernel import (
     finalize_cut,
 )
 from sbb.lp.row_buffer_kernel import RowBuffer, is_cut, rows_in
-from sbb.lp.warm_start_kernel import SLOTS_PER_TERM
+from sbb.lp.warm_start_kernel import SLOTS_PER_TERM, first_slot, holds_globally
 from sbb.operators.intervals_kernel import clip
 from sbb.standard.form_kernel import OBJECTIVE, OVER, UNDER, Box, Form, Rows, is_function
 from sbb.standard.terms_kernel import FACETS, TANGENT_FACET, estimate_term, term_derivatives
@@ -100,7 +100,7 @@ def _add_global_estimator(
 def _sum_global_rows(
     form: Form, term_of: Ints, lp: PrunedLp, root_box: Box, aggregator: RowAggregator
 ) -> None:
-    buffer, first_estimator = lp.buffer, len(form.integer) + len(form.rows.lower)
+    buffer, first_estimator = lp.buffer, first_slot(form, 0, UNDER)
     rows = buffer.rows
     clear(aggregator)
     for row in range(rows_in(buffer)):
@@ -108,7 +108,7 @@ def _sum_global_rows(
         if dual == 0.0 or length == 0:
             continue
         estimator = buffer.slot[row] - first_estimator
-        if buffer.is_global[row] or (not is_cut(buffer, row) and estimator < 0):
+        if holds_globally(form, buffer, row):
             add_by_dual(aggregator, rows, row, dual)
         elif not is_cut(buffer, row):
             t, facet = estimator // SLOTS_PER_TERM, estimator % FACETS

@@ -13,9 +13,9 @@ from sbb.domain.fbbt_kernel import (
     PropagationQueue,
     least_activity,
     propagate,
+    propagate_changes,
     propagate_extra_rows,
     propagate_fixing,
-    propagate_node,
     propagate_trial,
     queue_length,
     undo_trial,
@@ -52,7 +52,7 @@ class Propagator:
 
     def tighten_node(self, box: Box, cutoff: float, changes: Floats, branched: int) -> bool:
         """The same for a child, given its parent's own changes and the column of its branch."""
-        return self._run(0.5, propagate_node, box, cutoff, changes, branched)
+        return self._run(0.5, propagate_changes, box, cutoff, changes, branched)
 
     def try_interval(
         self, box: Box, cutoff: float, column: int, lower: float, upper: float

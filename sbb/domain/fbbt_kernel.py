@@ -255,7 +255,7 @@ def propagate(form: Form, queue: PropagationQueue, box: Box, cutoff: float, chan
 
 
 @entry
-def propagate_node(
+def propagate_changes(
     form: Form, queue: PropagationQueue, box: Box, cutoff: float, changes: Floats, branched: int
 ) -> bool:
     """`propagate` from the cutoff, a column, and the recorded changes. Writes `box` and `queue`."""

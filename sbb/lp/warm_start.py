@@ -7,8 +7,6 @@ import numpy as np
 from sbb.arrays import Floats
 from sbb.lp.warm_start_kernel import WarmArrays, copy_cuts, stored_length
 
-MOST_STORED = 2**25  # A store of cuts grows to about this many numbers, of 8 bytes each.
-
 
 class CutStore:
     """The cuts of all nodes, each held once. When it is full, new ones overwrite the oldest.
@@ -16,16 +14,17 @@ class CutStore:
     A warm start that has lost a cut is only weaker, so nothing counts the references to one.
     """
 
-    def __init__(self, data: Floats, end: int = 0) -> None:
-        self.data, self.end = data, end
+    def __init__(self, data: Floats, end: int = 0, is_detached: bool = False) -> None:
+        """A detached store belongs to one warm start, and not to an LP."""
+        self.data, self.end, self.is_detached = data, end, is_detached
 
     def advance(self, end: int) -> None:
         """A kernel has stored cuts up to this number."""
         self.end = end
 
-    def grow_if_half_full(self) -> None:
+    def grow_if_half_full(self, most_bytes: float) -> None:
         """Once a cut has been overwritten, the numbers depend on the capacity, which then stays."""
-        if self.end <= len(self.data) < min(2 * self.end, MOST_STORED):
+        if self.end <= len(self.data) < 2 * self.end and 2 * self.data.nbytes <= most_bytes:
             data = np.zeros(2 * len(self.data))
             data[: self.end] = self.data[: self.end]
             self.data = data
@@ -40,8 +39,9 @@ class WarmStart(NamedTuple):
 
     @property
     def size(self) -> int:
-        """Its bytes, without the store's."""
-        return len(self.basis) + len(self.cuts)
+        """Its bytes, without those of a store that it shares."""
+        own_store = self.store.data.nbytes if self.store.is_detached else 0
+        return len(self.basis) + len(self.cuts) + own_store
 
     def arrays(self) -> WarmArrays:
         basis, cuts, store = self
@@ -52,4 +52,4 @@ class WarmStart(NamedTuple):
         arrays = self.arrays()
         cuts, data = np.zeros(len(arrays.cuts)), np.zeros(stored_length(arrays))
         count = copy_cuts(arrays, cuts, data)
-        return WarmStart(self.basis, cuts[:count].tobytes(), CutStore(data, len(data)))
+        return WarmStart(self.basis, cuts[:count].tobytes(), CutStore(data, len(data), True))

@@ -67,6 +67,13 @@ def first_slot(form: Form, t: int, side: int) -> int:
 
 
 @kernel
+def holds_globally(form: Form, buffer: RowBuffer, row: int) -> bool:
+    """Whether the row is one of the form's, or a cut that is known to hold on the root's box."""
+    is_of_form = not is_cut(buffer, row) and buffer.slot[row] < first_slot(form, 0, UNDER)
+    return is_of_form or buffer.is_global[row]
+
+
+@kernel
 def _transfer(statuses: Codes, slot: int, basis: Codes, place: int, packs: bool) -> None:
     shift = STATUS_BITS * (place & 1)
     if packs:

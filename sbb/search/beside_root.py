@@ -5,8 +5,6 @@ from collections.abc import Callable
 from random import Random
 from typing import NamedTuple
 
-import numpy as np
-
 from sbb.arrays import Ints, ints
 from sbb.domain.domain import Domain
 from sbb.domain.fbbt import Propagator
@@ -75,8 +73,7 @@ class BesideRoot:
         (node,) = unpack(snapshot.node, [])
         if node.warm_start is not None:
             self._lp.adopt_root(node.warm_start, snapshot.has_lazy_rows)
-        columns = ints(np.arange(len(snapshot.box.lower)))
-        return self._domain.narrow_root(columns, *snapshot.box)
+        return self._domain.narrow_root(snapshot.box)
 
     def run_heuristics(self, goes_on: Callable[[], bool], first: int) -> None:
         """Each worker is to begin with another one, by its number `first`."""

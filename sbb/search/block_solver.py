@@ -5,7 +5,7 @@ from collections.abc import Callable, Iterable
 
 import numpy as np
 
-from sbb.arrays import Floats, ints
+from sbb.arrays import Floats
 from sbb.heuristics.incumbent import Incumbent
 from sbb.heuristics.solution_checker import SolutionChecker
 from sbb.limits import Limits
@@ -175,7 +175,7 @@ class BlockSolver:
         """Presolve again within these bounds on the variables."""
         old, model = self.tree, self.reformulation.model
         box = Box(*(side[: len(model.variables)].copy() for side in box))
-        old.domain.narrow_root(ints(np.arange(len(box.lower))), *box)
+        old.domain.narrow_root(box)
         smaller = presolve_within(model, box, self.context.options, self.context.stats)
         old.debug.enter(old.domain.root_box)
         self._replace_tree(smaller, old.debug.followed_point(), is_exact=not smaller.counts)

@@ -106,14 +106,20 @@ class Brancher:
         if self._lp.solved and self._sos and (children := self._sos.choose(box, self._lp.x)):
             return Split(children.branches, fixings=children.fixings)
         split = self._by_scores(box, value, cutoff, node, quick)
-        if split is None or split.is_decided or split.column < self._standard.variable_count:
+        if split is None or split.column < self._standard.variable_count:
+            return split
+        if min(split.bounds) >= cutoff:  # Trials have pruned both children.
             return split
         if self._all_integer and self._has_few_points(box):
             origins = self._origins(split.column)
             widths = box.upper[origins] - box.lower[origins]
             if widths.any():
                 return self._spatial_split(box, int(origins[widths.argmax()]), value)
-        elif self._form.integer[split.column] or not self._is_determined(box, split.column):
+        elif (
+            split.is_decided
+            or self._form.integer[split.column]
+            or not self._is_determined(box, split.column)
+        ):
             return split
         return self._fallback_branch(box, value, node.fallback_branches)
 

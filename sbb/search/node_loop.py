@@ -142,8 +142,8 @@ class NodeLoop:
 
     def _propagate(self, changes: Changes = None, branch: Branch | None = None) -> float:
         """Tighten the box. Returns the least objective on it, which is inf if it is empty."""
-        box = self._domain.box
-        if not self._propagation.propagate_node(box, changes, branch):
+        box, new = self._domain.box, self._domain.unpropagated(changes) if branch else None
+        if not self._propagation.propagate_node(box, new, branch.column if branch else 0):
             return math.inf
         bound = self._propagation.interval_bound(box)
         if bound >= self._incumbent.target:

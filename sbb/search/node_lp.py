@@ -13,6 +13,9 @@ from sbb.search.context import SolveContext
 from sbb.search.debug_point import DebugPoint
 from sbb.standard.form_kernel import Box
 
+# The store of cuts grows to at most this. A worker needs it only for the nodes of one task.
+STORE_BYTES, WORKERS_STORE_BYTES = 250e6, 20e6
+
 
 def new_relaxation(problem: Problem, context: SolveContext) -> LpRelaxation:
     incremental = context.options.uses("incremental_lp")
@@ -37,9 +40,10 @@ class NodeLp:
         self.has_lazy_rows = False
         self.root_warm_start = self.relaxation.cold_start  # It serves nodes that have none.
         self._limits = context.limits
+        self._store_bytes = WORKERS_STORE_BYTES if context.is_worker else STORE_BYTES
 
     def solve(self, box: Box, warm_start: WarmStart, at_root: bool = False) -> float:
-        """Build the relaxation over the box, and solve it."""
+        """Solve the relaxation over the box. Below the root, the loaded LP is kept if it can be."""
         lp = self.relaxation
         if at_root:  # A new LP is scaled to the tighter box, and leaves the old cuts out.
             lp.load(box, warm_start, self.has_lazy_rows)
@@ -61,7 +65,7 @@ class NodeLp:
     def warm_start(self) -> WarmStart:
         """The basis and the cuts of the last solve, for the node's children."""
         if not self._limits.is_short_of_memory:
-            self.relaxation.store.grow_if_half_full()
+            self.relaxation.store.grow_if_half_full(self._store_bytes)
         return self.relaxation.warm_start()
 
     def remove_slack_cuts(self, box: Box) -> None:

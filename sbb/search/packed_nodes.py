@@ -65,7 +65,7 @@ def pack(nodes: Iterable[Node], links: list[Changes], warm_bytes: float = 0) -> 
             if id(warm_start) not in warm_starts:
                 detached = warm_start.detached()
                 warm_starts[id(warm_start)] = [], detached
-                warm_bytes -= detached.size + detached.store.data.nbytes
+                warm_bytes -= detached.size
             warm_starts[id(warm_start)][0].append(len(rows) // ROW.size)
         rows += ROW.pack(
             bound, depth, numbers[id(changes)], fallback_branches, *(branch or NO_BRANCH)

@@ -5,9 +5,9 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from sbb.arrays import Ints, ints
+from sbb.arrays import Floats, Ints, ints
 from sbb.domain.box_change import BoxChange
-from sbb.domain.domain import Branch, Changes, copy_of, latest
+from sbb.domain.domain import copy_of
 from sbb.domain.fbbt import Propagator
 from sbb.domain.first_order_tests import FirstOrderTests
 from sbb.domain.learned_bounds import LearnedBounds
@@ -72,12 +72,15 @@ class DomainPropagation:
 
             self._quadratics = QuadraticPropagator(problem.standard, problem.form, context.stats)
 
-    def propagate(self, box: Box, changes: Changes = None, branch: Branch | None = None) -> bool:
-        """These are the techniques that every node gets. A child starts from what is new in it."""
+    def propagate(self, box: Box, changes: Floats | None = None, branched: int = 0) -> bool:
+        """These are the techniques that every node gets.
+
+        Given `Domain.unpropagated` and the column of a child's branch, FBBT starts from only those.
+        """
         cutoff = self._incumbent.cutoff
         feasible = self.learned.tighten(box, cutoff)
-        if feasible and changes and branch:
-            feasible = self._fbbt.tighten_node(box, cutoff, latest(changes), branch.column)
+        if feasible and changes is not None:
+            feasible = self._fbbt.tighten_node(box, cutoff, changes, branched)
         elif feasible:
             feasible = self._fbbt.tighten(box, cutoff)
         feasible = feasible and (self._cliques is None or self._cliques.tighten(box, cutoff))
@@ -89,12 +92,12 @@ class DomainPropagation:
             self._debug.after_tightening("quadratic propagation", box, feasible, cutoff)
         return feasible
 
-    def propagate_node(self, box: Box, changes: Changes, branch: Branch | None) -> bool:
+    def propagate_node(self, box: Box, changes: Floats | None, branched: int) -> bool:
         """After the root, no-goods follow `propagate`, and are learned where that fails."""
         if not self._no_goods:
-            return self.propagate(box, changes, branch)
+            return self.propagate(box, changes, branched)
         entered, cutoff = copy_of(box), self._incumbent.cutoff
-        if not self.propagate(box, changes, branch):
+        if not self.propagate(box, changes, branched):
             self._learn_no_good(entered)
             return False
         feasible = self._no_goods.tighten(box, cutoff)

@@ -5,10 +5,10 @@ from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 
-from sbb.arrays import Floats, ints
+from sbb.arrays import Floats
 from sbb.cuts.cut_family import CutFamily
 from sbb.cuts.separator import Separator
-from sbb.domain.domain import Domain
+from sbb.domain.domain import Domain, intersect
 from sbb.domain.learned_bounds_kernel import LagrangianBounds
 from sbb.domain.probing_kernel import Implications
 from sbb.heuristics.heuristic import SolvedNode
@@ -24,7 +24,6 @@ from sbb.search.node_loop import CONVEX_ROUNDS
 from sbb.search.node_lp import NodeLp
 from sbb.search.node_queue import NodeQueue
 from sbb.search.propagation import DomainPropagation
-from sbb.standard.box_kernel import narrow_columns
 from sbb.standard.form_kernel import Box, Rows
 from sbb.tolerances import INTEGRALITY, SMALLEST_SIZE
 
@@ -148,8 +147,7 @@ class Root:
 
     def _take_workers_bounds(self) -> bool:
         """They reach the global bounds at any time, and the box between two LPs. False if empty."""
-        box, integer = self._box, self._problem.form.integer
-        return narrow_columns(integer, box, ints(np.arange(len(integer))), *self._domain.root_box)
+        return intersect(self._problem.form.integer, self._box, self._domain.root_box)
 
     def _separate(self, bound: float, by_intervals: float, families: bool) -> float:
         """The root's cut loop. Without `families`, only tangents refine the LP."""

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from sbb.arrays import Floats, ints
+from sbb.arrays import Floats
 from sbb.domain.domain import Domain, copy_of
 from sbb.domain.fbbt import Propagator
 from sbb.envelopes.shared_subexpressions import SharedSubexpressions
@@ -233,7 +233,7 @@ class Tree:
         """
         domain, debug, before = self.domain, self.debug, copy_of(self.domain.root_box)
         debug.enter(before)
-        feasible = box is not None and domain.narrow_root(ints(np.arange(len(box.lower))), *box)
+        feasible = box is not None and domain.narrow_root(box)
         debug.after_tightening(
             "a worker's bounds", domain.root_box, feasible, self.incumbent.cutoff
         )

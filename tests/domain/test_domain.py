@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from sbb.domain.domain import Branch, Domain
+from sbb.domain.domain import Branch, Domain, with_fixings
 from sbb.standard.form_kernel import Box
 
 
@@ -31,3 +31,15 @@ def test_a_long_chain_of_changes_is_merged():
     while changes:
         links, changes = links + 1, changes[1]
     assert links < 16
+
+
+def test_a_child_is_propagated_in_full_if_the_global_bounds_came_after_its_ancestors():
+    domain, changes = unit_domain(4), None
+    for depth in range(3):
+        assert domain.move_to(changes, Branch(depth, True, 0.5))
+        changes = domain.save(changes, depth)
+    assert domain.unpropagated(changes).tolist() == [2, 0.5, 1]
+    fixed = with_fixings(changes, (np.array([3]), np.array([0.0])))
+    assert domain.unpropagated(fixed).tolist() == [2, 0.5, 1, 3, 0, 0]
+    assert domain.narrow_root(Box(np.zeros(4), np.full(4, 0.75)))
+    assert domain.unpropagated(changes) is None

@@ -61,17 +61,21 @@ def test_a_store_grows_only_until_it_has_overwritten_a_cut():
     lp = loaded(diet(10))
     store = lp.store = CutStore(np.zeros(12))
     first = with_cut(lp, 4.0)
-    store.grow_if_half_full()
+    store.grow_if_half_full(100)
+    assert len(store.data) == 12
+    store.grow_if_half_full(1e6)
     assert len(store.data) == 24 and last_side(lp, first) == (4, 4)
     last = [with_cut(lp, 6.0 + k) for k in range(3)][-1]
-    store.grow_if_half_full()
+    store.grow_if_half_full(1e6)
     assert len(store.data) == 24 and last_side(lp, last) == (4, 8)
 
 
 def test_another_lp_stores_the_cuts_that_it_is_given_anew():
     first, second = loaded(diet(10)), loaded(diet(10))
     with_cut(first, 7.0), with_cut(second, 8.0), with_cut(second, 8.5)
-    sent = pickle.loads(pickle.dumps(with_cut(first, 9.0).detached()))
+    kept = with_cut(first, 9.0)
+    sent = pickle.loads(pickle.dumps(kept.detached()))
+    assert sent.size == kept.size + sent.store.data.nbytes
     assert len(sent.store.data) == 8 and last_side(second, sent) == (4, 9)
     second.solve()
     assert last_side(second, second.warm_start()) == (4, 9)
