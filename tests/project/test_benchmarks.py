@@ -5,9 +5,10 @@ import pytest
 from click.testing import CliRunner
 
 import sbb
-from benchmarks import compare, growth, passes, scale, time_split
+from benchmarks import compare, growth, node_rate, passes, scale, time_split
 from sbb.nl.writer import write_nl
 from sbb.options import Options
+from sbb.search.node_queue import Node
 from tests.support.nl_samples import EXAMPLES
 from tests.support.sketch import Sketch
 
@@ -32,6 +33,12 @@ def test_passes_are_measured_where_they_change_a_model(tmp_path):
     output = CliRunner().invoke(passes.main, arguments, catch_exceptions=False).output
     assert "| `integers-to-bits` | 1 | 1 | 1 | 1 |" in output and "DISAGREE" not in output
     assert "| `min-max` | 0 | 0 |" in output
+
+
+def test_the_memory_of_nodes_counts_what_they_share_once():
+    changes = bytes(10_000), None
+    one, two = ([Node(0.0, changes=changes) for _ in range(count)] for count in (1, 2))
+    assert 10_000 < node_rate.held_bytes(one) < node_rate.held_bytes(two) < 11_000
 
 
 def test_summary_figures():
