@@ -7,7 +7,7 @@ from sbb.domain.domain import Branch
 from sbb.heuristics.incumbent import Incumbent
 from sbb.statistics import Statistics
 
-SHARE = 0.5  # If every call gains, it may take this share of all work.
+SHARE = 0.15  # of all work, at average success
 LEAST_WORK, WORK_SHARE = 20_000, 0.05  # One call may spend the larger of these.
 CLOSED_SHARE = 0.8  # A call is a gain if it closes this much of the node's gap.
 
@@ -22,8 +22,7 @@ class ObbtInTree:
     def is_due(self, branch: Branch | None) -> bool:
         if not (branch and branch.spatial and self._incumbent.value < math.inf):
             return False
-        success = (0.5 + self._record.gains) / (2 + self._record.calls)
-        return self._record.fixed_budget(SHARE * success) > 0
+        return self._record.budget(SHARE) > 0
 
     def run(self, before: float, tighten: Callable[[float], float]) -> float:
         """`tighten` spends the given work on OBBT, and returns the node's new dual bound."""
