@@ -21,7 +21,6 @@ from sbb.nl.reader import read_nl
 from sbb.nlp.ipopt import load_ipopt
 from sbb.options import Options
 from sbb.result import Observer
-from sbb.search.block_solver import Turn
 from sbb.search.model_search import ModelSearch
 from sbb.solver import prepare
 from sbb.system.process_settings import COLLECTION_THRESHOLDS
@@ -108,13 +107,13 @@ def measure(family: str, factor: int, path: Path) -> None:
     prepare(search, search.attempt, lambda: None)
     times, (block,) = [time.perf_counter()], search.blocks
 
-    def goes_on() -> bool:
-        times.append(time.perf_counter())
-        return not block.tree.is_finished
-
     try:
         with np.errstate(all="ignore"):
-            block.run(Turn(NODES + 1, goes_on, search.limits))
+            while len(times) < NODES + 2 and not block.tree.is_finished:
+                if block.prepare_for_node():
+                    block.tree.loop.process_next()
+                    block.tree.after_node()
+                times.append(time.perf_counter())
     except LimitReached:
         pass
     peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss

@@ -67,7 +67,7 @@ def memory(models: list[Path], nodes: int) -> None:
     """The bytes that an open node holds, with its share of ancestors, bases and stored cuts."""
     sizes = []
     for model in models:
-        with patch.object(Tree, "run", autospec=True, side_effect=Tree.run) as run:
+        with patch.object(Tree, "after_node", autospec=True, side_effect=Tree.after_node) as run:
             sbb.solve(sbb.read(model), threads=1, node_limit=nodes)
         if run.called and (queue := list(run.call_args.args[0].queue)):
             sizes.append(held_bytes(queue) / len(queue))

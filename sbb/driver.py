@@ -9,7 +9,7 @@ from sbb.limits import LimitReached
 from sbb.model.model import Model
 from sbb.options import Options
 from sbb.result import Status
-from sbb.search.block_solver import BlockSolver, Turn
+from sbb.search.block_solver import BlockSolver
 from sbb.search.model_search import ModelSearch
 from sbb.system.forks import may_fork
 
@@ -88,7 +88,14 @@ class Driver:
         )
 
     def _give_turn(self, block: BlockSolver, nodes: int) -> None:
-        block.run(Turn(nodes, lambda: self._goes_on(block), self._limits))
+        """Process at most this many of the block's nodes."""
+        for _ in range(nodes):
+            self._limits.check()
+            if block.prepare_for_node():
+                block.tree.loop.process_next()
+                block.tree.after_node()
+            if not self._goes_on(block):
+                return
 
     def _goes_on(self, block: BlockSolver) -> bool:
         if block.tree.is_finished or not block.tree.has_work:

@@ -100,10 +100,6 @@ class _TreeCopy:
             """A better point ends the task early, so that the others soon hear of it."""
             return time.perf_counter() < deadline and not incumbent.gained_since(task.value)
 
-        def goes_on() -> bool:
-            is_open = tree.queue.own_bound() < incumbent.target
-            return has_time() and is_open and tree.nodes < last_node
-
         if task.root_work:
             snapshot, tightens_bounds = task.root_work
             if not self._beside_root.adopt(snapshot):
@@ -111,6 +107,8 @@ class _TreeCopy:
             if tightens_bounds:
                 return self._beside_root.tighten(has_time)
             self._beside_root.run_heuristics(has_time, task.worker)
-        elif goes_on():
-            tree.run(goes_on)
+            return True
+        while has_time() and tree.queue.own_bound() < incumbent.target and tree.nodes < last_node:
+            tree.loop.process_next()
+            tree.after_node()
         return True

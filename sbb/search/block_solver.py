@@ -8,7 +8,6 @@ import numpy as np
 from sbb.arrays import Floats
 from sbb.heuristics.incumbent import Incumbent
 from sbb.heuristics.solution_checker import SolutionChecker
-from sbb.limits import Limits
 from sbb.problem import Problem, standardized
 from sbb.reformulate.folding import Folding
 from sbb.reformulate.reformulation import Reformulation
@@ -22,22 +21,6 @@ from sbb.tolerances import LEAST_IMPROVEMENT
 UNPOLISHED_FINDERS = ("LP point", "start point")
 # Symmetry is looked for once the tree has cost this share of the root's work, and this much more.
 SYMMETRY_SHARE, SYMMETRY_DELAY = 0.25, 50_000
-
-
-class Turn:
-    """A block's share of the search: some steps, or fewer if `goes_on` says so."""
-
-    def __init__(self, steps: int, goes_on: Callable[[], bool], limits: Limits) -> None:
-        self._steps, self._goes_on, self._limits = steps, goes_on, limits
-        self.is_over = False
-
-    def count_step(self) -> bool:
-        """Call this after each node or restart. It returns whether the turn goes on."""
-        self._steps -= 1
-        self.is_over = not (self._goes_on() and self._steps > 0)
-        if not self.is_over:
-            self._limits.check()
-        return not self.is_over
 
 
 class BlockSolver:
@@ -86,19 +69,19 @@ class BlockSolver:
         """Whether a run with a wider gap, which this one resumes, has kept it from closing."""
         return self._resumed_pruned_bound < self.tree.incumbent.target
 
-    def run(self, turn: Turn) -> None:
-        while not turn.is_over:
-            if self._is_symmetry_due():
-                self._break_symmetry(self.context.stats.work)
-                self.may_seek_symmetry = False
-            tree = self.tree
-            if not tree.has_root and tree.solve_root() and self._is_worth_restarting():
-                self._restart(tree.domain.root_box)
-                turn.count_step()
-            elif tree.queue.waiting():
-                tree.run(lambda: turn.count_step() and not self._is_symmetry_due())
-            else:
-                turn.count_step()
+    def prepare_for_node(self) -> bool:
+        """Break symmetry and solve the root, if they are due. Returns whether a node is waiting.
+
+        After a restart there is none, as the new tree has its root to solve.
+        """
+        if self._is_symmetry_due():
+            self._break_symmetry(self.context.stats.work)
+            self.may_seek_symmetry = False
+        tree = self.tree
+        if not tree.has_root and tree.solve_root() and self._is_worth_restarting():
+            self._restart(tree.domain.root_box)
+            return False
+        return tree.queue.waiting() > 0
 
     def offer(self, point: Floats, finder: str) -> None:
         """Give the tree a point of the block that was found elsewhere."""

@@ -83,4 +83,5 @@ class DepthFirstRins:
         queue.switch_to_depth_first()
         queue.plunge_into(Node(-math.inf, depth=1))
         loop = self._new_loop(queue, Domain(box, self._problem.form.integer))
-        loop.run(lambda: self._stats.work < deadline)
+        while queue.waiting() and self._stats.work < deadline:
+            loop.process_next()

@@ -6,7 +6,6 @@ bound still counts. Any other node is branched on.
 """
 
 import math
-from collections.abc import Callable
 
 import numpy as np
 
@@ -64,27 +63,24 @@ class NodeLoop:
         self.nodes = self.undecided_points = self._plunge_length = self._resolves = 0
         self._longest_plunge = LONGEST_PLUNGE + 2 * len(problem.integers)
 
-    def run(self, goes_on: Callable[[], bool]) -> None:
-        """Process nodes until none is left, or `goes_on`, which is asked after each, says no.
+    def process_next(self) -> None:
+        """Select a waiting node, and process it.
 
-        If a limit strikes within a node, that node stays in the queue as its current one.
+        If a limit strikes within the node, it stays in the queue as the current one.
         """
         queue, domain, incumbent = self._queue, self._domain, self._incumbent
-        while queue.waiting():
-            node = queue.select()
-            if node.bound < incumbent.target or not self.nodes:  # The root counts, even if closed.
-                self.nodes, self._resolves = self.nodes + 1, 0
-                if domain.move_to(node.changes, node.branch):
-                    self._debug.enter(domain.box)
-                    entered = copy_of(domain.box) if self._watch_node else domain.box
-                    bound = self.process(node)
-                    if self._watch_node:
-                        self._watch_node(entered, bound)
-            elif node.bound < incumbent.cutoff:
-                queue.set_aside(node)
-            queue.drop_current()
-            if not goes_on():
-                return
+        node = queue.select()
+        if node.bound < incumbent.target or not self.nodes:  # The root counts, even if closed.
+            self.nodes, self._resolves = self.nodes + 1, 0
+            if domain.move_to(node.changes, node.branch):
+                self._debug.enter(domain.box)
+                entered = copy_of(domain.box) if self._watch_node else domain.box
+                bound = self.process(node)
+                if self._watch_node:
+                    self._watch_node(entered, bound)
+        elif node.bound < incumbent.cutoff:
+            queue.set_aside(node)
+        queue.drop_current()
 
     def process(self, node: Node) -> float:
         """Close the node or branch on it. Returns its dual bound."""

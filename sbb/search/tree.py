@@ -2,7 +2,7 @@
 
 import functools
 import math
-from collections.abc import Callable, Iterable
+from collections.abc import Iterable
 from random import Random
 from typing import TYPE_CHECKING
 
@@ -42,7 +42,7 @@ EXTRA_NODES, MANY_EXTRA_NODES = 1000, 50_000
 
 
 class Tree:
-    """Call `solve_root` once, and then `run` until `is_finished`."""
+    """Call `solve_root` once, and then `loop.process_next` and `after_node` until `is_finished`."""
 
     def __init__(
         self,
@@ -146,16 +146,8 @@ class Tree:
         self.has_root = True
         return is_open
 
-    def run(self, goes_on: Callable[[], bool]) -> None:
-        """Process nodes for as long as `goes_on`, which is asked after each, says so."""
-
-        def after_node() -> bool:
-            self._after_node()
-            return goes_on()
-
-        self.loop.run(after_node)
-
-    def _after_node(self) -> None:
+    def after_node(self) -> None:
+        """Run the searches that are due, which have nodes of their own, and then `update`."""
         if self._context.stats.work >= self._outer_approximation_due and not self.is_finished:
             self._outer_approximation_due = math.inf
             parts = self.queue, self._spare_lp(), self.incumbent, self._fixer, self.debug

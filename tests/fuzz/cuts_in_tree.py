@@ -52,10 +52,10 @@ def check(seed):
             _check_random_boxes(tree, rng)
         after_node(tree)
 
-    after_node = Tree._after_node
+    after_node = Tree.after_node
     with pytest.MonkeyPatch.context() as patch:
         patch.setattr(root, "CUT_ROUNDS", seed % 3 // 2)  # More would close most roots.
-        patch.setattr(Tree, "_after_node", check_node)
+        patch.setattr(Tree, "after_node", check_node)
         audited_solve(judged(model, points, True), presolve=seed % 2 == 0, disable=disable)
 
 

@@ -54,8 +54,8 @@ def check(seed):
     points = list(itertools.product(*(map(Fraction, axis) for axis in axes)))
     disable = [name for name in TECHNIQUES if name != "dual_proofs" and rng.random() < 0.7]
     with pytest.MonkeyPatch.context() as patch:
-        after_node = Tree._after_node
-        patch.setattr(Tree, "_after_node", lambda tree: (_check_proof(tree), after_node(tree)))
+        after_node = Tree.after_node
+        patch.setattr(Tree, "after_node", lambda tree: (_check_proof(tree), after_node(tree)))
         audited_solve(judged(model, points, True), presolve=seed % 2 == 0, disable=disable)
 
 

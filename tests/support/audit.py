@@ -51,7 +51,7 @@ class Audit:
                 if name.startswith("sbb.") and vars(module).get(function.__name__) is function:
                     patch.setattr(module, function.__name__, wrapper)
         patch.setattr("sbb.search.tree.DebugPoint", self._follow)
-        patch.setattr(Tree, "_after_node", self._followed_by(Tree._after_node, _check_tree))
+        patch.setattr(Tree, "after_node", self._followed_by(Tree.after_node, _check_tree))
 
     def _followed_by(self, function, audit):
         def wrapper(first, *args, **kwargs):
