@@ -29,7 +29,7 @@ LONGEST_PATH = 6  # A sum has at most this many rows besides variable bounds.
 LONGEST_SUM, LONGEST_STARTING_CUT = 500, 3  # These count entries.
 MOST_BOUNDING_INTEGERS = 9  # A variable bound may depend on this many integer columns.
 ENTRY_PENALTY = 0.01  # This breaks ties between rows in favour of the shorter.
-NO_ROW = NO_COLUMN = -1
+NO_ROW = -1
 
 
 class Substitutions(NamedTuple):

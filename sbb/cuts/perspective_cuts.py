@@ -3,8 +3,8 @@
 import numpy as np
 
 from sbb.cuts.cut_family import CutFamily
-from sbb.cuts.literals import fixings
 from sbb.cuts.perspective_cuts_kernel import NO_LITERAL, Switches, perspective_cuts
+from sbb.domain.implications import fixings
 from sbb.domain.probing_kernel import Implications
 from sbb.lp.aggregator import empty_aggregator
 from sbb.lp.relaxation import LpRelaxation

@@ -14,8 +14,9 @@ from sbb.domain.clique_table_kernel import (
     merge_cliques,
 )
 from sbb.domain.fbbt import Propagator
-from sbb.domain.fbbt_kernel import PropagationQueue, queue_length
-from sbb.domain.probing_kernel import Implications, implication_count
+from sbb.domain.fbbt_kernel import propagate_extra_rows
+from sbb.domain.implications import fixings
+from sbb.domain.probing_kernel import Implications
 from sbb.standard.form_kernel import Box, Form, Rows
 from sbb.statistics import Statistics
 
@@ -73,15 +74,14 @@ class CliquePropagator:
         """Go on with a box that FBBT has tightened. False if it is empty."""
         if not len(self._cutoff_weights) or self._record.is_fruitless(TRIAL_CALLS, CALLS_PER_GAIN):
             return True
+        fbbt, rows, weights = self._propagator, self._rows, self._cutoff_weights
         with self._record:
-            self._stats.add_work(8 + 0.005 * len(self._rows.value))
-            return self._propagator.tighten_after(self._propagate, box, cutoff)
-
-    def _propagate(self, queue: PropagationQueue, box: Box, cutoff: float) -> bool:
-        rows, weights = self._rows, self._cutoff_weights
-        feasible = self._propagator.tighten_by_rows(rows, weights, len(weights), box, cutoff)
-        self._record.count_gains(not feasible or bool(queue_length(queue)))
-        return feasible
+            self._stats.add_work(8 + 0.005 * len(rows.value))
+            feasible = fbbt.run_kernel(
+                propagate_extra_rows, rows, weights, len(weights), box, cutoff
+            )
+            self._record.count_gains(not feasible or fbbt.has_queued())
+            return feasible and fbbt.tighten_queued(box, cutoff)
 
 
 def _row_cliques(rows: Rows, box: Box, is_binary: Flags) -> Cliques:
@@ -103,11 +103,9 @@ def _negated(rows: Rows) -> Rows:
 
 def _with_probing(cliques: Cliques, found: Implications, is_binary: Flags) -> Cliques:
     """A literal that rules out a value of a binary forms a clique of two with that value."""
-    count, literals = implication_count(found), 2 * len(is_binary)
-    literal, column = found.literal[:count], found.column[:count]
-    lower, upper = (ends[:count] for ends in found.interval)
-    conflicts = is_binary[literal // 2] & is_binary[column] & ((lower > 0) | (upper < 1))
-    first, second = literal[conflicts].astype(np.int64), (2 * column + (upper < 1))[conflicts]
+    (literal, column, value), literals = fixings(found), 2 * len(is_binary)
+    conflicts = is_binary[literal // 2] & is_binary[column]
+    first, second = literal[conflicts].astype(np.int64), (2 * column + (value == 0))[conflicts]
     pairs = np.sort(np.minimum(first, second) * literals + np.maximum(first, second))
     pairs = pairs[np.diff(pairs, prepend=-1) > 0]  # np.unique would import numpy.ma, which is slow.
     return Cliques(

@@ -6,7 +6,6 @@ import numpy as np
 
 from sbb.domain.dual_proofs_kernel import NO_TERM, Proofs, PrunedLp, add_proof, propagate_proofs
 from sbb.domain.fbbt import Propagator
-from sbb.domain.fbbt_kernel import PropagationQueue
 from sbb.lp.aggregator import empty_aggregator
 from sbb.lp.relaxation import LpRelaxation
 from sbb.lp.row_buffer import empty_buffer, empty_rows
@@ -52,7 +51,10 @@ class DualProofs:
             return True
         with self._record:
             self._stats.add_work(3 + 0.003 * int(self._proofs.rows.start[self._count]))
-            feasible = self._propagator.tighten_after(self._propagate, box, cutoff)
+            feasible, self._count = self._propagator.run_kernel(
+                propagate_proofs, box, cutoff, self._proofs, self._count
+            )
+            feasible = feasible and self._propagator.tighten_queued(box, cutoff)
         self._record.count_gains(not feasible)
         return feasible
 
@@ -67,10 +69,3 @@ class DualProofs:
         count, has_weight = self._count, weights[: self._count] > 0
         sides = upper[:count] + np.where(has_weight, cutoff, 0.0)
         return Rows(start[: count + 1], column, value, np.full(count, -math.inf), sides)
-
-    def _propagate(self, queue: PropagationQueue, box: Box, cutoff: float) -> bool:
-        form = self._propagator.form
-        feasible, self._count = propagate_proofs(
-            form, queue, box, cutoff, self._proofs, self._count
-        )
-        return feasible

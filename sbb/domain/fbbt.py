@@ -14,7 +14,6 @@ from sbb.domain.fbbt_kernel import (
     least_activity,
     propagate,
     propagate_changes,
-    propagate_extra_rows,
     propagate_fixing,
     propagate_trial,
     queue_length,
@@ -75,23 +74,21 @@ class Propagator:
         self._stats.add_work(3 + share * self.work)
         return feasible
 
-    def tighten_after(
-        self, step: Callable[[PropagationQueue, Box, float], bool], box: Box, cutoff: float
-    ) -> bool:
-        """Let another propagator tighten the box and queue its changes, and follow those up."""
-        self._box = None
-        feasible = step(self._queue, box, cutoff)
-        if feasible and queue_length(self._queue):
-            return self.tighten(box, cutoff, NOTHING)
-        return feasible
-
     def run_kernel(self, kernel: Callable[..., T], *arguments: object) -> T:
-        """Call a kernel that runs FBBT itself, with the form and the queue before these arguments.
+        """Call another technique's kernel, with the form and the queue before these arguments.
 
+        The kernel runs FBBT itself, or queues the rows and terms of the columns that it changes.
         The caller counts the work, under its own technique.
         """
         self._box = None
         return kernel(self.form, self._queue, *arguments)
+
+    def has_queued(self) -> bool:
+        return queue_length(self._queue) > 0
+
+    def tighten_queued(self, box: Box, cutoff: float) -> bool:
+        """Follow up the changes that `run_kernel` has queued."""
+        return not self.has_queued() or self.tighten(box, cutoff, NOTHING)
 
     def try_fixing(self, box: Box, cutoff: float, column: int, value: float, trial: Box) -> bool:
         """Set `trial` to what is left of the box with this column fixed. False if nothing is.
@@ -99,16 +96,6 @@ class Propagator:
         The value must lie in the box.
         """
         return self.run_kernel(propagate_fixing, box, cutoff, column, value, trial)
-
-    def tighten_by_rows(
-        self, rows: Rows, weights: Floats, count: int, box: Box, cutoff: float
-    ) -> bool:
-        """Pass once over `count` valid rows of the kind activity <= upper + weight * cutoff.
-
-        False if the box is empty. The rows and terms of the changed columns are only queued.
-        """
-        integer, self._box = self.form.integer, None
-        return propagate_extra_rows(rows, weights, count, integer, self._queue, box, cutoff)
 
     def objective_bound(self, box: Box) -> float:
         """The dual bound that the intervals alone give."""

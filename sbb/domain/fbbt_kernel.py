@@ -298,6 +298,16 @@ def undo_trial(queue: PropagationQueue, box: Box) -> None:
         column = pop_trail(queue.trail, box, True)
 
 
+@kernel
+def propagate_narrowed(
+    form: Form, queue: PropagationQueue, box: Box, cutoff: float, column: int, new: Interval
+) -> bool:
+    """Narrow a column to `new`, and propagate from it. False if the box is empty."""
+    return narrow_column(form.integer, box, column, *new) and propagate(
+        form, queue, box, cutoff, column
+    )
+
+
 @entry
 def propagate_fixing(
     form: Form,
@@ -310,8 +320,7 @@ def propagate_fixing(
 ) -> bool:
     """Copy the box to `trial`, fix a column there, and propagate. Writes `trial` and `queue`."""
     copy_box(box, trial)
-    narrow_column(form.integer, trial, column, value, value)
-    return propagate(form, queue, trial, cutoff, column)
+    return propagate_narrowed(form, queue, trial, cutoff, column, (value, value))
 
 
 @kernel
@@ -336,11 +345,11 @@ def side_at_cutoff(upper: float, weight: float, cutoff: float) -> float:
 
 @entry
 def propagate_extra_rows(
+    form: Form,
+    queue: PropagationQueue,
     rows: Rows,
     weights: Floats,
     count: int,
-    integer: Flags,
-    queue: PropagationQueue,
     box: Box,
     cutoff: float,
 ) -> bool:
@@ -349,7 +358,7 @@ def propagate_extra_rows(
     Returns False if the box is empty. Writes `box`, and adds to `queue`.
     """
     for row in range(count):
-        if not propagate_extra_row(rows, row, weights[row], integer, queue, box, cutoff):
+        if not propagate_extra_row(rows, row, weights[row], form.integer, queue, box, cutoff):
             return False
     return True
 

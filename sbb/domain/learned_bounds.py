@@ -4,6 +4,7 @@ import numpy as np
 
 from sbb.arrays import Floats
 from sbb.domain.fbbt import Propagator
+from sbb.domain.fbbt_kernel import propagate_extra_rows
 from sbb.domain.learned_bounds_kernel import LagrangianBounds, add_lagrangian_bound
 from sbb.lp.aggregator import empty_aggregator
 from sbb.lp.relaxation import LpRelaxation
@@ -42,7 +43,9 @@ class LearnedBounds:
         if not count:
             return True
         with self._record:
-            feasible = self._propagator.tighten_by_rows(buffer.rows, weights, count, box, cutoff)
+            feasible = self._propagator.run_kernel(
+                propagate_extra_rows, buffer.rows, weights, count, box, cutoff
+            )
         self._record.count_gains(not feasible)
         return feasible
 

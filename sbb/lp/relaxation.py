@@ -16,7 +16,7 @@ from sbb.lp.interval_array_kernel import IntervalArray
 from sbb.lp.relaxation_kernel import add_cutoff_row, add_violated_rows
 from sbb.lp.row_buffer import empty_buffer, empty_rows
 from sbb.lp.row_buffer_kernel import rows_in
-from sbb.lp.safe_bounds_kernel import Duals
+from sbb.lp.safe_bounds_kernel import Duals, tighten_by_reduced_costs
 from sbb.lp.scaling_kernel import ScaledLp, scale_bounds, scale_cost, scale_rows
 from sbb.lp.simplex import Simplex
 from sbb.lp.transfer_kernel import LpArrays, load_lp, read_solution, save_lp
@@ -171,6 +171,14 @@ class LpRelaxation:
                     and add_violated_rows(self._lazy_rows, self.box, self.x, self.buffer)
                 ):
                     return bound
+
+    def fix_by_reduced_costs(self, box: Box, value: float, cutoff: float) -> bool:
+        """Tighten the box that the last solve proved `value` on. False if that can't be tried."""
+        applies = -math.inf < value < cutoff < math.inf
+        if applies:
+            gap = math.nextafter(cutoff - value, math.inf)
+            tighten_by_reduced_costs(self.duals, self.form.integer, box, gap)
+        return applies
 
     def warm_start(self) -> WarmStart:
         """The basis and the cuts of the last solve, for the node's children."""

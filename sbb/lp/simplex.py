@@ -58,7 +58,7 @@ class Simplex:
         self._every_column = np.arange(len(scaled.cost), dtype=np.int32)
         self._basis = highspy.HighsBasis()
         self._last_basis: object = None  # It is what `basis` returned, while HiGHS still has that.
-        self.columns = self.rows = self.entries = self.iterations = 0
+        self.columns = self.rows = self.entries = 0
         self._iteration_limit, self._has_good_basis = 0, False
 
     def load(self, columns: int, rows: int, entries: int) -> bool:
@@ -185,7 +185,6 @@ class Simplex:
         status, count = highs.getInfoValue("simplex_iteration_count")
         # After a failed run, HiGHS warns and leaves the count uninitialised.
         taken = min(int(count), iterations) if status == OK else 0
-        self.iterations += taken
         size = self.rows + 0.1 * self.entries
         self._stats.add_work(80 + 0.6 * size + taken * (5 + 0.012 * size))
         return highs.getModelStatus()

@@ -15,11 +15,12 @@ from sbb.domain.fbbt_kernel import (
     PropagationQueue,
     propagate,
     propagate_extra_row,
+    propagate_narrowed,
     queue_length,
 )
 from sbb.jit.loader import entry, kernel
 from sbb.operators.intervals_kernel import add_down, add_up
-from sbb.standard.box_kernel import copy_box, narrow_column
+from sbb.standard.box_kernel import copy_box
 from sbb.standard.form_kernel import Box, Form
 
 LONGEST_NO_GOOD = 12
@@ -47,9 +48,8 @@ def _impose_bound(
     form: Form, queue: PropagationQueue, box: Box, cutoff: float, side: int, limit: float
 ) -> bool:
     """Narrow the box, and run FBBT from that column. False if the box is empty."""
-    lower, upper = (limit, inf) if side % 2 else (-inf, limit)
-    nonempty = narrow_column(form.integer, box, side // 2, lower, upper)
-    return nonempty and propagate(form, queue, box, cutoff, side // 2)
+    new = (limit, inf) if side % 2 else (-inf, limit)
+    return propagate_narrowed(form, queue, box, cutoff, side // 2, new)
 
 
 @kernel

@@ -13,11 +13,10 @@ from sbb.domain.probing import probe_binaries
 from sbb.heuristics.heuristic import SolvedNode
 from sbb.heuristics.incumbent import Incumbent
 from sbb.heuristics.schedule import Schedule
+from sbb.lp.warm_start import WarmStart
 from sbb.search.context import SolveContext
 from sbb.search.debug_point import DebugPoint
 from sbb.search.node_lp import NodeLp
-from sbb.search.node_queue import Node
-from sbb.search.packed_nodes import PackedNodes, pack, unpack
 from sbb.standard.form_kernel import Box
 
 # One step probes this many integers, and runs OBBT on this many columns with this much work.
@@ -28,14 +27,13 @@ class RootSnapshot(NamedTuple):
     """The root as far as the coordinator has come with it."""
 
     box: Box
-    node: PackedNodes  # It carries the warm start of the last LP, if there has been one.
+    warm_start: WarmStart | None  # of the last LP, if there has been one
     has_lazy_rows: bool
 
 
 def snapshot_of(box: Box, lp: NodeLp) -> RootSnapshot:
     is_cold = lp.root_warm_start is lp.relaxation.cold_start
-    node = Node(-math.inf, warm_start=None if is_cold else lp.root_warm_start)
-    return RootSnapshot(box, pack([node], [], math.inf), lp.has_lazy_rows)
+    return RootSnapshot(box, None if is_cold else lp.root_warm_start.detached(), lp.has_lazy_rows)
 
 
 class BesideRoot:
@@ -70,9 +68,8 @@ class BesideRoot:
 
     def adopt(self, snapshot: RootSnapshot) -> bool:
         """False if the snapshot and the bounds found here have no point in common."""
-        (node,) = unpack(snapshot.node, [])
-        if node.warm_start is not None:
-            self._lp.adopt_root(node.warm_start, snapshot.has_lazy_rows)
+        if snapshot.warm_start is not None:
+            self._lp.adopt_root(snapshot.warm_start, snapshot.has_lazy_rows)
         return self._domain.narrow_root(snapshot.box)
 
     def run_heuristics(self, goes_on: Callable[[], bool], first: int) -> None:

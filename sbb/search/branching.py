@@ -58,7 +58,7 @@ class Brancher:
         trials = TrialBoxes(propagator, root_box, inferences, debug, stats)
         probing = None
         if options.uses("probing_in_tree") and len(problem.integers):
-            probing = ProbingInTree(propagator, root_box, inferences, debug, stats)
+            probing = ProbingInTree(trials, stats)
         self._strong = StrongBranching(lp, trials, self.pseudocosts, debug, stats)
         self._fractional = IntegerBranching(
             problem, self.pseudocosts, inferences, probing, self._strong, options

@@ -4,11 +4,9 @@ from math import floor
 
 from sbb.arrays import Floats, Ints
 from sbb.domain.fbbt_kernel import PropagationQueue
-from sbb.domain.probing_kernel import shrink_to_hull
 from sbb.jit.loader import entry
 from sbb.search.inference_scores_kernel import InferenceHistory
-from sbb.search.trial_boxes_kernel import propagate_child
-from sbb.standard.box_kernel import copy_box
+from sbb.search.trial_boxes_kernel import propagate_child, shrink_to_children
 from sbb.standard.form_kernel import Box, Form
 
 NO_COLUMN = -1
@@ -36,11 +34,9 @@ def probe_candidates(
         below = float(floor(x[j]))
         has_down = propagate_child(form, queue, box, cutoff, j, False, below, True, history, down)
         has_up = propagate_child(form, queue, box, cutoff, j, True, below + 1.0, True, history, up)
-        if has_down and has_up:
-            shrink_to_hull(form.integer, down, up, box)
-            continue
-        decided, last = decided + 1, j
+        shrink_to_children(form.integer, down, up, has_down, has_up, box)
+        if not (has_down and has_up):
+            decided, last = decided + 1, j
         if not (has_down or has_up):
             return False, decided, last
-        copy_box(down if has_down else up, box)
     return True, decided, last

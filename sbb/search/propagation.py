@@ -1,6 +1,5 @@
 """Run the techniques that tighten a box, with the debug point's check after each."""
 
-import math
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -19,7 +18,6 @@ from sbb.domain.univariate_ranges import UnivariateRanges
 from sbb.envelopes.shared_subexpressions import SharedSubexpressions
 from sbb.heuristics.incumbent import Incumbent
 from sbb.lp.relaxation import LpRelaxation
-from sbb.lp.safe_bounds_kernel import tighten_by_reduced_costs
 from sbb.problem import Problem
 from sbb.search.context import SolveContext
 from sbb.search.debug_point import DebugPoint
@@ -142,9 +140,7 @@ class DomainPropagation:
     def fix_by_reduced_costs(self, box: Box, lp: LpRelaxation, value: float) -> None:
         """`value` is the bound that the LP's last solve proved."""
         cutoff = self._incumbent.cutoff
-        if -math.inf < value < cutoff < math.inf:
-            gap = math.nextafter(cutoff - value, math.inf)
-            tighten_by_reduced_costs(lp.duals, self._problem.form.integer, box, gap)
+        if lp.fix_by_reduced_costs(box, value, cutoff):
             self._debug.after_tightening("reduced-cost tightening", box, True, cutoff)
 
     def probe(self, box: Box) -> Implications | None:

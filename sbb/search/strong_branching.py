@@ -6,7 +6,6 @@ from typing import Any, NamedTuple
 
 from sbb.domain.domain import Branch
 from sbb.lp.relaxation import LpRelaxation
-from sbb.lp.safe_bounds_kernel import tighten_by_reduced_costs
 from sbb.search.debug_point import DebugPoint
 from sbb.search.pseudocosts import Pseudocosts, least_gain
 from sbb.search.split import Split
@@ -89,8 +88,6 @@ class StrongBranching:
             self._debug.enter(trial)
             self._debug.after_bounding("strong branching", lp.buffer, bound, cutoff)
             self._debug.enter(box)
-            if -math.inf < bound < cutoff < math.inf:
-                gap = math.nextafter(cutoff - bound, math.inf)
-                tighten_by_reduced_costs(lp.duals, lp.form.integer, trial, gap)
+            lp.fix_by_reduced_costs(trial, bound, cutoff)
         self._pseudocosts.update(branch, bound, cutoff)
         return bound

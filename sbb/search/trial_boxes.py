@@ -1,13 +1,13 @@
-"""The boxes of a candidate's two children, for strong branching."""
+"""The boxes of a candidate's two children, for strong branching and probing."""
 
+from sbb.arrays import Floats, Ints
 from sbb.domain.domain import Branch, copy_of
 from sbb.domain.fbbt import Propagator
-from sbb.domain.probing_kernel import shrink_to_hull
 from sbb.search.debug_point import DebugPoint
 from sbb.search.inference_scores import InferenceScores
+from sbb.search.probing_in_tree_kernel import probe_candidates
 from sbb.search.split import Split
-from sbb.search.trial_boxes_kernel import propagate_child
-from sbb.standard.box_kernel import copy_box
+from sbb.search.trial_boxes_kernel import propagate_child, shrink_to_children
 from sbb.standard.form_kernel import Box
 from sbb.statistics import Statistics
 
@@ -30,6 +30,7 @@ class TrialBoxes:
         self._integer, self._stats = propagator.form.integer, stats
         self._boxes = copy_of(root_box), copy_of(root_box)  # of the lower and the upper child
         self._work = 10 + 0.2 * propagator.work + 0.004 * len(root_box.lower)
+        self._probing_work = 0.4 * propagator.work + 0.008 * len(root_box.lower)  # for each column
 
     def propagate(self, box: Box, branch: Branch, cutoff: float) -> Box | None:
         """The child's box, or None if that is empty. The caller may tighten it further."""
@@ -43,14 +44,18 @@ class TrialBoxes:
 
     def narrow(self, box: Box, split: Split, bounds: tuple[float, float], cutoff: float) -> Split:
         """Shrink the box after trials of both children. Returns the split with their bounds."""
-        left = [
-            self._boxes[branch.up]
-            for branch, bound in zip(split.branches, bounds, strict=True)
-            if bound < cutoff
-        ]
-        if len(left) == 2:
-            shrink_to_hull(self._integer, *self._boxes, box)
-        elif left:
-            copy_box(left[0], box)
-        self._debug.after_tightening("a trial of both children", box, bool(left), cutoff)
-        return Split(split.branches, bounds, is_decided=len(left) < 2)
+        has = {
+            branch.up: bound < cutoff for branch, bound in zip(split.branches, bounds, strict=True)
+        }
+        shrink_to_children(self._integer, *self._boxes, has[False], has[True], box)
+        self._debug.after_tightening("a trial of both children", box, any(has.values()), cutoff)
+        return Split(split.branches, bounds, is_decided=not all(has.values()))
+
+    def probe(self, box: Box, cutoff: float, columns: Ints, x: Floats) -> tuple[bool, int, int]:
+        """Propagate both children of each column, and shrink the box. See `probe_candidates`."""
+        self._stats.add_work(20 + len(columns) * self._probing_work)
+        feasible, decided, last = self._propagator.run_kernel(
+            probe_candidates, box, cutoff, columns, x, self._history, *self._boxes
+        )
+        self._debug.after_tightening("probing in the tree", box, feasible, cutoff)
+        return feasible, decided, last

@@ -23,7 +23,7 @@ class Trials:
         propagator = Propagator(self.lp.form, self.stats)
         self.boxes = TrialBoxes(propagator, self.box, self.inferences, debug, self.stats)
         self.strong = StrongBranching(self.lp, self.boxes, self.pseudocosts, debug, self.stats)
-        self._probing = ProbingInTree(propagator, self.box, self.inferences, debug, self.stats)
+        self._probing = ProbingInTree(self.boxes, self.stats)
 
     def probe(self, *variables):
         columns = ints([variable.index for variable in variables])
