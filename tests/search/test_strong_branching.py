@@ -36,12 +36,14 @@ def test_the_bound_from_a_trial_holds_for_the_children_of_another_column():
     assert (split.column, split.bounds) == (1, pytest.approx((4, 4)))
 
 
-def test_it_proves_more_in_as_many_nodes():
+def test_trials_at_every_node_prove_more_in_as_many_nodes(monkeypatch):
+    monkeypatch.setattr("sbb.search.integer_branching.RELIABLE", math.inf)
+    monkeypatch.setattr("sbb.search.strong_branching.BASE_BUDGET", math.inf)
     model, _ = knapsack()
-    settings = {"presolve": False, "algorithm": "lp_nlp", "node_limit": 100}
+    settings = {"presolve": False, "algorithm": "lp_nlp", "node_limit": 50}
     strong = checked_solve(model, **settings)
     plain = checked_solve(model, disable="strong_branching", **settings)
-    assert strong.nodes <= plain.nodes and strong.bound < plain.bound
+    assert strong.nodes == plain.nodes and strong.bound < plain.bound
 
 
 def test_trials_prune_children_and_keep_the_optimum(monkeypatch):

@@ -3,7 +3,7 @@
 import pytest
 
 from sbb.search import trial_boxes
-from sbb.standard.box_kernel import copy_box
+from sbb.search.trial_boxes_kernel import shrink_to_children
 from tests.fuzz.trials import TRIALS, check
 from tests.search.trials import Trials
 from tests.support.relaxations import interval
@@ -26,7 +26,10 @@ def test_the_random_models_have_trials_of_each_kind_that_prune():
 
 
 def test_the_random_models_notice_a_hull_that_forgets_a_child(monkeypatch):
-    monkeypatch.setattr(trial_boxes, "shrink_to_hull", lambda _, one, __, box: copy_box(one, box))
+    def forgetful(integer, down, up, has_down, has_up, box):
+        shrink_to_children(integer, down, up, has_down, has_up and not has_down, box)
+
+    monkeypatch.setattr(trial_boxes, "shrink_to_children", forgetful)
     with pytest.raises(AssertionError, match="a trial of both children"):
         for seed in range(20):
             check(seed)
