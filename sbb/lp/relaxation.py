@@ -13,6 +13,7 @@ from sbb.limits import Limits
 from sbb.lp.highs import Outcome
 from sbb.lp.incremental_lp import IncrementalLp
 from sbb.lp.interval_array_kernel import IntervalArray
+from sbb.lp.packed_basis import NO_BASIS
 from sbb.lp.relaxation_kernel import add_cutoff_row, add_violated_rows
 from sbb.lp.row_buffer import empty_buffer, empty_rows
 from sbb.lp.row_buffer_kernel import rows_in
@@ -81,7 +82,8 @@ class LpRelaxation:
         )
         self.simplex = Simplex(self.scaled, stats, limits)
         self.store = CutStore(np.zeros(HEADER_SIZE * rows + ENTRY_SIZE * entries))
-        self.cold_start = WarmStart(b"", b"", self.store)
+        self.cold_start = WarmStart(NO_BASIS, b"", self.store)
+        self._parent_basis = NO_BASIS
         self.solved = False
 
         self._incremental = None
@@ -99,13 +101,13 @@ class LpRelaxation:
 
         If `lazy`, rows that have long been slack stay out until a solution violates them.
         """
-        self.box, self._cost = box, self.objective
+        self.box, self._cost, self._parent_basis = box, self.objective, warm.basis
         columns, rows, entries, is_basis, self._factor, self._offset = load_lp(
             self.form, box, self._cost, warm.arrays(), warm.store is self.store,
             self._arrays, self._lazy_rows, lazy,
         )  # fmt: skip
         self._loaded_rows, self._left_out = rows, int(rows_in(self._lazy_rows))
-        if self.simplex.load(columns, rows, entries) and warm.basis:
+        if self.simplex.load(columns, rows, entries) and warm.basis != NO_BASIS:
             self.simplex.set_statuses(self.buffer.row_status, is_basis)
         self._stats.add_work(120 + 0.05 * self._left_out + 0.5 * rows + 0.05 * entries)
         if self._incremental:
@@ -114,7 +116,7 @@ class LpRelaxation:
     def move_to(self, box: Box, warm: WarmStart, lazy: bool = False) -> None:
         """Do what `load` does. If `warm` is the last that this LP gave, that may be quicker."""
         if self._incremental and self._incremental.update(box, warm):
-            self.box, self._loaded_rows = box, self.row_count
+            self.box, self._loaded_rows, self._parent_basis = box, self.row_count, warm.basis
         else:
             self.load(box, warm, lazy)
 
@@ -191,7 +193,7 @@ class LpRelaxation:
             WarmArrays(basis, cuts, store.data, store.end),
         )  # fmt: skip
         store.advance(end)
-        warm = WarmStart(basis[:length].tobytes(), cuts[:count].tobytes(), store)
+        warm = WarmStart(self._parent_basis.child(basis[:length]), cuts[:count].tobytes(), store)
         if self._incremental:
             self._send_new_rows()
             self._incremental.note_save(self.box, warm)

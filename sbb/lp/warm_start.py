@@ -5,6 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from sbb.arrays import Floats
+from sbb.lp.packed_basis import PackedBasis
 from sbb.lp.warm_start_kernel import WarmArrays, copy_cuts, stored_length
 
 
@@ -33,23 +34,24 @@ class CutStore:
 class WarmStart(NamedTuple):
     """`WarmArrays` says what the bytes mean."""
 
-    basis: bytes
+    basis: PackedBasis
     cuts: bytes
     store: CutStore
 
     @property
     def size(self) -> int:
-        """Its bytes, without those of a store that it shares."""
+        """Its bytes, without those of the store and the ancestors that it shares."""
         own_store = self.store.data.nbytes if self.store.is_detached else 0
-        return len(self.basis) + len(self.cuts) + own_store
+        return len(self.basis.data) + len(self.cuts) + own_store
 
     def arrays(self) -> WarmArrays:
         basis, cuts, store = self
-        return WarmArrays(np.frombuffer(basis, np.int8), np.frombuffer(cuts), store.data, store.end)
+        return WarmArrays(basis.whole(), np.frombuffer(cuts), store.data, store.end)
 
     def detached(self) -> "WarmStart":
         """A copy whose store holds only its own cuts, to be sent to another process."""
         arrays = self.arrays()
         cuts, data = np.zeros(len(arrays.cuts)), np.zeros(stored_length(arrays))
         count = copy_cuts(arrays, cuts, data)
-        return WarmStart(self.basis, cuts[:count].tobytes(), CutStore(data, len(data), True))
+        store = CutStore(data, len(data), is_detached=True)
+        return WarmStart(PackedBasis.of(arrays.basis), cuts[:count].tobytes(), store)

@@ -22,7 +22,7 @@ class Node(NamedTuple):
     branch: Branch | None = None
     warm_start: WarmStart | None = None
     fallback_branches: int = 0  # how many branches in a row had no violation to go by
-    estimate: float = math.inf  # of its best point; only `NodeQueue.add` reads it
+    estimate: float = math.inf  # of its best point
 
 
 class NodeQueue:
@@ -151,7 +151,9 @@ class NodeQueue:
         if self._warm_bytes >= self._warm_budget and not is_full:
             warm_start = None
         self._warm_bytes += _size(warm_start)
-        entry = Node(bound, -self._made, depth, changes, branch, warm_start, fallback_branches)
+        entry = Node(
+            bound, -self._made, depth, changes, branch, warm_start, fallback_branches, estimate
+        )
         if is_full:
             _, least = self._stack[-1] if self._stack else (None, bound)
             self._stack.append((entry, min(bound, least)))

@@ -1,6 +1,7 @@
 """Nodes as flat arrays, for workers and checkpoints. Shared ancestors are packed once."""
 
 import itertools
+import math
 import struct
 from array import array
 from collections.abc import Iterable
@@ -39,7 +40,8 @@ class PackedNodes(NamedTuple):
     parents: Ints  # A link is one part of a Changes. Its parent is an earlier link, or NONE.
     lengths: Ints  # for each link, the number of its changes
     changes: Floats  # triples of column, lower, upper
-    warm_starts: tuple[tuple[list[int], WarmStart], ...] = ()  # each with the nodes that share it
+    # Each comes with the numbers and estimates of the nodes that share it. A checkpoint has none.
+    warm_starts: tuple[tuple[dict[int, float], WarmStart], ...] = ()
 
 
 def pack(nodes: Iterable[Node], links: list[Changes], warm_bytes: float = 0) -> PackedNodes:
@@ -49,8 +51,8 @@ def pack(nodes: Iterable[Node], links: list[Changes], warm_bytes: float = 0) -> 
     """
     numbers = {id(link): k for k, link in enumerate(links)} | {id(None): NONE}
     rows, content, parents, lengths = bytearray(), bytearray(), array("i"), array("i")
-    warm_starts: dict[int, tuple[list[int], WarmStart]] = {}
-    for bound, _, depth, changes, branch, warm_start, fallback_branches, _ in nodes:
+    warm_starts: dict[int, tuple[dict[int, float], WarmStart]] = {}
+    for bound, _, depth, changes, branch, warm_start, fallback_branches, estimate in nodes:
         new, link = [], changes
         while link is not None and id(link) not in numbers:
             new.append(link)
@@ -64,9 +66,9 @@ def pack(nodes: Iterable[Node], links: list[Changes], warm_bytes: float = 0) -> 
         if warm_start is not None and warm_bytes > 0:
             if id(warm_start) not in warm_starts:
                 detached = warm_start.detached()
-                warm_starts[id(warm_start)] = [], detached
+                warm_starts[id(warm_start)] = {}, detached
                 warm_bytes -= detached.size
-            warm_starts[id(warm_start)][0].append(len(rows) // ROW.size)
+            warm_starts[id(warm_start)][0][len(rows) // ROW.size] = estimate
         rows += ROW.pack(
             bound, depth, numbers[id(changes)], fallback_branches, *(branch or NO_BRANCH)
         )
@@ -88,6 +90,7 @@ def unpack(packed: PackedNodes, links: list[Changes]) -> list[Node]:
     ):
         links.append((content[start:end], None if parent == NONE else links[parent]))
     warm_starts = {k: warm_start for owners, warm_start in packed.warm_starts for k in owners}
+    estimates = {k: value for owners, _ in packed.warm_starts for k, value in owners.items()}
     return [
         Node(
             bound,
@@ -97,6 +100,7 @@ def unpack(packed: PackedNodes, links: list[Changes]) -> list[Node]:
             None if branch[0] == NONE else Branch(*branch),
             warm_starts.get(k),
             fallback_branches,
+            estimates.get(k, math.inf),
         )
         for k, (bound, depth, link, fallback_branches, *branch) in enumerate(
             packed.records.tolist()
