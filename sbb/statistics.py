@@ -8,7 +8,7 @@ import time
 from collections import Counter
 from collections.abc import Mapping
 
-COUNTED = ("calls", "seconds", "gains")
+COUNTED = {"calls": int, "seconds": float, "gains": int}
 
 
 class TechniqueStatistics:
@@ -93,10 +93,11 @@ class Statistics:
         return tally
 
     def table(self) -> dict[str, dict[str, float]]:
+        """Its numbers are Python's own, though some were counted by NumPy."""
         tally = self.tally()
         techniques = dict.fromkeys([*self._records, *(technique for technique, _ in tally)])
         return {
-            technique: {name: tally[technique, name] for name in COUNTED}
+            technique: {name: kind(tally[technique, name]) for name, kind in COUNTED.items()}
             for technique in techniques
             if tally[technique, "calls"]
         }
