@@ -59,11 +59,12 @@ def _has_shrunk(box: Box, built: Box, j: int) -> bool:
 def _move_estimators(form: Form, box: Box, boxes: LoadedBoxes, buffer: RowBuffer) -> None:
     """Append the estimators that differ on this box. Each one's predecessor becomes an old cut.
 
-    So the basis stays dual feasible. A convex side keeps its tangents, as separation refines it.
+    So the basis stays dual feasible. Tangents of convex sides move too: on a sum of many squares,
+    those that separation adds are too few to make up for them.
     """
     terms, built, before = form.terms, boxes.built, rows_in(buffer)
     for t in range(len(terms.kind)):
-        sides = form.relaxed[t] & ~(form.needed[t] & ~form.nonconvex[t])
+        sides = form.relaxed[t]
         if not sides or not (
             _has_shrunk(box, built, terms.left[t]) or _has_shrunk(box, built, terms.right[t])
         ):
