@@ -84,7 +84,9 @@ class LpRelaxation:
         self.store = CutStore(np.zeros(HEADER_SIZE * rows + ENTRY_SIZE * entries))
         self.cold_start = WarmStart(NO_BASIS, b"", self.store)
         self._parent_basis = NO_BASIS
-        self.solved = False
+        self.solved = self.is_lazy = False
+        self._saved: WarmStart | None = None  # It is the last solve's, and has this many rows.
+        self._saved_rows = 0
 
         self._incremental = None
         if incremental:
@@ -107,6 +109,7 @@ class LpRelaxation:
             self._arrays, self._lazy_rows, lazy,
         )  # fmt: skip
         self._loaded_rows, self._left_out = rows, int(rows_in(self._lazy_rows))
+        self.is_lazy, self._saved = lazy, None
         if self.simplex.load(columns, rows, entries) and warm.basis != NO_BASIS:
             self.simplex.set_statuses(self.buffer.row_status, is_basis)
         self._stats.add_work(120 + 0.05 * self._left_out + 0.5 * rows + 0.05 * entries)
@@ -153,7 +156,7 @@ class LpRelaxation:
         level = level if level < math.inf else math.inf  # It may have been NaN.
         with self._record:
             while True:
-                self.solved = False
+                self.solved, self._saved = False, None
                 self._send_new_rows()
                 outcome = self.simplex.run(iterations, level)
                 if level < math.inf and outcome == Outcome.kObjectiveBound:
@@ -183,7 +186,9 @@ class LpRelaxation:
         return applies
 
     def warm_start(self) -> WarmStart:
-        """The basis and the cuts of the last solve, for the node's children."""
+        """The basis and the cuts of the last solve, for the node's children and trials."""
+        if self.solved and self._saved and self._saved_rows == self.row_count:
+            return self._saved
         basic = self.simplex.basic_variables() if self.solved else None
         if basic is None:
             return self.cold_start
@@ -197,15 +202,8 @@ class LpRelaxation:
         if self._incremental:
             self._send_new_rows()
             self._incremental.note_save(self.box, warm)
+        self._saved, self._saved_rows = warm, self.row_count
         return warm
-
-    def basis(self) -> object:
-        """The basis for `return_to`. Cuts that have not been solved with yet are basic in it."""
-        self._send_new_rows()
-        return self.simplex.basis()
-
-    def return_to(self, basis: object) -> None:
-        self.simplex.return_to(basis)
 
     def tableau_rows(self, wanted: Floats, limit: int) -> Iterator[Floats]:
         """Rows of the scaled basis inverse, for the basic columns that are most wanted (> 0)."""

@@ -2,10 +2,11 @@
 
 import math
 from collections.abc import Iterable
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 from sbb.domain.domain import Branch
 from sbb.lp.relaxation import LpRelaxation
+from sbb.lp.warm_start import WarmStart
 from sbb.search.debug_point import DebugPoint
 from sbb.search.pseudocosts import Pseudocosts, least_gain
 from sbb.search.split import Split
@@ -54,8 +55,7 @@ class StrongBranching:
         start, node_bound, floor = None, -math.inf, least_gain(value, cutoff)
         for split, gains, weight in candidates:
             if gains is None:
-                if start is None:
-                    start = self._lp.warm_start() if split.is_spatial else self._lp.basis()
+                start = start or self._lp.warm_start()
                 split = self._try(box, split, cutoff, start)
                 node_bound = max(node_bound, min(split.bounds))
                 if split.is_decided:
@@ -68,22 +68,18 @@ class StrongBranching:
         assert best is not None
         return best.with_least_bound(node_bound)
 
-    def _try(self, box: Box, split: Split, cutoff: float, start: Any) -> Split:
+    def _try(self, box: Box, split: Split, cutoff: float, start: WarmStart) -> Split:
         with self._spatial_record if split.is_spatial else self._record as record:
             first, second = (self._bound(box, branch, cutoff, start) for branch in split.branches)
             split = self._trials.narrow(box, split, (first, second), cutoff)
         record.count_gains(split.is_decided)
         return split
 
-    def _bound(self, box: Box, branch: Branch, cutoff: float, start: Any) -> float:
-        """The child's dual bound. `start` is the node's basis, or its warm start if spatial."""
+    def _bound(self, box: Box, branch: Branch, cutoff: float, start: WarmStart) -> float:
+        """The child's dual bound. `start` is the node's warm start."""
         lp, bound = self._lp, math.inf
         if (trial := self._trials.propagate(box, branch, cutoff)) is not None:
-            if branch.spatial:  # Its gain comes from the estimators of the smaller box.
-                lp.move_to(trial, start)
-            else:
-                lp.update_bounds(trial)
-                lp.return_to(start)
+            lp.move_to(trial, start, lp.is_lazy)
             bound = lp.solve(ITERATIONS, cutoff)
             self._debug.enter(trial)
             self._debug.after_bounding("strong branching", lp.buffer, bound, cutoff)
