@@ -16,11 +16,11 @@ import click
 
 import sbb
 from benchmarks.compare import SBB, Run, timed
+from benchmarks.parallel import MODELS
 from sbb.lp.warm_start import CutStore
 from sbb.search.node_queue import Node
 from sbb.search.tree import Tree
 
-MODELS = click.argument("models", nargs=-1, type=click.Path(exists=True, path_type=Path))
 ALIGNMENT = 16  # Python's allocator rounds each object's size up to this.
 
 
