@@ -14,6 +14,9 @@ from sbb.reformulate.reformulation import PointMap
 from sbb.standard.objective_grid import ObjectiveGrid
 from sbb.tolerances import ABSOLUTE_POLISH_GAIN, LEAST_IMPROVEMENT, RELATIVE_POLISH_GAIN
 
+# A point that violates no row by more than this, relative to its side, is worth a repair.
+NEAR_MISS = 1e-2
+
 Announce = Callable[[Floats, float, str], None]  # It takes a point, its value and its finder.
 
 
@@ -35,6 +38,7 @@ class Incumbent:
     ) -> None:
         """`value` is that of a point found before. The cutoff is never over `ceiling`."""
         self._evaluator, self._tolerance = problem.evaluator, options.feas_tol
+        self._miss, self._miss_value, self._miss_violation = np.empty(0), math.inf, math.inf
         self.checker, self._announce = checker, announce
         self.grid = ObjectiveGrid(problem.standard, options.rel_gap, options.abs_gap)
         self.value = value
@@ -55,11 +59,23 @@ class Incumbent:
         value, violation = evaluator.quick_check(x)
         # This quick test sees rows that may be scaled otherwise than the model's, so it is lenient.
         better = value < self.value - LEAST_IMPROVEMENT * abs(value)
-        if not (violation <= 10 * self._tolerance and better):
-            return False
-        point = np.array(evaluator.tape.value[: evaluator.variable_count - 1])
-        self.check(point, finder)
-        return self.point is point
+        if violation <= 10 * self._tolerance and better:
+            point = np.array(evaluator.tape.value[: evaluator.variable_count - 1])
+            if self.check(point, finder) is not None:
+                return self.point is point
+        if violation <= NEAR_MISS and value < self.target:
+            if not self.has_near_miss() or violation < self._miss_violation:
+                self._miss, self._miss_value, self._miss_violation = x.copy(), value, violation
+        return False
+
+    def has_near_miss(self) -> bool:
+        """Whether a point has failed the check narrowly that would be better beyond the gap."""
+        return self._miss_value < self.target
+
+    def take_near_miss(self) -> tuple[Floats, float]:
+        """The least violated such point since the last call, and its violation."""
+        self._miss_value = math.inf
+        return self._miss, self._miss_violation
 
     def check(self, point: Floats, finder: str) -> float | None:
         """The point's checked value, if it is feasible. It is kept if that is the best."""

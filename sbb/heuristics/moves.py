@@ -1,0 +1,148 @@
+"""The set-up of moves: which terms and rows of the tape depend on each variable."""
+
+import numpy as np
+
+from sbb.arrays import Floats, Ints, flags, floats, ints
+from sbb.heuristics.moves_kernel import OPERATIONS, Dependencies, MovingPoint
+from sbb.nlp.evaluator import MOST_DERIVATIVES, Evaluator
+from sbb.nlp.evaluator_kernel import Gradients, Tape, evaluate, find_sparsity
+from sbb.operators.functions_kernel import ABS
+from sbb.problem import Problem
+from sbb.standard.form_kernel import FLOOR, LINEAR, STEP, Box, Rows
+from sbb.statistics import Statistics
+
+OPERATION_WORK = 0.003
+TRAIL_MOVES = 8  # The trail holds this many of the largest moves, and one entry for each place.
+
+
+def find_dependencies(problem: Problem, stats: Statistics) -> Dependencies | None:
+    """None if there are too many to store."""
+    evaluator = problem.evaluator
+    tape, count, first_row = evaluator.tape, evaluator.variable_count, evaluator.first_row
+    places, terms = len(tape.value), tape.terms
+    pairs = _variables_by_place(tape, count)
+    if pairs is None:
+        return None
+    place, variable = pairs
+    stats.add_work(300 + 0.2 * len(place))
+    operand, total, coefficient = _summands(tape)
+    in_constraint = _in_constraint(evaluator, operand, total)
+
+    term_of = np.zeros(places, np.int32)
+    term_of[terms.result] = np.arange(len(terms.result))
+    order = np.argsort(2 * variable + ~in_constraint[place], kind="stable")
+    starts = _starts(2 * variable + ~in_constraint[place], 2 * count)
+
+    # A slope is constant if the row is linear, or if the variable is in no term of a constraint.
+    is_direct = (total >= first_row) & (operand < count)
+    is_curved = np.zeros(places, np.bool_)
+    is_curved[total[operand >= count]] = True
+    in_term, in_constraints_term = np.zeros((2, count), np.bool_)
+    in_term[variable[place < first_row]] = True
+    in_constraints_term[variable[(place < first_row) & in_constraint[place]]] = True
+    in_row = np.flatnonzero(place >= first_row)
+    groups = 2 * (place[in_row] - first_row) + evaluator.integer[variable[in_row]]
+    in_row = in_row[np.argsort(groups, kind="stable")]
+    row_starts = _starts(groups, 2 * (places - first_row))
+    row, column = place[in_row] - first_row, variable[in_row]
+    keys = row * count + column
+    by_key, slope = np.argsort(keys), np.zeros(len(keys))
+    direct = (total[is_direct] - first_row) * count + operand[is_direct]
+    slope[by_key[np.searchsorted(keys[by_key], direct)]] = coefficient[is_direct]
+    cost = np.bincount(column[row == 0], slope[row == 0], count)
+    may_curve = np.where(row == 0, in_term[column], in_constraints_term[column])
+    slope[is_curved[first_row + row] & may_curve] = np.nan
+    sizes = np.bincount(total, np.abs(coefficient), places)[first_row:]
+    lengths = np.bincount(total, minlength=places)[first_row:]
+
+    by_operand = np.argsort(operand, kind="stable")
+    return Dependencies(
+        box=Box(problem.box.lower[:count], problem.box.upper[:count]),
+        integer=evaluator.integer,
+        term_start=ints(starts[::2]),
+        objective_start=ints(starts[1::2]),
+        term=term_of[place[order]],
+        most_terms=int(np.diff(starts[::2]).max()),
+        sum_start=_starts(operand, places),
+        sum_place=ints(total[by_operand]),
+        coefficient=coefficient[by_operand],
+        in_constraint=in_constraint,
+        rows=Rows(ints(row_starts[::2]), ints(column), slope, evaluator.lower, evaluator.upper),
+        integer_start=ints(row_starts[1::2]),
+        scale=np.where(lengths > 0, sizes / np.maximum(lengths, 1), 1.0),
+        cost=floats(cost),
+    )
+
+
+def moving_point(
+    evaluator: Evaluator, dependencies: Dependencies, x: Floats, kept: np.ndarray | bool = True
+) -> MovingPoint:
+    """The point of the box that is nearest to x, with integers rounded. Only `kept` rows count."""
+    count, places = evaluator.variable_count, len(evaluator.tape.value)
+    tape = evaluator.tape._replace(value=np.zeros(places))
+    rounded = np.where(dependencies.integer, np.rint(x[:count]), x[:count])
+    tape.value[:count] = np.clip(rounded, *dependencies.box)
+    evaluate(tape, False)
+    capacity = places + TRAIL_MOVES * (dependencies.most_terms + 1)
+    return MovingPoint(
+        tape,
+        evaluator.first_row,
+        lower=np.where(kept, evaluator.lower, -np.inf),
+        upper=np.where(kept, evaluator.upper, np.inf),
+        weight=np.ones(len(evaluator.lower)),
+        pending=np.zeros(places),
+        trail_place=np.empty(capacity, np.int32),
+        trail_value=np.empty(capacity),
+        trail_variable=np.empty(capacity, np.int32),
+        counts=np.zeros(2, np.int32),
+    )
+
+
+def settle(point: MovingPoint, stats: Statistics) -> None:
+    """Count the work of the moves so far, and clear the errors that their updates have left."""
+    evaluate(point.tape, False)
+    operations = int(point.counts[OPERATIONS]) + len(point.tape.rows.value) + 4 * len(point.pending)
+    stats.add_work(20 + OPERATION_WORK * operations)
+    point.counts[OPERATIONS] = 0
+
+
+def _variables_by_place(tape: Tape, count: int) -> tuple[np.ndarray, np.ndarray] | None:
+    """Each pair of a term's result and a variable that it depends on, in the order of the terms."""
+    # A jump has no gradient, but it depends on its argument like any function.
+    kind, result = tape.terms.kind, tape.terms.result
+    terms = tape.terms._replace(kind=ints(np.where((kind == FLOOR) | (kind == STEP), ABS, kind)))
+    start, end = np.zeros(len(tape.value), np.int32), np.zeros(len(tape.value), np.int32)
+    variable = np.empty(count + MOST_DERIVATIVES, np.int32)
+    gradients = Gradients(start, end, variable, np.empty(count), np.zeros(count))
+    if not find_sparsity(tape._replace(terms=terms), gradients):
+        return None
+    place = np.repeat(result.astype(np.int64), (end - start)[result])
+    return place, variable[count : count + len(place)].astype(np.int64)
+
+
+def _summands(tape: Tape) -> tuple[np.ndarray, np.ndarray, Floats]:
+    """For each entry of each sum: the place of its operand, that of the sum, and its coefficient."""
+    terms, rows, _ = tape
+    is_sum = terms.kind == LINEAR
+    place_of_row = np.full(len(rows.lower), -1)
+    place_of_row[terms.row[is_sum]] = terms.result[is_sum]
+    total = np.repeat(place_of_row, np.diff(rows.start))
+    kept = (total >= 0) & (total != rows.column)
+    return rows.column[kept], total[kept], rows.value[kept]
+
+
+def _in_constraint(evaluator: Evaluator, operand: np.ndarray, total: np.ndarray) -> np.ndarray:
+    """For each place, whether a constraint depends on it."""
+    terms = evaluator.tape.terms
+    is_curved = terms.kind != LINEAR
+    operands = np.concatenate([operand, terms.left[is_curved], terms.right[is_curved]])
+    results = np.concatenate([total, terms.result[is_curved], terms.result[is_curved]])
+    found = flags(np.arange(len(evaluator.tape.value)) > evaluator.first_row)
+    while (new := found[results] & ~found[operands]).any():
+        found[operands[new]] = True
+    return found
+
+
+def _starts(groups: np.ndarray, count: int) -> Ints:
+    """Where each group's entries start, once they are sorted by group."""
+    return ints(np.concatenate([[0], np.cumsum(np.bincount(groups, minlength=count))]))

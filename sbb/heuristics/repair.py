@@ -1,0 +1,63 @@
+"""Repair of a nearly feasible point, by LPs on ever smaller boxes around it.
+
+On a box of width d the relaxation is wrong by about d^2, and HiGHS's tolerances shrink with the box.
+So this converges like Newton's method, and needs no interior, for lack of which Ipopt often fails.
+"""
+
+import math
+
+import numpy as np
+
+from sbb.arrays import ints
+from sbb.domain.domain import copy_of
+from sbb.domain.fbbt import Propagator
+from sbb.heuristics.heuristic import SolvedNode, SpareLp
+from sbb.heuristics.incumbent import Incumbent
+from sbb.problem import Problem
+from sbb.standard.box_kernel import narrow_columns
+from sbb.statistics import Statistics
+
+ROUNDS = 8
+GROWTH = 10.0  # The first box reaches this many violations far, and an empty one grows so much.
+# Relative to each variable's size, a box reaches at least and at most this far.
+SHORTEST_REPAIR, LONGEST_REPAIR = 1e-6, 0.1
+
+
+def repair(
+    problem: Problem,
+    propagator: Propagator,
+    spare_lp: SpareLp,
+    incumbent: Incumbent,
+    stats: Statistics,
+    node: SolvedNode,
+    work: float,
+) -> None:
+    x, violation = incumbent.take_near_miss()
+    evaluator, lp, deadline = problem.evaluator, spare_lp(), stats.work + work
+    count, has_moved = evaluator.variable_count, False
+    radius = min(max(GROWTH * violation, SHORTEST_REPAIR), LONGEST_REPAIR)
+    for _ in range(ROUNDS):
+        box = copy_of(problem.box)
+        x = np.clip(x[:count], box.lower[:count], box.upper[:count])
+        x = np.where(evaluator.integer, np.rint(x), x)
+        reach = ~evaluator.integer * radius * np.maximum(1.0, np.abs(x))
+        narrow_columns(problem.form.integer, box, ints(np.arange(count)), x - reach, x + reach)
+        if is_solved := propagator.tighten(box, math.inf):
+            lp.load(box, lp.cold_start)
+            is_solved = lp.solve() < math.inf and lp.solved
+        if is_solved:
+            if incumbent.offer(lp.x, "repair"):
+                return
+            x, has_moved = lp.x.copy(), True
+            value, violation = evaluator.quick_check(x)
+            radius = max(min(GROWTH * violation, radius / GROWTH), SHORTEST_REPAIR)
+            if value >= incumbent.value:
+                break
+        elif radius < LONGEST_REPAIR:
+            radius = min(radius * (3.0 if has_moved else GROWTH), LONGEST_REPAIR)
+        else:
+            break
+        if stats.work > deadline and not has_moved:
+            break
+    if incumbent.has_near_miss():  # It is one of the points above.
+        incumbent.take_near_miss()
