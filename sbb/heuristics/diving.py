@@ -1,5 +1,9 @@
-"""Diving: fix one fractional integer after another, and solve the LP again each time."""
+"""Diving: fix one fractional integer after another, and solve the LP again each time.
 
+If the work would not last for that, several are fixed between two LPs.
+"""
+
+import math
 from random import Random
 
 import numpy as np
@@ -11,10 +15,13 @@ from sbb.heuristics.heuristic import SolvedNode, SpareLp
 from sbb.heuristics.incumbent import Incumbent
 from sbb.lp.relaxation_kernel import separate_terms
 from sbb.problem import Problem
+from sbb.standard.form_kernel import Box
 from sbb.statistics import Statistics
 from sbb.tolerances import INTEGRALITY, TERM_VIOLATION_IN_DIVES
 
 GUIDED, NEAREST, UPWARD = STYLES = range(3)  # They say to which side an integer is rounded.
+LARGEST_BATCH = 0.25  # At most this share of the fractional integers is fixed between two LPs.
+OVERDRAFT = 4.0  # Until there is a point, a dive may spend this many times its work.
 
 
 def dive(
@@ -34,25 +41,46 @@ def dive(
     guide = None
     if style == GUIDED and incumbent.point is not None:
         guide = problem.lift(incumbent.point)[integers]
-    warm_start = node.warm_start
+    last_moment = stats.work + work * (OVERDRAFT if incumbent.point is None else 1.0)
+    warm_start, step_work, most = node.warm_start, 0.0, len(integers)
+
+    def solves(narrowed: Box) -> bool:
+        lp.move_to(narrowed, warm_start)
+        return lp.solve(enough=cutoff) < cutoff and lp.solved
+
+    def rounds(narrowed: Box, column: int, up: bool, with_lp: bool) -> bool:
+        """Round to this side, or failing that to the other."""
+        floor = np.floor(x[column])
+        for side in (up, not up):
+            ends = (floor + 1.0, np.inf) if side else (-np.inf, floor)
+            if propagator.try_interval(narrowed, cutoff, column, *ends):
+                if not with_lp or solves(narrowed):
+                    return True
+            propagator.undo(narrowed)
+        return False
+
     for _ in range(1, 5 * len(integers)):
         fraction = x[integers] - np.floor(x[integers])
         fractional = (fraction > INTEGRALITY) & (fraction < 1 - INTEGRALITY)
-        if not fractional.any() or stats.work > deadline:
+        if not fractional.any() or stats.work > last_moment:
             break
         threshold = 0.5 if style == NEAREST else 0.0
         upward = fraction > threshold if guide is None else guide > x[integers]
-        k = int(np.where(fractional, np.where(upward, 1 - fraction, fraction), 2.0).argmin())
-        column, floor = int(integers[k]), np.floor(x[integers[k]])
-        for up in (upward[k], not upward[k]):
-            ends = (floor + 1.0, np.inf) if up else (-np.inf, floor)
-            if propagator.try_interval(box, cutoff, column, *ends):
-                lp.move_to(box, warm_start)
-                if lp.solve(enough=cutoff) < cutoff and lp.solved:
-                    break
-            propagator.undo(box)
-        else:
+        distance = np.where(fractional, np.where(upward, 1 - fraction, fraction), 2.0)
+        share = min(step_work / max(deadline - stats.work, 1.0), LARGEST_BATCH)
+        count, began = min(math.ceil(share * fractional.sum()), most), stats.work
+        if count > 1:
+            trial, batch = copy_of(box), np.argsort(distance, kind="stable")[:count]
+            if not (
+                all(rounds(trial, int(integers[k]), upward[k], False) for k in batch)
+                and solves(trial)
+            ):
+                most = count // 4
+                continue
+            box = trial
+        elif not rounds(box, int(integers[distance.argmin()]), upward[distance.argmin()], True):
             return
+        step_work, most = stats.work - began, 2 * most + 1 if most < len(integers) else most
         x = lp.x.copy()
         separate_terms(form, box, x, lp.buffer, TERM_VIOLATION_IN_DIVES)
         warm_start = lp.warm_start()

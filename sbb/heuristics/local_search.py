@@ -23,6 +23,7 @@ from sbb.statistics import Statistics
 
 FINDER = "local_search"
 FROM_INCUMBENT = 0.6  # the share of the runs that start there
+MOST_ATTEMPTS = 6  # at a first point, in one run
 # A run gives this share of its remaining work to each set of rows, and this one to annealing.
 FEASIBILITY_SHARE, ANNEALING_SHARE = 0.7, 0.5
 # Annealing starts at a temperature between these, and cools to zero in at least this many stages.
@@ -53,28 +54,41 @@ class LocalSearch:
         if not len(self._integers):  # Annealing needs something to draw from.
             self._integers = ints([problem.standard.one])
         self._has_continuous = bool((is_free & ~dependencies.integer).any())
-        self._row_sets = _row_sets(dependencies)
+        self._row_sets, self._attempts = _row_sets(dependencies), 0
 
     def run_before_lp(self, x: Floats, work: float) -> None:
         """A local solve follows only for want of a point, as the LP will give it a better start."""
-        found = self._search_from(x, work)
+        found = self._search_from(x, self._row_sets, work, stays_near=False)
         if found is not None and self._incumbent.point is None:
             self._solve_continuous(found)
 
     def run(self, x: Floats, work: float) -> None:
         """Search from x, which need be neither integral nor feasible, or from the incumbent."""
-        best = self._incumbent.point
-        if best is not None and self._random.random() < FROM_INCUMBENT:
-            found = self._improved(np.append(best, 1.0), work)
-            if self._incumbent.offer(found, FINDER):
+        incumbent, random, deadline = self._incumbent, self._random, self._stats.work + work
+        if incumbent.point is not None and random.random() < FROM_INCUMBENT:
+            found = self._improved(np.append(incumbent.point, 1.0), work)
+            if incumbent.offer(found, FINDER):
                 self._solve_continuous(found)
-        elif (repaired := self._search_from(x, work)) is not None:
-            self._solve_continuous(repaired)
+            return
+        for _ in range(MOST_ATTEMPTS):
+            # The sets of rows take turns to be the first, so that a hopeless one starves no other.
+            row_sets = self._row_sets[self._attempts % len(self._row_sets) :]
+            self._attempts += 1
+            work, stays_near = deadline - self._stats.work, random.random() < 0.5
+            if (repaired := self._search_from(x, row_sets, work, stays_near)) is not None:
+                self._solve_continuous(repaired)
+            if incumbent.point is not None or self._stats.work >= deadline:
+                break
 
-    def _search_from(self, x: Floats, work: float) -> Floats | None:
-        """A point that meets as many kinds of rows as could be met."""
+    def _search_from(
+        self, x: Floats, row_sets: list[np.ndarray], work: float, stays_near: bool
+    ) -> Floats | None:
+        """A point that meets as many kinds of rows as could be met.
+
+        With fewer rows it goes on from where it failed, or if it `stays_near`, from x again.
+        """
         deadline = self._stats.work + work
-        for rows in self._row_sets:
+        for rows in row_sets:
             point = self._start(x, rows)
             if self._seek_feasibility(point, FEASIBILITY_SHARE * (deadline - self._stats.work)):
                 if not rows.all():
@@ -82,6 +96,7 @@ class LocalSearch:
                 found = self._improved(point.tape.value, deadline - self._stats.work)
                 self._incumbent.offer(found, FINDER)
                 return found
+            x = x if stays_near else point.tape.value
         return None
 
     def _improved(self, x: Floats, work: float) -> Floats:

@@ -226,7 +226,8 @@ def seek_feasibility(
 ) -> int:
     """Repair violated rows for so many operations. Writes `point` and `search`.
 
-    A row that can't be repaired at a gain gets more weight, until it can. Returns how many are left.
+    A row that can't be repaired at a gain gets more weight, until it can. Returns the number of
+    rows that are still violated.
     """
     for row in range(len(point.weight)):
         _list_if_violated(point, search, row)

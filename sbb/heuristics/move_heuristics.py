@@ -42,20 +42,24 @@ class MoveHeuristics:
 
     def one_opt(self) -> Heuristic:
         start = 0 if self._options.forces("one_opt") else 50_000
-        is_new = lambda: self._incumbent.point is not self._shifted  # noqa: E731
-        return Heuristic("one_opt", self._run_one_opt, 0.1, start, is_ready=is_new)
+        return Heuristic("one_opt", self._run_one_opt, 0.1, start, is_ready=self._has_new_point)
 
     def local_search(self) -> Heuristic:
         tape = self._problem.evaluator.tape
         work = min(WORK_PER_ENTRY * (len(tape.rows.value) + len(tape.terms.kind)), MOST_FIRST_WORK)
+        # It does best where no continuous variable has to follow the integers.
+        share = 0.15 if self._problem.evaluator.integer.all() else 0.06
         runs_first = work >= LEAST_FIRST_WORK or self._options.forces("local_search")
         return Heuristic(
             "local_search",
             self._run_local_search,
-            share=0.06,
+            share=share,
             start_work=300_000,
             before_lp=functools.partial(self._run_before_lp, work) if runs_first else None,
         )
+
+    def _has_new_point(self) -> bool:
+        return self._incumbent.point is not self._shifted
 
     def _run_one_opt(self, node: SolvedNode, work: float) -> None:
         from sbb.heuristics.one_opt import one_opt

@@ -1,5 +1,7 @@
 """The set-up of moves: which terms and rows of the tape depend on each variable."""
 
+from typing import NamedTuple
+
 import numpy as np
 
 from sbb.arrays import Floats, Ints, flags, floats, ints
@@ -8,62 +10,59 @@ from sbb.nlp.evaluator import MOST_DERIVATIVES, Evaluator
 from sbb.nlp.evaluator_kernel import Gradients, Tape, evaluate, find_sparsity
 from sbb.operators.functions_kernel import ABS
 from sbb.problem import Problem
-from sbb.standard.form_kernel import FLOOR, LINEAR, STEP, Box, Rows
+from sbb.standard.form_kernel import FLOOR, LINEAR, OBJECTIVE, STEP, Box, Rows
 from sbb.statistics import Statistics
 
-OPERATION_WORK = 0.003
+OPERATION_WORK = 0.003  # of one operation, as the kernels count them
 TRAIL_MOVES = 8  # The trail holds this many of the largest moves, and one entry for each place.
+
+
+class _Summands(NamedTuple):
+    """The entries of all sums on the tape."""
+
+    operand: np.ndarray  # as a place
+    total: np.ndarray  # the place of the sum
+    coefficient: Floats
 
 
 def find_dependencies(problem: Problem, stats: Statistics) -> Dependencies | None:
     """None if there are too many to store."""
     evaluator = problem.evaluator
     tape, count, first_row = evaluator.tape, evaluator.variable_count, evaluator.first_row
-    places, terms = len(tape.value), tape.terms
-    pairs = _variables_by_place(tape, count)
-    if pairs is None:
+    if (pairs := _variables_by_place(tape, count)) is None:
         return None
-    place, variable = pairs
-    stats.add_work(300 + 0.2 * len(place))
-    operand, total, coefficient = _summands(tape)
-    in_constraint = _in_constraint(evaluator, operand, total)
-
+    (place, variable), places = pairs, len(tape.value)
+    stats.add_work(300 + 0.15 * len(place))
+    operand, total, coefficient = summands = _summands(tape)
+    in_constraint = _in_constraint(evaluator, summands)
     term_of = np.zeros(places, np.int32)
-    term_of[terms.result] = np.arange(len(terms.result))
-    order = np.argsort(2 * variable + ~in_constraint[place], kind="stable")
-    starts = _starts(2 * variable + ~in_constraint[place], 2 * count)
+    term_of[tape.terms.result] = np.arange(len(tape.terms.result))
+    by_variable, term_starts = _grouped(2 * variable + ~in_constraint[place], 2 * count)
+    by_operand, sum_start = _grouped(operand, places)
 
-    # A slope is constant if the row is linear, or if the variable is in no term of a constraint.
-    is_direct = (total >= first_row) & (operand < count)
-    is_curved = np.zeros(places, np.bool_)
-    is_curved[total[operand >= count]] = True
-    in_term, in_constraints_term = np.zeros((2, count), np.bool_)
-    in_term[variable[place < first_row]] = True
-    in_constraints_term[variable[(place < first_row) & in_constraint[place]]] = True
-    in_row = np.flatnonzero(place >= first_row)
-    groups = 2 * (place[in_row] - first_row) + evaluator.integer[variable[in_row]]
-    in_row = in_row[np.argsort(groups, kind="stable")]
-    row_starts = _starts(groups, 2 * (places - first_row))
+    in_row = place >= first_row
     row, column = place[in_row] - first_row, variable[in_row]
-    keys = row * count + column
-    by_key, slope = np.argsort(keys), np.zeros(len(keys))
-    direct = (total[is_direct] - first_row) * count + operand[is_direct]
-    slope[by_key[np.searchsorted(keys[by_key], direct)]] = coefficient[is_direct]
-    cost = np.bincount(column[row == 0], slope[row == 0], count)
-    may_curve = np.where(row == 0, in_term[column], in_constraints_term[column])
-    slope[is_curved[first_row + row] & may_curve] = np.nan
+    by_row, row_starts = _grouped(2 * row + evaluator.integer[column], 2 * (places - first_row))
+    row, column = row[by_row], column[by_row]
+    slope = _linear_coefficients(evaluator, summands, row, column)
+    cost = np.bincount(column[row == OBJECTIVE], slope[row == OBJECTIVE], count)
+    # A slope is constant if the row has no term, or if the variable is in none that it may hold.
+    has_terms = np.bincount(total, operand >= count, places)[first_row:] > 0
+    in_term = np.bincount(variable, ~in_row, count) > 0
+    in_constraints_term = np.bincount(variable, ~in_row & in_constraint[place], count) > 0
+    may_vary = np.where(row == OBJECTIVE, in_term[column], in_constraints_term[column])
+    slope[has_terms[row] & may_vary] = np.nan
     sizes = np.bincount(total, np.abs(coefficient), places)[first_row:]
     lengths = np.bincount(total, minlength=places)[first_row:]
 
-    by_operand = np.argsort(operand, kind="stable")
     return Dependencies(
         box=Box(problem.box.lower[:count], problem.box.upper[:count]),
         integer=evaluator.integer,
-        term_start=ints(starts[::2]),
-        objective_start=ints(starts[1::2]),
-        term=term_of[place[order]],
-        most_terms=int(np.diff(starts[::2]).max()),
-        sum_start=_starts(operand, places),
+        term_start=ints(term_starts[::2]),
+        objective_start=ints(term_starts[1::2]),
+        term=term_of[place[by_variable]],
+        most_terms=int(np.diff(term_starts[::2]).max()),
+        sum_start=sum_start,
         sum_place=ints(total[by_operand]),
         coefficient=coefficient[by_operand],
         in_constraint=in_constraint,
@@ -120,29 +119,42 @@ def _variables_by_place(tape: Tape, count: int) -> tuple[np.ndarray, np.ndarray]
     return place, variable[count : count + len(place)].astype(np.int64)
 
 
-def _summands(tape: Tape) -> tuple[np.ndarray, np.ndarray, Floats]:
-    """For each entry of each sum: the place of its operand, that of the sum, and its coefficient."""
+def _summands(tape: Tape) -> _Summands:
     terms, rows, _ = tape
     is_sum = terms.kind == LINEAR
     place_of_row = np.full(len(rows.lower), -1)
     place_of_row[terms.row[is_sum]] = terms.result[is_sum]
     total = np.repeat(place_of_row, np.diff(rows.start))
     kept = (total >= 0) & (total != rows.column)
-    return rows.column[kept], total[kept], rows.value[kept]
+    return _Summands(rows.column[kept], total[kept], rows.value[kept])
 
 
-def _in_constraint(evaluator: Evaluator, operand: np.ndarray, total: np.ndarray) -> np.ndarray:
+def _linear_coefficients(
+    evaluator: Evaluator, summands: _Summands, row: np.ndarray, column: np.ndarray
+) -> Floats:
+    """The coefficient of each variable in its row; zero if it is only in the row's terms."""
+    count, (operand, total, coefficient) = evaluator.variable_count, summands
+    is_linear = (total >= evaluator.first_row) & (operand < count)
+    wanted = (total[is_linear] - evaluator.first_row) * count + operand[is_linear]
+    keys, found = row * count + column, np.zeros(len(row))
+    order = np.argsort(keys)
+    found[order[np.searchsorted(keys[order], wanted)]] = coefficient[is_linear]
+    return found
+
+
+def _in_constraint(evaluator: Evaluator, summands: _Summands) -> np.ndarray:
     """For each place, whether a constraint depends on it."""
     terms = evaluator.tape.terms
     is_curved = terms.kind != LINEAR
-    operands = np.concatenate([operand, terms.left[is_curved], terms.right[is_curved]])
-    results = np.concatenate([total, terms.result[is_curved], terms.result[is_curved]])
+    operands = np.concatenate([summands.operand, terms.left[is_curved], terms.right[is_curved]])
+    results = np.concatenate([summands.total, terms.result[is_curved], terms.result[is_curved]])
     found = flags(np.arange(len(evaluator.tape.value)) > evaluator.first_row)
     while (new := found[results] & ~found[operands]).any():
         found[operands[new]] = True
     return found
 
 
-def _starts(groups: np.ndarray, count: int) -> Ints:
-    """Where each group's entries start, once they are sorted by group."""
-    return ints(np.concatenate([[0], np.cumsum(np.bincount(groups, minlength=count))]))
+def _grouped(groups: np.ndarray, count: int) -> tuple[np.ndarray, Ints]:
+    """The order that sorts entries by their groups, and where each group then starts."""
+    order = np.argsort(groups, kind="stable")
+    return order, ints(np.searchsorted(groups[order], np.arange(count + 1)))

@@ -118,7 +118,7 @@ def move(
                     new = _sum(point.tape, t)
             else:
                 new = term_value(terms, t, value[terms.left[t]], value[terms.right[t]])
-                operations += 8
+                operations += 6
         old = value[place]
         if new == old:
             continue
@@ -128,7 +128,7 @@ def move(
         for at in range(dependencies.sum_start[place], dependencies.sum_start[place + 1]):
             if with_objective or dependencies.in_constraint[dependencies.sum_place[at]]:
                 pending[dependencies.sum_place[at]] += dependencies.coefficient[at] * (new - old)
-        operations += 3
+        operations += 5 + dependencies.sum_start[place + 1] - dependencies.sum_start[place]
         row = place - point.first_row
         if row >= 0:
             after = _penalty(dependencies, point, row, new)

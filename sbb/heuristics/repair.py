@@ -1,7 +1,7 @@
 """Repair of a nearly feasible point, by LPs on ever smaller boxes around it.
 
-On a box of width d the relaxation is wrong by about d^2, and HiGHS's tolerances shrink with the box.
-So this converges like Newton's method, and needs no interior, for lack of which Ipopt often fails.
+On a box of width d the relaxation is wrong by about d^2, and HiGHS's tolerances shrink with the
+box. So this converges like Newton's method, and unlike Ipopt it needs no interior.
 """
 
 import math
@@ -34,7 +34,7 @@ def repair(
 ) -> None:
     x, violation = incumbent.take_near_miss()
     evaluator, lp, deadline = problem.evaluator, spare_lp(), stats.work + work
-    count, has_moved = evaluator.variable_count, False
+    count, least = evaluator.variable_count, violation
     radius = min(max(GROWTH * violation, SHORTEST_REPAIR), LONGEST_REPAIR)
     for _ in range(ROUNDS):
         box = copy_of(problem.box)
@@ -46,18 +46,17 @@ def repair(
             lp.load(box, lp.cold_start)
             is_solved = lp.solve() < math.inf and lp.solved
         if is_solved:
-            if incumbent.offer(lp.x, "repair"):
-                return
-            x, has_moved = lp.x.copy(), True
+            x = lp.x.copy()
             value, violation = evaluator.quick_check(x)
-            radius = max(min(GROWTH * violation, radius / GROWTH), SHORTEST_REPAIR)
-            if value >= incumbent.value:
+            if incumbent.offer(x, "repair") or value >= incumbent.value:
                 break
+            radius = max(min(GROWTH * violation, radius / GROWTH), SHORTEST_REPAIR)
         elif radius < LONGEST_REPAIR:
-            radius = min(radius * (3.0 if has_moved else GROWTH), LONGEST_REPAIR)
+            radius = min(GROWTH * radius, LONGEST_REPAIR)
         else:
             break
-        if stats.work > deadline and not has_moved:
+        if stats.work > deadline and violation >= least:  # It goes on only while it converges.
             break
+        least = min(least, violation)
     if incumbent.has_near_miss():  # It is one of the points above.
         incumbent.take_near_miss()
