@@ -7,10 +7,10 @@ import random
 import numpy as np
 import pytest
 
-import sbb
 from sbb.heuristics import local_search
 from sbb.operators import table as op
 from tests.heuristics.at_root import AtRoot, first_value
+from tests.support.judging import checked_solve
 from tests.support.sketch import Sketch
 
 SIZE = 6
@@ -79,6 +79,15 @@ def test_a_small_model_gets_it_before_the_first_lp_only_on_demand(forced):
     m = Sketch()
     k, n = m.variable(0, 9, True), m.variable(0, 9, True)
     m.row(k * n, lower=7)
-    result = sbb.solve(m.model(k + n), threads=1, enable=["local_search"] * forced)
-    assert result.objective == 6
+    result = checked_solve(
+        m.model(k + n), np.array([2.0, 4.0]), 6, enable=["local_search"] * forced
+    )
     assert result.statistics.get("local_search", {"gains": 0})["gains"] == forced
+
+
+def test_it_takes_a_model_with_no_rows():
+    m = Sketch()
+    k = m.variable(-9, 9, True)
+    root = AtRoot(m.model((k - 3.2) ** 2))
+    root.run("local_search", 1000)
+    assert root.incumbent.point.tolist() == [3]
