@@ -41,8 +41,9 @@ def dive(
     guide = None
     if style == GUIDED and incumbent.point is not None:
         guide = problem.lift(incumbent.point)[integers]
-    last_moment = stats.work + work * (OVERDRAFT if incumbent.point is None else 1.0)
-    warm_start, step_work, most = node.warm_start, 0.0, len(integers)
+    stop = stats.work + work * (OVERDRAFT if incumbent.point is None else 1.0)
+    warm_start, step_work = node.warm_start, 0.0
+    most = len(integers)  # in a batch; it shrinks after one that fails, and then grows again
 
     def solves(narrowed: Box) -> bool:
         lp.move_to(narrowed, warm_start)
@@ -62,7 +63,7 @@ def dive(
     for _ in range(1, 5 * len(integers)):
         fraction = x[integers] - np.floor(x[integers])
         fractional = (fraction > INTEGRALITY) & (fraction < 1 - INTEGRALITY)
-        if not fractional.any() or stats.work > last_moment:
+        if not fractional.any() or stats.work > stop:
             break
         threshold = 0.5 if style == NEAREST else 0.0
         upward = fraction > threshold if guide is None else guide > x[integers]
@@ -71,16 +72,14 @@ def dive(
         count, began = min(math.ceil(share * fractional.sum()), most), stats.work
         if count > 1:
             trial, batch = copy_of(box), np.argsort(distance, kind="stable")[:count]
-            if not (
-                all(rounds(trial, int(integers[k]), upward[k], False) for k in batch)
-                and solves(trial)
-            ):
+            is_rounded = all(rounds(trial, int(integers[k]), upward[k], False) for k in batch)
+            if not (is_rounded and solves(trial)):
                 most = count // 4
                 continue
             box = trial
         elif not rounds(box, int(integers[distance.argmin()]), upward[distance.argmin()], True):
             return
-        step_work, most = stats.work - began, 2 * most + 1 if most < len(integers) else most
+        step_work, most = stats.work - began, min(2 * most + 1, len(integers))
         x = lp.x.copy()
         separate_terms(form, box, x, lp.buffer, TERM_VIOLATION_IN_DIVES)
         warm_start = lp.warm_start()

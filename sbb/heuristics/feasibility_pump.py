@@ -20,6 +20,9 @@ from sbb.tolerances import ROUGH_TERM_VIOLATION
 
 ROUNDS = 6
 PROJECTION_ROUNDS = 5
+# No tangent cuts off a point that only nonconvex terms rule out, so it may come up again. The noise
+# then rises by this, which is enough to reverse the costs of some integers.
+CYCLE_NOISE = 4
 
 
 def feasibility_pump(
@@ -36,12 +39,20 @@ def feasibility_pump(
     deadline = stats.work + work
     lp.load(box, node.warm_start)
     settings = QUICK | {"mip_max_improving_sols": 1, "mip_heuristic_run_feasibility_jump": True}
-    for attempt in range(ROUNDS):
-        cost = _distance_cost(problem, random, relaxed, attempt)
-        task = MipTask(lp.buffer, cost, box, problem.integers)
+    noise, tried = 0, set()
+    for _ in range(ROUNDS):
+        task = MipTask(
+            lp.buffer, _distance_cost(problem, random, relaxed, noise), box, problem.integers
+        )
         points = solve_mip(task, settings, stats, limits, deadline - stats.work).points
-        if not points or fixer.run(points[0], "feasibility_pump") or stats.work > deadline:
+        if not points:
             return
+        assignment = (np.rint(points[0][problem.integers]) + 0.0).tobytes()
+        is_new = assignment not in tried
+        if (is_new and fixer.run(points[0], "feasibility_pump")) or stats.work > deadline:
+            return
+        tried.add(assignment)
+        noise += 1 if is_new else CYCLE_NOISE
         separate_terms(form, box, points[0], lp.buffer, ROUGH_TERM_VIOLATION)
         lp.minimise(_distance_cost(problem, random, points[0], 0))
         for _ in range(PROJECTION_ROUNDS):

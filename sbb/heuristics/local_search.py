@@ -70,6 +70,8 @@ class LocalSearch:
             if incumbent.offer(found, FINDER):
                 self._solve_continuous(found)
             return
+        if incumbent.point is None and not self._attempts and self._has_continuous:
+            self._try_upper_bounds(x, work)
         for _ in range(MOST_ATTEMPTS):
             # The sets of rows take turns to be the first, so that a hopeless one starves no other.
             row_sets = self._row_sets[self._attempts % len(self._row_sets) :]
@@ -79,6 +81,13 @@ class LocalSearch:
                 self._solve_continuous(repaired)
             if incumbent.point is not None or self._stats.work >= deadline:
                 break
+
+    def _try_upper_bounds(self, x: Floats, work: float) -> None:
+        """Integers mostly provide capacity, so their upper bounds leave a local solve most room."""
+        upper = self._dependencies.box.upper
+        start = np.where(self._dependencies.integer & (upper < math.inf), upper, x[: len(upper)])
+        if (found := self._search_from(start, self._row_sets[-1:], work, True)) is not None:
+            self._solve_continuous(found)
 
     def _search_from(
         self, x: Floats, row_sets: list[np.ndarray], work: float, stays_near: bool

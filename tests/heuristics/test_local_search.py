@@ -9,7 +9,7 @@ import pytest
 
 from sbb.heuristics import local_search
 from sbb.operators import table as op
-from tests.heuristics.at_root import AtRoot, first_value
+from tests.heuristics.at_root import AtRoot, first_value, plants
 from tests.support.judging import checked_solve
 from tests.support.sketch import Sketch
 
@@ -91,3 +91,10 @@ def test_it_takes_a_model_with_no_rows():
     root = AtRoot(m.model((k - 3.2) ** 2))
     root.run("local_search", 1000)
     assert root.incumbent.point.tolist() == [3]
+
+
+def test_without_a_point_it_first_solves_with_the_integers_at_their_upper_bounds():
+    root, starts = AtRoot(plants()), []
+    root.fixer.run = lambda x, _: starts.append(x[root.problem.integers].tolist())
+    root.run("local_search", 1000)
+    assert starts[0] == [1] * 6
