@@ -88,6 +88,9 @@ TECHNIQUES = {
     "wang_branching": Technique(OFF, "Wang's rule for spatial branching"),
     # Heuristics.
     "fix_and_solve": Technique(ON, "Round the integers of an LP point, and solve locally"),
+    "local_search": Technique(ON, "Moves and swaps of single variables, without an LP"),
+    "one_opt": Technique(ON, "1-opt: shift single variables of each new incumbent"),
+    "repair": Technique(ON, "Make a nearly feasible point feasible, by LPs on small boxes"),
     "multistart": Technique(ON, "Local solves from random points"),
     "vns": Technique(ON, "Variable neighbourhood search around the incumbent"),
     "diving": Technique(ON, "Fix one integer after another, solving the LP each time"),

@@ -29,3 +29,5 @@ class Heuristic(NamedTuple):
     needs_point: bool | None = None  # whether it runs only with an incumbent, or only without
     needs_fractional_lp: bool = False
     uses_root_box: bool = False  # If so, it gets the node's point with the root's box and cuts.
+    is_ready: Callable[[], bool] | None = None  # It says whether there is anything to work on.
+    before_lp: Callable[[], None] | None = None  # its run before the root's first LP

@@ -90,7 +90,25 @@ class Schedule:
             ):
                 self._run(heuristic, node, max(budget, LEAST_WORK))
                 break
+        self._follow_up(node)
         self._next_look = stats.work + BUDGET_INTERVAL
+
+    def _follow_up(self, node: SolvedNode) -> None:
+        """The heuristics that work on what others have found don't wait for the next node."""
+        for heuristic in self._heuristics:
+            if heuristic.is_ready and self._stats.work >= heuristic.start_work:
+                budget = self._stats.technique(heuristic.name).budget(heuristic.share)
+                if budget > 0 and heuristic.is_ready():
+                    self._run(heuristic, node, max(budget, LEAST_WORK))
+
+    def run_before_lp(self) -> None:
+        """Run the heuristics that need no LP."""
+        for heuristic in self._heuristics:
+            if heuristic.before_lp:
+                before = self._incumbent.value
+                with self._stats.technique(heuristic.name) as record:
+                    heuristic.before_lp()
+                record.count_gains(self._incumbent.gained_since(before))
 
     def run_all(self, node: SolvedNode) -> bool:
         """Run every heuristic, whatever its budget. True if that gained something."""
@@ -124,6 +142,8 @@ class Schedule:
         return self._fixer.take_local_optima() if self._convex else []
 
     def _suits(self, heuristic: Heuristic, node: SolvedNode) -> bool:
+        if heuristic.is_ready and not heuristic.is_ready():
+            return False
         has_point = self._incumbent.point is not None
         lacks_fraction = heuristic.needs_fractional_lp and node.integral
         return heuristic.needs_point in (None, has_point) and not lacks_fraction

@@ -9,8 +9,10 @@ from sbb.heuristics.feasibility_pump import feasibility_pump
 from sbb.heuristics.fix_and_solve import FixAndSolve
 from sbb.heuristics.heuristic import Heuristic, SpareLp
 from sbb.heuristics.incumbent import Incumbent
+from sbb.heuristics.move_heuristics import MoveHeuristics
 from sbb.heuristics.multistart import multistart
 from sbb.heuristics.rens import rens
+from sbb.heuristics.repair import repair
 from sbb.heuristics.rins import rins
 from sbb.heuristics.sub_mip import SubMip
 from sbb.heuristics.vns import vns
@@ -32,7 +34,12 @@ def heuristic_table(
     stats, limits = context.stats, context.limits
     sub_mip = SubMip(problem, propagator, spare_lp, incumbent, fixer, stats, limits)
     table, integer = [], len(problem.integers) > 0
+    run = partial(repair, problem, propagator, spare_lp, incumbent, stats)
+    start = 0 if context.options.forces("repair") else 100_000
+    table.append(Heuristic("repair", run, 0.03, start, is_ready=incumbent.has_near_miss))
     if integer:
+        moves = MoveHeuristics(problem, incumbent, fixer, random, context.options, stats, limits)
+        table += moves.one_opt(), moves.local_search()
         run = partial(dive, problem, propagator, spare_lp, incumbent, fixer, random, stats)
         table.append(Heuristic("diving", run, 0.06, 10_000, needs_fractional_lp=True))
         run = partial(rens, problem, sub_mip)

@@ -78,6 +78,7 @@ class Root:
         self._bound = -math.inf
 
     def solve(self) -> bool:
+        self._heuristics.run_before_lp()
         self._start.try_before_lp()
         is_open = self._relax(families=False)
         if self._options.mode == "local":

@@ -39,10 +39,13 @@ class AtRoot:
         context = SolveContext(options, stats, limits, print)
         parts = fbbt, functools.cache(new_lp), self.incumbent, self.fixer, random.Random(0)
         self._heuristics = {item.name: item for item in heuristic_table(problem, *parts, context)}
-        lp = new_lp()
+        self.stats, lp = stats, new_lp()
         lp.load(problem.box, lp.cold_start)
         lp.solve()
         self.node = SolvedNode(problem.box, lp.x.copy(), lp.warm_start(), integral=False)
+
+    def is_ready(self, name):
+        return self._heuristics[name].is_ready()
 
     def run(self, name, work=1e6):
         with np.errstate(all="ignore"):
@@ -69,11 +72,11 @@ def ripples():
     return m.model(0.02 * x * x - m.apply(op.COS, math.pi * x))
 
 
-def first_value(name):
+def first_value(name, work=1e6):
     """What a heuristic finds on a model whose LP point is infeasible."""
     root = AtRoot(plants())
     assert not root.incumbent.offer(root.node.x, "LP point")
-    root.run(name)
+    root.run(name, work)
     return root.incumbent.value
 
 

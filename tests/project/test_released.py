@@ -341,7 +341,7 @@ def test_every_statistics_key_appears_in_a_solve(tmp_path, eager_workers):
     for name in "tie_stall_a", "huge_optimum_a":
         found |= statistics(DATA / "wrong" / f"{name}.nl", enable=TECHNIQUES)
     for name in "pressure_vessel", "portfolio", "pooling":
-        found |= statistics(EXAMPLES / f"{name}.nl", mode="local")
+        found |= statistics(EXAMPLES / f"{name}.nl", mode="local", disable="local_search")
     found |= statistics(EXAMPLES / "portfolio.nl", algorithm="oa", checkpoint=tmp_path / "a")
     found |= statistics(knapsack_that_restarts())
     found |= statistics(odd_cycle(), disable="probing")
