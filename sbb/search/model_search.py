@@ -199,10 +199,15 @@ class ModelSearch:
                     self._postsolve("polish")
 
     def unfinished(self) -> list[BlockSolver]:
-        """The blocks that need more search, the widest gap first."""
+        """The blocks that need more search, the widest gap first.
+
+        The model has no point until each block has one, so the longest root comes last.
+        """
         blocks = [block for block in self.blocks if not block.tree.is_finished]
         if len(blocks) > 1:
-            blocks.sort(key=lambda block: (block.bound - block.objective, block.nodes))
+            blocks.sort(
+                key=lambda block: (block.bound - block.objective, block.nodes, len(block.kept))
+            )
         return blocks
 
     @property
