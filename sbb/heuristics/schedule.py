@@ -1,6 +1,7 @@
 """When each heuristic runs. Its budget is a share of all work so far, and follows its success."""
 
 import math
+from collections.abc import Callable
 
 import numpy as np
 
@@ -8,17 +9,16 @@ from sbb.arrays import Floats
 from sbb.heuristics.fix_and_solve import FixAndSolve
 from sbb.heuristics.heuristic import Heuristic, SolvedNode
 from sbb.heuristics.incumbent import Incumbent
+from sbb.heuristics.need import Need
 from sbb.options import Options
 from sbb.problem import Problem
 from sbb.standard.form_kernel import Box
 from sbb.statistics import Statistics
 
-FIRST_POINT_FACTOR = 3.0  # It multiplies the shares until there is a point.
-# With integers, the shares fall to the first part of themselves once the incumbent has stood for
-# the second number times the work that it took to find.
-STALLED_FACTOR, PATIENCE = 0.25, 1.0
+MOST_SHARE = 0.7  # The heuristics of the table wait while they have had this share of all work.
+LEAST_SUCCESS = 0.5  # While the tree is stuck, one that fails still gets this part of its share.
 BUDGET_INTERVAL = 5_000  # work between two looks at the budgets
-LEAST_WORK = 60_000  # One call may always spend this much.
+LEAST_WORK, MOST_WORK = 60_000, 2e6  # What one call may spend lies between these.
 
 
 class Schedule:
@@ -32,6 +32,7 @@ class Schedule:
         heuristics: list[Heuristic],
         options: Options,
         stats: Statistics,
+        dual_bound: Callable[[], float],
     ) -> None:
         self._incumbent, self._fixer, self._stats = incumbent, fixer, stats
         self._heuristics = [heuristic for heuristic in heuristics if options.uses(heuristic.name)]
@@ -40,7 +41,8 @@ class Schedule:
         self._lp_point, self._fixing = stats.technique("LP point"), stats.technique("fix_and_solve")
         self._tried: set[bytes] = set()  # assignments of the integers
         self._next_look, self._effort = 0.0, 1.0
-        self._best_value, self._improved_at = math.inf, 0.0
+        self._need = Need(incumbent, dual_bound, len(problem.integers) > 0, stats)
+        self._work = 0.0  # of the heuristics in the table
         self.root: SolvedNode | None = None
 
     def set_root(self, root: SolvedNode) -> None:
@@ -54,33 +56,18 @@ class Schedule:
         self._lp_point.count_calls()
         self._lp_point.count_gains(self._incumbent.offer(x, "LP point"))
 
-    def try_assignment(self, node: SolvedNode) -> None:
-        self._fix_and_solve(node, 1.0, at_root=False)
-
-    def effort(self) -> float:
-        """The factor on each heuristic's share of all work so far."""
-        return self._effort * self._need()
-
-    def _need(self) -> float:
-        incumbent, work = self._incumbent, self._stats.work
-        if incumbent.value == math.inf:
-            return FIRST_POINT_FACTOR
-        if incumbent.gained_since(self._best_value):
-            self._best_value, self._improved_at = incumbent.value, work
-        patient = (1 + PATIENCE) * self._improved_at
-        # A tree on integers finds points by itself, while a spatial one relies on local solves.
-        if work <= patient or not len(self._integers):
-            return 1.0
-        return (patient + STALLED_FACTOR * (work - patient)) / work
-
     def run_due(self, node: SolvedNode, at_root: bool = False) -> None:
-        """Run `fix_and_solve` if it is due, and at most one other heuristic."""
-        stats, factor = self._stats, self._need()
-        self._fix_and_solve(node, factor, at_root)
-        if stats.work < self._next_look:
+        """Run `fix_and_solve` if it is due, and one other heuristic; in great need, all that are."""
+        stats, need = self._stats, self._need.factor()
+        has_point = self._incumbent.value < math.inf
+        self._fix_and_solve(node, min(need, 1.0) if has_point else need, at_root)
+        if stats.work < self._next_look or self._work > MOST_SHARE * stats.work:
             return
         for heuristic in self._heuristics:
-            budget = stats.technique(heuristic.name).budget(self._effort * factor * heuristic.share)
+            record, share = stats.technique(heuristic.name), self._effort * need * heuristic.share
+            budget = record.budget(share)
+            if self._need.is_stuck:
+                budget = max(budget, record.fixed_budget(LEAST_SUCCESS * share))
             # One that only improves a point waits until it can pay for its local solves.
             price = 0.5 * self._fixer.usual_work() if heuristic.needs_point else 0.0
             if (
@@ -88,8 +75,9 @@ class Schedule:
                 and stats.work >= heuristic.start_work
                 and self._suits(heuristic, node)
             ):
-                self._run(heuristic, node, max(budget, LEAST_WORK))
-                break
+                self._run(heuristic, node, min(max(budget, LEAST_WORK), MOST_WORK))
+                if not self._need.is_stuck:
+                    break
         self._next_look = stats.work + BUDGET_INTERVAL
 
     def run_all(self, node: SolvedNode) -> bool:
@@ -130,18 +118,22 @@ class Schedule:
 
     def _run(self, heuristic: Heuristic, node: SolvedNode, work: float) -> None:
         if heuristic.uses_root_box and self.root:
-            node = self.root._replace(x=node.x)
-        before = self._incumbent.value
+            node = self.root._replace(x=node.x, integral=node.integral)
+        before, began = self._incumbent.value, self._stats.work
         with self._stats.technique(heuristic.name) as record:
             heuristic.run(node, work)
+        self._work += self._stats.work - began
         record.count_gains(self._incumbent.gained_since(before))
+
+    def _assignment_of(self, node: SolvedNode) -> bytes | None:
+        return np.rint(node.x[self._integers]).tobytes() if node.integral else None
 
     def _fix_and_solve(self, node: SolvedNode, factor: float, at_root: bool) -> None:
         """New assignments of the integers come first; then nodes with no known local optimum."""
         if not self._fixes:
             return
         record, box = self._fixing, None
-        assignment = np.rint(node.x[self._integers]).tobytes() if node.integral else None
+        assignment = self._assignment_of(node)
         if assignment is not None and assignment not in self._tried:
             if record.budget(0.4 * factor, 50_000) <= 0:
                 return

@@ -1,0 +1,52 @@
+"""Covers: sets of columns which, once they are fixed, leave no nonconvex term but linear ones."""
+
+from collections import Counter
+from collections.abc import Collection
+from random import Random
+
+import numpy as np
+
+from sbb.arrays import Floats
+from sbb.domain.fbbt import Propagator
+from sbb.problem import Problem
+from sbb.standard.form_kernel import Box
+
+# Ipopt ends just inside the bounds. A value this near to one is fixed at the bound itself.
+NEAR_BOUND = 1e-7
+
+
+def factor_pairs(problem: Problem) -> list[tuple[int, int]]:
+    """The arguments of the nonconvex terms, except those that a binary factor makes linear."""
+    terms, is_binary = problem.form.terms, problem.standard.is_binary
+    nonconvex = np.flatnonzero(problem.form.nonconvex)
+    pairs = zip(terms.left[nonconvex].tolist(), terms.right[nonconvex].tolist(), strict=True)
+    return [(left, right) for left, right in pairs if not (is_binary(left) or is_binary(right))]
+
+
+def find_cover(
+    pairs: list[tuple[int, int]], random: Random, avoided: Collection[int] = ()
+) -> list[int]:
+    """One column of each pair, and if it can be, not an avoided one. Chance varies the choice."""
+    power = random.choice((1, -1))
+    degree = Counter(column for pair in pairs for column in pair)
+    weight = {
+        column: 0.0 if column in avoided else count**power * random.uniform(1, 1.3)
+        for column, count in degree.items()
+    }
+    cover = dict.fromkeys(left for left, right in pairs if left == right)
+    for left, right in pairs:
+        if left not in cover and right not in cover:
+            cover[max(left, right, key=weight.__getitem__)] = None
+    return list(cover)
+
+
+def fix_cover(propagator: Propagator, cover: list[int], x: Floats, box: Box, cutoff: float) -> None:
+    """Fix each column as near to x as propagation allows. Where that fails, it stays free."""
+    for column in cover:
+        lower, upper = box.lower[column], box.upper[column]
+        if lower < upper:
+            value = np.rint(x[column]) if propagator.form.integer[column] else x[column]
+            value = lower if value < lower + NEAR_BOUND else value
+            value = upper if value > upper - NEAR_BOUND else value
+            if not propagator.try_interval(box, cutoff, column, value, value):
+                propagator.undo(box)

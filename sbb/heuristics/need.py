@@ -1,0 +1,59 @@
+"""How much a search needs its heuristics: most without a point, or while the tree is stuck."""
+
+import math
+from collections.abc import Callable
+
+from sbb.heuristics.incumbent import Incumbent
+from sbb.statistics import Statistics
+
+FIRST_POINT_FACTOR, STUCK_FACTOR = 3.0, 3.0
+# Once the incumbent has stood for the second number times the work that it took to find, further
+# work earns the heuristics only the first part of their shares. A stuck tree adds the last work.
+STALLED_FACTOR, PATIENCE, STUCK_PATIENCE = 0.25, 1.0, 5e6
+# The tree is judged after this much work, and again whenever the work has grown by this factor.
+FIRST_LOOK, LOOK_GROWTH = 500_000, 2**0.5
+# It is stuck if the gap is this wide, and this many times what the later half of all work has
+# added to the dual bound.
+WIDE_GAP, DOUBLINGS = 0.02, 4
+
+
+class Need:
+    def __init__(
+        self,
+        incumbent: Incumbent,
+        dual_bound: Callable[[], float],
+        has_integers: bool,
+        stats: Statistics,
+    ) -> None:
+        self._incumbent, self._dual_bound, self._stats = incumbent, dual_bound, stats
+        self._has_integers = has_integers
+        self._best_value, self._improved_at = math.inf, 0.0
+        self._bounds: list[tuple[float, float]] = []  # the work and the dual bound at each look
+        self._next_look, self.is_stuck = FIRST_LOOK, False
+
+    def factor(self) -> float:
+        """It multiplies each heuristic's share of the work."""
+        incumbent, work = self._incumbent, self._stats.work
+        if work >= self._next_look:
+            self._look(work)
+        if incumbent.value == math.inf:
+            return FIRST_POINT_FACTOR
+        if incumbent.gained_since(self._best_value):
+            self._best_value, self._improved_at = incumbent.value, work
+        patient = (1 + PATIENCE) * self._improved_at
+        if self.is_stuck:
+            return STUCK_FACTOR * _waning(work, patient + STUCK_PATIENCE)
+        # A tree on integers finds points by itself, while a spatial one relies on local solves.
+        return _waning(work, patient) if self._has_integers else 1.0
+
+    def _look(self, work: float) -> None:
+        value, bound = self._incumbent.value, self._dual_bound()
+        if earlier := [known for at, known in self._bounds if 1.9 * at <= work]:
+            progress = bound - earlier[-1] if earlier[-1] > -math.inf else 0.0
+            self.is_stuck = value - bound >= max(WIDE_GAP * abs(value), DOUBLINGS * progress)
+        self._bounds.append((work, bound))
+        self._next_look = LOOK_GROWTH * work
+
+
+def _waning(work: float, patient: float) -> float:
+    return 1.0 if work <= patient else (patient + STALLED_FACTOR * (work - patient)) / work
