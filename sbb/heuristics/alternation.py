@@ -1,60 +1,86 @@
 """Fix one side of each product, solve the linear model that is left, and go on with the other side.
 
-Each model holds the point of the one before, so the value never rises. A local solve ends it.
+Each model holds the point of the one before, if that was feasible. A local solve comes last.
 """
 
 import math
+from collections import defaultdict
 from random import Random
 
-from sbb.arrays import Floats
+import numpy as np
+
 from sbb.domain.domain import copy_of
-from sbb.heuristics.cover import find_cover, fix_cover
+from sbb.heuristics.cover import fix_cover
 from sbb.heuristics.heuristic import SolvedNode
-from sbb.heuristics.neighbourhood import Neighbourhood
+from sbb.heuristics.neighbourhood import Neighbourhood, uniform
 from sbb.heuristics.rins import rins
 from sbb.heuristics.sub_mip import SubMip
 
-MOST_STEPS = 6
+# A start takes one of these shares of its values from the LP's point, the rest from the incumbent.
+LP_SHARES = 0.0, 0.1, 0.3, 1.0
+MOST_STEPS = 10
 LEAST_PROGRESS = 0.002  # A step must lower the value by this share of it to earn another.
 
 
-def has_two_sides(pairs: list[tuple[int, int]]) -> bool:
-    """Whether most nonconvex terms are products in which either factor may stay free."""
-    always_fixed = {left for left, right in pairs if left == right}
-    return 2 * sum(always_fixed.isdisjoint(pair) for pair in pairs) > len(pairs)
+def two_sides(pairs: list[tuple[int, int]]) -> list[list[int]]:
+    """Two covers that colour the graph of the products. There are none if they would overlap much.
+
+    A model usually lists its variables kind by kind. So the first column of each component has the
+    first colour, and one cover holds, say, the shares of every pool and the other all the flows.
+    """
+    in_both = {left for left, right in pairs if left == right}
+    neighbours = defaultdict(list)
+    for left, right in pairs:
+        if left not in in_both and right not in in_both:
+            neighbours[left].append(right)
+            neighbours[right].append(left)
+    colours: dict[int, int] = {}
+    for first in sorted(neighbours):
+        reached = [] if first in colours else [first]
+        colours.setdefault(first, 0)
+        for column in reached:
+            for other in neighbours[column]:
+                if other not in colours:
+                    colours[other] = 1 - colours[column]
+                    reached.append(other)
+                elif colours[other] == colours[column] and other not in in_both:
+                    in_both.add(column)  # It closes an odd cycle.
+    if 2 * sum(in_both.isdisjoint(pair) for pair in pairs) <= len(pairs):
+        return []
+    return [sorted(in_both | {j for j in colours if colours[j] == side}) for side in (0, 1)]
 
 
 def alternation(
-    pairs: list[tuple[int, int]],
+    covers: list[list[int]],
     sub_mip: SubMip,
     random: Random,
     node: SolvedNode,
     size: float,
     work: float,
 ) -> bool:
-    """It starts from the LP's point or the incumbent. Returns whether all its MIPs finished."""
+    """Returns whether all its MIPs finished."""
     problem, incumbent, stats = sub_mip.problem, sub_mip.incumbent, sub_mip.stats
-    lp = sub_mip.spare_lp()
+    lp, first = sub_mip.spare_lp(), random.randrange(2)
     # The cutoff has shaped the node's box and cuts, but the first steps may well lie above it.
     whole = node._replace(box=problem.box, warm_start=lp.cold_start)
     x, value, box = node.x, math.inf, problem.box
-    if incumbent.point is not None and random.random() < 0.5:
-        x, box = problem.lift(incumbent.point), rins(problem, incumbent, random, whole, size).box
+    if incumbent.point is not None and (share := random.choice(LP_SHARES)) < 1:
+        x = np.where(uniform(random, len(x)) < share, x, problem.lift(incumbent.point))
+        box = rins(problem, incumbent, random, whole, size).box
     deadline, finished = stats.work + 2 * work, True
-    cover: list[int] = []
-    points: list[Floats] = []
-    for _ in range(MOST_STEPS):
-        fixed, cover = copy_of(box), find_cover(pairs, random, set(cover))
-        stats.add_work(3 * len(pairs))
-        fix_cover(sub_mip.propagator, cover, x, fixed, math.inf)
+    for step in range(MOST_STEPS):
+        fixed = copy_of(box)
+        fix_cover(sub_mip.propagator, covers[(first + step) % 2], x, fixed, math.inf)
         result = sub_mip.solve(Neighbourhood(fixed, lp.cold_start), math.inf, work, x)
         finished &= result.finished
-        if not result.points:
+        before = value
+        if result.points:
+            x = result.points[0]
+            value = lp.objective @ x
+            incumbent.offer(x, "alternation")
+        has_stalled = step > 0 and not value < before - LEAST_PROGRESS * abs(value)
+        if has_stalled or stats.work > deadline:
             break
-        x, points = result.points[0], result.points[:1]
-        incumbent.offer(x, "alternation")
-        before, value = value, lp.objective @ x
-        if value > before - LEAST_PROGRESS * abs(value) or stats.work > deadline:
-            break
-    sub_mip.improve(points, "alternation")
+    if value < math.inf:
+        sub_mip.improve([x], "alternation")
     return finished

@@ -1,8 +1,4 @@
-"""Covers: sets of columns which, once they are fixed, leave no nonconvex term but linear ones."""
-
-from collections import Counter
-from collections.abc import Collection
-from random import Random
+"""Covers: sets of columns which, once they are fixed, make every nonconvex term linear."""
 
 import numpy as np
 
@@ -21,23 +17,6 @@ def factor_pairs(problem: Problem) -> list[tuple[int, int]]:
     nonconvex = np.flatnonzero(problem.form.nonconvex)
     pairs = zip(terms.left[nonconvex].tolist(), terms.right[nonconvex].tolist(), strict=True)
     return [(left, right) for left, right in pairs if not (is_binary(left) or is_binary(right))]
-
-
-def find_cover(
-    pairs: list[tuple[int, int]], random: Random, avoided: Collection[int] = ()
-) -> list[int]:
-    """One column of each pair, and if it can be, not an avoided one. Chance varies the choice."""
-    power = random.choice((1, -1))
-    degree = Counter(column for pair in pairs for column in pair)
-    weight = {
-        column: 0.0 if column in avoided else count**power * random.uniform(1, 1.3)
-        for column, count in degree.items()
-    }
-    cover = dict.fromkeys(left for left, right in pairs if left == right)
-    for left, right in pairs:
-        if left not in cover and right not in cover:
-            cover[max(left, right, key=weight.__getitem__)] = None
-    return list(cover)
 
 
 def fix_cover(propagator: Propagator, cover: list[int], x: Floats, box: Box, cutoff: float) -> None:

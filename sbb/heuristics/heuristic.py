@@ -29,3 +29,4 @@ class Heuristic(NamedTuple):
     needs_point: bool | None = None  # whether it runs only with an incumbent, or only without
     needs_fractional_lp: bool = False
     uses_root_box: bool = False  # If so, it gets the node's point with the root's box and cuts.
+    suits: Callable[[SolvedNode], bool] = lambda _: True  # This is asked only when it is due.

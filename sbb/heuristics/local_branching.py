@@ -4,14 +4,12 @@ import math
 
 import numpy as np
 
-from sbb.arrays import floats, ints
 from sbb.domain.domain import copy_of
 from sbb.heuristics.heuristic import SolvedNode
 from sbb.heuristics.incumbent import Incumbent
-from sbb.heuristics.neighbourhood import Neighbourhood, free_integers
+from sbb.heuristics.neighbourhood import Neighbourhood, distance_row, free_integers
 from sbb.problem import Problem
 from sbb.standard.box_kernel import narrow_columns
-from sbb.standard.form_kernel import Rows
 
 LEAST_DISTANCE, MOST_DISTANCE = 2, 20  # at the sizes 0 and 1
 
@@ -24,10 +22,8 @@ def local_branching(
     box, integers = copy_of(node.box), free_integers(problem, node.box)
     lower, upper = box.lower[integers], box.upper[integers]
     best = np.clip(np.rint(problem.lift(incumbent.point)[integers]), lower, upper)
-    signs = (best == lower).astype(float) - (best == upper)
-    inner = signs == 0
+    inner = (lower < best) & (best < upper)
+    distance = round(LEAST_DISTANCE + size * (MOST_DISTANCE - LEAST_DISTANCE))
+    row = distance_row(integers, best, box, -math.inf, distance)
     narrow_columns(problem.form.integer, box, integers[inner], best[inner] - 1, best[inner] + 1)
-    side = signs @ best + round(LEAST_DISTANCE + size * (MOST_DISTANCE - LEAST_DISTANCE))
-    columns, values = integers[~inner], signs[~inner]
-    row = Rows(ints([0, len(columns)]), columns, values, floats([-math.inf]), floats([side]))
-    return Neighbourhood(box, node.warm_start, row)
+    return Neighbourhood(box, node.warm_start, (row,))

@@ -6,7 +6,7 @@ from collections.abc import Callable
 from sbb.heuristics.incumbent import Incumbent
 from sbb.statistics import Statistics
 
-FIRST_POINT_FACTOR, STUCK_FACTOR = 3.0, 3.0
+FIRST_POINT_FACTOR, STUCK_FACTOR = 3.0, 4.5
 # Once the incumbent has stood for the second number times the work that it took to find, further
 # work earns the heuristics only the first part of their shares. A stuck tree adds the last work.
 STALLED_FACTOR, PATIENCE, STUCK_PATIENCE = 0.25, 1.0, 5e6

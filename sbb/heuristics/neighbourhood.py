@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from sbb.arrays import Floats, Ints
+from sbb.arrays import Floats, Ints, floats, ints
 from sbb.domain.domain import copy_of
 from sbb.heuristics.heuristic import SolvedNode
 from sbb.heuristics.incumbent import Incumbent
@@ -23,15 +23,15 @@ from sbb.standard.form_kernel import Box, Rows
 class Neighbourhood(NamedTuple):
     box: Box
     warm_start: WarmStart  # Its cuts hold in the box.
-    row: Rows | None = None  # one further inequality
+    rows: tuple[Rows, ...] = ()  # further inequalities, one in each
 
     def load(self, lp: LpRelaxation, problem: Problem, incumbent: Incumbent) -> None:
         """Build its LP. The incumbent's tangents make that accurate where better points are."""
         lp.load(self.box, self.warm_start)
         if incumbent.point is not None:
             add_tangents(problem.form, self.box, problem.lift(incumbent.point), lp.buffer)
-        if self.row is not None:
-            add_row(self.row, 0, lp.buffer, self.box)
+        for row in self.rows:
+            add_row(row, 0, lp.buffer, self.box)
 
 
 # It takes the work that it may spend and the finder's name, and returns whether it finished.
@@ -58,6 +58,14 @@ def fix_all_but(
     inside = (box.lower[fixed] <= values) & (values <= box.upper[fixed])
     narrow_columns(problem.form.integer, box, fixed[inside], values[inside], values[inside])
     return Neighbourhood(box, node.warm_start)
+
+
+def distance_row(integers: Ints, values: Floats, box: Box, least: float, most: float) -> Rows:
+    """A row that bounds the distance from these values, in those of them that are at a bound."""
+    signs = (values == box.lower[integers]).astype(float) - (values == box.upper[integers])
+    used, offset = np.flatnonzero(signs), signs @ values
+    sides = floats([least + offset]), floats([most + offset])
+    return Rows(ints([0, len(used)]), integers[used], signs[used], *sides)
 
 
 def uniform(random: Random, count: int) -> Floats:

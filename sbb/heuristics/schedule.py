@@ -1,4 +1,4 @@
-"""When each heuristic runs. Its budget is a share of all work so far, and follows its success."""
+"""When each heuristic runs. Its budget is a share of all work, and follows success and need."""
 
 import math
 from collections.abc import Callable
@@ -15,7 +15,7 @@ from sbb.problem import Problem
 from sbb.standard.form_kernel import Box
 from sbb.statistics import Statistics
 
-MOST_SHARE = 0.7  # The heuristics of the table wait while they have had this share of all work.
+MOST_SHARE = 0.6  # The heuristics of the table wait while they have had this share of all work.
 LEAST_SUCCESS = 0.5  # While the tree is stuck, one that fails still gets this part of its share.
 BUDGET_INTERVAL = 5_000  # work between two looks at the budgets
 LEAST_WORK, MOST_WORK = 60_000, 2e6  # What one call may spend lies between these.
@@ -57,17 +57,16 @@ class Schedule:
         self._lp_point.count_gains(self._incumbent.offer(x, "LP point"))
 
     def run_due(self, node: SolvedNode, at_root: bool = False) -> None:
-        """Run `fix_and_solve` if it is due, and one other heuristic; in great need, all that are."""
+        """Run `fix_and_solve` if it is due, and one other heuristic; all, if the tree is stuck."""
         stats, need = self._stats, self._need.factor()
         has_point = self._incumbent.value < math.inf
         self._fix_and_solve(node, min(need, 1.0) if has_point else need, at_root)
-        if stats.work < self._next_look or self._work > MOST_SHARE * stats.work:
+        if stats.work < self._next_look:
             return
-        for heuristic in self._heuristics:
-            record, share = stats.technique(heuristic.name), self._effort * need * heuristic.share
-            budget = record.budget(share)
-            if self._need.is_stuck:
-                budget = max(budget, record.fixed_budget(LEAST_SUCCESS * share))
+        # Their own work raises the total too, and so what they may have of it.
+        spare = (MOST_SHARE * stats.work - self._work) / (1 - MOST_SHARE)
+        for heuristic in self._heuristics if spare > 0 else ():
+            budget = self._budget(heuristic, self._effort * need * heuristic.share)
             # One that only improves a point waits until it can pay for its local solves.
             price = 0.5 * self._fixer.usual_work() if heuristic.needs_point else 0.0
             if (
@@ -75,7 +74,7 @@ class Schedule:
                 and stats.work >= heuristic.start_work
                 and self._suits(heuristic, node)
             ):
-                self._run(heuristic, node, min(max(budget, LEAST_WORK), MOST_WORK))
+                self._run(heuristic, node, max(min(budget, spare, MOST_WORK), LEAST_WORK))
                 if not self._need.is_stuck:
                     break
         self._next_look = stats.work + BUDGET_INTERVAL
@@ -111,10 +110,17 @@ class Schedule:
         """The recent local optima of a convex problem, whose tangents hold at every node."""
         return self._fixer.take_local_optima() if self._convex else []
 
+    def _budget(self, heuristic: Heuristic, share: float) -> float:
+        record = self._stats.technique(heuristic.name)
+        if self._need.is_stuck and self._incumbent.value < math.inf:
+            return max(record.budget(share), record.fixed_budget(LEAST_SUCCESS * share))
+        return record.budget(share)
+
     def _suits(self, heuristic: Heuristic, node: SolvedNode) -> bool:
         has_point = self._incumbent.point is not None
         lacks_fraction = heuristic.needs_fractional_lp and node.integral
-        return heuristic.needs_point in (None, has_point) and not lacks_fraction
+        fits = heuristic.needs_point in (None, has_point) and not lacks_fraction
+        return fits and heuristic.suits(node)
 
     def _run(self, heuristic: Heuristic, node: SolvedNode, work: float) -> None:
         if heuristic.uses_root_box and self.root:

@@ -76,8 +76,8 @@ def solve_mip(
     entries = int(rows.start[count])
     integrality = np.zeros(len(cost), np.int32)
     integrality[integers] = int(highspy.HighsVarType.kInteger)
-    per_iteration = 15 + 0.02 * count
-    nodes = min(1 + work / (25 * per_iteration), 1e9)
+    per_iteration = 50 + 0.035 * count  # with its part of cuts, propagation and heuristics
+    nodes = min(1 + work / (10 * per_iteration), 1e9)
     limit = {"time_limit": max(limits.remaining(), 1e-3), "mip_max_nodes": int(nodes)}
     highs = new_highs(SETTINGS | settings | limit)
     if np.abs([box.lower[integers], box.upper[integers]]).max(initial=0.0) > HUGE_INTEGER:
@@ -96,9 +96,7 @@ def solve_mip(
         with interruptible(highs, MIP_INTERRUPT, limits, lambda at: at.mip_dual_bound >= cutoff):
             run_mip(highs, limits)
         outcome, report = highs.getModelStatus(), highs.getInfo()
-        stats.add_work(
-            2000 + 5 * entries + 2 * max(report.simplex_iteration_count, 0) * per_iteration
-        )
+        stats.add_work(1500 + 2 * entries + max(report.simplex_iteration_count, 0) * per_iteration)
     if outcome == Outcome.kInfeasible:
         return MipResult(math.inf, [], True)
     points = [floats(saved.col_value) for saved in reversed(highs.getSavedMipSolutions())]

@@ -8,7 +8,7 @@ import numpy as np
 
 from sbb.arrays import ints
 from sbb.heuristics.alns import Arm, arm_of
-from sbb.heuristics.alternation import alternation, has_two_sides
+from sbb.heuristics.alternation import alternation, two_sides
 from sbb.heuristics.cover import factor_pairs
 from sbb.heuristics.crossover import crossover
 from sbb.heuristics.gins import Gins
@@ -31,8 +31,8 @@ def alns_arms(sub_mip: SubMip, random: Random, context: SolveContext) -> list[Ar
     pairs = factor_pairs(problem)
     if len(problem.integers):
         arms += _integer_arms(sub_mip, pairs, random, context)
-    if has_two_sides(pairs):
-        run = partial(alternation, pairs, sub_mip, random)
+    if covers := two_sides(pairs):
+        run = partial(alternation, covers, sub_mip, random)
         arms.append(Arm("alternation", run, lambda _: True))
     return [arm for arm in arms if context.options.uses(arm.name)]
 
@@ -62,6 +62,7 @@ def _integer_arms(
     yield arm_of("crossover", parents, by_loop, lambda _: len(incumbent.earlier_points) > 0)
     yield arm_of("gins", gins, by_mip, has_point)
     rounded = partial(rens, problem, random)
+    yield arm_of("rens", rounded, by_loop, lambda node: not has_point(node))
     yield arm_of("rens", rounded, by_mip, lambda node: not node.integral, RARELY)
     yield arm_of(
         "local_branching", partial(local_branching, problem, incumbent), by_mip, has_point, RARELY

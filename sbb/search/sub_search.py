@@ -62,7 +62,10 @@ class SubSearch:
     def search(
         self, neighbourhood: Neighbourhood, work: float, finder: str, depth_first: bool = False
     ) -> bool:
-        """Returns whether it finished. A neighbourhood's row may be dropped below the first node."""
+        """Returns whether it finished. Local solves come on top of the work.
+
+        The neighbourhood's rows leave the LP as cuts do, once they have been slack.
+        """
         problem, incumbent, stats = self._problem, self._incumbent, self._context.stats
         deadline, lp, schedule = stats.work + work, self._lp.relaxation, self._schedule
         if not self._fbbt.tighten(neighbourhood.box, incumbent.cutoff):
@@ -84,7 +87,7 @@ class SubSearch:
         loop = NodeLoop(
             problem, queue, Domain(neighbourhood.box, problem.form.integer), *self._parts
         )
-        loop.run(lambda: stats.work < deadline and not is_finished())
+        loop.run(lambda: stats.work - schedule.local_work < deadline and not is_finished())
         return is_finished()
 
 
@@ -92,7 +95,7 @@ class SubSearchSchedule(Schedule):
     """The only heuristic within a sub-search is a local solve for each new assignment."""
 
     def begin(self, finder: str) -> None:
-        self._finder, self._began, self._local_work = finder, self._stats.work, 0.0
+        self._finder, self._began, self.local_work = finder, self._stats.work, 0.0
         self._excess_repeats = 0
 
     def is_repeating(self) -> bool:
@@ -109,10 +112,10 @@ class SubSearchSchedule(Schedule):
         work, assignment = self._stats.work, self._assignment_of(node)
         self._excess_repeats += 1 if assignment in self._tried else -1
         is_new = assignment is not None and assignment not in self._tried
-        if is_new and self._local_work <= LOCAL_SHARE * (work - self._began):
+        if is_new and self.local_work <= LOCAL_SHARE * (work - self._began):
             self._tried.add(assignment)
             self._fixer.run(node.x, self._finder)
-            self._local_work += self._stats.work - work
+            self.local_work += self._stats.work - work
 
     def last_resort(self, box: Box, x: Floats) -> None:
         """A node that can't be branched on is given up."""

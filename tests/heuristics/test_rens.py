@@ -2,8 +2,9 @@
 
 import math
 
-from tests.heuristics.at_root import first_value
+from tests.heuristics.at_root import AtRoot, plants
+from tests.heuristics.one_arm import gains
 
 
-def test_it_finds_a_first_point():
-    assert first_value("rens") < math.inf
+def test_both_of_its_searches_find_a_first_point():
+    assert gains("rens", lambda: AtRoot(plants())) == [math.inf, math.inf]
