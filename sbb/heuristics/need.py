@@ -10,9 +10,9 @@ FIRST_POINT_FACTOR, STUCK_FACTOR = 3.0, 4.5
 # Once the incumbent has stood for the second number times the work that it took to find, further
 # work earns the heuristics only the first part of their shares. A stuck tree adds the last work.
 STALLED_FACTOR, PATIENCE, STUCK_PATIENCE = 0.25, 1.0, 5e6
-# The tree is judged after this much work, and again whenever the work has grown by this factor.
-FIRST_LOOK, LOOK_GROWTH = 500_000, 2**0.5
-# It is stuck if the gap is this wide, and this many times what the later half of all work has
+# The dual bound is noted after this much work, and whenever the work has grown by this factor.
+FIRST_LOOK, LOOK_GROWTH = 1e6, 2**0.5
+# The tree is stuck if the gap is this wide, and this many times what the later half of all work has
 # added to the dual bound.
 WIDE_GAP, DOUBLINGS = 0.02, 4
 
@@ -42,7 +42,8 @@ class Need:
             self._best_value, self._improved_at = incumbent.value, work
         patient = (1 + PATIENCE) * self._improved_at
         if self.is_stuck:
-            return STUCK_FACTOR * _waning(work, patient + STUCK_PATIENCE)
+            # It rises slowly, since many a tree that seems stuck ends within seconds.
+            return min(work / FIRST_LOOK, STUCK_FACTOR) * _waning(work, patient + STUCK_PATIENCE)
         # A tree on integers finds points by itself, while a spatial one relies on local solves.
         return _waning(work, patient) if self._has_integers else 1.0
 

@@ -23,7 +23,7 @@ from sbb.standard.form_kernel import Box, Rows
 class Neighbourhood(NamedTuple):
     box: Box
     warm_start: WarmStart  # Its cuts hold in the box.
-    rows: tuple[Rows, ...] = ()  # further inequalities, one in each
+    rows: tuple[Rows, ...] = ()  # further inequalities, one in each; the LP takes them as cuts
 
     def load(self, lp: LpRelaxation, problem: Problem, incumbent: Incumbent) -> None:
         """Build its LP. The incumbent's tangents make that accurate where better points are."""

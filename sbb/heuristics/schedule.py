@@ -16,7 +16,7 @@ from sbb.standard.form_kernel import Box
 from sbb.statistics import Statistics
 
 MOST_SHARE = 0.6  # The heuristics of the table wait while they have had this share of all work.
-LEAST_SUCCESS = 0.5  # While the tree is stuck, one that fails still gets this part of its share.
+LEAST_SUCCESS = 0.4  # While the tree is stuck, one that fails still gets this part of its share.
 BUDGET_INTERVAL = 5_000  # work between two looks at the budgets
 LEAST_WORK, MOST_WORK = 60_000, 2e6  # What one call may spend lies between these.
 

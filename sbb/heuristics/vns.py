@@ -1,11 +1,7 @@
-"""Variable neighbourhood search: local solves from ever larger moves away from the incumbent.
-
-A move shifts all variables a little, or draws a few anew, as in moving one item of a packing.
-"""
+"""Variable neighbourhood search: local solves from ever larger boxes around the incumbent."""
 
 from random import Random
 
-from sbb.arrays import Floats
 from sbb.heuristics.fix_and_solve import FixAndSolve
 from sbb.heuristics.heuristic import SolvedNode
 from sbb.heuristics.incumbent import Incumbent
@@ -14,7 +10,6 @@ from sbb.problem import Problem
 from sbb.statistics import Statistics
 
 NEIGHBOURHOODS = 5
-SHIFTS = 0.5  # This share of the moves shifts all variables.
 
 
 def vns(
@@ -29,13 +24,5 @@ def vns(
     deadline, size = stats.work + work, 1
     while size <= NEIGHBOURHOODS and stats.work < deadline and incumbent.point is not None:
         before = incumbent.value
-        fixer.run(_moved(problem, random, incumbent.point, size), "vns")
+        fixer.run(random_point(problem, random, incumbent.point, size / NEIGHBOURHOODS), "vns")
         size = 1 if incumbent.gained_since(before) else size + 1
-
-
-def _moved(problem: Problem, random: Random, point: Floats, size: int) -> Floats:
-    if random.random() < SHIFTS:
-        return random_point(problem, random, point, size / NEIGHBOURHOODS)
-    drawn, moved = random.sample(range(len(point)), min(1 + size, len(point))), point.copy()
-    moved[drawn] = random_point(problem, random, point)[drawn]
-    return problem.lift(moved)

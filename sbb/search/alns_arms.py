@@ -27,9 +27,8 @@ RARELY = 0.15  # the prior gains of an arm that seldom improves a point
 
 def alns_arms(sub_mip: SubMip, random: Random, context: SolveContext) -> list[Arm]:
     """Among arms with equal records, the first is played."""
-    problem, arms = sub_mip.problem, []
-    pairs = factor_pairs(problem)
-    if len(problem.integers):
+    pairs, arms = factor_pairs(sub_mip.problem), list[Arm]()
+    if len(sub_mip.problem.integers):
         arms += _integer_arms(sub_mip, pairs, random, context)
     if covers := two_sides(pairs):
         run = partial(alternation, covers, sub_mip, random)
@@ -46,10 +45,8 @@ def _integer_arms(
     def has_point(_: SolvedNode) -> bool:
         return incumbent.point is not None
 
-    gins, agreed = (
-        Gins(problem, incumbent, random, context.stats),
-        partial(rins, problem, incumbent, random),
-    )
+    gins = Gins(problem, incumbent, random, context.stats)
+    agreed = partial(rins, problem, incumbent, random)
     yield arm_of("gins", gins, by_loop, has_point)
     yield depth_first_rins(agreed, sub_search, has_point)
     yield arm_of("rins", agreed, by_mip, has_point)
@@ -64,6 +61,5 @@ def _integer_arms(
     rounded = partial(rens, problem, random)
     yield arm_of("rens", rounded, by_loop, lambda node: not has_point(node))
     yield arm_of("rens", rounded, by_mip, lambda node: not node.integral, RARELY)
-    yield arm_of(
-        "local_branching", partial(local_branching, problem, incumbent), by_mip, has_point, RARELY
-    )
+    few_changes = partial(local_branching, problem, incumbent)
+    yield arm_of("local_branching", few_changes, by_mip, has_point, RARELY)

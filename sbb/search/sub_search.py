@@ -62,10 +62,7 @@ class SubSearch:
     def search(
         self, neighbourhood: Neighbourhood, work: float, finder: str, depth_first: bool = False
     ) -> bool:
-        """Returns whether it finished. Local solves come on top of the work.
-
-        The neighbourhood's rows leave the LP as cuts do, once they have been slack.
-        """
+        """Returns whether it finished. Local solves come on top of the work."""
         problem, incumbent, stats = self._problem, self._incumbent, self._context.stats
         deadline, lp, schedule = stats.work + work, self._lp.relaxation, self._schedule
         if not self._fbbt.tighten(neighbourhood.box, incumbent.cutoff):
@@ -73,9 +70,8 @@ class SubSearch:
         neighbourhood.load(lp, problem, incumbent)
         if lp.solve(enough=incumbent.cutoff) >= incumbent.target:
             return True
-        queue = NodeQueue(
-            BestEstimate(stats) if self._context.options.uses("best_estimate") else None
-        )
+        by_estimate = self._context.options.uses("best_estimate")
+        queue = NodeQueue(BestEstimate(stats) if by_estimate else None)
         if depth_first:
             queue.switch_to_depth_first()
         queue.plunge_into(Node(-math.inf, depth=1, warm_start=lp.warm_start()))
@@ -84,9 +80,8 @@ class SubSearch:
         def is_finished() -> bool:
             return queue.own_bound() >= incumbent.target or schedule.is_repeating()
 
-        loop = NodeLoop(
-            problem, queue, Domain(neighbourhood.box, problem.form.integer), *self._parts
-        )
+        domain = Domain(neighbourhood.box, problem.form.integer)
+        loop = NodeLoop(problem, queue, domain, *self._parts)
         loop.run(lambda: stats.work - schedule.local_work < deadline and not is_finished())
         return is_finished()
 
@@ -111,8 +106,9 @@ class SubSearchSchedule(Schedule):
     def run_due(self, node: SolvedNode, at_root: bool = False) -> None:
         work, assignment = self._stats.work, self._assignment_of(node)
         self._excess_repeats += 1 if assignment in self._tried else -1
-        is_new = assignment is not None and assignment not in self._tried
-        if is_new and self.local_work <= LOCAL_SHARE * (work - self._began):
+        if assignment is None or assignment in self._tried:
+            return
+        if self.local_work <= LOCAL_SHARE * (work - self._began):
             self._tried.add(assignment)
             self._fixer.run(node.x, self._finder)
             self.local_work += self._stats.work - work

@@ -27,11 +27,11 @@ def test_a_first_point_is_needed():
 
 @pytest.mark.parametrize("bound", [50, -math.inf])
 def test_a_wide_gap_that_stays_raises_the_effort_for_a_while(bound):
-    assert factor_after(3, 100, lambda _: bound) == STUCK_FACTOR
+    assert factor_after(4.5, 100, lambda _: bound) == STUCK_FACTOR
     assert factor_after(1000, 100, lambda _: bound) < 0.3 * STUCK_FACTOR
 
 
 def test_a_short_solve_a_narrow_gap_and_a_closing_one_do_not():
-    assert factor_after(0.8, 100, lambda _: 50) < 0.5
+    assert factor_after(1.5, 100, lambda _: 50) < 0.5
     assert factor_after(3, 100, lambda _: 99) < 0.5
     assert factor_after(3, 100, lambda seconds: 20 * seconds) < 0.5
