@@ -94,10 +94,14 @@ TECHNIQUES = {
     "feasibility_pump": Technique(
         ON, "Alternate between integral points and points of the relaxation"
     ),
-    "rens": Technique(
-        ON, "Relaxation enforced neighbourhood search: a MIP over the LP point's roundings"
-    ),
+    "alns": Technique(ON, "Adaptive large neighbourhood search, which runs the next eight"),
+    "rens": Technique(ON, "Relaxation enforced neighbourhood search, as a MIP"),
     "rins": Technique(ON, "Relaxation induced neighbourhood search, as a MIP"),
     "depth_first_rins": Technique(ON, "RINS's neighbourhood, searched by the node loop"),
+    "gins": Technique(ON, "Fix all integers but those of a connected part of the model"),
+    "crossover": Technique(ON, "Fix the integers on which the incumbent and earlier points agree"),
+    "local_branching": Technique(ON, "Let only a few integers leave the incumbent's values"),
+    "trust_region": Technique(ON, "Keep the arguments of nonconvex terms near the incumbent's"),
+    "alternation": Technique(ON, "Fix one side of each product, and then the other"),
     "undercover": Technique(OFF, "Fix factors so that a MIP or an LP is left"),
 }

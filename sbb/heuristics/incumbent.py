@@ -1,6 +1,7 @@
 """The best known point of one tree, and the two bounds that follow from it."""
 
 import math
+from collections import deque
 from collections.abc import Callable
 
 import numpy as np
@@ -15,6 +16,7 @@ from sbb.standard.objective_grid import ObjectiveGrid
 from sbb.tolerances import ABSOLUTE_POLISH_GAIN, LEAST_IMPROVEMENT, RELATIVE_POLISH_GAIN
 
 Announce = Callable[[Floats, float, str], None]  # It takes a point, its value and its finder.
+EARLIER_POINTS = 8  # This many former incumbents are kept, for crossover.
 
 
 class Incumbent:
@@ -39,6 +41,7 @@ class Incumbent:
         self.grid = ObjectiveGrid(problem.standard, options.rel_gap, options.abs_gap)
         self.value = value
         self.point: Floats | None = None
+        self.earlier_points: deque[Floats] = deque(maxlen=EARLIER_POINTS)
         self.found_by = ""
         # No point that the cutoff prunes is better than `pruned_bound`.
         cutoff, self.pruned_bound = self.grid.cutoff_for(value)
@@ -71,6 +74,8 @@ class Incumbent:
 
     def keep(self, point: Floats, value: float, finder: str) -> None:
         """Take a better point that has passed the check."""
+        if self.point is not None:
+            self.earlier_points.append(self.point)
         self.value, self.point, self.found_by = value, point, finder
         cutoff, bound = self.grid.cutoff_for(value)
         self.cutoff, self.pruned_bound = min(cutoff, self.cutoff), min(bound, self.pruned_bound)

@@ -1,7 +1,8 @@
 """Which primal heuristics a problem gets, what each works with, and its share of the work."""
 
-from functools import partial
+from functools import cache, partial
 from random import Random
+from typing import TYPE_CHECKING
 
 from sbb.domain.fbbt import Propagator
 from sbb.heuristics.diving import dive
@@ -10,13 +11,14 @@ from sbb.heuristics.fix_and_solve import FixAndSolve
 from sbb.heuristics.heuristic import Heuristic, SpareLp
 from sbb.heuristics.incumbent import Incumbent
 from sbb.heuristics.multistart import multistart
-from sbb.heuristics.rens import rens
-from sbb.heuristics.rins import rins
 from sbb.heuristics.sub_mip import SubMip
 from sbb.heuristics.vns import vns
 from sbb.optional.undercover import undercover
 from sbb.problem import Problem
 from sbb.search.context import SolveContext
+
+if TYPE_CHECKING:
+    from sbb.heuristics.alns import Alns
 
 
 def heuristic_table(
@@ -35,12 +37,10 @@ def heuristic_table(
     if integer:
         run = partial(dive, problem, propagator, spare_lp, incumbent, fixer, random, stats)
         table.append(Heuristic("diving", run, 0.06, 10_000, needs_fractional_lp=True))
-        run = partial(rens, problem, sub_mip)
-        table.append(Heuristic("rens", run, 0.03, 150_000, needs_fractional_lp=True))
-        run = partial(rins, problem, incumbent, sub_mip, random)
-        table.append(Heuristic("rins", run, 0.05, 300_000, needs_point=True, uses_root_box=True))
         run = partial(feasibility_pump, problem, spare_lp, fixer, random, stats, limits)
         table.append(Heuristic("feasibility_pump", run, 0.1, 200_000, needs_point=False))
+    if integer or not problem.extended.convex:
+        table.append(_alns(sub_mip, random, context))
     if not problem.extended.convex:  # With integers, these come later and get less.
         run = partial(undercover, problem, propagator, incumbent, sub_mip, random)
         table.append(Heuristic("undercover", run, 0.03, 300_000 if integer else 30_000))
@@ -49,3 +49,24 @@ def heuristic_table(
         run = partial(vns, problem, incumbent, fixer, random, stats)
         table.append(Heuristic("vns", run, 0.02 if integer else 0.08, 300_000, needs_point=True))
     return table
+
+
+def _alns(sub_mip: SubMip, random: Random, context: SolveContext) -> Heuristic:
+    """It is set up when it is first due."""
+    integers = len(sub_mip.problem.integers)
+
+    @cache
+    def alns() -> "Alns":
+        from sbb.heuristics.alns import Alns
+        from sbb.search.alns_arms import alns_arms
+
+        return Alns(alns_arms(sub_mip, random, context), integers, sub_mip.incumbent, context.stats)
+
+    return Heuristic(
+        "alns",
+        lambda node, work: alns().run(node, work),
+        share=0.14 if integers else 0.03,
+        start_work=0 if context.options.forces("alns") else 400_000,
+        uses_root_box=True,
+        suits=lambda node: alns().suits(node),
+    )

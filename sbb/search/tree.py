@@ -23,7 +23,6 @@ from sbb.search.branching import Brancher
 from sbb.search.context import SolveContext
 from sbb.search.cut_families import new_separator
 from sbb.search.debug_point import DebugPoint
-from sbb.search.depth_first_rins import DepthFirstRins, NeighbourhoodLoop
 from sbb.search.heuristic_table import heuristic_table
 from sbb.search.node_loop import NodeLoop
 from sbb.search.node_lp import NodeLp, new_relaxation
@@ -82,22 +81,15 @@ class Tree:
         spare_lp = functools.cache(lambda: new_relaxation(problem, context))
         self._fixer = fixer = FixAndSolve(problem, fbbt, local, incumbent)
         table = heuristic_table(problem, fbbt, spare_lp, incumbent, fixer, random, context)
-        self._heuristics = Schedule(problem, incumbent, fixer, table, options, stats)
+        self._heuristics = Schedule(
+            problem, incumbent, fixer, table, options, stats, self.queue.dual_bound
+        )
 
         steps = propagation, lp, separator, self._heuristics
         rest = self.brancher, incumbent, debug
-        start, unwatched = RootStart(problem, incumbent, fixer), context._replace(watch_node=None)
+        start = RootStart(problem, incumbent, fixer)
         self._root = Root(problem, self.queue, self.domain, *steps, start, incumbent, context)
         self.loop = NodeLoop(problem, self.queue, self.domain, *steps, *rest, context)
-        self._rins = DepthFirstRins(
-            problem,
-            incumbent,
-            random,
-            lambda queue, domain: NeighbourhoodLoop(
-                problem, queue, domain, *steps, *rest, unwatched
-            ),
-            context,
-        )
         self._spare_lp, self._outer_approximation_due = spare_lp, starts_after(problem, context)
 
         self.has_root = self.is_resumed = False
@@ -161,10 +153,6 @@ class Tree:
             parts = self.queue, self._spare_lp(), self.incumbent, self._fixer, self.debug
             root = self.domain.root_box, self._lp.root_warm_start
             OuterApproximation(self.problem, *parts, self._context, *root).run()
-        if not self.queue.is_plunging() and not self.is_finished:
-            self._rins.run_if_due(
-                self.domain.root_box, self._lp.relaxation, self._heuristics.effort()
-            )
         self.update()
 
     def update(self) -> None:

@@ -71,7 +71,7 @@ def test_a_search_in_many_short_runs_finds_the_optimum(file, build, capsys):
 )
 def test_it_resumes_under_another_reformulation(file, capsys, build, before, after, how):
     model, optimum = build()
-    heuristics = "diving,rens,rins,multistart,vns,fix_and_solve,undercover,feasibility_pump"
+    heuristics = "diving,alns,multistart,vns,fix_and_solve,undercover,feasibility_pump"
     before = before | {"disable": heuristics}
     assert (
         sbb.solve(model, checkpoint=file, node_limit=30, threads=1, **before).status == "node_limit"

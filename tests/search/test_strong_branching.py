@@ -45,7 +45,7 @@ def test_trials_prune_children_and_keep_the_optimum(monkeypatch):
     monkeypatch.setattr(
         NodeLoop, "process", lambda loop, node: processed.append(node) or process(loop, node)
     )
-    strong = checked_solve(model, disable="probing_in_tree,depth_first_rins", **settings)
+    strong = checked_solve(model, disable="probing_in_tree,alns", **settings)
     assert len(processed) > strong.nodes  # A node that loses a child is solved again.
     plain = checked_solve(model, disable="strong_branching", **settings)
     assert (strong.status, strong.objective) == (plain.status, plain.objective) == ("optimal", best)

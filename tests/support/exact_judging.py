@@ -20,7 +20,7 @@ SPARE_NODES = 10  # Restarts, symmetry and blocks each add a root.
 HANG_SECONDS = 120  # This is far more than any node limit needs.
 FINISHED = (Status.OPTIMAL, Status.INFEASIBLE)
 HEURISTICS = ("fix_and_solve", "multistart", "vns", "diving", "feasibility_pump", "rens", "rins")
-HEURISTICS += ("depth_first_rins", "undercover")
+HEURISTICS += ("depth_first_rins", "undercover", "alns")
 # With these, most small models end at the root, and the other techniques get no turn.
 ROOT_CLOSERS = ("shaving", "obbt", "gomory_cuts", "mir_cuts", "strong_branching")
 ROOT_CLOSERS += ("probing_in_tree",)
