@@ -31,3 +31,4 @@ class Heuristic(NamedTuple):
     uses_root_box: bool = False  # If so, it gets the node's point with the root's box and cuts.
     is_ready: Callable[[], bool] | None = None  # It says whether there is anything to work on.
     before_lp: Callable[[], None] | None = None  # its run before the root's first LP
+    suits: Callable[[SolvedNode], bool] = lambda _: True  # This is asked only when it is due.
