@@ -96,16 +96,14 @@ class Brancher:
     def is_integral(self, x: Floats) -> bool:
         return not self._fractional.count_fractional(x)
 
-    def choose(
-        self, box: Box, value: float, cutoff: float, node: Node, quick: bool = False
-    ) -> Split | None:
+    def choose(self, box: Box, value: float, cutoff: float, node: Node) -> Split | None:
         """Split the box that the LP was just solved over. None if no split can help.
 
-        Trials may tighten the box. If `quick`, there are none.
+        Trials may tighten the box.
         """
         if self._lp.solved and self._sos and (children := self._sos.choose(box, self._lp.x)):
             return Split(children.branches, fixings=children.fixings)
-        split = self._by_scores(box, value, cutoff, node, quick)
+        split = self._by_scores(box, value, cutoff, node)
         if split is None or split.column < self._standard.variable_count:
             return split
         if min(split.bounds) >= cutoff:  # Trials have pruned both children.
@@ -132,20 +130,18 @@ class Brancher:
         origins = self._origins(column)
         return bool((box.lower[origins] == box.upper[origins]).all())
 
-    def _by_scores(
-        self, box: Box, value: float, cutoff: float, node: Node, quick: bool
-    ) -> Split | None:
+    def _by_scores(self, box: Box, value: float, cutoff: float, node: Node) -> Split | None:
         if value == -math.inf and max(box.lower.max(), -box.upper.min()) > FARTHEST_UNBOUNDED_NODE:
             return None
         if not self._lp.solved:
             return self._fallback_branch(box, value, node.fallback_branches)
         x, violated = self._lp.x, self._violated(box, self._form.nonconvex)
-        has_trials = not quick and value > -math.inf
+        has_trials = value > -math.inf
         if fractional := self._fractional.by_pseudocosts(x):
             column, gain = fractional
             if violated and self._spatial_gain(box, violated[0]) > SPATIAL_FACTOR * gain:
                 return self._spatial_split(box, violated[0], value)
-            is_deep = node.depth > GEOMETRIC_SPLIT_DEPTH and not quick
+            is_deep = node.depth > GEOMETRIC_SPLIT_DEPTH
             if is_deep and box.upper[column] - box.lower[column] == math.inf:
                 return self._spatial_split(box, column, value)
             if has_trials:

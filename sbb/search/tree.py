@@ -139,7 +139,7 @@ class Tree:
         return is_open
 
     def after_node(self) -> None:
-        """Run the searches that are due, which have nodes of their own, and then `update`."""
+        """Start outer approximation if it is due, and `update`."""
         if self._context.stats.work >= self._outer_approximation_due and not self.is_finished:
             self._outer_approximation_due = math.inf
             parts = self.queue, self._spare_lp(), self.incumbent, self._fixer, self.debug
