@@ -55,10 +55,12 @@ def _complete_monomials(
             len(factors) == 2 or column in convex and factors[0] == factors[-1]
         ):
             continue
+        if len(columns) >= MOST_ENTRIES:
+            break
         found = [j for part in divisors(factors) if (j := table.find(part)) is not None]
         exponents = Counter(factors)
         complete = len(found) == math.prod(p + 1 for p in exponents.values())
-        if complete and len(factors) <= (level or len(factors)) and len(columns) < MOST_ENTRIES:
+        if complete and len(factors) <= (level or len(factors)):
             monomials.append({j: float(p) for j, p in exponents.items()})
             columns += found
     return monomials, columns

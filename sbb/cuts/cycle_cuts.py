@@ -8,7 +8,7 @@ import numpy as np
 from sbb.arrays import ints
 from sbb.cuts.cut_family import CutFamily
 from sbb.cuts.cycle_cuts_kernel import ProductGraph, cycle_cuts
-from sbb.formulation.product_table import Products, quadratic_terms
+from sbb.formulation.product_table import Products, quadratic_terms, quadratics_by_row
 from sbb.limits import polling
 from sbb.lp.aggregator import empty_aggregator
 from sbb.lp.relaxation import LpRelaxation
@@ -36,12 +36,12 @@ class CycleCuts(CutFamily):
 
 def has_cyclic_row(standard: StandardForm) -> bool:
     """Whether one row's products form a cycle. Otherwise McCormick's planes are its envelope."""
-    for row in polling(standard.rows):
+    has_edges = (quadratics_by_row(standard)[0] > 2) & ~standard.rows_with_role(Role.IMPLIED)
+    for number in polling(np.flatnonzero(has_edges).tolist()):
         graph: Products = defaultdict(dict)
-        if row.role is not Role.IMPLIED and len(row.linear) > 2:
-            for column, (a, b) in quadratic_terms(standard, row.linear).items():
-                graph[a][b] = graph[b][a] = column
-        if len(graph) > 2 and _two_core(graph):
+        for column, (a, b) in quadratic_terms(standard, standard.rows[number].linear).items():
+            graph[a][b] = graph[b][a] = column
+        if _two_core(graph):
             return True
     return False
 
@@ -67,9 +67,9 @@ def _product_graph(products: Products) -> ProductGraph:
 
 def _two_core(products: Products) -> dict[int, set[int]]:
     """The graph without its loops, and without the trees that hang from its cycles."""
-    neighbours = {j: others.keys() - {j} for j, others in products.items()}
+    neighbours = {j: others.keys() - {j} for j, others in polling(products.items())}
     leaves = [j for j, others in neighbours.items() if len(others) == 1]
-    for leaf in leaves:
+    for leaf in polling(leaves):
         for j in neighbours[leaf]:
             neighbours[j].remove(leaf)
             if len(neighbours[j]) == 1:

@@ -12,8 +12,10 @@ class JointEnvelopes(SubexpressionCuts):
 
     def __init__(self, shared: SharedSubexpressions, everywhere: bool) -> None:
         """Unless `everywhere`, it takes only the subexpressions on which it is known to pay."""
-        paying = [each for each in shared.joint if each.in_objective and _inputs_recur(each)]
-        super().__init__(shared, shared.joint if everywhere else paying)
+        if everywhere:
+            super().__init__(shared, shared.joint)
+        else:
+            super().__init__(shared, list(filter(_inputs_recur, shared.joint_in_objective())))
 
     def _underestimator(
         self, shared: SharedSubexpressions, expression: Subexpression

@@ -1,6 +1,9 @@
 """RLT cuts, from the rows whose product with a column needs few products that the form lacks."""
 
 from collections import Counter, defaultdict
+from itertools import chain
+
+import numpy as np
 
 from sbb.arrays import ints
 from sbb.cuts.cut_family import CutFamily
@@ -30,14 +33,14 @@ class RltCuts(CutFamily):
 
 
 def _multiplications(standard: StandardForm, products: Products) -> Multiplications:
-    rows_with = defaultdict(list)
-    for number, row in enumerate(standard.rows):
-        if row.role in (Role.CONSTRAINT, Role.DEFINITION):
-            for column in row.linear.keys() & products.keys():
-                rows_with[column].append(number)
+    rows_with: dict[int, list[int]] = defaultdict(list)
+    usable = standard.rows_with_role(Role.CONSTRAINT) | standard.rows_with_role(Role.DEFINITION)
+    for number in polling(np.flatnonzero(usable).tolist()):
+        for column in filter(products.__contains__, standard.rows[number].linear):
+            rows_with[column].append(number)
     rows, columns, entries, effort = [], [], list[int](), 0
     for column, known in polling(with_binary_squares(standard, products).items()):
-        shared = Counter(number for j in known for number in rows_with[j])
+        shared = Counter(chain.from_iterable(map(rows_with.__getitem__, known)))
         effort += len(shared)
         for number, count in shared.items():
             row = standard.rows[number]

@@ -17,7 +17,7 @@ class SignomialCuts(VertexEnvelopeCuts):
     name = "signomial_cuts"
 
     def __init__(self, standard: StandardForm, signomials: Signomials) -> None:
-        inequalities = [_transformed(ratio, standard.one) for ratio in signomials.ratios()]
+        inequalities = (_transformed(ratio, standard.one) for ratio in signomials.ratios())
         super().__init__(standard, inequalities)
 
 

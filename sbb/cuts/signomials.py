@@ -2,6 +2,8 @@
 
 from collections.abc import Iterator
 
+import numpy as np
+
 from sbb.cuts.vertex_envelopes_kernel import MOST_VARIABLES
 from sbb.limits import polling
 from sbb.operators.functions_kernel import POWER
@@ -18,7 +20,8 @@ class Signomials:
     def __init__(self, standard: StandardForm, form: Form) -> None:
         self._standard = standard
         self.powers: dict[int, Powers] = {}
-        used = {j for row in standard.rows if row.role is not Role.IMPLIED for j in row.linear}
+        is_implied = np.repeat(standard.rows_with_role(Role.IMPLIED), np.diff(form.rows.start))
+        used = set(form.rows.column[~is_implied].tolist())
         sides = {}
         for term, needed in zip(polling(standard.terms), form.needed.tolist(), strict=True):
             if term.implied or term.kind == LINEAR:
@@ -35,6 +38,13 @@ class Signomials:
         kind, left, right = term.kind, term.left, term.right
         if kind not in (PRODUCT, QUOTIENT, POWER):
             return None
+        if (
+            kind == PRODUCT
+            and left != right
+            and left not in self.powers
+            and right not in self.powers
+        ):
+            return {left: 1.0, right: 1.0}
         lower, powers = self._standard.lower, dict(self.powers.get(left, {left: 1.0}))
         if kind == POWER:
             if not (term.exponent.is_integer() or all(lower[j] >= 0 for j in powers)):
@@ -62,8 +72,10 @@ class Signomials:
         """
         lower = self._standard.lower
         for column, sides in polling(self.sides.items()):
+            if is_bilinear(self.powers[column]):
+                continue
             powers = self.powers[column] | {column: -1.0}
-            if not is_bilinear(self.powers[column]) and all(lower[j] >= 0 for j in powers):
+            if all(lower[j] >= 0 for j in powers):
                 for side, sign in ((UNDER, 1), (OVER, -1)):
                     if sides & side:
                         yield {j: sign * p for j, p in powers.items()}

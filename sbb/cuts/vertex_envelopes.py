@@ -4,6 +4,7 @@ envelopes/lower_hull_kernel.py has a small simplex method too, for scattered sam
 here works on the corners of a cube, so it stores no coordinates and has a feasible first basis.
 """
 
+from collections.abc import Iterable
 from typing import NamedTuple
 
 import numpy as np
@@ -38,14 +39,15 @@ class Inequality(NamedTuple):
 class VertexEnvelopeCuts(CutFamily):
     """Linearises inequalities by a facet of the left side and a tangent of the right side."""
 
-    def __init__(self, standard: StandardForm, inequalities: list[Inequality]) -> None:
+    def __init__(self, standard: StandardForm, inequalities: Iterable[Inequality]) -> None:
         variables, exponents, coefficients = list[Linear](), list[Linear](), list[float]()
-        first, corners = [0], 0
+        first, corners, kept = [0], 0, []
         for inequality in inequalities:
             bases = sorted({j for _, powers in inequality.monomials for j in powers})
             corners += 2 ** len(bases) * len(inequality.monomials)
             if corners > MOST_CORNERS:
                 break
+            kept.append(inequality)
             variables.append(dict.fromkeys(bases, 1.0))
             for coefficient, powers in inequality.monomials:
                 exponents.append({bases.index(j): p for j, p in powers.items()})
@@ -53,7 +55,6 @@ class VertexEnvelopeCuts(CutFamily):
             first.append(len(exponents))
         self.applies, self.work = bool(variables), 0.1 * corners
         if self.applies:
-            kept = inequalities[: len(variables)]
             self._inequalities = Inequalities(
                 variables=rows_of(variables),
                 first=ints(first),

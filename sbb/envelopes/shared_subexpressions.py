@@ -1,5 +1,6 @@
 """The subexpressions of one model, which its cuts and its bound tightening share."""
 
+import functools
 from typing import TYPE_CHECKING
 
 from sbb.standard.form_kernel import Form
@@ -23,17 +24,29 @@ class SharedSubexpressions:
         self.standard, self.form, self.stats = standard, form, stats
         self.are_found = False
         self.univariate: list[Subexpression] = []
-        self.joint: list[Subexpression] = []  # These have two or three inputs.
         self._envelopes: dict[int, Envelope] = {}
 
     def find(self) -> None:
-        from sbb.envelopes.cells_kernel import MOST_INPUTS
         from sbb.envelopes.subexpressions import find_subexpressions
 
         self.univariate = find_subexpressions(self.standard, self.form, 1)
-        found = find_subexpressions(self.standard, self.form, MOST_INPUTS)
-        self.joint = [expression for expression in found if len(expression.inputs) > 1]
         self.are_found = True
+
+    @functools.cached_property
+    def joint(self) -> list["Subexpression"]:
+        """Those with two or three inputs."""
+        return self._find_joint(only_objective=False)
+
+    def joint_in_objective(self) -> list["Subexpression"]:
+        """Those of `joint` that are part of the objective. They are much quicker to find."""
+        return [each for each in self._find_joint(only_objective=True) if each.in_objective]
+
+    def _find_joint(self, only_objective: bool) -> list["Subexpression"]:
+        from sbb.envelopes.cells_kernel import MOST_INPUTS
+        from sbb.envelopes.subexpressions import find_subexpressions
+
+        found = find_subexpressions(self.standard, self.form, MOST_INPUTS, only_objective)
+        return [expression for expression in found if len(expression.inputs) > 1]
 
     def envelope(self, expression: "Subexpression") -> "Envelope":
         """Each subexpression has one, so that every technique gains from the cells it keeps."""

@@ -39,52 +39,83 @@ def is_natural_power(term: Term) -> bool:
     return term.kind == POWER and term.exponent > 0 and float(term.exponent).is_integer()
 
 
-def find_subexpressions(standard: StandardForm, form: Form, most: int) -> list[Subexpression]:
-    """Those of up to `most` inputs whose terms, relaxed one by one, may leave a gap."""
-    inputs_of = _inputs_by_column(standard, most)
+def find_subexpressions(
+    standard: StandardForm, form: Form, most: int, only_objective: bool = False
+) -> list[Subexpression]:
+    """Those of up to `most` inputs whose terms, relaxed one by one, may leave a gap.
+
+    With `only_objective`, those that share no member with the objective may be left out.
+    """
+    cost = standard.rows[OBJECTIVE].linear
+    if only_objective and max(cost, default=0) <= standard.one:
+        return []
+    nonconvex = set(form.terms.result[form.nonconvex != 0].tolist())
+    inputs_of, sizes, wanted = _survey(standard, nonconvex, most)
+    if only_objective:
+        wanted.intersection_update(cost)
     asked = asked_sides(standard)
     sums: list[tuple[Linear, int]] = []
     for row, sides in zip(polling(standard.rows), row_sides(standard, asked), strict=True):
-        if sides and len(row.linear) <= LONGEST_ROW:
+        if sides and len(row.linear) <= LONGEST_ROW and not wanted.isdisjoint(row.linear):
             defined = max(row.linear) if row.role is Role.DEFINITION else None
             if defined not in inputs_of:
                 curved = {j: a for j, a in row.linear.items() if j in inputs_of}
                 sums += [(group, sides) for group in _groups(curved, inputs_of, most)]
-    for term in polling(standard.terms):
-        if term.kind != LINEAR and asked[term.result] and term.result not in inputs_of:
-            sums += [({j: 1.0}, asked[j]) for j in {term.left, term.right} if j in inputs_of]
+    for kind, result, left, right, _, _ in polling(standard.terms):
+        if kind != LINEAR and (left in wanted or right in wanted):
+            if asked[result] and result not in inputs_of:
+                sums += [({j: 1.0}, asked[j]) for j in {left, right} if j in wanted]
 
-    nonconvex = set(form.terms.result[form.nonconvex != 0].tolist())
     found, seen = [], set()
     for members, sides in polling(sums):
+        if wanted.isdisjoint(members) or sum(map(sizes.__getitem__, members)) < 2:
+            continue
         inputs = tuple(sorted(frozenset().union(*(inputs_of[j] for j in members))))
         terms = terms_between(standard, inputs, list(members))
-        if terms is None or not any(term.result in nonconvex for term in terms):
-            continue
-        if sum(term.kind != LINEAR for term in terms) < 2:
+        if terms is None or sum(term.kind != LINEAR for term in terms) < 2:
             continue
         for side, sign in ((UNDER, 1.0), (OVER, -1.0)):
             signed = {j: sign * a for j, a in members.items()}
             if sides & side and (key := frozenset(signed.items())) not in seen:
                 seen.add(key)
-                in_objective = signed.items() <= standard.rows[OBJECTIVE].linear.items()
+                in_objective = signed.items() <= cost.items()
                 found.append(Subexpression(signed, inputs, terms, in_objective))
     return found
 
 
-def _inputs_by_column(standard: StandardForm, most: int) -> dict[int, frozenset[int]]:
-    """For each column that is a function of few others. Any other column can serve as an input."""
+def _survey(
+    standard: StandardForm, nonconvex: set[int], most: int
+) -> tuple[dict[int, frozenset[int]], dict[int, int], set[int]]:
+    """The inputs of each column that is a function of few others; any other can serve as an input.
+
+    Also, for those columns: how many nonlinear terms each rests on, counted with repeats and up to
+    two; and those that rest on a nonconvex one.
+    """
     inputs_of: dict[int, frozenset[int]] = {}
+    sizes: dict[int, int] = {}
+    loose: set[int] = set()
+    kinds = {term.kind: term for term in standard.terms}
+    smooth = {kind for kind, term in kinds.items() if has_taylor_series(term)}
     for column, term in polling(standard.definition.items()):
-        if has_taylor_series(term):
-            inputs = frozenset().union(*(inputs_of.get(j, (j,)) for j in standard.arguments(term)))
-            if 0 < len(inputs) <= most:
-                inputs_of[column] = inputs
-    return inputs_of
+        if term.kind not in smooth:
+            continue
+        arguments = standard.arguments(term)
+        inner = list(filter(inputs_of.__contains__, arguments))
+        if len(arguments) - len(inner) > most:
+            continue
+        inputs = frozenset().union(*[inputs_of.get(j, (j,)) for j in arguments])
+        if 0 < len(inputs) <= most:
+            inputs_of[column] = inputs
+            sizes[column] = min(2, (term.kind != LINEAR) + sum(map(sizes.__getitem__, inner)))
+            if column in nonconvex or not loose.isdisjoint(inner):
+                loose.add(column)
+    return inputs_of, sizes, loose
 
 
 def _groups(linear: Linear, inputs_of: dict[int, frozenset[int]], most: int) -> list[Linear]:
     """Gather summands that share an input, for as long as a group's inputs stay few."""
+    if len(linear) == 1:
+        return [linear]
     groups: list[tuple[set[int], Linear]] = []
     using: dict[int, list[int]] = {}
     for column in sorted(linear, key=lambda j: -len(inputs_of[j])):

@@ -1,8 +1,8 @@
 """After rewriting: drop the columns that nothing uses, and put the terms back in order."""
 
-from sbb.limits import polling
+from sbb.limits import poll, polling
 from sbb.standard.form_kernel import FLOOR, LINEAR, MAXIMUM, PRODUCT, QUOTIENT, STEP, Box
-from sbb.standard.sides import may_leave_domain
+from sbb.standard.sides import leaving_domain
 from sbb.standard.standard_form import Linear, Role, StandardForm, Term
 
 
@@ -58,10 +58,11 @@ def _copy_term(term: Term, number: dict[int, int], new: StandardForm) -> int:
 def _used_in_order(standard: StandardForm) -> list[int]:
     """The auxiliary columns that matter, each after its arguments."""
     roots = [j for row in standard.rows if row.role is not Role.DEFINITION for j in row.linear]
+    roots += leaving_domain(standard)
     for term in standard.terms:
         if term.implied:
             roots += term.result, term.left, term.right
-        elif term.kind in (FLOOR, STEP) or may_leave_domain(standard, term):
+        elif term.kind in (FLOOR, STEP):
             roots.append(term.result)
     order, seen = [], set(range(standard.one + 1))
     pending = [(column, False) for column in sorted(set(roots), reverse=True)]
@@ -69,6 +70,8 @@ def _used_in_order(standard: StandardForm) -> list[int]:
         column, ready = pending.pop()
         if ready:
             order.append(column)
+            if not len(order) & 1023:
+                poll()
         elif column not in seen:
             seen.add(column)
             pending.append((column, True))

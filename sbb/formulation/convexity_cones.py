@@ -7,7 +7,10 @@ y f(x / y), which are convex in (x, y) wherever f is.
 import math
 from collections import Counter
 
-from sbb.limits import polling
+import numpy as np
+
+from sbb.formulation.product_table import quadratics_by_row
+from sbb.limits import poll, polling
 from sbb.operators.functions_kernel import EXP, LOG, POWER, Function, is_periodic
 from sbb.operators.rounding import is_exact_product, is_exact_sum, sum_down
 from sbb.operators.univariate_kernel import curvature
@@ -21,7 +24,7 @@ from sbb.standard.form_kernel import (
     is_function,
     perspective_of,
 )
-from sbb.standard.sides import BOTH
+from sbb.standard.sides_kernel import BOTH
 from sbb.standard.standard_form import Linear, Role, StandardForm, Term
 from sbb.tolerances import ERROR_BOUND_FACTOR, EXPONENT_SUM_TOLERANCE, LARGEST_SIGNOMIAL_PIVOT
 
@@ -36,10 +39,10 @@ def add_cones(standard: StandardForm, asked: list[int], folding: Folding) -> Cou
         "log-sum-exp": finder.log_sum_exp,
         "convex signomials": finder.signomial,
     }
-    rows, terms = range(len(standard.rows)), list(standard.terms)
+    rows, terms = _rows_of_quadratics(standard), _candidate_terms(standard)
     found["second-order cones"] = sum(finder.cone(number) for number in polling(rows))
     for term in polling(reversed(terms)):
-        if term.result >= len(asked) or term.implied or term.kind == LINEAR:
+        if term.result >= len(asked):
             continue
         for side in (UNDER, OVER):
             if asked[term.result] & side and term.result not in finder.absorbed:
@@ -51,13 +54,42 @@ def add_cones(standard: StandardForm, asked: list[int], folding: Folding) -> Cou
     return +found
 
 
+def _rows_of_quadratics(standard: StandardForm) -> list[int]:
+    """The rows that hold only products and squares, and perhaps a constant."""
+    counts, lengths = sum(quadratics_by_row(standard)), np.diff(standard.flatten().rows.start)
+    return np.flatnonzero(counts >= np.maximum(lengths - 1, 1)).tolist()
+
+
+def _candidate_terms(standard: StandardForm) -> list[Term]:
+    """Each rule needs a logarithm, a quotient, or an exponent below 1; so polynomials are out."""
+    signomials, in_fractions, has_constant_sum = set[int](), set[int](), False
+    for kind, result, left, right, exponent, _ in polling(standard.definition.values()):
+        if kind == QUOTIENT or (kind == POWER and exponent < 1):
+            signomials.add(result)
+            in_fractions.update((left, right))
+        elif kind == LINEAR:
+            has_constant_sum |= len(standard.rows[left].linear) == 1
+        elif (kind == PRODUCT or kind == POWER) and (left in signomials or right in signomials):
+            signomials.add(result)
+    return [
+        term
+        for term in polling(standard.definition.values())
+        if term.kind == LOG
+        or term.result in signomials
+        or (
+            term.kind == PRODUCT
+            and (has_constant_sum or term.left in in_fractions or term.right in in_fractions)
+        )
+    ]
+
+
 class _ConeFinder:
     """The rules that recognise convex sets. Each returns whether it has restated its argument."""
 
     def __init__(self, standard: StandardForm, folding: Folding) -> None:
         self.standard, self._folding = standard, folding
         self.absorbed: set[int] = set()  # These parts of signomials are in no row by themselves.
-        self._in_rows = {column for row in standard.rows for column in row.linear}
+        self._in_rows = set(standard.flatten().rows.column.tolist())
 
     def cone(self, number: int) -> bool:
         """Restate a row that says: a sum of squares <= y z, for y, z >= 0."""
@@ -105,6 +137,8 @@ class _ConeFinder:
         standard, sign = self.standard, 1.0 if side == UNDER else -1.0
         for y, other in ((term.left, term.right), (term.right, term.left)):
             summands, constant = standard.summands(other)
+            if len(summands) > 100:
+                poll()
             parts = [self._part_of_perspective(j, sign * a, y) for j, a in summands.items()]
             if standard.lower[y] < 0 or not all(parts):
                 continue

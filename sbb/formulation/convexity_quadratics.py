@@ -1,20 +1,23 @@
 """Prove quadratic forms convex, and write them as sums of squares, which tangents relax well."""
 
+import functools
 import itertools
 import math
 from collections import Counter, defaultdict
+from collections.abc import Callable, Iterable
 from fractions import Fraction
 from typing import NamedTuple
 
 import numpy as np
 
-from sbb.formulation.product_table import connected_groups, is_quadratic
+from sbb.formulation.product_table import connected_groups, is_quadratic, quadratics_by_row
 from sbb.limits import poll, polling
 from sbb.operators.rounding import is_exact_product, is_exact_sum
 from sbb.reformulate.folding import Folding
-from sbb.standard.form_kernel import OVER, PRODUCT, UNDER
-from sbb.standard.sides import BOTH, row_sides
-from sbb.standard.standard_form import Linear, Role, StandardForm
+from sbb.standard.form_kernel import LINEAR, OVER, PRODUCT, UNDER
+from sbb.standard.sides import row_sides
+from sbb.standard.sides_kernel import BOTH
+from sbb.standard.standard_form import Linear, Role, Row, StandardForm
 from sbb.tolerances import (
     LARGEST_EXPANDED_CONSTANT,
     SINGULAR_FORM_REMAINDER,
@@ -43,11 +46,13 @@ class Factored(NamedTuple):
 
 def convexify_quadratics(standard: StandardForm, asked: list[int], folding: Folding) -> int:
     """Returns the number of forms that were proved convex or concave as their rows need it."""
-    count = 0
-    for number, sides in polling(list(enumerate(row_sides(standard, asked)))):
-        row = standard.rows[number]
+    count, numbers = 0, _rows_with_forms(standard)
+    sides_of_row = row_sides(standard, asked) if numbers else []
+    expanded = functools.partial(_expanded, standard, {})
+    for number in polling(numbers):
+        row, sides = standard.rows[number], sides_of_row[number]
         replaced, entries = set[int](), Entries()
-        for group in _quadratic_forms(standard, row.linear) if sides else ():
+        for group in _quadratic_forms(standard, row.linear, expanded) if sides else ():
             if (found := _as_squares(standard, group, sides, folding)) is None:
                 continue
             side, squares = found
@@ -63,6 +68,15 @@ def convexify_quadratics(standard: StandardForm, asked: list[int], folding: Fold
             rest = [(j, a) for j, a in row.linear.items() if j not in replaced]
             _restate(standard, number, _merged(standard, rest + entries, folding), sides, folding)
     return count
+
+
+def _rows_with_forms(standard: StandardForm) -> list[int]:
+    """A convex form with a product needs a square too, or a product of a sum."""
+    terms, (products, squares) = standard.flatten().terms, quadratics_by_row(standard)
+    is_sum = np.zeros(len(standard.lower), np.bool_)
+    is_sum[terms.result[terms.kind == LINEAR]] = True
+    of_sums = (terms.kind == PRODUCT) & (is_sum[terms.left] | is_sum[terms.right])
+    return np.flatnonzero(np.minimum(products, squares) + standard.count_in_rows(of_sums)).tolist()
 
 
 def _restate(
@@ -91,33 +105,59 @@ def _merged(standard: StandardForm, entries: Entries, folding: Folding) -> Linea
     return standard.summed(entries)
 
 
-def _quadratic_forms(standard: StandardForm, linear: Linear) -> list[list[Factored]]:
+def _quadratic_forms(
+    standard: StandardForm, linear: Linear, expanded: Callable[[int], Linear]
+) -> list[list[Factored]]:
     """The row's quadratic terms, grouped by shared variables; those with a product among them."""
     terms = [(standard.definition.get(column), a) for column, a in linear.items()]
-    if not any(term and term.kind == PRODUCT for term, _ in terms):
-        return []
     # A product with a binary is left out, as its relaxation is exact where the binary is integral.
     factored = [
-        Factored(term.result, a, _expanded(standard, term.left), _expanded(standard, term.right))
-        for term, a in terms
+        Factored(term.result, a, expanded(term.left), expanded(term.right))
+        for term, a in polling(terms)
         if term
         and is_quadratic(term)
         and not (standard.is_binary(term.left) or standard.is_binary(term.right))
     ]
     if not factored or len(factored) < 2 and not factored[0].left.keys() & factored[0].right.keys():
         return []
-    columns = [{*term.left, *term.right} - {standard.one} for term in factored]
+    # A sum that is too long spoils each group that it touches, so it need not be gone through.
+    short, spoiling = [], {}
+    for term in factored:
+        if max(len(term.left), len(term.right)) <= LARGEST_FORM + 1:
+            short.append(term)
+        else:
+            spoiling |= {id(term.left): term.left, id(term.right): term.right}
+    columns = [{*term.left, *term.right} - {standard.one} for term in polling(short)]
     return [
-        group for group in connected_groups(factored, columns) if _worth_testing(standard, group)
+        group
+        for group in polling(connected_groups(short, columns))
+        if _worth_testing(standard, group, spoiling.values())
     ]
 
 
-def _expanded(standard: StandardForm, column: int) -> Linear:
+def _expanded(
+    standard: StandardForm, long_sums: dict[int, tuple[Row, Linear]], column: int
+) -> Linear:
+    """A column as a sum. A long one is kept in `long_sums`, for as long as its row stays."""
+    term = standard.definition.get(column)
+    if term is None or term.kind != LINEAR:
+        return {column: 1.0}
+    row = standard.rows[term.row]
+    if column in long_sums and long_sums[column][0] is row:
+        return long_sums[column][1]
     linear, constant = standard.summands(column)
-    return standard.summed([*linear.items(), (standard.one, constant)]) if constant else linear
+    if constant:
+        linear = standard.summed([*linear.items(), (standard.one, constant)])
+    if len(linear) > LARGEST_FORM:
+        long_sums[column] = row, linear
+    return linear
 
 
-def _worth_testing(standard: StandardForm, group: list[Factored]) -> bool:
+def _worth_testing(
+    standard: StandardForm, group: list[Factored], spoiling: Iterable[Linear]
+) -> bool:
+    if all(term.left == term.right for term in group):
+        return False
     columns = {j for term in group for j in (*term.left, *term.right)} - {standard.one}
     squared = {j for term in group for j in term.left.keys() & term.right.keys()}
     return (
@@ -128,8 +168,8 @@ def _worth_testing(standard: StandardForm, group: list[Factored]) -> bool:
             for side in (term.left, term.right)
         )
         and len(columns) <= LARGEST_FORM
-        and any(term.left != term.right for term in group)
         and sum(len(term.left) * len(term.right) for term in group) <= LARGEST_EXPANSION
+        and all(side.keys().isdisjoint(columns) for side in spoiling)
     )
 
 
@@ -145,7 +185,7 @@ def _as_squares(
             continue
         entries = [(standard.one, float(matrix[0, 0]))]
         entries += zip(columns, (2.0 * matrix[0, 1:]).tolist(), strict=True)
-        for weight, vector in squares:
+        for weight, vector in polling(squares):
             # The factor is a power of two, or else the margin covers the rounding of its square.
             base, factor = standard.scaled_column(dict(zip(columns, vector.tolist(), strict=True)))
             entries.append((standard.power(base, 2.0), sign * weight * factor * factor))
@@ -201,6 +241,7 @@ def _squares(
         pass
     squares, rest = [], scaled.copy()
     while (pivot := np.diag(rest).max()) > margin:
+        poll()
         vector = rest[np.diag(rest).argmax()] / pivot
         rest -= pivot * np.outer(vector, vector)
         squares.append((float(pivot), np.where(np.abs(vector) > margin, vector, 0.0) * scale))

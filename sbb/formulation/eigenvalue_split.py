@@ -5,7 +5,7 @@ Tangents relax the convex squares exactly, so only the concave directions are le
 
 import numpy as np
 
-from sbb.formulation.product_table import connected_groups, quadratic_terms
+from sbb.formulation.product_table import connected_groups, quadratic_terms, quadratics_by_row
 from sbb.limits import poll, polling
 from sbb.options import Options
 from sbb.standard.form_kernel import OVER, UNDER
@@ -33,7 +33,10 @@ def split_by_eigenvalues(standard: StandardForm, options: Options, stats: Statis
 
 def _split_all(standard: StandardForm, everywhere: bool) -> int:
     count, entries_left = 0, MOST_ENTRIES
-    for number, sides in polling(list(enumerate(row_sides(standard, asked_sides(standard))))):
+    numbers = np.flatnonzero(np.minimum(*quadratics_by_row(standard))).tolist()
+    sides_of_row = row_sides(standard, asked_sides(standard)) if numbers else []
+    for number in polling(numbers):
+        sides = sides_of_row[number]
         if standard.rows[number].role not in (Role.OBJECTIVE, Role.CONSTRAINT):
             continue
         for group in _connected_forms(standard, standard.rows[number].linear):

@@ -8,6 +8,7 @@ import itertools
 import math
 from collections import defaultdict
 
+from sbb.limits import polling
 from sbb.operators.functions_kernel import LOG, POWER
 from sbb.standard.form_kernel import PRODUCT
 from sbb.standard.monomials import Monomials
@@ -23,7 +24,7 @@ def relate_growth(standard: StandardForm, asked: list[int]) -> None:
 
     monomials = Monomials(standard)
     if any(term.kind == POWER and unbounded(term.left) for term in standard.terms):
-        for term in list(standard.terms):
+        for term in polling(list(standard.terms)):
             if term.kind == PRODUCT and term.result < len(asked) and asked[term.result]:
                 if unbounded(term.left) and unbounded(term.right):
                     for factor in (term.left, term.right):
@@ -32,10 +33,10 @@ def relate_growth(standard: StandardForm, asked: list[int]) -> None:
                             standard.imply(Term(POWER, square, factor, factor, 2.0))
     _relate_poles(standard)
     exponents = defaultdict(set)
-    for term in standard.terms:
+    for term in polling(standard.terms):
         if term.kind == POWER and term.exponent > 1 and unbounded(term.left) and not term.implied:
             exponents[term.left].add(term.exponent)
-    for base, found in exponents.items():
+    for base, found in polling(exponents.items()):
         for low, high in itertools.pairwise(sorted(found)):
             rest = high - low
             if math.fsum([high, -low, -rest]) or not (
@@ -51,7 +52,7 @@ def relate_growth(standard: StandardForm, asked: list[int]) -> None:
 def _relate_poles(standard: StandardForm) -> None:
     """Near a pole, 1 / x is the unbounded one: state x^-p and log(x) in terms of it."""
     poles = defaultdict(list)
-    for term in standard.terms:
+    for term in polling(standard.terms):
         singular = term.kind == LOG or (term.kind == POWER and term.exponent < 0)
         if (
             singular
@@ -60,7 +61,7 @@ def _relate_poles(standard: StandardForm) -> None:
             and standard.upper[term.left] >= -1 / NEARLY_UNBOUNDED
         ):
             poles[term.left].append(term)
-    for base, terms in poles.items():
+    for base, terms in polling(poles.items()):
         if len(terms) < 2:
             continue
         reciprocal = standard.power(base, -1.0)

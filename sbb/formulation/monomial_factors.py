@@ -20,9 +20,9 @@ def relate_factors(standard: StandardForm, asked: list[int]) -> int:
         for j, powers in standard.monomial_powers.items()
         if len(powers) > 1 and j < len(asked) and asked[j]
     }
-    alone = [row for row in standard.rows if row.role is Role.CONSTRAINT and len(row.linear) == 1]
+    alone = [row for row in standard.rows if len(row.linear) == 1 and row.role is Role.CONSTRAINT]
     bounded = sorted({j for row in alone for j in row.linear if j in monomials})
-    if len(bounded) * len(monomials) > MOST_PAIRS:
+    if not 0 < len(bounded) * len(monomials) <= MOST_PAIRS:
         return 0
     related = {(term.result, term.left, term.right) for term in standard.terms}
     before = len(related)

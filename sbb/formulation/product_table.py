@@ -4,12 +4,14 @@ standard/monomials.py builds terms from powers with any exponents, and cuts/sign
 powers back. This table holds only natural exponents, so that a monomial's divisors can be listed.
 """
 
+import functools
 import itertools
 import math
 from collections import Counter, defaultdict
 from collections.abc import Collection, Sequence
 from typing import TypeVar
 
+from sbb.arrays import Ints
 from sbb.limits import polling
 from sbb.operators.functions_kernel import POWER
 from sbb.presolve.blocks import DisjointSets
@@ -35,11 +37,13 @@ class ProductTable:
         for kind, result, left, right, exponent, implied in polling(standard.terms):
             if kind == PRODUCT:
                 factors = self.factors(left) + self.factors(right)
-            elif kind == POWER and exponent in range(2, HIGHEST_DEGREE + 1):
+            elif kind == POWER and 2 <= exponent <= HIGHEST_DEGREE and exponent % 1 == 0:
                 factors = self.factors(left) * int(exponent)
             else:
                 continue
-            if not implied and 1 < len(factors := self.reduced(factors)) <= HIGHEST_DEGREE:
+            if not (len(factors) == 2 and factors[0] < factors[1]):
+                factors = self.reduced(factors)
+            if not implied and 1 < len(factors) <= HIGHEST_DEGREE:
                 self.monomials[result] = factors
                 self._columns.setdefault(factors, result)
 
@@ -49,7 +53,7 @@ class ProductTable:
     def reduced(self, factors: Factors) -> Factors:
         """The same monomial with its bases in order, and with no binary twice."""
         ordered, binary = sorted(factors), self.standard.is_binary
-        if len(set(ordered)) == len(ordered):
+        if len(set(ordered)) == len(ordered) or not any(map(binary, ordered)):
             return tuple(ordered)
         return tuple(j for k, j in enumerate(ordered) if not (j in ordered[:k] and binary(j)))
 
@@ -73,7 +77,9 @@ class ProductTable:
         """Every way to write a column as a product of two others."""
         products = known_products(self.standard)
         for column, factors in polling(self.monomials.items()):
-            parts = [self.find(part) for part in divisors(factors)] if len(factors) > 2 else []
+            if len(factors) == 2:
+                continue
+            parts = [self.find(part) for part in divisors(factors)]
             for a, b in zip(parts[1:-1], parts[-2:0:-1], strict=True):
                 if a is not None and b is not None:
                     products[a].setdefault(b, column)
@@ -85,14 +91,21 @@ def is_quadratic(term: Term) -> bool:
     return term.kind == PRODUCT or (term.kind == POWER and term.exponent == 2)
 
 
+def quadratics_by_row(standard: StandardForm) -> tuple[Ints, Ints]:
+    """How many products each row has, and how many squares."""
+    terms = standard.flatten().terms
+    squares = (terms.kind == POWER) & (terms.exponent == 2)
+    return standard.count_in_rows(terms.kind == PRODUCT), standard.count_in_rows(squares)
+
+
 def known_products(standard: StandardForm) -> Products:
     """The products that single terms state. A quotient w = x / y states x = w * y."""
     products: Products = defaultdict(dict)
-    for term in standard.terms:
-        if term.kind == QUOTIENT:
-            products[term.result][term.right] = products[term.right][term.result] = term.left
-        elif is_quadratic(term):
-            products[term.left][term.right] = products[term.right][term.left] = term.result
+    for kind, result, left, right, exponent, _ in polling(standard.terms):
+        if kind == QUOTIENT:
+            products[result][right] = products[right][result] = left
+        elif kind == PRODUCT or (kind == POWER and exponent == 2):
+            products[left][right] = products[right][left] = result
     return products
 
 
@@ -100,7 +113,7 @@ def connected_groups(items: Sequence[Item], columns: Sequence[Collection[int]]) 
     """Group the items that shared columns link, in their order. One without columns is left out."""
     index = {j: k for k, j in enumerate({j for own in columns for j in own})}
     sets = DisjointSets(len(index))
-    leaders = [sets.join([index[j] for j in own]) if own else None for own in columns]
+    leaders = [sets.join([index[j] for j in own]) if own else None for own in polling(columns)]
     groups: dict[int, list[Item]] = {}
     for item, leader in zip(items, leaders, strict=True):
         if leader is not None:
@@ -110,7 +123,17 @@ def connected_groups(items: Sequence[Item], columns: Sequence[Collection[int]]) 
 
 def divisors(factors: Factors) -> list[Factors]:
     """A monomial's divisors, the first base's exponent running fastest; none if too many."""
-    exponents = Counter(factors)
+    return [tuple([factors[k] for k in places]) for places in _divisor_places(_pattern(factors))]
+
+
+def _pattern(factors: Factors) -> Factors:
+    """The same monomial with each base replaced by its first place."""
+    return tuple(map(factors.index, factors))
+
+
+@functools.cache
+def _divisor_places(pattern: Factors) -> list[Factors]:
+    exponents = Counter(pattern)
     if math.prod(p + 1 for p in exponents.values()) > MOST_DIVISORS:
         return []
     powers = [[(j,) * e for e in range(p + 1)] for j, p in reversed(exponents.items())]

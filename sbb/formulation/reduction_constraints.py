@@ -6,15 +6,15 @@ more of them than the new products they need. Such sets are the dilations of the
 between multiplications and new products, and a search for a matching finds them.
 """
 
+import itertools
 from collections import defaultdict
-from collections.abc import Iterable
 
 from sbb.formulation.product_table import known_products
-from sbb.limits import polling
+from sbb.limits import poll, polling
 from sbb.operators.functions_kernel import LOG
 from sbb.standard.form_kernel import LINEAR, PRODUCT
 from sbb.standard.monomials import Monomials
-from sbb.standard.standard_form import Role, StandardForm
+from sbb.standard.standard_form import Linear, Role, StandardForm
 
 Pair = tuple[int, int]  # These are two columns, in order.
 Multiplication = tuple[int, int]  # These are a row and a column.
@@ -26,7 +26,7 @@ LONGEST_DISTRIBUTED = 8  # This counts summands.
 def add_reduction_constraints(standard: StandardForm) -> int:
     """Append them as implied rows, and return how many there are."""
     multiplier = Multiplier(standard)
-    size = sum(len(row.linear) for row in standard.rows) + 3 * len(standard.terms)
+    size = len(standard.flatten().rows.column) + 3 * len(standard.terms)
     count = 0
     for find in (multiplier.distributions, multiplier.unified_dilations):
         entries_left = 2 * size + 3000
@@ -46,7 +46,9 @@ def dilations(needs: dict[Multiplication, list[Pair]]) -> list[Multiplication]:
         reached_from: dict[Multiplication, tuple[Multiplication, Pair] | None] = {start: None}
         visited = [start]
         for current in visited:
-            free = next((pair for pair in needs[current] if pair not in assigned), None)
+            if len(visited) > 100:
+                poll()
+            free = next(itertools.filterfalse(assigned.__contains__, needs[current]), None)
             if free is not None:
                 # Along the augmenting path, each multiplication takes over the next one's product.
                 step: tuple[Multiplication, Pair] | None = current, free
@@ -74,11 +76,11 @@ class Multiplier:
         # Multiplying out a sum that is only squared takes many rows. One expansion says as much.
         squared = {
             term.row
-            for term in standard.terms
+            for term in polling(standard.terms)
             if term.kind == LINEAR and self._products.get(term.result, {}).keys() == {term.result}
         }
         self._equations: dict[int, list[int]] = defaultdict(list)
-        for number, row in enumerate(standard.rows):
+        for number, row in enumerate(polling(standard.rows)):
             if row.lower == row.upper and number not in squared:
                 for column in row.linear:
                     self._equations[column].append(number)
@@ -90,26 +92,28 @@ class Multiplier:
     def dilations_for(self, columns: list[int]) -> list[Multiplication]:
         """The useful multiplications by these columns. With one column, that is section 3.3."""
         most = 20 * len(self.standard.rows) + 20_000
-        candidates: list[Multiplication] = []
+        needs: dict[Multiplication, list[Pair]] = {}
         for column in polling(columns):
-            if len(candidates) > most:
+            if most < 0:
                 break
-            candidates += self._candidates(column)
-        return dilations(self._graph(candidates))
+            for row, new in self._candidates(column).items():
+                if (row, column) not in self._done:
+                    most -= 1
+                    if new is not None:
+                        needs[row, column] = new
+        return dilations(needs)
 
     def distributions(self) -> list[Multiplication]:
         """x * (a + b) = x a + x b, if x a or x b has a column, is x log(x), or merges powers."""
         standard, found = self.standard, []
-        for term in standard.terms:
+        for term in polling(standard.terms):
             if term.kind != PRODUCT:
                 continue
             for factor, total in ((term.left, term.right), (term.right, term.left)):
                 definition = standard.definition.get(total)
                 if definition is None or definition.kind != LINEAR:
                     continue
-                summands = standard.summands(total)[0]
-                related = sum(self._has_related_product(factor, summand) for summand in summands)
-                if related and len(summands) <= LONGEST_DISTRIBUTED + related:
+                if self._distributes(factor, standard.rows[definition.row].linear, total):
                     found.append((definition.row, factor))
         return found
 
@@ -124,29 +128,43 @@ class Multiplier:
         self.standard.add_row(linear, 0.0, 0.0, Role.IMPLIED)
         return True
 
-    def _candidates(self, column: int) -> list[Multiplication]:
-        """The equations with a known product, and those that may share their new products."""
-        near = {row: None for j in self._products[column] for row in self._equations[j]}
-        rows = self.standard.rows
-        for row in list(near):
-            new = self._new_products(row, column)
-            if new is not None and len(near) < 50:
-                for j in rows[row].linear:
-                    if _pair(j, column) in new:
-                        near.update(dict.fromkeys(self._equations[j][:10]))
-        return [(row, column) for row in near if (row, column) not in self._done]
+    def _distributes(self, factor: int, definition: Linear, total: int) -> bool:
+        related = others = 0
+        for summand in definition:
+            if summand == total:
+                continue
+            if self._has_related_product(factor, summand):
+                related += 1
+            elif (others := others + 1) > LONGEST_DISTRIBUTED:
+                return False
+        return related > 0
 
-    def _graph(self, candidates: Iterable[Multiplication]) -> dict[Multiplication, list[Pair]]:
-        needs = {candidate: self._new_products(*candidate) for candidate in polling(candidates)}
-        return {candidate: new for candidate, new in needs.items() if new is not None}
+    def _candidates(self, column: int) -> dict[int, list[Pair] | None]:
+        """The equations with a known product, and those that may share their new products.
+
+        Each comes with the new products that it needs.
+        """
+        near = {row: None for j in self._products[column] for row in self._equations[j]}
+        needs = {row: self._new_products(row, column) for row in near}
+        for new in needs.values():
+            if len(near) >= 50:
+                break
+            for a, b in new or ():
+                near.update(dict.fromkeys(self._equations[a if b == column else b][:10]))
+        return needs | {row: self._new_products(row, column) for row in near if row not in needs}
 
     def _new_products(self, row: int, column: int) -> list[Pair] | None:
         """The products that a multiplication needs and the form lacks; None if too many."""
         known, linear = self._products[column], self.standard.rows[row].linear
         if len(linear) > len(known) + MOST_NEW_PRODUCTS + 1:
             return None
-        new = [_pair(j, column) for j in linear if j not in known and not self._trivial(j, column)]
-        return new if len(new) <= MOST_NEW_PRODUCTS else None
+        new, one = list[Pair](), self.standard.one
+        for j in linear:
+            if j not in known and j != one and not (j == column and self._trivial(j, column)):
+                if len(new) == MOST_NEW_PRODUCTS:
+                    return None
+                new.append((j, column) if j < column else (column, j))
+        return new
 
     def _trivial(self, j: int, column: int) -> bool:
         return j == self.standard.one or (j == column and self.standard.is_binary(j))
@@ -165,7 +183,3 @@ class Multiplier:
 
     def _remember(self, a: int, b: int, product: int) -> None:
         self._products[a][b] = self._products[b][a] = product
-
-
-def _pair(a: int, b: int) -> Pair:
-    return (a, b) if a < b else (b, a)

@@ -8,6 +8,7 @@ import itertools
 import math
 import operator
 from collections import Counter
+from collections.abc import Iterable
 
 from sbb.formulation.product_table import Factors, ProductTable, connected_groups, divisors
 from sbb.formulation.split_fractions import add_split_fractions
@@ -34,7 +35,7 @@ def add_products(standard: StandardForm, form: Form, options: Options, stats: St
     if level != 1 and options.uses("rlt_products"):
         with stats.technique("rlt_products") as record:
             record.count_gains(square_two_valued_rows(table) + divide_rows(table))
-    monomials = [factors for factors in monomials if _is_bounded(standard, factors)]
+    monomials = [factors for factors in polling(monomials) if _is_bounded(standard, factors)]
     if not monomials or level == 1:
         return
     if options.uses("split_fractions"):
@@ -48,7 +49,8 @@ def add_products(standard: StandardForm, form: Form, options: Options, stats: St
             few = degree > 2 and math.comb(len(bases) + degree, degree) <= FEW_MONOMIALS
             if level or options.uses("rlt_products", few):
                 add_all_up_to(table, bases, level or degree)
-            _add(table, [d for m in monomials for d in divisors(m) if len(d) <= (level or len(d))])
+            parts = (d for m in monomials if len(m) > 2 for d in divisors(m))
+            _add(table, (d for d in parts if len(d) <= (level or len(d))))
             record.count_gains(len(standard.lower) - columns)
     if options.uses("dense_minors"):
         with stats.technique("dense_minors"):
@@ -59,12 +61,10 @@ def expand_squares(table: ProductTable, monomials: list[Factors]) -> None:
     """(x - y)^2 = x^2 - 2 x y + y^2, where the form has those squares already."""
     standard, most_columns = table.standard, len(table.standard.lower) + MOST_NEW_COLUMNS
     for factors in polling(monomials):
+        if len(factors) != 2 or factors[0] != factors[1] or len(standard.lower) > most_columns:
+            continue
         summands, constant = standard.summands(factors[0])
-        if (
-            factors != (factors[0],) * 2
-            or factors[0] in summands
-            or len(standard.lower) > most_columns
-        ):
+        if factors[0] in summands:
             continue
         known = all(standard.find_product(j, j) is not None for j in summands)
         if not (
@@ -87,7 +87,7 @@ def square_two_valued_rows(table: ProductTable) -> int:
     """A sum s of binaries that can only be k or k + 1 has (s - k) (s - k - 1) = 0."""
     standard, count = table.standard, 0
     for linear, lower, upper, role, _ in polling(standard.rows[:]):
-        if role is Role.CONSTRAINT and upper - lower == 1 and 2 < len(linear) <= LONGEST_EXPANDED:
+        if upper - lower == 1 and role is Role.CONSTRAINT and 2 < len(linear) <= LONGEST_EXPANDED:
             if not (lower in range(-9, 9) and all(abs(a) == 1 for a in linear.values())):
                 continue
             pairs = list(itertools.combinations(sorted(linear), 2))
@@ -104,19 +104,22 @@ def divide_rows(table: ProductTable) -> int:
     """Divide a row by a positive monomial if no product is left: x y >= x + y is 1 >= 1/y + 1/x."""
     standard, count = table.standard, 0
     for linear, lower, upper, role, _ in polling(standard.rows[:]):
-        sides = {side for side in (lower, upper) if math.isfinite(side)}
-        if role is not Role.CONSTRAINT or len(sides) != 1 or len(linear) > LONGEST_EXPANDED + 1:
+        if len(linear) > LONGEST_EXPANDED + 1 or table.monomials.keys().isdisjoint(linear):
             continue
-        side = sides.pop()
-        if linear.keys().isdisjoint(table.monomials.keys()):
+        sides = {side for side in (lower, upper) if math.isfinite(side)}
+        if role is not Role.CONSTRAINT or len(sides) != 1:
+            continue
+        side, bases = sides.pop(), [j for k, a in linear.items() if a for j in table.factors(k)]
+        if not all(standard.lower[j] > SMALLEST_ROW_DIVISOR for j in bases):
+            continue
+        if len(set(bases)) > 1 + min(len(set(table.factors(j))) for j in linear):
             continue
         terms = [
             (Counter(table.factors(j)), a) for j, a in (*linear.items(), (standard.one, -side)) if a
         ]
         divisor = functools.reduce(operator.or_, (powers for powers, _ in terms))
         rests = [divisor - powers for powers, _ in terms]
-        positive = all(standard.lower[j] > SMALLEST_ROW_DIVISOR for j in divisor)
-        if positive and max(map(len, rests)) == 1 and max(len(powers) for powers, _ in terms) > 1:
+        if max(map(len, rests)) == 1 and max(len(powers) for powers, _ in terms) > 1:
             columns = [
                 standard.power(j, -float(p)) if p else standard.one
                 for rest in rests
@@ -147,13 +150,16 @@ def complete_dense_sets(table: ProductTable, monomials: list[Factors]) -> None:
             _add(table, list(itertools.combinations_with_replacement(bases, 2)))
 
 
-def _add(table: ProductTable, monomials: list[Factors]) -> None:
+def _add(table: ProductTable, monomials: Iterable[Factors]) -> None:
     most_columns = len(table.standard.lower) + MOST_NEW_COLUMNS
     for factors in polling(monomials):
-        if len(table.standard.lower) < most_columns:
-            table.column(table.reduced(factors))
+        if len(table.standard.lower) >= most_columns:
+            break
+        table.column(table.reduced(factors))
 
 
 def _is_bounded(standard: StandardForm, factors: Factors) -> bool:
-    largest = math.prod(max(-standard.lower[j], standard.upper[j], 1.0) for j in factors)
+    largest = 1.0
+    for j in factors:
+        largest *= max(-standard.lower[j], standard.upper[j], 1.0)
     return largest < LARGEST_RLT_MONOMIAL

@@ -7,9 +7,11 @@ An expression with a fractional variable must pass in floating point too, as a m
 see it. The search can move a fractional value away from a jump or an edge, but not an integer.
 """
 
+import functools
 import math
 from collections.abc import Iterator, Sequence
 from fractions import Fraction
+from typing import TYPE_CHECKING
 
 from sbb.model.enclosure import UNDEFINED
 from sbb.model.graph import ExprId
@@ -22,7 +24,12 @@ from sbb.operators.fraction_intervals import FALSE, Missing
 from sbb.operators.rounding import float_down
 from sbb.tolerances import KNOWN_VALUE_WIDTH, ROUNDABLE_ERROR
 
+if TYPE_CHECKING:
+    from sbb.model.row_enclosures import RowEnclosures
+
 Number = float | Fraction
+
+LARGE_GRAPH = 2000  # From this many nodes on, a kernel first passes the rows that plainly hold.
 
 
 class Checker:
@@ -31,15 +38,19 @@ class Checker:
     def __init__(self, model: Model, tolerance: float) -> None:
         self.model, _ = with_simple_fractions(model)
         self.tolerance = tolerance
-        self._nodes = model.graph.reachable(self.model.roots())
+        self._is_large = len(model.graph) >= LARGE_GRAPH
         self._integral = IntegralExpressions(self.model)
 
     def objective_if_feasible(self, point: Sequence[float]) -> float | None:
-        values = self._values(point)
-        objective = self._objective(values)
-        amounts = (amount for _, amount in self._violations(point, values))
-        if objective is not None and all(amount <= self.tolerance for amount in amounts):
-            return objective
+        model = self.model
+        if self._is_large and len(point) == len(model.variables):
+            rows = tuple(model.constraints[k] for k in self._enclosures.open_rows(point))
+            values = PointValues(model.graph, point)
+        else:
+            rows, values = model.constraints, self._values(point)
+        amounts = (amount for _, amount in self._violations(point, rows, values))
+        if all(amount <= self.tolerance for amount in amounts):
+            return self._objective(values)
         return None
 
     def violations(self, point: Sequence[float]) -> list[tuple[str, float]]:
@@ -51,11 +62,21 @@ class Checker:
         """The violation of the objective's domain, each variable, each row, and then the rest."""
         values = self._values(point)
         yield self.model.objective.name, math.inf if self._objective(values) is None else 0.0
-        yield from self._violations(point, values)
+        yield from self._violations(point, self.model.constraints, values)
 
     def objective(self, point: Sequence[float]) -> float | None:
         """The objective's value, feasible or not; None where it is undefined or undecided."""
-        return self._objective(self._values(point))
+        return self._objective(PointValues(self.model.graph, point))
+
+    @functools.cached_property
+    def _enclosures(self) -> "RowEnclosures":
+        from sbb.model.row_enclosures import RowEnclosures
+
+        return RowEnclosures(self.model, self.tolerance, self._integral)
+
+    @functools.cached_property
+    def _nodes(self) -> list[ExprId]:
+        return self.model.graph.reachable(self.model.roots())
 
     def _values(self, point: Sequence[float]) -> PointValues:
         values = PointValues(self.model.graph, point)
@@ -63,15 +84,15 @@ class Checker:
         return values
 
     def _violations(
-        self, point: Sequence[float], values: PointValues
+        self, point: Sequence[float], rows: Sequence[Constraint], values: PointValues
     ) -> Iterator[tuple[str, float]]:
         model = self.model
-        for (name, lower, upper, integer, *_), x in zip(model.variables, point, strict=True):
+        for (name, lower, upper, integer, _, _), x in zip(model.variables, point, strict=True):
             if not integer:
                 yield name, _excess(x, lower, upper)
             else:
                 yield name, self._integral_excess(x, lower, upper) if x % 1 == 0 else math.inf
-        for row in model.constraints:
+        for row in rows:
             yield row.name, self._row_violation(row, point, values)
         for name, body in model.logical_constraints:
             yield name, 0.0 if _is_true(body, values) else math.inf
@@ -83,7 +104,7 @@ class Checker:
 
     def _objective(self, values: PointValues) -> float | None:
         body = self.model.objective.body
-        value, accurate = values.values[body], values.accurate_value(body)
+        value, accurate = values[body], values.accurate_value(body)
         if accurate is None:
             return None
         if not abs(accurate - value) <= KNOWN_VALUE_WIDTH * max(1.0, abs(accurate)):
@@ -93,7 +114,7 @@ class Checker:
         return accurate
 
     def _row_violation(self, row: Constraint, point: Sequence[float], values: PointValues) -> float:
-        value, error = values.values[row.body], 2 * values.errors[row.body]
+        value, error = values[row.body], 2 * values.errors[row.body]
         if row.complements is None:
             if row.lower < value - error and value + error < row.upper:
                 return 0.0
@@ -162,7 +183,7 @@ def dual_bound_at(model: Model, point: Sequence[float]) -> float:
 
 
 def _is_true(body: ExprId, values: PointValues) -> bool:
-    if abs(values.values[body]) > 2 * values.errors[body]:
+    if abs(values[body]) > 2 * values.errors[body]:
         return True
     exact = values.enclosure(body)
     return not isinstance(exact, Missing) and not exact[0] <= 0 <= exact[1]

@@ -33,6 +33,7 @@ from sbb.operators.fraction_intervals import (
     subtract,
     weighted_sum,
 )
+from sbb.operators.rounding import is_exact_product
 from sbb.operators.table import Operator
 
 Enclosure = Interval | Missing
@@ -68,6 +69,8 @@ def enclose(
 
 
 def is_exact_power(base: float, exponent: float) -> bool:
+    if exponent == 2 and is_exact_product(base, base):
+        return True
     return base == 1 or enclose(op.POWER, (point(base), point(exponent))) == point(base**exponent)
 
 

@@ -1,13 +1,17 @@
 """The expression graph: numbered nodes, each stored once, operands before their users."""
 
 import heapq
+import itertools
 from collections.abc import Container, Iterable, Mapping
+from operator import is_
+from typing import Any
 
 from sbb.limits import poll, polling
 from sbb.operators import table as op
 from sbb.operators.table import Operator
 
 ExprId = int
+Content = tuple[tuple[ExprId, ...], tuple[float, ...]]  # operands and data
 
 
 class Graph:
@@ -22,16 +26,29 @@ class Graph:
         self.operands: list[tuple[ExprId, ...]] = []
         self.data: list[tuple[float, ...]] = []
         self.partial: list[bool] = []  # whether the node may be undefined at some point
-        self._nodes: dict[tuple[Operator, tuple[ExprId, ...], tuple[float, ...]], ExprId] = {}
+        # These tables find a node by its content. An operator's is made when it is first needed.
+        self._tables: dict[Operator, dict[Content, ExprId]] = {}
+
+    @classmethod
+    def of_nodes(
+        cls,
+        operator: list[Operator],
+        operands: list[tuple[ExprId, ...]],
+        data: list[tuple[float, ...]],
+        partial: list[bool],
+    ) -> "Graph":
+        """The graph that keeps these lists. No node may be in them twice."""
+        graph = cls()
+        graph.operator, graph.operands, graph.data = operator, operands, data
+        graph.partial = partial
+        return graph
 
     def __len__(self) -> int:
         return len(self.operator)
 
     def copy(self) -> "Graph":
         """A graph with the same nodes, which grows apart from this one."""
-        twin = Graph()
-        vars(twin).update({name: part.copy() for name, part in vars(self).items()})
-        return twin
+        return Graph.of_nodes(self.operator[:], self.operands[:], self.data[:], self.partial[:])
 
     def add(
         self, operator: Operator, operands: tuple[ExprId, ...], data: tuple[float, ...] = ()
@@ -40,7 +57,8 @@ class Graph:
         fresh = len(self.operator)
         if not fresh & 1023:
             poll()
-        node = self._nodes.setdefault((operator, operands, data), fresh)
+        table = self._tables.get(operator) or self._table(operator)
+        node = table.setdefault((operands, data), fresh)
         if node == fresh:
             self.operator.append(operator)
             self.operands.append(operands)
@@ -50,6 +68,14 @@ class Graph:
                 partial = partial or self.partial[operand]
             self.partial.append(partial)
         return node
+
+    def _table(self, operator: Operator) -> dict[Content, ExprId]:
+        nodes = itertools.compress(
+            itertools.count(), map(is_, self.operator, itertools.repeat(operator))
+        )
+        table = {(self.operands[node], self.data[node]): node for node in polling(nodes)}
+        self._tables[operator] = table
+        return table
 
     def apply(self, operator: Operator, *operands: ExprId) -> ExprId:
         return self.add(operator, operands)
@@ -65,7 +91,9 @@ class Graph:
 
         A term with coefficient 0 stays if it may be undefined: dropping it would widen the domain.
         """
-        nodes = sorted(node for node, weight in terms.items() if weight or self.partial[node])
+        nodes = sorted(terms)
+        if not all(terms.values()):
+            nodes = [node for node in nodes if terms[node] or self.partial[node]]
         if not nodes:
             return self.constant(constant)
         if len(nodes) == 1 and terms[nodes[0]] == 1 and not constant:
@@ -94,15 +122,23 @@ class Graph:
 
     def reachable(self, roots: Iterable[ExprId], known: Container[ExprId] = ()) -> list[ExprId]:
         """The roots and all that they depend on, operands first, stopping short of `known`."""
-        seen = {root for root in roots if root not in known}
-        found = list(seen)
-        for node in polling(found):
-            for operand in self.operands[node]:
-                if operand not in seen and operand not in known:
-                    seen.add(operand)
-                    found.append(operand)
-        found.sort()
-        return found
+        seen: set[ExprId] = set()
+        level = set(roots)
+        while level := {node for node in level if node not in known} if known else level:
+            seen |= level
+            if len(seen) > 1000:
+                poll()
+            level = set(itertools.chain.from_iterable(map(self.operands.__getitem__, level))) - seen
+        return sorted(seen)
+
+    def due(self, root: ExprId, known: dict[ExprId, Any]) -> Iterable[ExprId]:
+        """The nodes that a pass has to add to its `known` results for the root's, in order."""
+        if root in known:
+            return ()
+        if all(map(known.__contains__, self.operands[root])):
+            return (root,)
+        nodes = self.reachable([root], known)
+        return polling(nodes) if len(nodes) > 1000 else nodes
 
     def variables(self, roots: Iterable[ExprId]) -> list[int]:
         """The indices of the variables that the roots depend on."""
@@ -116,16 +152,15 @@ class Graph:
 
         Nodes keep their relative order, so canonical operands stay canonical.
         """
-        graph = Graph()
-        copies: dict[ExprId, ExprId] = {}
-        for node in self.reachable(roots):
-            operator, data = self.operator[node], self.data[node]
-            if operator is op.VARIABLE:
-                copies[node] = graph.variable(indices[int(data[0])])
-            else:
-                operands = tuple(map(copies.__getitem__, self.operands[node]))
-                copies[node] = graph.add(operator, operands, data)
-        return graph, copies
+        nodes = self.reachable(roots)
+        copies = dict(zip(nodes, itertools.count(), strict=False))
+        operator, copy = [self.operator[node] for node in nodes], copies.__getitem__
+        operands = [tuple(map(copy, self.operands[node])) for node in polling(nodes)]
+        data = [
+            (indices[int(self.data[node][0])],) if kind is op.VARIABLE else self.data[node]
+            for node, kind in zip(nodes, operator, strict=True)
+        ]
+        return Graph.of_nodes(operator, operands, data, [self.partial[k] for k in nodes]), copies
 
     def summands(self, node: ExprId) -> tuple[dict[ExprId, float], float]:
         """The coefficients and the constant of a node whose operands are distinct, as a sum."""

@@ -28,11 +28,20 @@ class IntegralExpressions:
     def __contains__(self, root: ExprId) -> bool:
         graph, known = self._graph, self._known
         if root not in known:
-            if graph.operator[root] is op.SUM and not _are_integral(graph.data[root]):
+            if graph.operator[root] is op.SUM and self._is_plainly_fractional(root):
                 return False
-            for node in graph.reachable([root], known):
+            for node in graph.due(root, known):
                 known[node] = self._is_integral(node)
         return known[root]
+
+    def _is_plainly_fractional(self, total: ExprId) -> bool:
+        """Whether the sum has a fractional number or a continuous variable of its own."""
+        graph = self._graph
+        for operand in graph.operands[total]:
+            if graph.operator[operand] is op.VARIABLE:
+                if not self._variables[int(graph.data[operand][0])].integer:
+                    return True
+        return not _are_integral(graph.data[total])
 
     def _is_integral(self, node: ExprId) -> bool:
         graph, is_integral = self._graph, self._known.__getitem__
@@ -57,4 +66,4 @@ class IntegralExpressions:
 
 
 def _are_integral(numbers: tuple[float, ...]) -> bool:
-    return all(number % 1 == 0 for number in numbers)
+    return not any([number % 1 for number in numbers])

@@ -42,7 +42,8 @@ class PointValues:
         self._fractional: dict[ExprId, bool] = {}
 
     def __getitem__(self, root: ExprId) -> float:
-        self.evaluate(self._graph.reachable([root], self.values))
+        if root not in self.values:
+            self.evaluate(self._graph.due(root, self.values))
         return self.values[root]
 
     def evaluate(self, nodes: Iterable[ExprId]) -> None:

@@ -41,7 +41,7 @@ class Ranges:
 
     def __getitem__(self, root: ExprId) -> Range:
         if root not in self._known:
-            for node in self._graph.reachable([root], self._known):
+            for node in self._graph.due(root, self._known):
                 self._known[node] = self._range(node)
         return self._known[root]
 

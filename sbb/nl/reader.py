@@ -1,9 +1,7 @@
 """Read a .nl file, text or binary, into a Model. Nothing is simplified on the way."""
 
-import gc
 import os
-from collections.abc import Iterator
-from contextlib import closing, contextmanager
+from contextlib import closing
 from typing import NamedTuple
 
 from sbb.limits import LimitReached, poll, polling
@@ -15,8 +13,10 @@ from sbb.nl.header_parser import parse_header
 from sbb.nl.names import Names, read_names
 from sbb.nl.segments import Segments
 from sbb.nl.streams import CUT_OFF, BinaryStream, Stream, TextStream
+from sbb.system.collector import collector_paused
 
 MAX_PRIORITY = 2**31 - 1
+LARGE_TEXT = 400_000  # From this many bytes on, kernels save more time than they take to load.
 
 
 class NlFile(NamedTuple):
@@ -51,24 +51,12 @@ def read_nl(path: FilePath, objno: int = 1) -> NlFile:
             raise ReadingStopped(reached.status, header) from None
 
 
-@contextmanager
-def collector_paused() -> Iterator[None]:
-    """Reading makes millions of objects and no garbage, so collecting would only cost time."""
-    enabled = gc.isenabled()
-    gc.disable()
-    try:
-        yield
-    finally:
-        if enabled:
-            gc.enable()
-
-
 def _read_body(path: str, header: Header, content: bytes, offset: int, objno: int) -> NlFile:
     _check_size(path, header, len(content) - offset)
     stream_type = TextStream if header.form == "g" else BinaryStream
     stream: Stream = stream_type(path, header, content, offset)
-    segments = Segments(stream)
-    segments.read()
+    objective_index = objno - 1 if objno and header.objectives else None
+    segments = _segments(stream, objective_index)
     warnings = []
     if header.form == "g" and not content[-1:].isspace():
         warnings.append(f"{path}: the last line has no line end; check that it is complete")
@@ -77,7 +65,6 @@ def _read_body(path: str, header: Header, content: bytes, offset: int, objno: in
         from sbb.nl.lost_sets import check_sets
 
         check_sets(content, segments, names.variables, warnings)
-    objective_index = objno - 1 if objno and header.objectives else None
     model = Model(
         graph=segments.graph,
         variables=_variables(segments, names),
@@ -90,6 +77,18 @@ def _read_body(path: str, header: Header, content: bytes, offset: int, objno: in
         ordered_sets=_ordered_sets(segments.suffixes["sosno"], segments.suffixes["ref"]),
     )
     return NlFile(model, header, objective_index, tuple(warnings))
+
+
+def _segments(stream: Stream, objective_index: int | None) -> Segments:
+    if isinstance(stream, TextStream) and stream.remaining() >= LARGE_TEXT:
+        from sbb.jit.readiness import are_compiled
+        from sbb.nl.bulk import read_in_bulk
+
+        if are_compiled() and (segments := read_in_bulk(stream, objective_index)):
+            return segments
+    segments = Segments(stream)
+    segments.read()
+    return segments
 
 
 def _check_size(path: str, header: Header, size: int) -> None:
@@ -112,26 +111,17 @@ def _variables(segments: Segments, names: Names) -> tuple[Variable, ...]:
         index: int(max(-MAX_PRIORITY, min(value, MAX_PRIORITY)))
         for index, value in segments.suffixes["priority"].items()
     }
+    bounds, starts = segments.variable_bounds, segments.starts
     return tuple(
-        Variable(
-            name,
-            *segments.variable_bounds[index],
-            integer=index in integers,
-            start=segments.starts.get(index),
-            priority=priorities.get(index, 0),
-        )
-        for index, name in polling(enumerate(names.variables))
+        Variable(name, *bounds[k], k in integers, starts.get(k), priorities.get(k, 0))
+        for k, name in polling(enumerate(names.variables))
     )
 
 
 def _constraints(segments: Segments, names: Names) -> tuple[Constraint, ...]:
+    bounds, complements = segments.row_bounds, segments.complements
     return tuple(
-        Constraint(
-            name,
-            segments.take_row_body(row),
-            *segments.row_bounds[row],
-            complements=segments.complements.get(row),
-        )
+        Constraint(name, segments.take_row_body(row), *bounds[row], complements.get(row))
         for row, name in polling(enumerate(names.rows))
     )
 

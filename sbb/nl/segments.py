@@ -39,7 +39,6 @@ class Segments:
         self.stream = stream
         self.header = stream.header
         self.graph = Graph()
-        self.expressions = ExpressionReader(stream, self.graph)
         self.row_expressions: dict[int, ExprId] = {}
         self.row_terms: dict[int, Terms] = {}
         self.row_bounds: list[Bounds] = []
@@ -54,6 +53,11 @@ class Segments:
         self._entries = {"J": 0, "G": 0}
 
     def read(self) -> None:
+        self.expressions = ExpressionReader(self.stream, self.graph)
+        self._read_to_end()
+        self._check_complete()
+
+    def _read_to_end(self) -> None:
         readers: dict[str, Callable[[], None]] = {
             "C": self._row_expression,
             "L": self._logical_constraint,
@@ -76,7 +80,6 @@ class Segments:
             if letter not in readers:
                 raise self.stream.error(f"expected the letter of a segment, found {letter!r}")
             readers[letter]()
-        self._check_complete()
 
     def take_row_body(self, row: int) -> ExprId:
         """The row's expression plus its linear terms. Those are used up, so ask only once."""

@@ -99,16 +99,16 @@ class TextStream(Stream):
         self._lines_before = with_line_feeds(content[:offset]).count(b"\n")
         # A '#' inside a string operand is no comment, but strings are refused anyway.
         body = with_line_feeds(content[offset:])
-        self._text = re.sub(rb"#[^\n]*", b"", body).rstrip(b" \t\n\x1a")
-        self._file = io.BytesIO(self._text)
+        self.text = re.sub(rb"#[^\n]*", b"", body).rstrip(b" \t\n\x1a")
+        self._file = io.BytesIO(self.text)
         self._fields: list[bytes] = []  # of the open record, last first
 
     def place(self) -> str:
-        breaks = self._text.count(b"\n", 0, max(self._file.tell() - 1, 0))
+        breaks = self.text.count(b"\n", 0, max(self._file.tell() - 1, 0))
         return f"line {self._lines_before + breaks + 1}"
 
     def remaining(self) -> int:
-        return len(self._text) - self._file.tell()
+        return len(self.text) - self._file.tell()
 
     def letter(self) -> str:
         for line in self._file:

@@ -5,10 +5,11 @@ import math
 
 import numpy as np
 
-from sbb.arrays import Floats, Ints, flags, ints
+from sbb.arrays import Flags, Floats, Ints, flags, ints
 from sbb.nlp.evaluator_kernel import Gradients, Tape, evaluate, find_sparsity, hessian, quick_check
-from sbb.standard.form_kernel import FLOOR, LINEAR, STEP, Rows
-from sbb.standard.standard_form import Role, StandardForm, Term, flatten_rows, flatten_terms
+from sbb.standard.form_kernel import FLOOR, LINEAR, STEP, Rows, Terms
+from sbb.standard.standard_form import Role, StandardForm
+from sbb.standard.used_terms_kernel import keep_used_terms
 
 MOST_DERIVATIVES = 4_000_000  # This limits the entries of all gradients, and those of the Hessian.
 
@@ -17,33 +18,23 @@ class Evaluator:
     """The tape of a form. Its value `first_row` is the objective, and the constraints follow."""
 
     def __init__(self, standard: StandardForm) -> None:
-        rows = flatten_rows(standard.rows)
+        form = standard.flatten()
+        rows = form.rows
         self.variable_count = standard.one + 1
         self.first_row = len(standard.lower)
-        self.row_numbers = ints(
-            [
-                i
-                for i, row in enumerate(standard.rows)
-                if row.role in (Role.OBJECTIVE, Role.CONSTRAINT)
-            ]
-        )
+        kept = standard.rows_with_role(Role.OBJECTIVE) | standard.rows_with_role(Role.CONSTRAINT)
+        self.row_numbers = ints(np.flatnonzero(kept))
         self.lower, self.upper = rows.lower[self.row_numbers], rows.upper[self.row_numbers]
         self.upper[0] = math.inf
         self.integer = flags(standard.integer[: self.variable_count])
-        used = {j for i in self.row_numbers.tolist() for j in standard.rows[i].linear}
-        terms = []
-        for term in reversed(standard.terms):
-            if term.result in used and not term.implied:
-                used.update(standard.arguments(term))
-                terms.append(term)
-        terms.reverse()
-        self.jumps = [term for term in terms if term.kind in (FLOOR, STEP)]
-        terms += [
-            Term(LINEAR, self.first_row + k, i, 0) for k, i in enumerate(self.row_numbers.tolist())
-        ]
-        self.tape = Tape(
-            flatten_terms(terms), rows, np.zeros(self.first_row + len(self.row_numbers))
-        )
+        used = np.zeros(self.first_row, np.bool_)
+        used[rows.column[np.repeat(kept, np.diff(rows.start))]] = True
+        is_needed = ~standard.implied_terms()
+        keep_used_terms(form, used, is_needed)
+        is_jump = (form.terms.kind == FLOOR) | (form.terms.kind == STEP)
+        self.jumps = [standard.terms[t] for t in np.flatnonzero(is_needed & is_jump).tolist()]
+        terms = _with_sums(_selected(form.terms, is_needed), self.row_numbers, self.first_row)
+        self.tape = Tape(terms, rows, np.zeros(self.first_row + len(self.row_numbers)))
 
     def quick_check(self, x: Floats) -> tuple[float, float]:
         """The objective and the largest violation, with integers rounded. It proves nothing."""
@@ -82,8 +73,8 @@ class Lifter:
     """Gives every column of a form its value at a point of the model."""
 
     def __init__(self, standard: StandardForm, rows: Rows) -> None:
-        defining = [term for term in standard.terms if not term.implied]
-        self._terms, self._rows, self._one = flatten_terms(defining), rows, standard.one
+        self._terms = _selected(standard.flatten().terms, ~standard.implied_terms())
+        self._rows, self._one = rows, standard.one
         self._columns = len(standard.lower)
 
     def __call__(self, point: Floats) -> Floats:
@@ -91,3 +82,16 @@ class Lifter:
         values[: self._one] = point[: self._one]
         evaluate(Tape(self._terms, self._rows, values), False)
         return values
+
+
+def _selected(terms: Terms, chosen: Flags) -> Terms:
+    return Terms(*(field[chosen] for field in terms))
+
+
+def _with_sums(terms: Terms, rows: Ints, first_result: int) -> Terms:
+    """The terms, and then one for the sum of each of these rows."""
+    count = len(terms.kind)
+    joined = Terms(*(np.append(field, np.zeros(len(rows), field.dtype)) for field in terms))
+    joined.kind[count:], joined.row[count:] = LINEAR, rows
+    joined.result[count:] = first_result + np.arange(len(rows))
+    return joined

@@ -3,8 +3,9 @@
 import heapq
 import math
 from collections.abc import Callable, Iterable, Sequence
+from operator import lt
 
-from sbb.limits import poll
+from sbb.limits import poll, polling
 from sbb.model.enclosure import enclose
 from sbb.model.evaluate import apply
 from sbb.model.graph import ExprId, Graph
@@ -51,6 +52,11 @@ class Algebra:
         self._flat: dict[ExprId, ExprId] = {}
         self._opened: set[ExprId] = set()
         self._copied = 0
+
+    def keep_domain(self, node: ExprId) -> None:
+        """Count a core node as made here, so that `lost_domains` names it if it is dropped."""
+        if self.graph.partial[node] and self.graph.restricts_domain(node):
+            self.restricted[node] = None
 
     def lost_domains(self, roots: Iterable[ExprId]) -> list[ExprId]:
         """The nodes made here that restrict the domain and that the roots no longer reach."""
@@ -117,6 +123,11 @@ class Algebra:
         kinds = self.graph.operator
         if kinds[root] is not op.SUM:
             return root
+        if root in self._flat:
+            return self._flat[root]
+        if self._is_flat(root):
+            self._flat[root] = root
+            return root
         pending, waiting = [root], dict[ExprId, tuple[Shares, list[float]]]()
         while pending:
             node = pending.pop()
@@ -137,14 +148,26 @@ class Algebra:
         """The coefficients and the constant of the flattened node."""
         return self.graph.summands(self.flat(node))
 
+    def _is_flat(self, total: ExprId) -> bool:
+        """Whether the sum has no sum or constant inside, and is as `Graph.sum` would write it."""
+        graph = self.graph
+        operands, data = graph.operands[total], graph.data[total]
+        return (
+            _NESTED.isdisjoint(map(graph.operator.__getitem__, operands))
+            and all(data[:-1])
+            and all(map(lt, operands, operands[1:]))
+            and (len(operands) > 1 or (len(operands) == 1 and data != (1.0, 0.0)))
+        )
+
     def _open_shallow(self, root: ExprId) -> tuple[dict[ExprId, float], float] | None:
         """The usual row: a few short sums without constants, in which no term occurs twice."""
         graph = self.graph
         operands, data = graph.operands[root], graph.data[root]
-        terms = dict(zip(operands, data, strict=False))
         kinds = map(graph.operator.__getitem__, operands)
-        if len(terms) == len(operands) and _NESTED.isdisjoint(kinds) and all(terms.values()):
-            return terms, data[-1]
+        if _NESTED.isdisjoint(kinds):
+            terms = dict(zip(operands, data, strict=False))
+            if len(terms) == len(operands) and all(terms.values()):
+                return terms, data[-1]
         terms, pending = {}, [(root, 1.0)]
         for node, weight in pending:
             operands, data = graph.operands[node], graph.data[node]
@@ -180,7 +203,7 @@ class Algebra:
         # Users come before operands, so a shared sum is opened once, with its whole weight.
         while pending:
             node = -heapq.heappop(pending)
-            if not len(nested) & 1023:
+            if len(nested) > 1000:
                 poll()
             parts, operands, data = nested[node], graph.operands[node], graph.data[node]
             weight = math.fsum(parts)
@@ -207,13 +230,14 @@ class Algebra:
     def _added_up(self, shares: Shares, constants: list[float]) -> ExprId:
         """The flat sum. A share that can't be added to the others becomes a term of its own."""
         graph, merged = self.graph, Shares()
-        for node, parts in shares.items():
-            closed = graph.operator[node] in _NESTED
-            merged.setdefault(self.unfolded(self.flat(node)) if closed else node, []).extend(parts)
+        for node, parts in polling(shares.items()):
+            if graph.operator[node] in _NESTED:
+                node = self.unfolded(self.flat(node))
+            merged[node] = merged[node] + parts if node in merged else parts
         terms: dict[ExprId, float] = {}
         left_over = []
         for node, parts in (*merged.items(), (self.one, constants)):
-            if self.folding.allows(len(parts) == 1 or is_exact_sum(*parts)):
+            if len(parts) == 1 or self.folding.allows(is_exact_sum(*parts)):
                 terms[node] = math.fsum(parts)
             else:
                 left_over += [(node, part) for part in parts]
@@ -332,8 +356,7 @@ class Algebra:
 
     def _node(self, operator: Operator, *operands: ExprId) -> ExprId:
         node = self.graph.add(operator, operands)
-        if operator.partial and self.graph.restricts_domain(node):
-            self.restricted[node] = None
+        self.keep_domain(node)
         return node
 
 

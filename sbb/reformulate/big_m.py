@@ -7,6 +7,7 @@ the two rows of an equation can then contradict each other at y = 1, and the dis
 import dataclasses
 import math
 
+from sbb.limits import polling
 from sbb.model.model import Constraint, Model
 from sbb.operators import table as op
 from sbb.tolerances import BIG_M_EXACT_UNIT, BIG_M_ULPS
@@ -15,7 +16,11 @@ from sbb.tolerances import BIG_M_EXACT_UNIT, BIG_M_ULPS
 def with_widened_big_m_rows(model: Model) -> Model:
     """A relaxation of the model, by far less than any feasibility tolerance."""
     graph = model.graph
-    binaries = {j for j, variable in enumerate(model.variables) if variable.binary}
+    indices = {j for j, variable in enumerate(model.variables) if variable.binary}
+    if not indices:
+        return model
+    nodes = (node for node, kind in enumerate(graph.operator) if kind is op.VARIABLE)
+    binaries = {node for node in nodes if graph.data[node][0] in indices}
 
     def moved(side: float, sign: float, weights: list[float]) -> float:
         if not math.isfinite(side) or side == 0 or side in weights:
@@ -27,11 +32,11 @@ def with_widened_big_m_rows(model: Model) -> Model:
     def widened(row: Constraint) -> Constraint:
         if row.lower == row.upper or graph.operator[row.body] is not op.SUM:
             return row
-        terms = zip(graph.operands[row.body], graph.data[row.body], strict=False)
-        if not (weights := [weight for node, weight in terms if graph.index(node) in binaries]):
+        if binaries.isdisjoint(graph.operands[row.body]):
             return row
-        return row._replace(lower=moved(row.lower, -1, weights), upper=moved(row.upper, 1, weights))
+        terms = zip(graph.operands[row.body], graph.data[row.body], strict=False)
+        weights = [weight for node, weight in terms if node in binaries]
+        lower, upper = moved(row.lower, -1, weights), moved(row.upper, 1, weights)
+        return Constraint(row.name, row.body, lower, upper, row.complements)
 
-    if not binaries:
-        return model
-    return dataclasses.replace(model, constraints=tuple(map(widened, model.constraints)))
+    return dataclasses.replace(model, constraints=tuple(map(widened, polling(model.constraints))))

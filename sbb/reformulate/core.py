@@ -95,8 +95,9 @@ def _has_no_multiple(builder: Builder, body: ExprId, lower: float, upper: float)
     if lower > upper or not math.isfinite(upper - lower):
         return lower > upper
     terms, constant = builder.algebra.terms(body)
-    if not all(weight % 1 == 0 and abs(weight) > upper - lower + 1 for weight in terms.values()):
-        return False
+    for weight in terms.values():
+        if weight % 1 or abs(weight) <= upper - lower + 1:
+            return False
     divisor = math.gcd(*map(int, terms.values()))
     first, last = (Fraction(side) - Fraction(constant) for side in (lower, upper))
     misses = divisor > 0 and last // divisor * divisor < first

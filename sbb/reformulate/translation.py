@@ -14,7 +14,7 @@ Walk = Generator[tuple[ExprId, ExprId], ExprId, ExprId]
 
 _BRANCHING = frozenset((op.IF, op.ALL, op.ANY))
 _NESTING = frozenset((op.SUM, op.CONSTANT))
-_TOTAL_FUNCTIONS = frozenset(f for f in op.CORE_FUNCTIONS if not f.partial)
+_FUNCTIONS = frozenset(op.CORE_FUNCTIONS)
 _TAKING_TRUTH = frozenset((op.NOT, op.IFF, op.COUNT))
 _GIVING_TRUTH = frozenset((*COMPARISONS, op.NOT, op.IFF, op.ALL_DIFFERENT, op.ALL, op.ANY))
 
@@ -29,21 +29,30 @@ class Translation:
         self._true = builder.algebra.one
         self._images: dict[ExprId, ExprId] = {}
         self._guarded_images: dict[tuple[ExprId, ExprId], ExprId] = {}
-        images = self._images
+        images, kinds, all_operands = self._images, self.graph.operator, self.graph.operands
+        changed: set[ExprId] = set()
         for node in polling(self._always_evaluated(roots)):
-            operator, given = self.graph.operator[node], self.graph.operands[node]
-            if operator in _BRANCHING:
-                self._run(node)
-                continue
-            operands = list(map(images.__getitem__, given))
-            if given and given == tuple(operands) and self._is_core(operator, given):
+            given = all_operands[node]
+            if changed.isdisjoint(given) and self._is_core(node, kinds[node], given):
                 images[node] = node  # This holds for most nodes of most models.
+                if kinds[node].partial:
+                    builder.algebra.keep_domain(node)
+                continue
+            if kinds[node] in _BRANCHING:
+                self._run(node)
             else:
-                images[node] = self._rewrite(node, operands, self._true)
+                images[node] = self._rewrite(node, [images[k] for k in given], self._true)
+            if images[node] != node:
+                changed.add(node)
 
-    def _is_core(self, operator: op.Operator, operands: tuple[ExprId, ...]) -> bool:
+    def _is_core(self, node: ExprId, operator: op.Operator, operands: tuple[ExprId, ...]) -> bool:
         """Whether a node over core operands needs no rewriting, in the most common cases."""
-        kinds = self.graph.operator
+        graph, kinds = self.graph, self.graph.operator
+        if not operands:
+            if operator is op.VARIABLE:
+                variable = self._builder.variables[int(graph.data[node][0])]
+                return variable.lower != variable.upper
+            return operator is op.CONSTANT
         if operator is op.SUM:
             return op.CONSTANT not in map(kinds.__getitem__, operands)
         if kinds[operands[0]] in _NESTING:
@@ -51,12 +60,14 @@ class Translation:
         if operator is op.MULTIPLY:
             return operands[0] < operands[1] and kinds[operands[1]] not in _NESTING
         if operator is op.POWER:
-            return self.graph.value(operands[1]) == 2
-        return operator in _TOTAL_FUNCTIONS
+            return graph.value(operands[1]) == 2
+        return operator in _FUNCTIONS
 
     def __getitem__(self, root: ExprId) -> ExprId:
         image = self._images[root]
-        if not math.isfinite(self.graph.value(image) or 0.0):
+        if self.graph.operator[image] is op.CONSTANT and not math.isfinite(
+            self.graph.data[image][0]
+        ):
             self._builder.forbid("_infinite", self._true)
             return self._builder.algebra.zero
         return image
@@ -66,6 +77,8 @@ class Translation:
 
     def _always_evaluated(self, roots: list[ExprId]) -> list[ExprId]:
         """The nodes that lie in no branch, or also outside of one; operands first."""
+        if _BRANCHING.isdisjoint(self.graph.operator):
+            return self.graph.reachable(roots)
         seen = set(roots)
         found = list(seen)
         for node in polling(found):

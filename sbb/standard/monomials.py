@@ -1,5 +1,6 @@
 """Products of powers, collected before they become terms, so that x * y * x is x^2 * y."""
 
+import functools
 import math
 from fractions import Fraction
 from typing import NamedTuple
@@ -29,6 +30,7 @@ class Monomials:
     def __init__(self, form: StandardForm) -> None:
         self.form = form
         self._columns = form.monomial_columns
+        self._expanded = functools.cache(form.expanded)  # A long sum may be in many products.
 
     def multiply(self, a: Monomial, b: Monomial) -> Monomial:
         if len(a.powers) + len(b.powers) > MOST_FACTORS:
@@ -84,7 +86,7 @@ class Monomials:
 
     def _ratio(self, a: int, b: int) -> tuple[float, float] | None:
         """Two constants that are to each other as column a is to column b, if there are any."""
-        (first, first_constant), (second, second_constant) = map(self.form.expanded, (a, b))
+        (first, first_constant), (second, second_constant) = map(self._expanded, (a, b))
         if not first or first.keys() != second.keys():
             return None
         pairs = [*((first[j], second[j]) for j in first), (first_constant, second_constant)]
@@ -94,13 +96,16 @@ class Monomials:
     def column(self, powers: Powers) -> int:
         if len(powers) == 1:
             ((base, exponent),) = powers.items()
+            if exponent == 1:
+                return base
             column = self.form.power(base, exponent)
             self.form.name_monomial(powers, column)
             return column
-        key = frozenset(powers.items())
-        if key not in self._columns:
-            self.form.name_monomial(powers, self._build(powers))
-        return self._columns[key]
+        column = self._columns.get(frozenset(powers.items()))
+        if column is None:
+            column = self._build(powers)
+            self.form.name_monomial(powers, column)
+        return column
 
     def powers(self, column: int) -> Powers:
         return self.form.monomial_powers.get(column) or {column: 1.0}
@@ -130,6 +135,10 @@ class Monomials:
         form = self.form
         if not powers:
             return form.one
+        if len(powers) == 2:
+            (a, p), (b, q) = powers.items()
+            if p == q == 1 and a < form.one > b:  # Neither is the logarithm of the other.
+                return form.product(a, b)
         for base, exponent in powers.items():
             logarithm = form.find(LOG, base, base)
             if exponent == 1 and logarithm is not None and powers.get(logarithm) == 1:

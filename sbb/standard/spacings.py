@@ -22,7 +22,7 @@ class Spacings:
         self._denominators: dict[ExprId, float] = {}
 
     def __getitem__(self, root: ExprId) -> float:
-        for node in self._graph.reachable([root], self._denominators):
+        for node in self._graph.due(root, self._denominators):
             bound = 1 if self._ranges[node].integral else self._largest_denominator(node)
             self._denominators[node] = bound if bound <= LARGEST_DENOMINATOR else math.inf
         return 1.0 / self._denominators[root]

@@ -9,10 +9,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from sbb.arrays import flags, floats, ints
+from sbb.arrays import Flags, Ints, flags, floats, ints
+from sbb.limits import polling
 from sbb.model.model import Variable
 from sbb.operators.functions_kernel import ABS, POWER
 from sbb.operators.rounding import is_exact_product, is_exact_sum
+from sbb.standard.array_cache import ArrayCache, Arrays
 from sbb.standard.form_kernel import (
     FLOOR,
     LINEAR,
@@ -34,6 +36,9 @@ class Role(Enum):
     CONSTRAINT = "constraint"
     DEFINITION = "definition"  # of a column that stands for a sum
     IMPLIED = "implied"  # by the others; it only tightens the relaxation
+
+
+_ROLES = tuple(Role)
 
 
 class Row(NamedTuple):
@@ -104,6 +109,7 @@ class StandardForm:
         self.monomial_powers: dict[int, dict[int, float]] = {}
         self._terms: dict[tuple[int, int, int, float], int] = {}
         self._sums: dict[tuple[tuple[tuple[int, float], ...], float], int] = {}
+        self._flat_rows, self._flat_terms = ArrayCache(_row_arrays), ArrayCache(_term_arrays)
 
     def add_row(
         self, linear: Linear, lower: float, upper: float, role: Role, name: str = ""
@@ -140,14 +146,13 @@ class StandardForm:
     def term(self, kind: int, left: int, right: int, parameter: float = 0.0) -> int:
         """The column that holds kind(left, right)."""
         key = kind, left, right, parameter
-        column = self._terms.get(key)
-        if column is None:
-            keeps_integers = kind in (PRODUCT, MAXIMUM, ABS) or (
-                kind == POWER and parameter > 0 and parameter.is_integer()
-            )
-            integer = keeps_integers and self.integer[left] and self.integer[right]
-            column = self._define(kind, left, right, parameter, integer or kind in (FLOOR, STEP))
-            self._terms[key] = column
+        fresh, integer = len(self.lower), self.integer
+        column = self._terms.setdefault(key, fresh)
+        if column == fresh:
+            if integer[left] and integer[right] and _keeps_integers(kind, parameter):
+                self._define(kind, left, right, parameter, True)
+            else:
+                self._define(kind, left, right, parameter, kind == FLOOR or kind == STEP)
         return column
 
     def replace_row(self, number: int, row: Row) -> None:
@@ -169,10 +174,12 @@ class StandardForm:
     def power(self, base: int, exponent: float) -> int:
         if exponent == 1 or (exponent > 0 and self.is_binary(base)):
             return base
-        return self.function(POWER, base, exponent)
+        return self.term(POWER, base, base, exponent)
 
     def product(self, a: int, b: int) -> int:
-        return self.power(a, 2.0) if a == b else self.term(PRODUCT, min(a, b), max(a, b))
+        if a == b:
+            return self.power(a, 2.0)
+        return self.term(PRODUCT, a, b) if a < b else self.term(PRODUCT, b, a)
 
     def find_product(self, a: int, b: int) -> int | None:
         if a == b:
@@ -184,13 +191,13 @@ class StandardForm:
 
     def scaled_column(self, linear: Linear, constant: float = 0.0) -> tuple[int, float]:
         """A column and a factor whose product is this sum. A sum and its negative share one."""
-        entries = sorted((j, a) for j, a in linear.items() if a)
+        entries = sorted([entry for entry in linear.items() if entry[1]])
         if not entries:
             return self.one, constant
         if len(entries) == 1 and not constant:
             return entries[0]
         sign = math.copysign(1.0, entries[0][1])
-        return self._sum(tuple((j, sign * a) for j, a in entries), sign * constant + 0.0), sign
+        return self._sum(tuple([(j, sign * a) for j, a in entries]), sign * constant + 0.0), sign
 
     def column(self, linear: Linear, constant: float = 0.0) -> int:
         """A column that equals this sum."""
@@ -211,7 +218,9 @@ class StandardForm:
         term = self.definition.get(column)
         if term is None or term.kind != LINEAR:
             return {column: 1.0}, 0.0
-        return {j: a for j, a in self.rows[term.row].linear.items() if j != column}, term.constant
+        linear = self.rows[term.row].linear.copy()
+        linear.pop(column, None)
+        return linear, term.constant
 
     def expanded(self, column: int) -> tuple[Linear, float]:
         """As `summands`, but seeing through a multiple of a sum, which is a column of its own."""
@@ -254,8 +263,8 @@ class StandardForm:
     def origins(self, columns: list[int]) -> list[int]:
         """The model's variables that these columns depend on."""
         found, pending = set(columns), list(columns)
-        while pending:
-            if term := self.definition.get(pending.pop()):
+        for column in polling(pending):
+            if term := self.definition.get(column):
                 arguments = [j for j in self.arguments(term) if j not in found]
                 found.update(arguments)
                 pending += arguments
@@ -271,32 +280,72 @@ class StandardForm:
     def flatten(self) -> Form:
         """The arrays for kernels, with no side of any term asked for yet."""
         sides = (np.zeros(len(self.terms), np.int8) for _ in range(3))
-        return Form(flatten_rows(self.rows), flatten_terms(self.terms), flags(self.integer), *sides)
+        rows, terms = self._flat_rows.arrays(self.rows), self._flat_terms.arrays(self.terms)
+        return Form(_as_rows(rows), _as_terms(terms), flags(self.integer), *sides)
+
+    def rows_with_role(self, role: Role) -> Flags:
+        return self._flat_rows.arrays(self.rows)[-1] == _ROLES.index(role)
+
+    def implied_terms(self) -> Flags:
+        return self._flat_terms.arrays(self.terms)[-1].copy()
+
+    def count_in_rows(self, chosen: Flags) -> Ints:
+        """For each row, how many of its columns are defined by the chosen terms."""
+        lengths, columns, *_ = self._flat_rows.arrays(self.rows)
+        terms = self._flat_terms.arrays(self.terms)
+        is_chosen = np.zeros(len(self.lower), np.bool_)
+        is_chosen[Terms(*terms[:-1]).result[chosen & ~terms[-1]]] = True
+        owners = np.repeat(np.arange(len(lengths)), lengths)
+        return ints(np.bincount(owners[is_chosen[columns]], minlength=len(lengths)))
 
 
 def flatten_rows(rows: list[Row]) -> Rows:
+    return _as_rows(_row_arrays(rows))
+
+
+def _keeps_integers(kind: int, parameter: float) -> bool:
+    is_natural_power = kind == POWER and parameter > 0 and parameter.is_integer()
+    return is_natural_power or kind in (PRODUCT, MAXIMUM, ABS)
+
+
+def _row_arrays(rows: list[Row]) -> Arrays:
+    """The rows' lengths, the other fields of `Rows`, and the number of each role."""
     chain = itertools.chain.from_iterable
-    return Rows(
-        ints([0, *itertools.accumulate(len(row.linear) for row in rows)]),
-        ints(list(chain(row.linear for row in rows))),
-        floats(list(chain(row.linear.values() for row in rows))),
-        floats([row.lower for row in rows]),
-        floats([row.upper for row in rows]),
+    sums, lower, upper, roles = (list(map(itemgetter(k), rows)) for k in range(4))
+    return (
+        np.fromiter(map(len, sums), np.int32),
+        np.fromiter(chain(sums), np.int32),
+        np.fromiter(chain(map(dict.values, sums)), np.float64),
+        floats(lower),
+        floats(upper),
+        np.fromiter(map(_ROLES.index, roles), np.int8),
     )
 
 
-def flatten_terms(terms: list[Term]) -> Terms:
-    kind, result, left, right, parameter = (list(map(itemgetter(k), terms)) for k in range(5))
-    kinds, first, numbers = ints(kind), ints(left), floats(parameter)
-    linear, maximum, jump = kinds == LINEAR, kinds == MAXIMUM, (kinds == FLOOR) | (kinds == STEP)
-    return Terms(
-        kind=kinds,
+def _as_rows(arrays: Arrays) -> Rows:
+    start = np.zeros(len(arrays[0]) + 1, np.int32)
+    arrays[0].cumsum(out=start[1:])
+    return Rows(start, *(array.copy() for array in arrays[1:-1]))
+
+
+def _term_arrays(terms: list[Term]) -> Arrays:
+    """The fields of `Terms`, and which terms are implied."""
+    table = np.fromiter(itertools.chain.from_iterable(terms), np.float64)
+    kind, result, left, right, numbers, implied = table.reshape(-1, len(Term._fields)).T
+    linear, maximum, jump = kind == LINEAR, kind == MAXIMUM, (kind == FLOOR) | (kind == STEP)
+    fields = Terms(
+        kind=ints(kind),
         result=ints(result),
-        left=first * ~linear,
+        left=ints(left * ~linear),
         right=ints(right),
         exponent=np.where(linear | maximum | jump, 0.0, numbers),
         spacing=np.where(jump, numbers, 0.0),
         difference=ints(np.where(maximum, numbers, 0.0)),
-        row=first * linear,
+        row=ints(left * linear),
         constant=np.where(linear, numbers, 0.0),
     )
+    return *fields, flags(implied)
+
+
+def _as_terms(arrays: Arrays) -> Terms:
+    return Terms(*(array.copy() for array in arrays[:-1]))

@@ -49,12 +49,14 @@ class _Translator:
         self.plain: dict[ExprId, int] = {}  # the nodes that are one column and no more
         for node in polling(graph.reachable(model.roots())):
             operator = graph.operator[node]
+            if operator is op.SUM or operator is op.CONSTANT:
+                continue
             if operator is op.VARIABLE:
                 self.plain[node] = int(graph.data[node][0])
             elif operator in FUNCTION_CODES:
                 argument = self._column(graph.operands[node][0])
-                self.plain[node] = form.function(FUNCTION_CODES[operator], argument)
-            elif operator is not op.SUM and operator is not op.CONSTANT:
+                self.plain[node] = form.term(FUNCTION_CODES[operator], argument, argument)
+            else:
                 self.monomial[node] = self._translate(node)
         for constraint in polling(model.constraints):
             linear, constant = self._linear(constraint.body)
@@ -77,8 +79,10 @@ class _Translator:
         form, (terms, constant) = self.form, self.graph.summands(node)
         linear = {form.one: constant}
         left_over = []
-        for operand, weight in terms.items():
-            column, factor = self._scaled_column(operand)
+        for operand, weight in polling(terms.items()) if len(terms) > 1000 else terms.items():
+            column, factor = self.plain.get(operand), 1.0
+            if column is None:
+                column, factor = self._scaled_column(operand)
             if factor != 1 and not self.folding.allows(is_exact_product(weight, factor)):
                 column, factor = form.column({column: factor}), 1.0
             share = weight * factor
@@ -91,12 +95,11 @@ class _Translator:
         return linear, linear.pop(form.one, 0.0)
 
     def _scaled_column(self, node: ExprId) -> tuple[int, float]:
+        if monomial := self.monomial.get(node):
+            return self.monomials.column(monomial.powers), monomial.coefficient
         if node in self.plain:
             return self.plain[node], 1.0
-        if node not in self.monomial:
-            return self.form.scaled_column(*self._linear(node))
-        coefficient, powers = self.monomial[node]
-        return self.monomials.column(powers), coefficient
+        return self.form.scaled_column(*self._linear(node))
 
     def _column(self, node: ExprId) -> int:
         return self.plain[node] if node in self.plain else self.form.column(*self._linear(node))
@@ -112,6 +115,8 @@ class _Translator:
     def _translate(self, node: ExprId) -> Monomial:
         graph, form = self.graph, self.form
         operator, operands = graph.operator[node], graph.operands[node]
+        if (monomial := self._of_columns(operator, operands)) is not None:
+            return monomial
         if operator is op.DIVIDE and (divisor := graph.value(operands[1])) is not None:
             column = self._column(operands[0])  # The core form left this unfolded.
             if divisor != 1:
@@ -133,6 +138,17 @@ class _Translator:
         else:
             column = form.function(_JUMP_KINDS[operator], argument, self.spacings[operands[0]])
         return Monomial(1.0, {column: 1.0})
+
+    def _of_columns(self, operator: op.Operator, operands: tuple[ExprId, ...]) -> Monomial | None:
+        """The most common terms, x * y and x^p, have no coefficient or exponent to combine."""
+        first = self.plain.get(operands[0])
+        if first is not None and operator is op.POWER:
+            return Monomial(1.0, {first: self.graph.data[operands[1]][0]})
+        if first is not None and operator is op.MULTIPLY:
+            second = self.plain.get(operands[1], first)
+            if first != second and max(first, second) < self.form.one:
+                return Monomial(1.0, {first: 1.0, second: 1.0})
+        return None
 
     def _product(self, left: Monomial, right: Monomial, divides: bool) -> Monomial:
         a, b = left.coefficient, right.coefficient
