@@ -1,6 +1,7 @@
 """Show that the phases before the search grow linearly: python benchmarks/scale.py
 
 Each model is written and measured in a process of its own, so that peak memory is its own too.
+The times are CPU times.
 """
 
 import gc
@@ -13,16 +14,23 @@ from collections.abc import Callable, Iterator
 from pathlib import Path
 from typing import Any
 
+from sbb.arrays import floats
 from sbb.formulation.propagation import propagate_bounds
 from sbb.jit.loader import load_kernels
+from sbb.limits import Limits
 from sbb.model.graph import Graph
 from sbb.model.model import Constraint, Model, Objective, Variable
 from sbb.nl.reader import read_nl
 from sbb.nl.writer import write_nl
 from sbb.operators import table as op
+from sbb.options import Options
 from sbb.reformulate.core import to_core
+from sbb.result import Observer
+from sbb.search.model_search import ModelSearch
+from sbb.solver import prepare
 from sbb.standard.standardize import standardize
 from sbb.statistics import Statistics
+from sbb.system.collector import collector_paused
 from sbb.system.process_settings import COLLECTION_THRESHOLDS
 
 
@@ -59,14 +67,26 @@ CASES: dict[str, tuple[Callable[[int], Model], int]] = {
 
 def phases(path: Path) -> Iterator[str]:
     """Run the phases on a file, and yield the name of each as it ends."""
+    with collector_paused():  # A solve does the same.
+        model = read_nl(path).model
+        yield "reading"
+        core = to_core(model).model
+        yield "core form"
+        standard = standardize(core)
+        yield "standard form"
+        propagate_bounds(standard, Statistics())
+        yield "propagation"
+
+
+def set_up(path: Path) -> Iterator[str]:
+    """The same for all that a solve does before its first LP, and for its check of a point."""
     model = read_nl(path).model
     yield "reading"
-    core = to_core(model).model
-    yield "core form"
-    standard = standardize(core)
-    yield "standard form"
-    propagate_bounds(standard, Statistics())
-    yield "propagation"
+    search = ModelSearch(model, Options(), Limits(), Observer(), None)
+    prepare(search, search.attempt, lambda: None)
+    yield "up to the tree"
+    search.offer(floats([variable.lower for variable in model.variables]), "benchmark")
+    yield "first check"
 
 
 def write(case: str, path: Path) -> None:
@@ -74,13 +94,13 @@ def write(case: str, path: Path) -> None:
     write_nl(build(size), path)
 
 
-def measure(case: str, path: Path) -> None:
+def measure(case: str, path: Path, run: Callable[[Path], Iterator[str]]) -> None:
     load_kernels(print)
     gc.set_threshold(*COLLECTION_THRESHOLDS)  # The command does the same.
     cells = []
-    started = previous = time.perf_counter()
-    for phase in phases(path):
-        now = time.perf_counter()
+    started = previous = time.process_time()
+    for phase in run(path):
+        now = time.process_time()
         cells.append(f"{phase} {now - previous:5.2f} s")
         previous = now
     peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss
@@ -98,4 +118,5 @@ if __name__ == "__main__":
     with tempfile.TemporaryDirectory() as folder:
         for case in CASES:
             in_own_process(write, case, Path(folder, "model.nl"))
-            in_own_process(measure, case, Path(folder, "model.nl"))
+            for run in phases, set_up:
+                in_own_process(measure, case, Path(folder, "model.nl"), run)

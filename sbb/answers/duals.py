@@ -9,12 +9,11 @@ from collections.abc import Sequence
 import numpy as np
 
 from sbb.arrays import Floats, flags, floats, ints
-from sbb.limits import LimitReached, Limits, poll
+from sbb.limits import LimitReached, Limits, poll, polling
 from sbb.lp.multipliers import GradientMatrix, fit_multipliers
 from sbb.model.derivatives import Slopes
 from sbb.model.graph import ExprId, Graph
 from sbb.model.model import Constraint, Model, Variable
-from sbb.operators import table as op
 from sbb.standard.form_kernel import Box
 from sbb.tolerances import (
     ABSOLUTE_KKT_RESIDUAL,
@@ -73,7 +72,7 @@ def _sensitivities(
     error = np.abs(residual - reduced_costs)
     allowed = RELATIVE_KKT_RESIDUAL * size + ABSOLUTE_KKT_RESIDUAL
     if reach > ACTIVE_SLACK:
-        curved = flags([_is_curved(model.graph, bodies[i]) for i in active.tolist()])
+        curved = flags([_is_curved(model.graph, bodies[i]) for i in polling(active.tolist())])
         largest = np.zeros(len(active))
         np.maximum.at(largest, columns.multiplier[kept], np.abs(terms[kept]))
         tilt = GRADIENT_ERROR * (curved * largest)[columns.multiplier]
@@ -91,8 +90,8 @@ def _sensitivities(
 
 
 def _is_curved(graph: Graph, body: ExprId) -> bool:
-    nodes = graph.reachable([body])
-    return any(graph.operands[node] and graph.operator[node] is not op.SUM for node in nodes)
+    terms, _ = graph.linear_form(body)
+    return any(graph.operands[node] for node in terms)
 
 
 def _gradients(slopes: Slopes, bodies: list[ExprId]) -> GradientMatrix:

@@ -53,11 +53,13 @@ def packed_minors(matrices: list[Ints]) -> Minors:
 def product_cliques(products: Products, largest: int) -> Iterator[list[int]]:
     """Sets of columns with all their squares and products, that cover every such product."""
     squared = {j for j, partners in products.items() if j in partners}
-    neighbours = {j: (products[j].keys() & squared) - {j} for j in squared}
+    neighbours = {j: (products[j].keys() & squared) - {j} for j in polling(squared)}
     uncovered = {j: set(others) for j, others in neighbours.items()}
     for seed in polling(sorted(squared)):
-        while uncovered[seed]:
-            clique, common = [seed], neighbours[seed]
+        for first in polling(sorted(uncovered[seed])):
+            if first not in uncovered[seed]:
+                continue
+            clique, common = [seed, first], neighbours[seed] & neighbours[first]
             while common and len(clique) < largest:
                 member = min((common & uncovered[seed]) or common)
                 clique.append(member)

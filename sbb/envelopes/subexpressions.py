@@ -1,5 +1,6 @@
 """Find the sums and columns that are functions of a few inputs."""
 
+import functools
 import math
 from typing import NamedTuple
 
@@ -32,7 +33,12 @@ class Subexpression(NamedTuple):
 
 
 def has_taylor_series(term: Term) -> bool:
-    return is_function(term.kind) or term.kind in (PRODUCT, QUOTIENT, LINEAR)
+    return _has_series(term.kind)
+
+
+@functools.cache
+def _has_series(kind: int) -> bool:
+    return is_function(kind) or kind in (PRODUCT, QUOTIENT, LINEAR)
 
 
 def is_natural_power(term: Term) -> bool:
@@ -94,16 +100,17 @@ def _survey(
     inputs_of: dict[int, frozenset[int]] = {}
     sizes: dict[int, int] = {}
     loose: set[int] = set()
-    kinds = {term.kind: term for term in standard.terms}
-    smooth = {kind for kind, term in kinds.items() if has_taylor_series(term)}
     for column, term in polling(standard.definition.items()):
-        if term.kind not in smooth:
+        if not _has_series(term.kind):
             continue
         arguments = standard.arguments(term)
         inner = list(filter(inputs_of.__contains__, arguments))
         if len(arguments) - len(inner) > most:
             continue
-        inputs = frozenset().union(*[inputs_of.get(j, (j,)) for j in arguments])
+        if inner:
+            inputs = frozenset().union(*[inputs_of.get(j, (j,)) for j in arguments])
+        else:
+            inputs = frozenset(arguments)
         if 0 < len(inputs) <= most:
             inputs_of[column] = inputs
             sizes[column] = min(2, (term.kind != LINEAR) + sum(map(sizes.__getitem__, inner)))

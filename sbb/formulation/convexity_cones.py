@@ -6,11 +6,12 @@ y f(x / y), which are convex in (x, y) wherever f is.
 
 import math
 from collections import Counter
+from collections.abc import Iterable
 
 import numpy as np
 
 from sbb.formulation.product_table import quadratics_by_row
-from sbb.limits import poll, polling
+from sbb.limits import polling
 from sbb.operators.functions_kernel import EXP, LOG, POWER, Function, is_periodic
 from sbb.operators.rounding import is_exact_product, is_exact_sum, sum_down
 from sbb.operators.univariate_kernel import curvature
@@ -104,7 +105,7 @@ class _ConeFinder:
         ):
             return False
         rest = {j: sign * a for j, a in row.linear.items() if j != term.result}
-        squares = self._squares(rest, -sign * side)
+        squares = self._squares(rest.items(), -sign * side)
         y, z, weight = term.left, term.right, -sign * row.linear[term.result]
         if not squares:
             return False
@@ -118,14 +119,14 @@ class _ConeFinder:
 
     def norm(self, term: Term, side: int) -> bool:
         if side == UNDER and term.kind == POWER and term.exponent == 0.5:
-            if squares := self._squares(*self.standard.summands(term.left)):
+            if squares := self._squares(*self.standard.each_summand(term.left)):
                 self._divide_squares(squares, term.result, term.result, 1.0)
                 return True
         return False
 
     def quadratic_over_linear(self, term: Term, side: int) -> bool:
         if side == UNDER and term.kind == QUOTIENT and self.standard.lower[term.right] >= 0:
-            if squares := self._squares(*self.standard.summands(term.left)):
+            if squares := self._squares(*self.standard.each_summand(term.left)):
                 self._divide_squares(squares, term.right, term.result, 1.0)
                 return True
         return False
@@ -136,14 +137,12 @@ class _ConeFinder:
             return False
         standard, sign = self.standard, 1.0 if side == UNDER else -1.0
         for y, other in ((term.left, term.right), (term.right, term.left)):
-            summands, constant = standard.summands(other)
-            if len(summands) > 100:
-                poll()
-            parts = [self._part_of_perspective(j, sign * a, y) for j, a in summands.items()]
-            if standard.lower[y] < 0 or not all(parts):
+            summands, constant = standard.each_summand(other)
+            parts = self._parts_of_perspective(summands, sign, y)
+            if standard.lower[y] < 0 or parts is None:
                 continue
             entries = [(term.result, -sign), (y, sign * constant)]
-            for coefficient, function, argument in filter(None, parts):
+            for coefficient, function, argument in parts:
                 column = standard.column(argument)
                 if function is not None:
                     column = standard.term(
@@ -239,6 +238,16 @@ class _ConeFinder:
                 ]
         return {} if pending else {j: a for j, a in exponents.items() if a}
 
+    def _parts_of_perspective(
+        self, summands: Iterable[tuple[int, float]], sign: float, y: int
+    ) -> list[tuple[float, Function | None, Linear]] | None:
+        parts = []
+        for column, weight in summands:
+            if (part := self._part_of_perspective(column, sign * weight, y)) is None:
+                return None
+            parts.append(part)
+        return parts
+
     def _part_of_perspective(
         self, column: int, weight: float, y: int
     ) -> tuple[float, Function | None, Linear] | None:
@@ -261,9 +270,9 @@ class _ConeFinder:
     def _times_denominator(self, column: int, y: int) -> Linear | None:
         """y * column, if the column is a sum of fractions over y."""
         standard = self.standard
-        summands, constant = standard.summands(column)
+        summands, constant = standard.each_summand(column)
         entries = [(y, constant)]
-        for j, a in summands.items():
+        for j, a in summands:
             term = standard.definition.get(j)
             if term is None or term.right != y:
                 return None
@@ -279,11 +288,11 @@ class _ConeFinder:
         term = self.standard.definition.get(column)
         return term.left if term and term.kind == POWER and term.exponent == 2 else None
 
-    def _squares(self, linear: Linear, constant: float) -> Linear | None:
+    def _squares(self, summands: Iterable[tuple[int, float]], constant: float) -> Linear | None:
         """The coefficients by base, if this is a sum of squares and a constant that is one too."""
         one = self.standard.one
         squares = [(one, constant)]
-        for column, coefficient in linear.items():
+        for column, coefficient in summands:
             base = one if column == one else self._base_of_square(column)
             if base is None:
                 return None

@@ -93,7 +93,8 @@ class Multiplier:
         """The useful multiplications by these columns. With one column, that is section 3.3."""
         most = 20 * len(self.standard.rows) + 20_000
         needs: dict[Multiplication, list[Pair]] = {}
-        for column in polling(columns):
+        for column in columns:
+            poll()
             if most < 0:
                 break
             for row, new in self._candidates(column).items():

@@ -13,6 +13,7 @@ from collections.abc import Iterator, Sequence
 from fractions import Fraction
 from typing import TYPE_CHECKING
 
+from sbb.limits import Limits
 from sbb.model.enclosure import UNDEFINED
 from sbb.model.graph import ExprId
 from sbb.model.integrality import IntegralExpressions, integral_sides
@@ -42,16 +43,19 @@ class Checker:
         self._integral = IntegralExpressions(self.model)
 
     def objective_if_feasible(self, point: Sequence[float]) -> float | None:
-        model = self.model
-        if self._is_large and len(point) == len(model.variables):
-            rows = tuple(model.constraints[k] for k in self._enclosures.open_rows(point))
-            values = PointValues(model.graph, point)
-        else:
-            rows, values = model.constraints, self._values(point)
+        if not self._is_large or len(point) != len(self.model.variables):
+            return self._objective_within(self.model.constraints, point, self._values(point))
+        # The check is short, and a point that is found just as a limit strikes must not be lost.
+        with Limits().enforced():
+            rows = [self.model.constraints[k] for k in self._enclosures.open_rows(point)]
+            return self._objective_within(rows, point, PointValues(self.model.graph, point))
+
+    def _objective_within(
+        self, rows: Sequence[Constraint], point: Sequence[float], values: PointValues
+    ) -> float | None:
         amounts = (amount for _, amount in self._violations(point, rows, values))
-        if all(amount <= self.tolerance for amount in amounts):
-            return self._objective(values)
-        return None
+        is_feasible = all(amount <= self.tolerance for amount in amounts)
+        return self._objective(values) if is_feasible else None
 
     def violations(self, point: Sequence[float]) -> list[tuple[str, float]]:
         """What the point violates beyond the tolerance, by name, worst first."""

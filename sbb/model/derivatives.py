@@ -7,10 +7,11 @@ The search has two kernels of its own, since they run at every node and work on 
 nlp/evaluator_kernel.py gives Ipopt floats, and envelopes/taylor_kernel.py gives intervals.
 """
 
+import heapq
 import math
 from collections.abc import Iterable, Sequence
 
-from sbb.limits import polling
+from sbb.limits import poll, polling
 from sbb.model.derivative_rules import Curvature, curvature, is_near_kink, slope, times
 from sbb.model.evaluate import evaluate
 from sbb.model.graph import ExprId, Graph
@@ -37,12 +38,17 @@ class Slopes:
 
     def gradient(self, root: ExprId) -> Gradient:
         graph, weights, gradient = self._graph, {root: 1.0}, {}
-        for node in reversed(graph.reachable([root])):
-            if node in weights:
-                if (index := graph.index(node)) is not None:
-                    gradient[index] = weights[node]
-                for operand, partial in self._partials.get(node, ()):
-                    weights[operand] = weights.get(operand, 0.0) + weights[node] * partial
+        pending = [-root]  # Users come before operands, so a node is taken with its whole weight.
+        while pending:
+            node = -heapq.heappop(pending)
+            if len(weights) > 1000:
+                poll()
+            if graph.operator[node] is op.VARIABLE:
+                gradient[int(graph.data[node][0])] = weights[node]
+            for operand, partial in self._partials.get(node, ()):
+                if operand not in weights:
+                    heapq.heappush(pending, -operand)
+                weights[operand] = weights.get(operand, 0.0) + weights[node] * partial
         return gradient
 
     def _differentiate(self, node: ExprId) -> list[tuple[ExprId, float]]:

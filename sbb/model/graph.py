@@ -135,8 +135,10 @@ class Graph:
         """The nodes that a pass has to add to its `known` results for the root's, in order."""
         if root in known:
             return ()
-        if all(map(known.__contains__, self.operands[root])):
-            return (root,)
+        missing = [operand for operand in self.operands[root] if operand not in known]
+        if not any(map(self.operands.__getitem__, missing)):  # They are leaves, if there are any.
+            missing.append(root)
+            return missing
         nodes = self.reachable([root], known)
         return polling(nodes) if len(nodes) > 1000 else nodes
 

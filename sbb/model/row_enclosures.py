@@ -6,7 +6,6 @@ from collections.abc import Sequence
 import numpy as np
 
 from sbb.arrays import Ints, flags, floats, ints
-from sbb.limits import poll, polling
 from sbb.model import row_enclosures_kernel as codes
 from sbb.model.integrality import IntegralExpressions
 from sbb.model.model import Model
@@ -44,7 +43,7 @@ class RowEnclosures:
             *_concatenated(graph.data[:count], np.float64),
         )
         # An integral value gets no tolerance.
-        share = PROVED_TOLERANCE_SHARE * ~flags([row.body in integral for row in polling(rows)])
+        share = PROVED_TOLERANCE_SHARE * ~flags([row.body in integral for row in rows])
         sides = floats([[row.lower for row in rows], [row.upper for row in rows]])
         sizes = np.maximum(1.0, np.abs(np.where(np.isfinite(sides), sides, 0.0)))
         self._sides, self._allowed = sides, share * tolerance * sizes
@@ -62,6 +61,5 @@ class RowEnclosures:
 
 def _concatenated(tuples: list[tuple], kind: type) -> tuple[Ints, np.ndarray]:
     """Where each starts, and all their entries."""
-    poll()
     start = np.fromiter(itertools.accumulate(map(len, tuples), initial=0), np.int32)
     return start, np.fromiter(itertools.chain.from_iterable(tuples), kind)

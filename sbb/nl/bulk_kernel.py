@@ -27,7 +27,7 @@ from sbb.nl.records_kernel import FIELDS, NO_INDEX, NO_LETTER, Records
 
 PLUS, MINUS, NEGATIVE = 0, 1, 16  # These are the codes of operators that become sums.
 COUNTED = -1  # the arity of an operator whose next record counts its operands
-MISSING = -1
+MISSING = UNUSUAL  # A part that has not been read has this; to use it is a fault.
 
 OPERATOR, VARIABLE_ITEM, NUMBER = (ord(letter) for letter in "ovn")
 ROW, GOAL, DEFINED, ROW_TERMS, GOAL_TERMS, COLUMN_SIZES = (ord(letter) for letter in "COVJGk")

@@ -21,16 +21,19 @@ def independent_blocks(model: Model, most: int | None = None) -> list[Block]:
     There is always at least one. The first takes the objective's constant, the rows without
     variables, and the variables that occur nowhere. Blocks beyond the `most` are merged.
     """
+    whole = [Block(model, tuple(range(len(model.variables))))]
+    if most == 1:
+        return whole
     graph = model.graph
     terms, constant = graph.summands(model.objective.body)
     sets = DisjointSets(len(model.variables))
     member = _join_operands(graph, [*terms, *(row.body for row in model.constraints)], sets)
-    used = {sets.find(index) for index in member.values()}
+    used = {sets.find(index) for index in polling(set(member.values()))}
     if most is not None and len(used) > most:
         leaders = sorted(used)
         used = {sets.join(leaders[k::most]) for k in range(most)}
     if len(used) <= 1:
-        return [Block(model, tuple(range(len(model.variables))))]
+        return whole
 
     first = min(used)
     indices: dict[int, list[int]] = {leader: [] for leader in sorted(used)}
@@ -62,7 +65,7 @@ class DisjointSets:
         return item
 
     def join(self, items: list[int]) -> int:
-        leaders = set(map(self.find, items))
+        leaders = set(map(self.find, set(map(self._parent.__getitem__, items))))
         least = min(leaders)
         for leader in leaders:
             self._parent[leader] = least
@@ -76,7 +79,7 @@ def _join_operands(graph: Graph, roots: list[ExprId], sets: DisjointSets) -> dic
         if graph.operator[node] is op.VARIABLE:
             member[node] = int(graph.data[node][0])
         elif below := [member[operand] for operand in graph.operands[node] if operand in member]:
-            member[node] = sets.join(below)
+            member[node] = sets.join(below) if len(below) > 1 else below[0]
     return member
 
 

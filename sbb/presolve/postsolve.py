@@ -26,7 +26,7 @@ def reduced_model(state: PresolveState, kept: list[int]) -> Model:
         lost = [node for node in state.restricted if node not in reached]
     position = {index: k for k, index in enumerate(kept)}
     graph, copies = old.extract(terms + lost, position)
-    columns = {index: graph.variable(k) for index, k in position.items()}
+    columns = {index: graph.variable(k) for index, k in polling(position.items())}
 
     def body(row: PresolveRow, constant: float) -> ExprId:
         weights = {columns[index]: weight for index, weight in row.linear.items()}
@@ -43,7 +43,8 @@ def reduced_model(state: PresolveState, kept: list[int]) -> Model:
     constraints += [Constraint(f"_domain[{k}]", copies[node]) for k, node in enumerate(lost, 1)]
     given = state.model.variables
     variables = tuple(
-        Variable(given[k].name, *state.bounds(k), given[k].start, state.priority[k]) for k in kept
+        Variable(given[k].name, *state.bounds(k), given[k].start, state.priority[k])
+        for k in polling(kept)
     )
     goal = state.model.objective
     side = state.objective.lower if goal.maximize else state.objective.upper

@@ -79,6 +79,8 @@ class PresolveQueue:
     short_rows: list[PresolveRow] = field(default_factory=list)
     rows: dict[PresolveRow, None] = field(default_factory=dict)
     columns: dict[int, None] = field(default_factory=dict)
+    # All rows of these variables are queued, so a long column is not gone through again.
+    with_all_rows: set[int] = field(default_factory=set)
 
 
 class PresolveState:
@@ -169,8 +171,8 @@ class PresolveState:
     def take_changed_rows(self) -> dict[PresolveRow, None]:
         """Empty the queue of rows. The short ones among them also go to `short_rows`."""
         queue = self._queue
-        rows, queue.rows = queue.rows, {}
-        queue.short_rows += reversed([row for row in rows if row.is_short])
+        rows, queue.rows, queue.with_all_rows = queue.rows, {}, set()
+        queue.short_rows += reversed([row for row in polling(rows) if row.is_short])
         return rows
 
     def short_rows(self) -> Iterator[PresolveRow]:
@@ -179,7 +181,9 @@ class PresolveState:
             yield self._queue.short_rows.pop()
 
     def mark_seen(self, row: PresolveRow) -> None:
-        self._queue.rows.pop(row, None)
+        if row in self._queue.rows:
+            del self._queue.rows[row]
+            self._queue.with_all_rows.difference_update(row.linear)
 
     def take_changed_columns(self) -> dict[int, None]:
         indices, self._queue.columns = self._queue.columns, {}
@@ -261,7 +265,9 @@ class PresolveState:
         if lower != self.lower[index] or upper != self.upper[index]:
             self.lower[index], self.upper[index] = lower, upper
             self._queue.columns[index] = None
-            self._queue.rows.update(self.columns[index])
+            if index not in self._queue.with_all_rows:
+                self._queue.with_all_rows.add(index)
+                self._queue.rows.update(self.columns[index])
         return True
 
     def fix(self, index: int, value: float, reason: str = "fixed variables") -> None:

@@ -44,6 +44,10 @@ def break_symmetry(
 ) -> Reformulation | None:
     """The core model with ordering rows, which keep its optimal value. None if it gets none."""
     with stats.technique("symmetry") as record:
+        # Hardly any of the rows' terms merge in the standard form, so it need not be built to see
+        # that it would be too large.
+        if sum(len(model.graph.operands[body]) for body in model.roots()) > 2 * LARGEST_FORM:
+            return None
         standard = standardize(model, folding)
         size = sum(len(row.linear) for row in standard.rows) + 4 * len(standard.terms)
         if size > LARGEST_FORM:

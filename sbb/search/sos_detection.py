@@ -16,9 +16,10 @@ that binary z is v.
 """
 
 import math
-from collections import Counter, defaultdict
+from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
+from itertools import filterfalse, islice
 from typing import NamedTuple
 
 from sbb.limits import polling
@@ -27,6 +28,7 @@ from sbb.standard.form_kernel import PRODUCT, Form
 from sbb.standard.standard_form import Role, Row, StandardForm, Term
 
 SHORTEST_WEIGHTED_ROW = 5  # In a shorter row, a branch on one binary is about as balanced.
+_UNITS = frozenset((1.0, -1.0))
 
 
 class SosMember(NamedTuple):
@@ -155,7 +157,7 @@ def _packings(standard: StandardForm) -> Iterator[_Packing]:
         linear = row.linear
         if row.role is not Role.CONSTRAINT or len(linear) < 2:
             continue
-        if all(abs(a) == 1 and standard.is_binary(j) for j, a in linear.items()):
+        if _UNITS.issuperset(linear.values()) and all(map(standard.is_binary, linear)):
             for sign, side in (1, row.upper), (-1, -row.lower):
                 # A term -z is (1 - z) - 1.
                 if side + sum(sign * a < 0 for a in linear.values()) == 1:
@@ -168,7 +170,7 @@ def _rows_of_switches(packings: list[_Packing], switched: Switched) -> Iterator[
     if not switched:
         return
     holders = defaultdict(list)
-    for packing in packings:
+    for packing in polling(packings):
         for literal in packing.literals:
             holders[literal].append(packing)
     # For each row and switch, these are the row's literals of which one holds if the switch fails.
@@ -205,21 +207,32 @@ def _in_order_of_switches(
     return Sos(_entries(literals), range(len(literals)), members, packing.row)
 
 
+def _covering_rows(
+    standard: StandardForm, columns: list[int], users: dict[int, list[int]]
+) -> list[int]:
+    """The rows with all these columns, and then those with all but one, as a weight may be 0."""
+    first, second = sorted(columns, key=lambda j: len(users[j]))[:2]
+    found = []
+    for number in polling({*users[first], *users[second]}):
+        linear = standard.rows[number].linear
+        missing = list(islice(filterfalse(linear.__contains__, columns), 2))
+        if len(missing) < 2:
+            found.append((len(missing), columns[0] in missing, number))
+    return [number for *_, number in sorted(found)]
+
+
 def _weighted_rows(standard: StandardForm, packings: list[_Packing]) -> Iterator[Sos]:
     """A reference row, such as y = 2 z1 + 5 z2 + 9 z3, gives each literal a different weight."""
     long = [p for p in packings if len(p.literals) >= SHORTEST_WEIGHTED_ROW]
     if not long:
         return
-    users = defaultdict(list)
+    users: dict[int, list[int]] = defaultdict(list)
     for number, row in enumerate(polling(standard.rows)):
         for j in row.linear if row.role in (Role.CONSTRAINT, Role.DEFINITION) else ():
             users[j].append(number)
     for packing in polling(long):
         literals, row = packing.literals, packing.row
-        shared = Counter(number for j in row.linear for number in users[j])
-        for number, count in shared.most_common():
-            if count < len(literals) - 1:  # One weight may be 0.
-                break
+        for number in _covering_rows(standard, list(row.linear), users):
             reference = standard.rows[number].linear
             by_weight = {reference.get(k // 2, 0.0) * (1 if k % 2 else -1): k for k in literals}
             if len(by_weight) == len(literals):

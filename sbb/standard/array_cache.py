@@ -1,6 +1,5 @@
 """The arrays of a growing list, converted only as far as it has changed."""
 
-import operator
 from collections.abc import Callable
 from typing import Generic, TypeVar
 
@@ -27,7 +26,9 @@ class ArrayCache(Generic[Item]):
 
     def arrays(self, items: list[Item]) -> Arrays:
         done = len(self._items)
-        if not (0 < done <= len(items) and all(map(operator.is_, self._items, items))):
+        if len(items) > CHUNK:
+            poll()
+        if not done or self._items != (items if done == len(items) else items[:done]):
             self._items, self._arrays = items[:CHUNK], self._convert(items[:CHUNK])
             done = len(self._items)
         if done < len(items):

@@ -222,6 +222,14 @@ class StandardForm:
         linear.pop(column, None)
         return linear, term.constant
 
+    def each_summand(self, column: int) -> tuple[Iterable[tuple[int, float]], float]:
+        """As `summands`, without a copy: for tests that most often end at the first summand."""
+        term = self.definition.get(column)
+        if term is None or term.kind != LINEAR:
+            return ((column, 1.0),), 0.0
+        entries = self.rows[term.row].linear.items()
+        return (entry for entry in entries if entry[0] != column), term.constant
+
     def expanded(self, column: int) -> tuple[Linear, float]:
         """As `summands`, but seeing through a multiple of a sum, which is a column of its own."""
         linear, constant = self.summands(column)

@@ -1,6 +1,7 @@
 """Translate a core model into standard form."""
 
 import math
+from collections.abc import Iterable
 
 from sbb.limits import polling
 from sbb.model.enclosure import is_exact_power
@@ -18,7 +19,7 @@ from sbb.operators.rounding import (
 from sbb.reformulate.folding import Folding
 from sbb.standard.form_kernel import FLOOR, MAXIMUM, QUOTIENT, STEP
 from sbb.standard.kinds import FUNCTION_CODES
-from sbb.standard.monomials import Monomial, Monomials
+from sbb.standard.monomials import Monomial, Monomials, Powers
 from sbb.standard.spacings import Spacings
 from sbb.standard.standard_form import Linear, Role, StandardForm
 from sbb.tolerances import (
@@ -29,6 +30,7 @@ from sbb.tolerances import (
 )
 
 MOST_POWER_DECADES = 8  # In (c x)^p, c^p is taken out only within this many powers of ten of 1.
+LONG_SUM = 100  # A sum of this many terms is translated only once, however many products it is in.
 
 _JUMP_KINDS = {op.FLOOR: FLOOR, op.GREATER_EQUAL: STEP}
 
@@ -45,8 +47,9 @@ class _Translator:
         self.graph = graph = model.graph
         self.form = form = StandardForm(model.variables)
         self.monomials = Monomials(form)
-        self.monomial: dict[ExprId, Monomial] = {}
+        self.monomial: dict[ExprId, tuple[float, Powers]] = {}
         self.plain: dict[ExprId, int] = {}  # the nodes that are one column and no more
+        self.long_sums: dict[ExprId, tuple[int, float]] = {}
         for node in polling(graph.reachable(model.roots())):
             operator = graph.operator[node]
             if operator is op.SUM or operator is op.CONSTANT:
@@ -56,6 +59,8 @@ class _Translator:
             elif operator in FUNCTION_CODES:
                 argument = self._column(graph.operands[node][0])
                 self.plain[node] = form.term(FUNCTION_CODES[operator], argument, argument)
+            elif powers := self._simple_powers(operator, graph.operands[node]):
+                self.monomial[node] = 1.0, powers
             else:
                 self.monomial[node] = self._translate(node)
         for constraint in polling(model.constraints):
@@ -76,11 +81,15 @@ class _Translator:
         form.set_objective(cost, model.objective.name)
 
     def _linear(self, node: ExprId) -> tuple[Linear, float]:
-        form, (terms, constant) = self.form, self.graph.summands(node)
+        form, graph, plain = self.form, self.graph, self.plain
+        terms: Iterable[tuple[ExprId, float]] = ((node, 1.0),)
+        constant, operands = 0.0, graph.operands[node]
+        if graph.operator[node] is op.SUM or graph.operator[node] is op.CONSTANT:
+            terms, constant = zip(operands, graph.data[node], strict=False), graph.data[node][-1]
         linear = {form.one: constant}
         left_over = []
-        for operand, weight in polling(terms.items()) if len(terms) > 1000 else terms.items():
-            column, factor = self.plain.get(operand), 1.0
+        for operand, weight in polling(terms) if len(operands) >= LONG_SUM else terms:
+            column, factor = plain.get(operand), 1.0
             if column is None:
                 column, factor = self._scaled_column(operand)
             if factor != 1 and not self.folding.allows(is_exact_product(weight, factor)):
@@ -96,17 +105,22 @@ class _Translator:
 
     def _scaled_column(self, node: ExprId) -> tuple[int, float]:
         if monomial := self.monomial.get(node):
-            return self.monomials.column(monomial.powers), monomial.coefficient
+            return self.monomials.column(monomial[1]), monomial[0]
         if node in self.plain:
             return self.plain[node], 1.0
-        return self.form.scaled_column(*self._linear(node))
+        if len(self.graph.operands[node]) < LONG_SUM:
+            return self.form.scaled_column(*self._linear(node))
+        if node not in self.long_sums:
+            self.long_sums[node] = self.form.scaled_column(*self._linear(node))
+        return self.long_sums[node]
 
     def _column(self, node: ExprId) -> int:
-        return self.plain[node] if node in self.plain else self.form.column(*self._linear(node))
+        column, factor = self._scaled_column(node)
+        return column if factor == 1 else self.form.column({column: factor})
 
     def _factor(self, node: ExprId) -> Monomial:
         if node in self.monomial:
-            return self.monomial[node]
+            return Monomial(*self.monomial[node])
         column, factor = self._scaled_column(node)
         if not SMALLEST_FACTOR < abs(factor) < LARGEST_FACTOR:
             column, factor = self._column(node), 1.0
@@ -115,8 +129,6 @@ class _Translator:
     def _translate(self, node: ExprId) -> Monomial:
         graph, form = self.graph, self.form
         operator, operands = graph.operator[node], graph.operands[node]
-        if (monomial := self._of_columns(operator, operands)) is not None:
-            return monomial
         if operator is op.DIVIDE and (divisor := graph.value(operands[1])) is not None:
             column = self._column(operands[0])  # The core form left this unfolded.
             if divisor != 1:
@@ -139,15 +151,15 @@ class _Translator:
             column = form.function(_JUMP_KINDS[operator], argument, self.spacings[operands[0]])
         return Monomial(1.0, {column: 1.0})
 
-    def _of_columns(self, operator: op.Operator, operands: tuple[ExprId, ...]) -> Monomial | None:
+    def _simple_powers(self, operator: op.Operator, operands: tuple[ExprId, ...]) -> Powers | None:
         """The most common terms, x * y and x^p, have no coefficient or exponent to combine."""
         first = self.plain.get(operands[0])
         if first is not None and operator is op.POWER:
-            return Monomial(1.0, {first: self.graph.data[operands[1]][0]})
+            return {first: self.graph.data[operands[1]][0]}
         if first is not None and operator is op.MULTIPLY:
             second = self.plain.get(operands[1], first)
-            if first != second and max(first, second) < self.form.one:
-                return Monomial(1.0, {first: 1.0, second: 1.0})
+            if first != second and first < self.form.one > second:
+                return {first: 1.0, second: 1.0}
         return None
 
     def _product(self, left: Monomial, right: Monomial, divides: bool) -> Monomial:
