@@ -152,7 +152,8 @@ class Graph:
     ) -> tuple["Graph", dict[ExprId, ExprId]]:
         """A graph of just these expressions, its variables renumbered; and each node's copy.
 
-        Nodes keep their relative order, so canonical operands stay canonical.
+        No two variables may get one index. Nodes keep their relative order,
+        so canonical operands stay canonical.
         """
         nodes = self.reachable(roots)
         copies = dict(zip(nodes, itertools.count(), strict=False))

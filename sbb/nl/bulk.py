@@ -20,7 +20,7 @@ from sbb.nl.bulk_kernel import (
     NEGATIVE,
     NUMBER,
     PLUS,
-    Parts,
+    Bodies,
     Reading,
     add_terms,
     read_segments,
@@ -82,7 +82,7 @@ class _BulkSegments(Segments):
         chosen = (
             slice(0) if objective_index is None else slice(objective_index, objective_index + 1)
         )
-        objective = Parts(*(field[chosen] for field in reading.objectives))
+        objective = Bodies(*(field[chosen] for field in reading.objectives))
         poll()
         if not (add_terms(reading, reading.rows) and add_terms(reading, objective)):
             raise _Unusual
@@ -159,7 +159,8 @@ def _new_reading(header: Header, records: Records) -> Reading:
     variable_node = np.full(variables + header.defined_variables, MISSING, np.int32)
     variable_node[:variables] = np.arange(variables)
     rows, objectives = (
-        Parts(*np.full((2, count), MISSING, np.int32)) for count in (header.rows, header.objectives)
+        Bodies(*np.full((2, count), MISSING, np.int32))
+        for count in (header.rows, header.objectives)
     )
     stacks = np.zeros(lines, np.int32), np.zeros(3 * lines, np.int32)
     return Reading(records, nodes, _arities(), variables, variable_node, rows, objectives, *stacks)
@@ -173,11 +174,11 @@ def _arities() -> Ints:
     return arity
 
 
-def _require_complete(reading: Reading, parts: Parts, declared_entries: int) -> None:
-    heads = parts.terms[parts.terms != MISSING]
+def _require_complete(reading: Reading, bodies: Bodies, declared_entries: int) -> None:
+    heads = bodies.terms[bodies.terms != MISSING]
     entries = reading.records.index[FIELDS * heads + 1].sum()
-    has_terms = len(heads) == len(parts.terms) or entries >= declared_entries
-    if not has_terms or (parts.expression == MISSING).any():
+    has_terms = len(heads) == len(bodies.terms) or entries >= declared_entries
+    if not has_terms or (bodies.expression == MISSING).any():
         raise _Unusual
 
 

@@ -1,4 +1,4 @@
-"""Read the segments that make up the graph: expressions, defined variables and linear parts.
+"""Read the segments that make up the graph: expressions, defined variables and linear bodies.
 
 Whatever is faulty or rare ends the reading, and is left to the general reader.
 """
@@ -33,7 +33,7 @@ OPERATOR, VARIABLE_ITEM, NUMBER = (ord(letter) for letter in "ovn")
 ROW, GOAL, DEFINED, ROW_TERMS, GOAL_TERMS, COLUMN_SIZES = (ord(letter) for letter in "COVJGk")
 
 
-class Parts(NamedTuple):
+class Bodies(NamedTuple):
     """The rows, or the objectives. An entry is MISSING until its segment is read."""
 
     expression: Ints
@@ -46,8 +46,8 @@ class Reading(NamedTuple):
     arity: Ints  # by operator code; 0 for an operator that is left to the general reader
     variables: int
     variable_node: Ints  # It has the defined variables too.
-    rows: Parts
-    objectives: Parts
+    rows: Bodies
+    objectives: Bodies
     operands: Ints  # the stack of nodes that wait for their operator
     operators: Ints  # For each waiting operator: its code, and its first and last place there.
 
@@ -159,21 +159,21 @@ def _with_terms(reading: Reading, expression: int, head: int) -> int:
 def _segment(reading: Reading, head: int) -> int:
     """Read the segment that starts at this record. Returns the record after it, or UNUSUAL."""
     records, letter = reading.records, reading.records.letter[head]
-    parts = reading.rows if letter == ROW or letter == ROW_TERMS else reading.objectives
+    bodies = reading.rows if letter == ROW or letter == ROW_TERMS else reading.objectives
     if letter == ROW or letter == GOAL:
-        index = _index(records, head, 1 if letter == ROW else 2, 0, len(parts.terms))
-        if index == NO_INDEX or parts.expression[index] != MISSING:
+        index = _index(records, head, 1 if letter == ROW else 2, 0, len(bodies.terms))
+        if index == NO_INDEX or bodies.expression[index] != MISSING:
             return UNUSUAL
         if letter == GOAL and _index(records, head, 2, 1, 2) == NO_INDEX:
             return UNUSUAL
         node, end = _expression(reading, head + 1)
-        parts.expression[index] = node
+        bodies.expression[index] = node
         return UNUSUAL if node == UNUSUAL else end
     if letter == ROW_TERMS or letter == GOAL_TERMS:
-        index = _index(records, head, 2, 0, len(parts.terms))
-        if index == NO_INDEX or parts.terms[index] != MISSING:
+        index = _index(records, head, 2, 0, len(bodies.terms))
+        if index == NO_INDEX or bodies.terms[index] != MISSING:
             return UNUSUAL
-        parts.terms[index] = head
+        bodies.terms[index] = head
         return _after_terms(reading, head, 2)
     if letter == DEFINED:
         index = _index(records, head, 3, 0, len(reading.variable_node))
@@ -212,10 +212,10 @@ def read_segments(reading: Reading, others: Ints) -> int:
 
 
 @entry
-def add_terms(reading: Reading, parts: Parts) -> bool:
+def add_terms(reading: Reading, bodies: Bodies) -> bool:
     """Writes `reading.nodes`, and each body in the place of its expression. False if unusual."""
-    for k in range(len(parts.terms)):
-        parts.expression[k] = _with_terms(reading, parts.expression[k], parts.terms[k])
-        if parts.expression[k] == UNUSUAL:
+    for k in range(len(bodies.terms)):
+        bodies.expression[k] = _with_terms(reading, bodies.expression[k], bodies.terms[k])
+        if bodies.expression[k] == UNUSUAL:
             return False
     return True

@@ -26,14 +26,14 @@ class Builder:
         self.algebra = Algebra(graph, self.lift, folding)
         self.ranges = Ranges(graph, self._range_of_variable)
         self._given = len(variables)
-        self._rows: list[tuple[str, ExprId, tuple[float, float]]] = []
+        self._rows: list[Constraint] = []
         self._values: list[ExprId] = []  # These give the new variables in terms of earlier ones.
         self._lifted: dict[ExprId, ExprId] = {}
 
     def add_row(
         self, name: str, body: ExprId, lower: float = -math.inf, upper: float = math.inf
     ) -> None:
-        self._rows.append((name, body, (lower, upper)))
+        self._rows.append(Constraint(name, body, lower, upper))
 
     def forbid(self, name: str, truth: ExprId) -> None:
         """Require a truth value to be 0. The constant 1 makes the model infeasible."""
@@ -69,7 +69,10 @@ class Builder:
         flat = self.algebra.flat
         objective = objective._replace(body=flat(objective.body))
         # Flattening may lift, which appends to the list being read.
-        rows = [Constraint(name, flat(body), *sides) for name, body, sides in polling(self._rows)]
+        rows = [
+            r if (body := flat(r.body)) == r.body else Constraint(r.name, body, r.lower, r.upper)
+            for r in polling(self._rows)
+        ]
         lost = self.algebra.lost_domains([objective.body, *(row.body for row in rows)])
         rows += [Constraint(f"_domain[{count}]", node) for count, node in enumerate(lost, 1)]
         model = Model(self.graph, tuple(self.variables), tuple(rows), objective)
