@@ -121,7 +121,7 @@ def _quadratic_forms(
     if not factored or len(factored) < 2 and not factored[0].left.keys() & factored[0].right.keys():
         return []
     # A sum that is too long spoils each group that it touches, so it need not be gone through.
-    short, spoiling = [], {}
+    short, spoiling = list[Factored](), dict[int, Linear]()
     for term in factored:
         if max(len(term.left), len(term.right)) <= LARGEST_FORM + 1:
             short.append(term)

@@ -44,7 +44,7 @@ class RowEnclosures:
         )
         # An integral value gets no tolerance.
         share = PROVED_TOLERANCE_SHARE * ~flags([row.body in integral for row in rows])
-        sides = floats([[row.lower for row in rows], [row.upper for row in rows]])
+        sides = np.array([[row.lower for row in rows], [row.upper for row in rows]], np.float64)
         sizes = np.maximum(1.0, np.abs(np.where(np.isfinite(sides), sides, 0.0)))
         self._sides, self._allowed = sides, share * tolerance * sizes
         self._is_algebraic = flags([row.complements is None for row in rows])

@@ -77,7 +77,7 @@ class _BulkSegments(Segments):
             self.header.variables,
         ):
             raise _Unusual
-        goals = records.index.reshape(-1, FIELDS)[records.letter == GOAL].tolist()
+        goals = records.natural.reshape(-1, FIELDS)[records.letter == GOAL].tolist()
         self.maximize = {index: sense == 1 for index, sense, _ in goals}
         chosen = (
             slice(0) if objective_index is None else slice(objective_index, objective_index + 1)
@@ -119,13 +119,16 @@ class _BulkSegments(Segments):
 def _records(text: bytes) -> Records:
     lines = text.count(b"\n")
     records = Records(
-        *np.zeros((2, lines), np.int8),
-        np.zeros(FIELDS * lines, np.int32),
-        np.zeros(lines),
-        *np.zeros((3, lines), np.int32),
+        letter=np.zeros(lines, np.int8),
+        width=np.zeros(lines, np.int8),
+        natural=np.zeros(FIELDS * lines, np.int32),
+        number=np.zeros(lines),
+        start=np.zeros(lines, np.int32),
+        last_start=np.zeros(lines, np.int32),
+        last_end=np.zeros(lines, np.int32),
     )
     count = split_records(np.frombuffer(text, np.int8), records)
-    records = Records(*(field[: count * (len(field) // lines)] for field in records))
+    records = Records._make(field[: count * (len(field) // lines)] for field in records)
     has_number = (records.letter == NO_LETTER) | (records.letter == NUMBER)
     long = np.flatnonzero(has_number & np.isnan(records.number))
     places = map(slice, records.last_start[long].tolist(), records.last_end[long].tolist())
@@ -145,7 +148,7 @@ def _new_reading(header: Header, records: Records) -> Reading:
     most = variables + lines + 1  # A record gives one node at most.
     data = np.zeros(8 * (lines + 1))
     nodes = Nodes(
-        count=ints([variables]),
+        size=ints([variables]),
         code=np.zeros(most, np.int32),
         operand_start=np.zeros(most + 1, np.int32),
         operand=np.zeros(len(data), np.int32),
@@ -176,14 +179,14 @@ def _arities() -> Ints:
 
 def _require_complete(reading: Reading, bodies: Bodies, declared_entries: int) -> None:
     heads = bodies.terms[bodies.terms != MISSING]
-    entries = reading.records.index[FIELDS * heads + 1].sum()
+    entries = reading.records.natural[FIELDS * heads + 1].sum()
     has_terms = len(heads) == len(bodies.terms) or entries >= declared_entries
     if not has_terms or (bodies.expression == MISSING).any():
         raise _Unusual
 
 
 def _graph(nodes: Nodes, variables: int) -> Graph:
-    count = int(nodes.count[0])
+    count = int(nodes.size[0])
     if not count:
         return Graph()
     codes = nodes.code[:count]

@@ -57,7 +57,7 @@ def _index(records: Records, record: int, width: int, field: int, size: int) -> 
     """A field of a record that has to be `width` wide; NO_INDEX unless it is below `size`."""
     if record >= len(records.letter) or records.width[record] != width:
         return NO_INDEX
-    index = records.index[FIELDS * record + field]
+    index = records.natural[FIELDS * record + field]
     return index if index < size else NO_INDEX
 
 
@@ -142,14 +142,14 @@ def _with_terms(reading: Reading, expression: int, head: int) -> int:
     records, nodes = reading.records, reading.nodes
     # Each use of a defined variable may copy its sum, so these entries are not bounded by the
     # size of the file. The others are, and have the second half of the arrays to themselves.
-    if 2 * max(nodes.data_start[nodes.count[0]], nodes.operand_start[nodes.count[0]]) > len(
+    if 2 * max(nodes.data_start[nodes.size[0]], nodes.operand_start[nodes.size[0]]) > len(
         nodes.data
     ):
         return UNUSUAL
     open_node(nodes)
-    count = 0 if head == MISSING else records.index[FIELDS * head + 1]
+    count = 0 if head == MISSING else records.natural[FIELDS * head + 1]
     for record in range(head + 1, head + 1 + count):
-        variable, coefficient = records.index[FIELDS * record], records.number[record]
+        variable, coefficient = records.natural[FIELDS * record], records.number[record]
         if coefficient != 0.0 and not put_term(nodes, variable, coefficient):
             return UNUSUAL
     return affine(nodes, expression)
@@ -181,7 +181,7 @@ def _segment(reading: Reading, head: int) -> int:
         if index == NO_INDEX or reading.variable_node[index] != MISSING or end == UNUSUAL:
             return UNUSUAL
         node, end = _expression(reading, end)
-        if node != UNUSUAL and records.index[FIELDS * head + 2] != NO_INDEX:
+        if node != UNUSUAL and records.natural[FIELDS * head + 2] != NO_INDEX:
             reading.variable_node[index] = _with_terms(reading, node, head)
         return UNUSUAL if reading.variable_node[index] == MISSING else end
     end = head + 1

@@ -18,7 +18,7 @@ UNUSUAL = -1  # In place of a node, this says that the general reader has to tak
 class Nodes(NamedTuple):
     """A new node's operands and data are first put after the last node's, and then looked up."""
 
-    count: Ints  # Its one entry is the number of nodes.
+    size: Ints  # Its one entry is the number of nodes.
     code: Ints
     operand_start: Ints
     operand: Ints
@@ -32,21 +32,21 @@ class Nodes(NamedTuple):
 @kernel
 def open_node(nodes: Nodes) -> None:
     """Begin a new node, with no operands and no data."""
-    fresh = nodes.count[0]
+    fresh = nodes.size[0]
     nodes.operand_start[fresh + 1] = nodes.operand_start[fresh]
     nodes.data_start[fresh + 1] = nodes.data_start[fresh]
 
 
 @kernel
 def put_operand(nodes: Nodes, operand: int) -> None:
-    nodes.operand[nodes.operand_start[nodes.count[0] + 1]] = operand
-    nodes.operand_start[nodes.count[0] + 1] += 1
+    nodes.operand[nodes.operand_start[nodes.size[0] + 1]] = operand
+    nodes.operand_start[nodes.size[0] + 1] += 1
 
 
 @kernel
 def _put_number(nodes: Nodes, number: float) -> None:
-    nodes.data[nodes.data_start[nodes.count[0] + 1]] = number
-    nodes.data_start[nodes.count[0] + 1] += 1
+    nodes.data[nodes.data_start[nodes.size[0] + 1]] = number
+    nodes.data_start[nodes.size[0] + 1] += 1
 
 
 @kernel
@@ -71,7 +71,7 @@ def _mixed(key: int, start: Ints, entries: Ints, stride: int, node: int) -> int:
 @kernel
 def close_node(nodes: Nodes, code: int) -> int:
     """The node that has this code and what was put. It is added if there is none."""
-    fresh, mask = nodes.count[0], len(nodes.table) - 1
+    fresh, mask = nodes.size[0], len(nodes.table) - 1
     key = _mixed(code << 40, nodes.operand_start, nodes.operand, 1, fresh)
     slot = _mixed(key, nodes.data_start, nodes.data_bits, 2, fresh) & mask
     while nodes.table[slot]:
@@ -83,7 +83,7 @@ def close_node(nodes: Nodes, code: int) -> int:
         ):
             return other
         slot = (slot + 1) & mask
-    nodes.code[fresh], nodes.table[slot], nodes.count[0] = code, fresh + 1, fresh + 1
+    nodes.code[fresh], nodes.table[slot], nodes.size[0] = code, fresh + 1, fresh + 1
     return fresh
 
 
@@ -106,14 +106,14 @@ def put_term(nodes: Nodes, operand: int, weight: float) -> bool:
 
 @kernel
 def _drop_terms(nodes: Nodes) -> None:
-    fresh = nodes.count[0]
+    fresh = nodes.size[0]
     for k in range(nodes.operand_start[fresh], nodes.operand_start[fresh + 1]):
         nodes.weight[nodes.operand[k]] = 0.0
 
 
 @kernel
 def close_sum(nodes: Nodes, offset: float) -> int:
-    fresh = nodes.count[0]
+    fresh = nodes.size[0]
     for k in range(nodes.operand_start[fresh], nodes.operand_start[fresh + 1]):
         _put_number(nodes, nodes.weight[nodes.operand[k]])
     _put_number(nodes, offset)
@@ -172,7 +172,7 @@ def _sort(entries: Ints, first: int, end: int) -> None:
 @kernel
 def affine(nodes: Nodes, expression: int) -> int:
     """The expression plus the terms of the open sum."""
-    fresh, offset = nodes.count[0], 0.0
+    fresh, offset = nodes.size[0], 0.0
     first, end = nodes.operand_start[expression], nodes.operand_start[expression + 1]
     is_opened = nodes.code[expression] == SUM or nodes.code[expression] == CONSTANT
     for k in range(first, end):

@@ -21,7 +21,7 @@ class Records(NamedTuple):
 
     letter: Codes
     width: Codes  # the number of fields after the letter, up to one more than FIELDS
-    index: Ints  # FIELDS for each: the field if it is a natural number, and else NO_INDEX
+    natural: Ints  # FIELDS for each: the field if it is a natural number, and else NO_INDEX
     number: Floats  # the last field; NaN if it is not a short decimal
     start: Ints  # This is where the line starts in the text.
     last_start: Ints  # These enclose the last field.
@@ -70,7 +70,7 @@ def split_records(text: Codes, records: Records) -> int:
             position, index, records.number[count] = _field(text, position)
             records.last_end[count] = position
             if width < FIELDS:
-                records.index[FIELDS * count + width] = index
+                records.natural[FIELDS * count + width] = index
             width = min(width, FIELDS) + 1
         records.width[count] = width
         count += 1

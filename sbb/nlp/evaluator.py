@@ -85,13 +85,13 @@ class Lifter:
 
 
 def _selected(terms: Terms, chosen: Flags) -> Terms:
-    return Terms(*(field[chosen] for field in terms))
+    return Terms._make(field[chosen] for field in terms)
 
 
 def _with_sums(terms: Terms, rows: Ints, first_result: int) -> Terms:
     """The terms, and then one for the sum of each of these rows."""
     count = len(terms.kind)
-    joined = Terms(*(np.append(field, np.zeros(len(rows), field.dtype)) for field in terms))
+    joined = Terms._make(np.append(field, np.zeros(len(rows), field.dtype)) for field in terms)
     joined.kind[count:], joined.row[count:] = LINEAR, rows
     joined.result[count:] = first_result + np.arange(len(rows))
     return joined

@@ -101,10 +101,10 @@ class Monomials:
             column = self.form.power(base, exponent)
             self.form.name_monomial(powers, column)
             return column
-        column = self._columns.get(frozenset(powers.items()))
-        if column is None:
-            column = self._build(powers)
-            self.form.name_monomial(powers, column)
+        if (known := self._columns.get(frozenset(powers.items()))) is not None:
+            return known
+        column = self._build(powers)
+        self.form.name_monomial(powers, column)
         return column
 
     def powers(self, column: int) -> Powers:
