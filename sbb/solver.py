@@ -32,6 +32,7 @@ from sbb.reformulate.reformulation import Reformulation
 from sbb.reformulate.rewrites import NoCoreForm
 from sbb.result import Observer, Result, Status
 from sbb.search.model_search import Attempt, ModelSearch
+from sbb.system.collector import collector_paused
 
 if TYPE_CHECKING:
     from sbb.checkpoint.checkpointer import Checkpointer
@@ -130,6 +131,7 @@ def search_model(
     return search.result(stop)
 
 
+@collector_paused()
 def prepare(search: ModelSearch, attempt: Attempt, periodic_tasks: Callable[[], None]) -> None:
     """Reformulate, presolve and standardize, and give each block a tree."""
     search.reset(attempt)

@@ -10,7 +10,8 @@ from sbb.model.model import Model, Variable
 from sbb.operators import table as op
 from sbb.reformulate.reformulation import Reformulation
 from sbb.standard.form_kernel import OVER, UNDER
-from sbb.standard.sides import BOTH, OPPOSITE
+from sbb.standard.sides import OPPOSITE
+from sbb.standard.sides_kernel import BOTH
 
 _ADVICE = "; if an equation defines the objective, apply presolve first"
 

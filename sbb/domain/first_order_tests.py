@@ -7,6 +7,7 @@ set with the same values of the other variables is at least as good, and no test
 """
 
 import functools
+import itertools
 from collections.abc import Callable
 
 import numpy as np
@@ -14,9 +15,10 @@ import numpy as np
 from sbb.arrays import flags
 from sbb.domain.box_change import BoxChange
 from sbb.envelopes.shared_subexpressions import SharedSubexpressions
+from sbb.limits import polling
 from sbb.options import Options
-from sbb.standard.form_kernel import LINEAR, OBJECTIVE, Box
-from sbb.standard.sides import may_leave_domain
+from sbb.standard.form_kernel import OBJECTIVE, Box
+from sbb.standard.sides import leaving_domain
 from sbb.standard.standard_form import Linear, Role, StandardForm
 
 MOST_INPUTS = 8
@@ -66,7 +68,7 @@ def _tests(shared: SharedSubexpressions) -> list[Test]:
     free, limits, integer = _free_variables(standard), standard.box(), flags(standard.integer)
     for members, inputs in _parts(standard, free) if 0 < len(free) <= MOST_FREE else ():
         terms = terms_between(standard, inputs, list(members))
-        if terms and len(inputs) <= MOST_INPUTS and all(map(has_taylor_series, terms)):
+        if terms and all(map(has_taylor_series, terms)):
             basis = taylor_basis(len(inputs), 2)
             tape = write_tape(standard, Subexpression(members, inputs, terms), basis.size)
             part = ObjectivePart(
@@ -86,7 +88,7 @@ def _tests(shared: SharedSubexpressions) -> list[Test]:
 def _free_variables(standard: StandardForm) -> set[int]:
     """The continuous variables of the objective that no constraint depends on."""
     held: list[int] = []
-    for row in standard.rows:
+    for row in polling(standard.rows):
         # An implied row on variables alone may be one that chooses among symmetric optima.
         if row.role is Role.CONSTRAINT or (
             row.role is Role.IMPLIED and max(row.linear, default=0) <= standard.one
@@ -94,27 +96,38 @@ def _free_variables(standard: StandardForm) -> set[int]:
             held += row.linear
     # The test itself sees the domains of the objective's terms, but not those of any others.
     seen = set(standard.rows[OBJECTIVE].linear)
-    for column, term in reversed(standard.definition.items()):
+    for column, term in polling(reversed(standard.definition.items())):
         if column in seen:
             seen.update(standard.arguments(term))
-        elif term.kind != LINEAR and may_leave_domain(standard, term):
-            held.append(column)
+    held += [column for column in leaving_domain(standard) if column not in seen]
     continuous = {j for j in seen if j < standard.one and not standard.integer[j]}
     return continuous.difference(standard.origins(held))
 
 
 def _parts(standard: StandardForm, free: set[int]) -> list[tuple[Linear, tuple[int, ...]]]:
-    """The objective's summands, in groups that share no free variable, with their variables."""
+    """The objective's summands, in groups that share no free variable, with their variables.
+
+    Those with too many variables are left out.
+    """
+
+    def capped(inputs: frozenset[int]) -> frozenset[int]:
+        """Of too many variables, only the free ones matter, and that there are too many."""
+        if len(inputs) <= MOST_INPUTS:
+            return inputs
+        return (inputs & free).union(itertools.islice(inputs, MOST_INPUTS + 1))
+
     variables = {j: frozenset({j} - {standard.one}) for j in range(standard.one + 1)}
-    for column, term in standard.definition.items():
-        variables[column] = frozenset().union(*(variables[j] for j in standard.arguments(term)))
+    for column, term in polling(standard.definition.items()):
+        variables[column] = capped(
+            frozenset().union(*(variables[j] for j in standard.arguments(term)))
+        )
     parts: list[tuple[Linear, frozenset[int]]] = []
-    for column, weight in standard.rows[OBJECTIVE].linear.items():
+    for column, weight in polling(standard.rows[OBJECTIVE].linear.items()):
         members, inputs = {column: weight}, variables[column]
         if shared := inputs & free:
             for other, others in parts:
                 if shared & others:
-                    members, inputs = members | other, inputs | others
+                    members, inputs = members | other, capped(inputs | others)
             parts = [(other, others) for other, others in parts if not shared & others]
-            parts.append((members, inputs))
-    return [(members, tuple(sorted(inputs))) for members, inputs in parts]
+            parts.append((members if len(inputs) <= MOST_INPUTS else {}, inputs))
+    return [(members, tuple(sorted(inputs))) for members, inputs in parts if members]

@@ -30,9 +30,9 @@ from sbb.library.store import Store, checked
 from sbb.model import model as flat
 from sbb.model.printing import ShortTexts
 from sbb.nl.files import FilePath
-from sbb.nl.reader import collector_paused
 from sbb.nl.writer import write_nl
 from sbb.reporting.log import ObjectiveChoice
+from sbb.system.collector import collector_paused
 
 Part = TypeVar("Part", Expression, Constraints, Result)
 

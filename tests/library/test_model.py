@@ -144,7 +144,7 @@ def test_reading_loses_nothing():
     for path in paths:
         direct, through = read_nl(path).model, flatten(sbb.read(path))
         assert vars(direct) | {"graph": 0} == vars(through) | {"graph": 0}, path
-        assert vars(direct.graph) == vars(through.graph), path
+        assert vars(direct.graph.copy()) == vars(through.graph.copy()), path
 
 
 @pytest.mark.parametrize(
