@@ -6,7 +6,11 @@ y f(x / y), which are convex in (x, y) wherever f is.
 
 import math
 from collections import Counter
+from collections.abc import Iterable
 
+import numpy as np
+
+from sbb.formulation.product_table import quadratics_by_row
 from sbb.limits import polling
 from sbb.operators.functions_kernel import EXP, LOG, POWER, Function, is_periodic
 from sbb.operators.rounding import is_exact_product, is_exact_sum, sum_down
@@ -21,7 +25,7 @@ from sbb.standard.form_kernel import (
     is_function,
     perspective_of,
 )
-from sbb.standard.sides import BOTH
+from sbb.standard.sides_kernel import BOTH
 from sbb.standard.standard_form import Linear, Role, StandardForm, Term
 from sbb.tolerances import ERROR_BOUND_FACTOR, EXPONENT_SUM_TOLERANCE, LARGEST_SIGNOMIAL_PIVOT
 
@@ -36,10 +40,10 @@ def add_cones(standard: StandardForm, asked: list[int], folding: Folding) -> Cou
         "log-sum-exp": finder.log_sum_exp,
         "convex signomials": finder.signomial,
     }
-    rows, terms = range(len(standard.rows)), list(standard.terms)
+    rows, terms = _rows_of_quadratics(standard), _candidate_terms(standard)
     found["second-order cones"] = sum(finder.cone(number) for number in polling(rows))
     for term in polling(reversed(terms)):
-        if term.result >= len(asked) or term.implied or term.kind == LINEAR:
+        if term.result >= len(asked):
             continue
         for side in (UNDER, OVER):
             if asked[term.result] & side and term.result not in finder.absorbed:
@@ -51,13 +55,42 @@ def add_cones(standard: StandardForm, asked: list[int], folding: Folding) -> Cou
     return +found
 
 
+def _rows_of_quadratics(standard: StandardForm) -> list[int]:
+    """The rows that hold only products and squares, and perhaps a constant."""
+    counts, lengths = sum(quadratics_by_row(standard)), np.diff(standard.flatten().rows.start)
+    return np.flatnonzero(counts >= np.maximum(lengths - 1, 1)).tolist()
+
+
+def _candidate_terms(standard: StandardForm) -> list[Term]:
+    """Each rule needs a logarithm, a quotient, or an exponent below 1; so polynomials are out."""
+    signomials, in_fractions, has_constant_sum = set[int](), set[int](), False
+    for kind, result, left, right, exponent, _ in polling(standard.definition.values()):
+        if kind == QUOTIENT or (kind == POWER and exponent < 1):
+            signomials.add(result)
+            in_fractions.update((left, right))
+        elif kind == LINEAR:
+            has_constant_sum |= len(standard.rows[left].linear) == 1
+        elif (kind == PRODUCT or kind == POWER) and (left in signomials or right in signomials):
+            signomials.add(result)
+    return [
+        term
+        for term in polling(standard.definition.values())
+        if term.kind == LOG
+        or term.result in signomials
+        or (
+            term.kind == PRODUCT
+            and (has_constant_sum or term.left in in_fractions or term.right in in_fractions)
+        )
+    ]
+
+
 class _ConeFinder:
     """The rules that recognise convex sets. Each returns whether it has restated its argument."""
 
     def __init__(self, standard: StandardForm, folding: Folding) -> None:
         self.standard, self._folding = standard, folding
         self.absorbed: set[int] = set()  # These parts of signomials are in no row by themselves.
-        self._in_rows = {column for row in standard.rows for column in row.linear}
+        self._in_rows = set(standard.flatten().rows.column.tolist())
 
     def cone(self, number: int) -> bool:
         """Restate a row that says: a sum of squares <= y z, for y, z >= 0."""
@@ -72,7 +105,7 @@ class _ConeFinder:
         ):
             return False
         rest = {j: sign * a for j, a in row.linear.items() if j != term.result}
-        squares = self._squares(rest, -sign * side)
+        squares = self._squares(rest.items(), -sign * side)
         y, z, weight = term.left, term.right, -sign * row.linear[term.result]
         if not squares:
             return False
@@ -86,14 +119,14 @@ class _ConeFinder:
 
     def norm(self, term: Term, side: int) -> bool:
         if side == UNDER and term.kind == POWER and term.exponent == 0.5:
-            if squares := self._squares(*self.standard.summands(term.left)):
+            if squares := self._squares(*self.standard.each_summand(term.left)):
                 self._divide_squares(squares, term.result, term.result, 1.0)
                 return True
         return False
 
     def quadratic_over_linear(self, term: Term, side: int) -> bool:
         if side == UNDER and term.kind == QUOTIENT and self.standard.lower[term.right] >= 0:
-            if squares := self._squares(*self.standard.summands(term.left)):
+            if squares := self._squares(*self.standard.each_summand(term.left)):
                 self._divide_squares(squares, term.right, term.result, 1.0)
                 return True
         return False
@@ -104,12 +137,12 @@ class _ConeFinder:
             return False
         standard, sign = self.standard, 1.0 if side == UNDER else -1.0
         for y, other in ((term.left, term.right), (term.right, term.left)):
-            summands, constant = standard.summands(other)
-            parts = [self._part_of_perspective(j, sign * a, y) for j, a in summands.items()]
-            if standard.lower[y] < 0 or not all(parts):
+            summands, constant = standard.each_summand(other)
+            parts = self._parts_of_perspective(summands, sign, y)
+            if standard.lower[y] < 0 or parts is None:
                 continue
             entries = [(term.result, -sign), (y, sign * constant)]
-            for coefficient, function, argument in filter(None, parts):
+            for coefficient, function, argument in parts:
                 column = standard.column(argument)
                 if function is not None:
                     column = standard.term(
@@ -205,6 +238,16 @@ class _ConeFinder:
                 ]
         return {} if pending else {j: a for j, a in exponents.items() if a}
 
+    def _parts_of_perspective(
+        self, summands: Iterable[tuple[int, float]], sign: float, y: int
+    ) -> list[tuple[float, Function | None, Linear]] | None:
+        parts = []
+        for column, weight in summands:
+            if (part := self._part_of_perspective(column, sign * weight, y)) is None:
+                return None
+            parts.append(part)
+        return parts
+
     def _part_of_perspective(
         self, column: int, weight: float, y: int
     ) -> tuple[float, Function | None, Linear] | None:
@@ -227,9 +270,9 @@ class _ConeFinder:
     def _times_denominator(self, column: int, y: int) -> Linear | None:
         """y * column, if the column is a sum of fractions over y."""
         standard = self.standard
-        summands, constant = standard.summands(column)
+        summands, constant = standard.each_summand(column)
         entries = [(y, constant)]
-        for j, a in summands.items():
+        for j, a in summands:
             term = standard.definition.get(j)
             if term is None or term.right != y:
                 return None
@@ -245,11 +288,11 @@ class _ConeFinder:
         term = self.standard.definition.get(column)
         return term.left if term and term.kind == POWER and term.exponent == 2 else None
 
-    def _squares(self, linear: Linear, constant: float) -> Linear | None:
+    def _squares(self, summands: Iterable[tuple[int, float]], constant: float) -> Linear | None:
         """The coefficients by base, if this is a sum of squares and a constant that is one too."""
         one = self.standard.one
         squares = [(one, constant)]
-        for column, coefficient in linear.items():
+        for column, coefficient in summands:
             base = one if column == one else self._base_of_square(column)
             if base is None:
                 return None

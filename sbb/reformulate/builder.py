@@ -69,7 +69,10 @@ class Builder:
         flat = self.algebra.flat
         objective = objective._replace(body=flat(objective.body))
         # Flattening may lift, which appends to the list being read.
-        rows = [Constraint(r.name, flat(r.body), r.lower, r.upper) for r in polling(self._rows)]
+        rows = [
+            r if (body := flat(r.body)) == r.body else Constraint(r.name, body, r.lower, r.upper)
+            for r in polling(self._rows)
+        ]
         lost = self.algebra.lost_domains([objective.body, *(row.body for row in rows)])
         rows += [Constraint(f"_domain[{count}]", node) for count, node in enumerate(lost, 1)]
         model = Model(self.graph, tuple(self.variables), tuple(rows), objective)
