@@ -39,6 +39,11 @@ class FixAndSolve:
             del self._local_optima[:-RECENT_OPTIMA]
         return self._incumbent.offer(solution.x, finder)
 
+    def relax(self, box: Box, x: Floats, warm: bool) -> Floats | None:
+        """All columns at a rough optimum of the continuous relaxation, if that is worth a dive."""
+        point = self._local.relax(box, x, self._incumbent.cutoff, warm)
+        return None if point is None else self._problem.lift(point)
+
     def polish(self) -> None:
         """Move the incumbent to the nearest local optimum."""
         if self._incumbent.point is not None:

@@ -6,6 +6,7 @@ import os
 import sys
 import threading
 from collections.abc import Iterator
+from pathlib import Path
 from typing import Any
 
 from sbb.system.thread_pools import limit_loaded_libraries
@@ -32,6 +33,20 @@ def load_ipopt() -> Any:
             return f"{first}; {second}"
     limit_loaded_libraries()
     return ipopt
+
+
+@functools.cache
+def load_threaded_ipopt() -> Any:
+    """The same Ipopt, but other threads go on while it runs. None if that can't be had."""
+    from sbb.nlp.ipopt_library import Library
+
+    ipopt = load_ipopt()
+    if isinstance(ipopt, Library):
+        return Library(ipopt.path, keeps_lock=False)
+    try:  # A symbol is also looked for in the libraries that cyipopt's module depends on.
+        return Library(Path(str(sys.modules["ipopt_wrapper"].__file__)), keeps_lock=False)
+    except (KeyError, OSError):
+        return None
 
 
 @functools.cache

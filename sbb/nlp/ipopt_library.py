@@ -32,6 +32,7 @@ SIGNATURES: dict[str, tuple[Any, ...]] = {  # the result's type, and then the ar
     "AddIpoptStrOption": (c_bool, c_void_p, c_char_p, c_char_p),
     "AddIpoptNumOption": (c_bool, c_void_p, c_char_p, c_double),
     "AddIpoptIntOption": (c_bool, c_void_p, c_char_p, c_int),
+    "SetIpoptProblemScaling": (c_bool, c_void_p, c_double, c_void_p, c_void_p),
     "SetIntermediateCallback": (c_bool, c_void_p, INTERMEDIATE),
     "IpoptSolve": (c_int, *[c_void_p] * 8),
 }
@@ -53,9 +54,10 @@ def find_library() -> "Library":
 
 
 class Library:
-    def __init__(self, path: Path) -> None:
-        # PyDLL keeps the interpreter's lock during a call, as cyipopt does.
-        self._functions = ctypes.PyDLL(str(path))
+    def __init__(self, path: Path, keeps_lock: bool = True) -> None:
+        """With `keeps_lock` a call keeps the interpreter's lock, as cyipopt does."""
+        self.path = path
+        self._functions = (ctypes.PyDLL if keeps_lock else ctypes.CDLL)(str(path))
         # This function came with Ipopt 3.14, which also changed the type of truth values.
         if not hasattr(self._functions, "GetIpoptCurrentIterate"):
             raise OSError(f"{path} is not Ipopt 3.14 or later")
@@ -79,16 +81,22 @@ class LibraryProblem:
         self._ipopt, self._variables, self._rows, self._task = ipopt, variables, rows, task
         self._bounds = [floats(side) for side in bounds]
         self._options: dict[str, Any] = {}
+        self._scaling: tuple[float, Floats, Floats] | None = None
 
     def add_option(self, name: str, value: str | int | float) -> None:
         self._options[name] = value
 
-    def solve(self, start: Floats) -> tuple[Floats, dict[str, int]]:
-        """The last point and Ipopt's status. Raises what a callback raised."""
+    def set_problem_scaling(self, objective: float, variables: Floats, rows: Floats) -> None:
+        if (len(variables), len(rows)) != (self._variables, self._rows):
+            raise ValueError("the factors do not fit the numbers of variables and rows")
+        self._scaling = objective, floats(variables), floats(rows)
+
+    def solve(self, start: Floats) -> tuple[Floats, dict[str, Any]]:
+        """The last point, and the status and multipliers. Raises what a callback raised."""
         if len(start) != self._variables:
             raise ValueError("the start does not fit the number of variables")
         ipopt, task, x = self._ipopt, self._task, np.array(start, np.float64)
-        callbacks = _Callbacks(task)
+        callbacks, multipliers = _Callbacks(task), np.zeros(self._rows)
         *evaluations, intermediate = callbacks.for_c()
         lower, upper, row_lower, row_upper = (side.ctypes.data for side in self._bounds)
         entries = len(task.jacobianstructure()[0]), len(task.hessianstructure()[0])
@@ -101,12 +109,19 @@ class LibraryProblem:
         try:
             for name, value in self._options.items():
                 self._set_option(problem, name, value)
+            if self._scaling:
+                weight, variables, rows = self._scaling
+                ipopt.SetIpoptProblemScaling(
+                    problem, weight, variables.ctypes.data, rows.ctypes.data
+                )
             ipopt.SetIntermediateCallback(problem, intermediate)
             with callbacks.raising_afterwards():
-                status = ipopt.IpoptSolve(problem, x.ctypes.data, *[None] * 6)
+                status = ipopt.IpoptSolve(
+                    problem, x.ctypes.data, None, None, multipliers.ctypes.data, *[None] * 3
+                )
         finally:
             ipopt.FreeIpoptProblem(problem)
-        return x, {"status": status}
+        return x, {"status": status, "mult_g": multipliers}
 
     def _set_option(self, problem: int, name: str, value: str | int | float) -> None:
         if isinstance(value, str):

@@ -1,4 +1,4 @@
-"""Local solves with the integers fixed. This is the one place that drives Ipopt.
+"""Local solves, and recovery from their failures. This is the one place that drives Ipopt.
 
 Ipopt supplies points, never bounds, so nothing here needs to be exact.
 """
@@ -12,52 +12,57 @@ import numpy as np
 from sbb.arrays import Floats
 from sbb.limits import Limits
 from sbb.nlp.evaluator import Evaluator
-from sbb.nlp.ipopt import installation_warning, load_ipopt, without_logging
+from sbb.nlp.ipopt import installation_warning, load_ipopt, load_threaded_ipopt, without_logging
+from sbb.nlp.strategies import (
+    DIVING,
+    FOR_LARGE_MODELS,
+    RESERVE,
+    SETTINGS,
+    WARM,
+    Portfolio,
+    Strategy,
+)
 from sbb.nlp.subproblem import Subproblem
+from sbb.nlp.watch import PATIENCE, Watch
 from sbb.standard.form_kernel import Box
 from sbb.statistics import Statistics
-from sbb.tolerances import IPOPT_BOUND_RELAXATION, IPOPT_TOLERANCE, NEARLY_CONVERGED, SMALLEST_SIZE
 
-SETTINGS: dict[str, Any] = {
-    "sb": "yes",  # no banner
-    "print_level": 0,
-    "option_file_name": "",
-    "tol": IPOPT_TOLERANCE,
-    "acceptable_iter": 5,
-    "bound_relax_factor": IPOPT_BOUND_RELAXATION,
-    "honor_original_bounds": "yes",
-    "diverging_iterates_tol": 1e60,
-    "nlp_lower_bound_inf": -1e100,
-    "nlp_upper_bound_inf": 1e100,
-    "mumps_mem_percent": 200,
-    # On small models a call into the linear solver costs far more than its arithmetic. These save
-    # calls, and AMD is the quickest ordering to find.
-    "mumps_pivot_order": 0,
-    "fast_step_computation": "yes",
-    "min_refinement_steps": 0,
-    "max_soc": 0,
-}
-CONVERGED = (0, 1, 6)  # Ipopt's codes for solved, acceptable, and feasible with no freedom left
-# Solves take turns between these, as each finds points where the other fails.
-# Never set bound_mult_init_method=mu-based: Ipopt then crashes on a start with a tiny slack.
-STRATEGIES: tuple[dict[str, Any], ...] = (
-    {"perturb_always_cd": "yes"},
-    {"perturb_always_cd": "yes", "mu_strategy": "adaptive"},
-)
-FROM_NEAR_AN_OPTIMUM = {"bound_push": 1e-6, "bound_frac": 1e-6, "mu_init": 1e-4}
-FEWEST_ITERATIONS, USUAL_ITERATIONS, MOST_ITERATIONS = 50, 120, 300
-# Ipopt can't be stopped within an iteration, and above this many nonzeros one may take seconds.
-LARGEST = 150_000
-OVERFLOWING = 1e150  # The product of two such numbers is near the largest float.
+# Ipopt's codes for solved, acceptable, and feasible with no freedom left; and for a point of least
+# violation that is not feasible.
+CONVERGED, LOCALLY_INFEASIBLE = (0, 1, 6), 2
+FEWEST_ITERATIONS, MOST_ITERATIONS, PROJECTION_ITERATIONS = 50, 300, 30
+# A subproblem with more nonzeros than the first number is large: an iteration may take long. Above
+# the second, the factors may not fit in memory.
+LARGE, LARGEST = 8_000, 1_500_000
+# If another run can follow, the first progress may take this much work, and at least so many steps.
+PATIENT_WORK, LEAST_PATIENCE = 500_000, 6
+RECOVERY_SHARE, RECOVERY_WORK = 0.1, 100_000
+# An iterate that violates no row by more than this, relative to its side, is projected on the rows.
+NEARLY_FEASIBLE = 1e-2
+# A relaxation that only guides a dive is solved to this tolerance.
+ROUGH_IPOPT_TOLERANCE = 1e-5
 
 
 class LocalSolution(NamedTuple):
     x: Floats  # the variables
     converged: bool
+    multipliers: Floats | None = None  # of the evaluator's rows, if Ipopt has converged
+
+
+class _Run(NamedTuple):
+    """How one run of Ipopt ended. `x` has the free variables."""
+
+    x: Floats
+    value: float
+    violation: float
+    status: int | None  # None if Ipopt did not return
+    converged: bool
+    multipliers: Floats | None
+    iterations: int
 
 
 class LocalSolver:
-    """It adapts Ipopt's iteration limit to what earlier solves have needed."""
+    """It adapts Ipopt's strategy and iteration limit to what earlier solves have needed."""
 
     def __init__(
         self,
@@ -71,101 +76,188 @@ class LocalSolver:
         """`columns` maps the columns of `evaluator` to those of boxes and start points."""
         self.evaluator, self._columns = evaluator, columns
         self._tolerance, self._stats, self._limits, self._warn = tolerance, stats, limits, warn
-        self._record = stats.technique("Ipopt")
-        self._iterations_to_converge = 0  # summed over the solves that did
+        self._record, self._recovery = stats.technique("Ipopt"), stats.technique("Ipopt recovery")
+        self._portfolio = Portfolio()
+        self._converged = self._iterations_to_converge = 0
 
     def usual_work(self) -> float:
         return self._record.work / max(self._record.calls, 1)
 
     def solve(
-        self, box: Box, start: Floats, cutoff: float = math.inf, warm: bool = False
+        self,
+        box: Box,
+        start: Floats,
+        cutoff: float = math.inf,
+        warm: bool = False,
+        duality_gap: float | None = None,
     ) -> LocalSolution | None:
         """Minimise over the box, with steps and floors held as in `start`. None if Ipopt can't.
 
         The solve ends early if it is closing in on a point that is clearly above the cutoff.
+        The barrier leaves at most about `duality_gap` between the point and its multipliers.
         """
+        if not self._is_possible():
+            return None
+        with self._record, np.errstate(all="ignore"), without_logging():
+            task = self._subproblem(box, start)
+            if task is None or not len(task.free):
+                return task and LocalSolution(task.point_at(task.lower), True)
+            settings: dict[str, Any] = {"max_iter": self._iteration_limit(cutoff)}
+            if duality_gap is not None:
+                settings["compl_inf_tol"] = duality_gap / (len(task.free) + len(task.rows))
+            run = self._run_with_recovery(task, cutoff, warm, settings)
+            if run.converged:
+                self._record.count_gains()
+                self._converged += 1
+                self._iterations_to_converge += run.iterations
+            elif self._tolerance < run.violation <= NEARLY_FEASIBLE and run.value < cutoff:
+                if run.status != LOCALLY_INFEASIBLE and not self._limits.reached():
+                    return LocalSolution(task.point_at(self._project(task, run.x).x), False)
+            return LocalSolution(task.point_at(run.x), run.converged, run.multipliers)
+
+    def relax(self, box: Box, start: Floats, cutoff: float, warm: bool) -> Floats | None:
+        """The variables at a rough optimum under the cutoff, if one is found."""
+        if not self._is_possible():
+            return None
+        with self._record, np.errstate(all="ignore"), without_logging():
+            task = self._subproblem(box, start)
+            if task is None or not len(task.free):
+                return task and task.point_at(task.lower)
+            names = "tol", "constr_viol_tol", "acceptable_constr_viol_tol"
+            settings: dict[str, Any] = dict.fromkeys(names, ROUGH_IPOPT_TOLERANCE)
+            settings["max_iter"] = self._iteration_limit(cutoff)
+            if warm:
+                run = self._run(task, task.iterate, DIVING, cutoff, settings)
+            else:
+                run = self._run_with_recovery(task, cutoff, False, settings)
+            self._record.count_gains(run.converged)
+            # After a rounding, a small violation that won't go is a sign that it was wrong.
+            is_of_use = run.violation <= ROUGH_IPOPT_TOLERANCE if warm else self._is_success(run)
+            return task.point_at(run.x) if is_of_use and run.value < cutoff else None
+
+    def _is_possible(self) -> bool:
         self._limits.check()
         if warning := installation_warning():
             self._warn(warning)
         ipopt = load_ipopt()
         if isinstance(ipopt, str):
             self._warn(f"Ipopt can't be loaded ({ipopt}), so good points may come late.")
-            return None
-        if self.evaluator.gradients is None:
-            return None
-        with self._record, np.errstate(all="ignore"), without_logging():
-            self._stats.add_work(2400)
-            task = Subproblem(self.evaluator, self._columns, box, start)
-            if not len(task.free):
-                return LocalSolution(task.point_at(task.lower), True)
-            if task.size > LARGEST:
-                return None
-            watch = _Watch(task, cutoff, self._tolerance, self._stats, self._limits)
-            with task.watched_by(watch):
-                problem = ipopt.Problem(
-                    len(task.free), len(task.rows), task, task.lower, task.upper, *task.sides
-                )
-                for name, value in self._settings(warm).items():
-                    problem.add_option(name, value)
-                try:
-                    x, report = problem.solve(task.iterate)
-                except (RuntimeError, ValueError, MemoryError):
-                    return None
-            if report["status"] in CONVERGED or watch.hopeless:
-                self._record.count_gains()
-                self._iterations_to_converge += watch.iterations
-                return LocalSolution(task.point_at(x), True)
-            return LocalSolution(task.point_at(x if watch.best is None else watch.best), False)
+            return False
+        return self.evaluator.gradients is not None
 
-    def _settings(self, warm: bool) -> dict[str, Any]:
-        converged, iterations = self._record.gains, USUAL_ITERATIONS
-        if converged >= 2:
-            iterations = 3 * self._iterations_to_converge // converged
-        settings = SETTINGS | (
-            FROM_NEAR_AN_OPTIMUM if warm else STRATEGIES[(self._record.calls - 1) % 2]
-        )
-        settings["max_iter"] = min(max(iterations, FEWEST_ITERATIONS), MOST_ITERATIONS)
+    def _subproblem(self, box: Box, start: Floats) -> Subproblem | None:
+        """None if it is too large."""
+        task = Subproblem(self.evaluator, self._columns, box, start)
+        self._stats.add_work(400 + 10 * task.evaluation_work)
+        return task if task.size <= LARGEST else None
+
+    def _iteration_limit(self, cutoff: float) -> int:
+        """A run that stalls is stopped sooner, so the search for a first point can be patient."""
+        if cutoff == math.inf or self._converged < 2:
+            return MOST_ITERATIONS
+        usual = self._iterations_to_converge // self._converged
+        return min(max(3 * usual, FEWEST_ITERATIONS), MOST_ITERATIONS)
+
+    def _run_with_recovery(
+        self, task: Subproblem, cutoff: float, warm: bool, settings: dict[str, Any]
+    ) -> _Run:
+        """While there is no point, a run that breaks down is repeated with other strategies."""
+        start, portfolio = task.iterate, self._portfolio
+        first = WARM if warm else portfolio.ranked()[0]
+        may_recover = cutoff == math.inf and self._may_recover()
+        patience = PATIENCE
+        if may_recover:
+            patience = min(max(PATIENT_WORK // task.size, LEAST_PATIENCE), PATIENCE)
+        best = self._run(task, start, first, cutoff, settings, patience)
+        portfolio.record(first, self._is_success(best))
+        reserve = [other for other in portfolio.ranked(RESERVE) if other is not first]
+        for strategy in reserve if may_recover else ():
+            if self._is_success(best) or self._limits.reached():
+                break
+            # With fixed integers, the likeliest cause of a failure is that they are infeasible.
+            if task.has_fixed_integers:
+                if best.status == LOCALLY_INFEASIBLE or not self._may_recover():
+                    break
+            with self._recovery:
+                run = self._run(task, start, strategy, cutoff, settings)
+            portfolio.record(strategy, self._is_success(run))
+            self._recovery.count_gains(self._is_success(run))
+            best = min(best, run, key=lambda run: run.violation)
+        return best
+
+    def _may_recover(self) -> bool:
+        return self._recovery.budget(RECOVERY_SHARE, RECOVERY_WORK) > 0
+
+    def _is_success(self, run: _Run) -> bool:
+        """A nearly feasible point counts, as a projection is likely to mend it."""
+        is_near = run.violation <= NEARLY_FEASIBLE and run.status != LOCALLY_INFEASIBLE
+        return run.converged or is_near
+
+    def _project(self, task: Subproblem, x: Floats) -> _Run:
+        """Move to the nearest feasible point. Newton's steps for that are short, and so succeed."""
+        task.minimise_distance_to(x)
+        with self._recovery:
+            run = self._run(task, x, WARM, math.inf, {"max_iter": PROJECTION_ITERATIONS})
+        self._recovery.count_gains(run.violation <= self._tolerance)
+        return run
+
+    def _run(
+        self,
+        task: Subproblem,
+        start: Floats,
+        strategy: Strategy,
+        cutoff: float,
+        settings: dict[str, Any],
+        patience: int = PATIENCE,
+    ) -> _Run:
+        self._stats.add_work(2000)
+        # Ipopt scales the rows by their gradients before it moves the start off the bounds, where a
+        # root or a logarithm is infinitely steep. So the start is moved here.
+        task.start_inside(start, *strategy.push)
+        tolerance, effort = self._tolerance, strategy.effort
+        watch = Watch(task, cutoff, tolerance, effort, patience, self._stats, self._limits)
+        with task.watched_by(watch):
+            x, report = self._call_ipopt(task, strategy, settings) or (watch.best, {})
+        status, multipliers = report.get("status"), report.get("mult_g")
+        converged = status in CONVERGED or watch.hopeless
+        if converged and multipliers is not None:
+            multipliers = task.row_multipliers(multipliers)
+        else:
+            multipliers = None
+        value, violation = task.measure(x)
+        if not converged or (watch.is_feasible and not violation <= tolerance):
+            x, value, violation = watch.best, watch.value, watch.violation
+        return _Run(x, value, violation, status, converged, multipliers, watch.iterations)
+
+    def _call_ipopt(
+        self, task: Subproblem, strategy: Strategy, settings: dict[str, Any]
+    ) -> tuple[Floats, dict[str, Any]] | None:
+        """Its last point and its report; None if it broke down, or if a limit struck inside it."""
+        ipopt, relay = load_ipopt(), None
+        if task.size > LARGE and (threaded := load_threaded_ipopt()):
+            from sbb.nlp.ipopt_thread import Relay
+
+            ipopt, relay = threaded, Relay(task)
+        sizes = len(task.free), len(task.rows)
+        problem = ipopt.Problem(*sizes, relay or task, task.lower, task.upper, *task.sides)
+        for name, value in (self._settings(task, strategy) | settings).items():
+            problem.add_option(name, value)
+        if strategy.is_scaled:
+            problem.add_option("nlp_scaling_method", "user-scaling")
+            problem.set_problem_scaling(*task.scaling())
+        start = task.iterate
+        try:
+            if relay:
+                return relay.serve(lambda: problem.solve(start), self._limits)
+            return problem.solve(start)
+        except (RuntimeError, ValueError, MemoryError):
+            return None
+
+    def _settings(self, task: Subproblem, strategy: Strategy) -> dict[str, Any]:
+        settings = SETTINGS | strategy.settings | (FOR_LARGE_MODELS if task.size > LARGE else {})
+        settings["bound_push"], settings["bound_frac"] = strategy.push  # Slacks take them too.
         settings["constr_viol_tol"] = 0.1 * self._tolerance
         settings["acceptable_constr_viol_tol"] = 0.5 * self._tolerance
-        if self.evaluator.hessian_layout is None:
+        if not task.has_hessian:
             settings["hessian_approximation"] = "limited-memory"
         return settings
-
-
-class _Watch:
-    """Sees each of Ipopt's iterations: counts its work, keeps its best point, and may stop it."""
-
-    def __init__(
-        self, task: Subproblem, cutoff: float, tolerance: float, stats: Statistics, limits: Limits
-    ) -> None:
-        self._task, self._tolerance, self._stats, self._limits = task, tolerance, stats, limits
-        self._too_high = cutoff + 0.01 * abs(cutoff) + SMALLEST_SIZE
-        self._best_value = math.inf
-        self.best: Floats | None = None
-        self.iterations, self.hopeless = 0, False
-
-    def __call__(
-        self,
-        restoring: int,
-        iteration: int,
-        value: float,
-        violation: float,
-        slope: float,
-        barrier: float,
-        step: float,
-        regularisation: float,
-        *_: object,
-    ) -> bool:
-        # A Hessian that needs regularising is factorised more than once.
-        self._stats.add_work((500 + self._task.size) * (1.75 if regularisation else 1.0))
-        self.iterations = iteration
-        if not restoring:
-            if violation <= self._tolerance and value < self._best_value:
-                self._best_value, self.best = value, self._task.iterate.copy()
-            self.hopeless = (
-                value > self._too_high
-                and max(violation, 0.1 * slope, 10 * barrier) < NEARLY_CONVERGED
-            )
-        # Once its barrier parameter is NaN, Ipopt factorises for ever, without calling back.
-        overflowing = not (barrier < OVERFLOWING and step < OVERFLOWING and slope < math.inf)
-        return not (self.hopeless or overflowing) and self._limits.reached() is None

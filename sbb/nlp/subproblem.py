@@ -18,6 +18,10 @@ from sbb.tolerances import (
     NARROWEST_FOR_IPOPT,
 )
 
+DENSEST_HESSIAN = 500_000  # With more entries, Ipopt's quasi-Newton approximation is quicker.
+WIDEST_SCALED = 1e8  # A wider interval says nothing about the size of its variable.
+NARROWEST_SCALED, SMALLEST_ROW_SCALE = 1e-3, 1e-8
+
 
 class Subproblem:
     """The free variables, and the rows that can still bind, behind cyipopt's callbacks."""
@@ -40,6 +44,7 @@ class Subproblem:
         self.free = np.flatnonzero(movable)
         self.lower, self.upper = lower[self.free], upper[self.free]
         self._tape.value[:count] = np.clip(start[:count], lower, upper)
+        self.has_fixed_integers = bool((evaluator.integer & ~movable)[:-1].any())
         position = np.cumsum(movable) - 1
 
         places, sides = self._constraints(columns, box, start, movable)
@@ -59,8 +64,54 @@ class Subproblem:
         rows, others, self._slots = evaluator.hessian_layout or (ints([]),) * 3
         self._hessian_size = len(rows)
         self._hessian = np.flatnonzero(movable[rows] & movable[others])
+        self.has_hessian = (
+            evaluator.hessian_layout is not None and len(self._hessian) <= DENSEST_HESSIAN
+        )
+        if not self.has_hessian:
+            self._hessian = self._hessian[:0]
         self._hessian_structure = position[rows[self._hessian]], position[others[self._hessian]]
         self.size = len(self.free) + len(self.rows) + len(entries) + len(self._hessian)
+        # The whole tape is evaluated, however few variables are free.
+        self.evaluation_work = 0.01 * (len(self._tape.value) + len(self._gradients.value))
+        self._sizes = [np.maximum(1.0, np.nan_to_num(np.abs(s), posinf=0.0)) for s in self.sides]
+        self._evaluated, self._is_differentiated = b"", False
+        self._centre: Floats | None = None
+
+    def start_inside(self, x: Floats, push: float, share: float) -> None:
+        """Begin at x, moved away from the bounds by Ipopt's rule for bound_push and bound_frac."""
+        lower, upper = self.lower, self.upper
+        most = share * (upper - lower)
+        first = lower + np.minimum(push * np.maximum(1.0, np.abs(lower)), most)
+        last = upper - np.minimum(push * np.maximum(1.0, np.abs(upper)), most)
+        self.iterate = np.fmin(np.fmax(x, first), last)  # These skip the NaN of an infinite bound.
+
+    def scaling(self) -> tuple[float, Floats, Floats]:
+        """Factors for the objective, the variables and the rows, that bring the gradients under 1.
+
+        A variable's unit is the geometric mean of its size at the iterate and its interval's width.
+        """
+        x, width = self.iterate, self.upper - self.lower
+        size = np.maximum(1.0, np.abs(x))
+        unit = np.sqrt(size * np.where(width < WIDEST_SCALED, width.clip(NARROWEST_SCALED), size))
+        rows, columns = self._jacobian_structure
+        steepest = np.ones(len(self.rows))
+        np.maximum.at(steepest, rows, np.abs(self.jacobian(x)) * unit[columns])
+        objective = 1.0 / np.abs(self.gradient(x) * unit).max(initial=1.0)
+        return objective, 1.0 / unit, np.maximum(1.0 / steepest, SMALLEST_ROW_SCALE)
+
+    def minimise_distance_to(self, centre: Floats) -> None:
+        """Replace the objective by half the squared distance, relative to each variable's size."""
+        self._centre, self._curvature = centre, np.maximum(1.0, np.abs(centre)) ** -2
+        diagonal, (rows, columns) = np.arange(len(centre)), self._hessian_structure
+        # Ipopt adds up the entries that have the same position.
+        self._hessian_structure = np.append(rows, diagonal), np.append(columns, diagonal)
+
+    def measure(self, x: Floats) -> tuple[float, float]:
+        """The objective, and the largest violation relative to its side; inf if undefined."""
+        value, rows = self.objective(x), self._tape.value[self.rows]
+        under, over = self.sides.lower - rows, rows - self.sides.upper
+        violation = np.maximum(under / self._sizes[0], over / self._sizes[1]).max(initial=0.0)
+        return (value, violation) if math.isfinite(value + violation) else (math.inf, math.inf)
 
     @contextmanager
     def watched_by(self, watch: Callable[..., bool]) -> Iterator[None]:
@@ -114,20 +165,34 @@ class Subproblem:
         return row[kept], entries[kept]
 
     def _evaluate(self, x: Floats) -> None:
-        # Ipopt strays a hair beyond the bounds, where a root or a logarithm may be undefined.
-        self._tape.value[self.free] = np.minimum(np.maximum(x, self.lower), self.upper)
-        evaluate(self._tape, True)
+        """Ipopt asks for several things at each point, so the last one's values are kept."""
+        if (point := x.tobytes()) != self._evaluated:
+            self._evaluated, self._is_differentiated = point, False
+            # Ipopt strays a hair beyond the bounds, where a root or a logarithm may be undefined.
+            self._tape.value[self.free] = np.minimum(np.maximum(x, self.lower), self.upper)
+            evaluate(self._tape, True)
 
     def _differentiate(self, x: Floats) -> None:
+        self.iterate = x  # Ipopt asks for derivatives only at the points that it accepts.
         self._evaluate(x)
-        differentiate(self._tape, self._gradients)
+        if not self._is_differentiated:
+            self._is_differentiated = True
+            differentiate(self._tape, self._gradients)
 
     def point_at(self, x: Floats) -> Floats:
         self._evaluate(x)
         return self._tape.value[: self._evaluator.variable_count].copy()
 
+    def row_multipliers(self, ipopts: Floats) -> Floats:
+        """Those of all the evaluator's rows, with the signs of an LP's duals."""
+        multipliers = np.zeros(len(self._tape.value))
+        multipliers[self.rows] = -ipopts
+        return multipliers[self._evaluator.first_row :]
+
     def objective(self, x: Floats) -> float:
         self._evaluate(x)
+        if self._centre is not None:
+            return 0.5 * self._curvature @ (x - self._centre) ** 2
         return self._tape.value[self._evaluator.first_row]
 
     def constraints(self, x: Floats) -> Floats:
@@ -137,8 +202,9 @@ class Subproblem:
         )
 
     def gradient(self, x: Floats) -> Floats:
-        self.iterate = x  # Ipopt asks for gradients only at the points that it accepts.
         self._differentiate(x)
+        if self._centre is not None:
+            return self._curvature * (x - self._centre)
         gradient = np.zeros(len(x))
         gradient[self._gradient_columns] = self._gradients.value[self._gradient]
         return gradient
@@ -157,6 +223,8 @@ class Subproblem:
         self._differentiate(x)
         weights, entries = np.zeros(len(self._tape.value)), np.zeros(self._hessian_size)
         weights[self.rows] = multipliers
-        weights[self._evaluator.first_row] = objective_weight
+        weights[self._evaluator.first_row] = objective_weight if self._centre is None else 0.0
         hessian(self._tape, self._gradients, weights, self._slots, entries)
-        return entries[self._hessian]
+        if self._centre is None:
+            return entries[self._hessian]
+        return np.append(entries[self._hessian], objective_weight * self._curvature)

@@ -17,6 +17,7 @@ import sbb
 from sbb.nlp import ipopt, ipopt_library
 from sbb.nlp import local_solver as local
 from sbb.nlp.cyipopt_import import import_cyipopt
+from sbb.nlp.strategies import SETTINGS
 from tests.support.scripts import ROOT, run_script
 
 with_cyipopt = pytest.mark.skipif(sys.version_info >= (3, 14), reason="cyipopt has no wheel")
@@ -67,7 +68,7 @@ class Disc:
 def solve_disc(way, task, **options):
     bounds = np.full(2, -9.0), np.full(2, 9.0), np.array([-math.inf]), np.array([5.0])
     problem = way.Problem(2, 1, task, *bounds)
-    for name, value in (local.SETTINGS | options).items():
+    for name, value in (SETTINGS | options).items():
         problem.add_option(name, value)
     x, report = problem.solve(np.array([0.5, 0.25]))
     return x, report["status"]
@@ -96,6 +97,18 @@ def test_the_iteration_limit_and_the_callback_stop_ipopt(way):
     assert [progress[1] for progress in task.iterations] == [0, 1, 2]
     task.intermediate = lambda _mode, iteration, *_: np.bool_(iteration < 1)
     assert solve_disc(way, task)[1] == 5
+
+
+def test_scaling_changes_the_path_and_not_the_optimum(way):
+    plain, task = Disc(), Disc()
+    solve_disc(way, plain)
+    problem = way.Problem(2, 1, task, np.full(2, -9.0), np.full(2, 9.0), [-math.inf], [5.0])
+    for name, value in (SETTINGS | {"nlp_scaling_method": "user-scaling"}).items():
+        problem.add_option(name, value)
+    problem.set_problem_scaling(0.5, np.array([0.1, 10.0]), np.array([3.0]))
+    x, report = problem.solve(np.array([0.5, 0.25]))
+    assert (*x, *report["mult_g"]) == pytest.approx([-1, -2, 0.5], abs=1e-6)
+    assert task.iterations[1] != pytest.approx(plain.iterations[1])
 
 
 def test_an_unknown_option_is_refused(way):

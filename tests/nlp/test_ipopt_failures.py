@@ -16,8 +16,12 @@ from tests.support.relaxations import (
 )
 
 
+def ignore(*_):
+    pass
+
+
 def broken_ipopt(answer):
-    problem = SimpleNamespace(add_option=lambda *_: None, solve=answer)
+    problem = SimpleNamespace(add_option=ignore, set_problem_scaling=ignore, solve=answer)
     return SimpleNamespace(Problem=lambda *_: problem)
 
 
