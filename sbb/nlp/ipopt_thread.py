@@ -18,11 +18,11 @@ T = TypeVar("T")
 POLL_INTERVAL = 0.05  # seconds
 
 
-class Abandoned(Exception):
+class RunAbandoned(Exception):
     """This ends a run that nobody waits for."""
 
 
-class Relay:
+class CallbackRelay:
     """It stands in for an object on another thread, and has its owner's thread make each call."""
 
     def __init__(self, target: object) -> None:
@@ -36,9 +36,9 @@ class Relay:
             if not self._is_abandoned:
                 self._calls.put(lambda: getattr(self._target, name)(*arguments))
                 reply = self._replies.get()
-                if reply is not Abandoned:
+                if reply is not RunAbandoned:
                     return reply
-            raise Abandoned
+            raise RunAbandoned
 
         return call
 
@@ -60,7 +60,7 @@ class Relay:
                 self._replies.put(call())
         finally:
             self._is_abandoned = True
-            self._replies.put(Abandoned)
+            self._replies.put(RunAbandoned)
         thread.join()
         if isinstance(outcome[0], BaseException):
             raise outcome.pop()

@@ -30,12 +30,15 @@ from sbb.statistics import Statistics
 # Ipopt's codes for solved, acceptable, and feasible with no freedom left; and for a point of least
 # violation that is not feasible.
 CONVERGED, LOCALLY_INFEASIBLE = (0, 1, 6), 2
-FEWEST_ITERATIONS, MOST_ITERATIONS, PROJECTION_ITERATIONS = 50, 300, 30
+FEWEST_ITERATIONS, USUAL_ITERATIONS, MOST_ITERATIONS = 50, 120, 300
+RELAXATION_ITERATIONS, PROJECTION_ITERATIONS = 180, 30
 # A subproblem with more nonzeros than the first number is large: an iteration may take long. Above
 # the second, the factors may not fit in memory.
 LARGE, LARGEST = 8_000, 1_500_000
 # If another run can follow, the first progress may take this much work, and at least so many steps.
 PATIENT_WORK, LEAST_PATIENCE = 500_000, 6
+# On a small model, a first point is worth longer runs and recovery only after this much work.
+URGENT_WORK = 700_000
 RECOVERY_SHARE, RECOVERY_WORK = 0.1, 100_000
 # An iterate that violates no row by more than this, relative to its side, is projected on the rows.
 NEARLY_FEASIBLE = 1e-2
@@ -49,7 +52,7 @@ class LocalSolution(NamedTuple):
     multipliers: Floats | None = None  # of the evaluator's rows, if Ipopt has converged
 
 
-class _Run(NamedTuple):
+class _IpoptRun(NamedTuple):
     """How one run of Ipopt ended. `x` has the free variables."""
 
     x: Floats
@@ -102,7 +105,7 @@ class LocalSolver:
             task = self._subproblem(box, start)
             if task is None or not len(task.free):
                 return task and LocalSolution(task.point_at(task.lower), True)
-            settings: dict[str, Any] = {"max_iter": self._iteration_limit(cutoff)}
+            settings: dict[str, Any] = {"max_iter": self._iteration_limit(task, cutoff)}
             if duality_gap is not None:
                 settings["compl_inf_tol"] = duality_gap / (len(task.free) + len(task.rows))
             run = self._run_with_recovery(task, cutoff, warm, settings)
@@ -125,7 +128,7 @@ class LocalSolver:
                 return task and task.point_at(task.lower)
             names = "tol", "constr_viol_tol", "acceptable_constr_viol_tol"
             settings: dict[str, Any] = dict.fromkeys(names, ROUGH_IPOPT_TOLERANCE)
-            settings["max_iter"] = self._iteration_limit(cutoff)
+            settings["max_iter"] = RELAXATION_ITERATIONS
             if warm:
                 run = self._run(task, task.iterate, DIVING, cutoff, settings)
             else:
@@ -151,20 +154,25 @@ class LocalSolver:
         self._stats.add_work(400 + 10 * task.evaluation_work)
         return task if task.size <= LARGEST else None
 
-    def _iteration_limit(self, cutoff: float) -> int:
+    def _is_urgent(self, task: Subproblem, cutoff: float) -> bool:
+        return cutoff == math.inf and (task.size > LARGE or self._stats.work > URGENT_WORK)
+
+    def _iteration_limit(self, task: Subproblem, cutoff: float) -> int:
         """A run that stalls is stopped sooner, so the search for a first point can be patient."""
-        if cutoff == math.inf or self._converged < 2:
+        if self._is_urgent(task, cutoff):
             return MOST_ITERATIONS
+        if self._converged < 2:
+            return MOST_ITERATIONS if task.size > LARGE else USUAL_ITERATIONS
         usual = self._iterations_to_converge // self._converged
         return min(max(3 * usual, FEWEST_ITERATIONS), MOST_ITERATIONS)
 
     def _run_with_recovery(
         self, task: Subproblem, cutoff: float, warm: bool, settings: dict[str, Any]
-    ) -> _Run:
+    ) -> _IpoptRun:
         """While there is no point, a run that breaks down is repeated with other strategies."""
         start, portfolio = task.iterate, self._portfolio
         first = WARM if warm else portfolio.ranked()[0]
-        may_recover = cutoff == math.inf and self._may_recover()
+        may_recover = self._is_urgent(task, cutoff) and self._is_worth_recovery(task)
         patience = PATIENCE
         if may_recover:
             patience = min(max(PATIENT_WORK // task.size, LEAST_PATIENCE), PATIENCE)
@@ -174,10 +182,9 @@ class LocalSolver:
         for strategy in reserve if may_recover else ():
             if self._is_success(best) or self._limits.reached():
                 break
-            # With fixed integers, the likeliest cause of a failure is that they are infeasible.
-            if task.has_fixed_integers:
-                if best.status == LOCALLY_INFEASIBLE or not self._may_recover():
-                    break
+            is_settled = task.is_assignment and best.status == LOCALLY_INFEASIBLE
+            if is_settled or not self._is_worth_recovery(task):
+                break
             with self._recovery:
                 run = self._run(task, start, strategy, cutoff, settings)
             portfolio.record(strategy, self._is_success(run))
@@ -185,15 +192,16 @@ class LocalSolver:
             best = min(best, run, key=lambda run: run.violation)
         return best
 
-    def _may_recover(self) -> bool:
-        return self._recovery.budget(RECOVERY_SHARE, RECOVERY_WORK) > 0
+    def _is_worth_recovery(self, task: Subproblem) -> bool:
+        """The likeliest cause of a failure with fixed integers is that they are infeasible."""
+        return not task.is_assignment or self._recovery.budget(RECOVERY_SHARE, RECOVERY_WORK) > 0
 
-    def _is_success(self, run: _Run) -> bool:
+    def _is_success(self, run: _IpoptRun) -> bool:
         """A nearly feasible point counts, as a projection is likely to mend it."""
         is_near = run.violation <= NEARLY_FEASIBLE and run.status != LOCALLY_INFEASIBLE
         return run.converged or is_near
 
-    def _project(self, task: Subproblem, x: Floats) -> _Run:
+    def _project(self, task: Subproblem, x: Floats) -> _IpoptRun:
         """Move to the nearest feasible point. Newton's steps for that are short, and so succeed."""
         task.minimise_distance_to(x)
         with self._recovery:
@@ -209,7 +217,7 @@ class LocalSolver:
         cutoff: float,
         settings: dict[str, Any],
         patience: int = PATIENCE,
-    ) -> _Run:
+    ) -> _IpoptRun:
         self._stats.add_work(2000)
         # Ipopt scales the rows by their gradients before it moves the start off the bounds, where a
         # root or a logarithm is infinitely steep. So the start is moved here.
@@ -227,7 +235,7 @@ class LocalSolver:
         value, violation = task.measure(x)
         if not converged or (watch.is_feasible and not violation <= tolerance):
             x, value, violation = watch.best, watch.value, watch.violation
-        return _Run(x, value, violation, status, converged, multipliers, watch.iterations)
+        return _IpoptRun(x, value, violation, status, converged, multipliers, watch.iterations)
 
     def _call_ipopt(
         self, task: Subproblem, strategy: Strategy, settings: dict[str, Any]
@@ -235,9 +243,9 @@ class LocalSolver:
         """Its last point and its report; None if it broke down, or if a limit struck inside it."""
         ipopt, relay = load_ipopt(), None
         if task.size > LARGE and (threaded := load_threaded_ipopt()):
-            from sbb.nlp.ipopt_thread import Relay
+            from sbb.nlp.ipopt_thread import CallbackRelay
 
-            ipopt, relay = threaded, Relay(task)
+            ipopt, relay = threaded, CallbackRelay(task)
         sizes = len(task.free), len(task.rows)
         problem = ipopt.Problem(*sizes, relay or task, task.lower, task.upper, *task.sides)
         for name, value in (self._settings(task, strategy) | settings).items():

@@ -44,7 +44,12 @@ class Strategy(NamedTuple):
 
 
 MONOTONE = Strategy("monotone", {"perturb_always_cd": "yes"})
-ADAPTIVE = Strategy("adaptive", {"perturb_always_cd": "yes", "mu_strategy": "adaptive"}, effort=1.3)
+# With a small slack, a violated inequality blocks each step. So the slacks start further out.
+ADAPTIVE = Strategy(
+    "adaptive",
+    {"perturb_always_cd": "yes", "mu_strategy": "adaptive", "slack_bound_push": 1.0},
+    effort=1.3,
+)
 # A start near many bounds that is far from feasible allows only tiny steps. This one starts deep
 # inside, and takes its barrier parameter from Mehrotra's predictor, as a solver of LPs would.
 CENTRED = Strategy(
@@ -61,6 +66,7 @@ CENTRED = Strategy(
 )
 SCALED = Strategy("scaled", {"perturb_always_cd": "yes"}, is_scaled=True)
 WARM = Strategy("warm", {"mu_init": 1e-4}, push=(1e-6, 1e-6))  # from near an optimum
+# This one starts from the optimum before some integers were rounded.
 DIVING = Strategy("diving", {"perturb_always_cd": "yes", "mu_init": 1e-2}, push=(1e-3, 1e-3))
 
 USUAL, RESERVE = (MONOTONE, ADAPTIVE), (CENTRED, SCALED)

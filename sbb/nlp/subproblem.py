@@ -44,7 +44,8 @@ class Subproblem:
         self.free = np.flatnonzero(movable)
         self.lower, self.upper = lower[self.free], upper[self.free]
         self._tape.value[:count] = np.clip(start[:count], lower, upper)
-        self.has_fixed_integers = bool((evaluator.integer & ~movable)[:-1].any())
+        is_fixed = ~movable[:-1][evaluator.integer[:-1]]
+        self.is_assignment = bool(len(is_fixed) and is_fixed.all())  # of all the integers
         position = np.cumsum(movable) - 1
 
         places, sides = self._constraints(columns, box, start, movable)

@@ -4,6 +4,7 @@ import math
 
 import pytest
 
+from sbb.heuristics import nlp_diving
 from sbb.operators import table as op
 from tests.heuristics.at_root import AtRoot, first_value
 from tests.support.sketch import Sketch
@@ -16,7 +17,7 @@ def test_it_finds_a_first_point():
 def overloaded_switches():
     """Each binary is 0.8 in the relaxation. Only a local solve shows that it can't be 1."""
     m = Sketch()
-    switches = [m.binary() for _ in range(8)]
+    switches = [m.binary() for _ in range(3)]
     for z in switches:
         x = m.variable(-9, 9)
         sine, cosine = m.apply(op.SIN, x), m.apply(op.COS, x)
@@ -31,9 +32,10 @@ def test_it_backtracks_to_fewer_roundings_and_then_to_the_other_side():
     assert (root.incumbent.value, root.incumbent.found_by) == (pytest.approx(0), "nlp_diving")
 
 
-def test_a_dive_that_runs_out_of_work_goes_on_at_the_next_call():
-    root = AtRoot(overloaded_switches())
-    root.run("nlp_diving", 0.0)
-    assert root.incumbent.point is None
-    root.run("nlp_diving", 0.0)
-    assert root.incumbent.point is not None
+def test_a_dive_that_runs_out_of_work_goes_on_at_the_next_call(monkeypatch):
+    monkeypatch.setattr(nlp_diving, "FEWEST_SOLVES", 1)
+    root, calls = AtRoot(overloaded_switches()), 0
+    while root.incumbent.point is None and calls < 20:
+        root.run("nlp_diving", 0.0)
+        calls += 1
+    assert 3 < calls < 20

@@ -6,23 +6,23 @@ from types import SimpleNamespace
 import pytest
 
 from sbb.limits import Limits
-from sbb.nlp.ipopt_thread import Abandoned, Relay
+from sbb.nlp.ipopt_thread import CallbackRelay, RunAbandoned
 
 
 def test_calls_are_made_on_the_callers_thread():
-    relay = Relay(SimpleNamespace(where=threading.get_ident))
+    relay = CallbackRelay(SimpleNamespace(where=threading.get_ident))
     called, running = relay.serve(lambda: (relay.where(), threading.get_ident()), Limits())
     assert called == threading.get_ident() != running
 
 
 def test_a_limit_abandons_a_run_that_does_not_call_back():
     limits, released, ended = Limits(), threading.Event(), threading.Event()
-    relay = Relay(SimpleNamespace(interrupt=limits.interrupt))
+    relay = CallbackRelay(SimpleNamespace(interrupt=limits.interrupt))
 
     def run():
         relay.interrupt()
         released.wait(30)
-        with pytest.raises(Abandoned):
+        with pytest.raises(RunAbandoned):
             relay.interrupt()
         ended.set()
 
@@ -33,8 +33,8 @@ def test_a_limit_abandons_a_run_that_does_not_call_back():
 
 
 def test_an_exception_on_either_thread_reaches_the_caller():
-    relay = Relay(SimpleNamespace(fail=lambda: 1 / 0))
+    relay = CallbackRelay(SimpleNamespace(fail=lambda: 1 / 0))
     with pytest.raises(ZeroDivisionError):
         relay.serve(relay.fail, Limits())
     with pytest.raises(KeyError):
-        Relay(None).serve(lambda: {}[0], Limits())
+        CallbackRelay(None).serve(lambda: {}[0], Limits())

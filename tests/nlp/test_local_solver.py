@@ -26,6 +26,7 @@ class OnCircle:
         m.row(x * x + y * y, lower=least, upper=5)
         self.problem = problem = AtRoot(m.model(x + 2 * y)).problem
         self.stats, self.limits = Statistics(), Limits()
+        self.stats.add_work(2 * local_solver.URGENT_WORK)
         self.parts = problem.evaluator, problem.extended.columns
         self.local = LocalSolver(*self.parts, 1e-6, self.stats, self.limits, print)
 
