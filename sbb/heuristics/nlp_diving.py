@@ -74,7 +74,7 @@ class NlpDiving:
             child, count = self._rounded(box, x, *choice, share, most, flip)
             y = child and self._fixer.relax(child, x, warm=True)
             if child and y is not None:
-                box, x, steps, most, flip = child, y, steps - 1, 4 * most, False
+                box, x, steps, most, flip = child, y, steps - 1, 2 * most, False
             elif flip or not count:
                 return
             else:  # Backtrack: round fewer integers, and in the end one integer the other way.

@@ -103,8 +103,10 @@ class LocalSolver:
             return None
         with self._record, np.errstate(all="ignore"), without_logging():
             task = self._subproblem(box, start)
-            if task is None or not len(task.free):
-                return task and LocalSolution(task.point_at(task.lower), True)
+            if task is None:
+                return None
+            if not len(task.free):
+                return LocalSolution(task.point_at(task.lower), True)
             settings: dict[str, Any] = {"max_iter": self._iteration_limit(task, cutoff)}
             if duality_gap is not None:
                 settings["compl_inf_tol"] = duality_gap / (len(task.free) + len(task.rows))
@@ -124,8 +126,10 @@ class LocalSolver:
             return None
         with self._record, np.errstate(all="ignore"), without_logging():
             task = self._subproblem(box, start)
-            if task is None or not len(task.free):
-                return task and task.point_at(task.lower)
+            if task is None:
+                return None
+            if not len(task.free):
+                return task.point_at(task.lower)
             names = "tol", "constr_viol_tol", "acceptable_constr_viol_tol"
             settings: dict[str, Any] = dict.fromkeys(names, ROUGH_IPOPT_TOLERANCE)
             settings["max_iter"] = RELAXATION_ITERATIONS
