@@ -91,6 +91,7 @@ TECHNIQUES = {
     "multistart": Technique(ON, "Local solves from random points"),
     "vns": Technique(ON, "Variable neighbourhood search around the incumbent"),
     "diving": Technique(ON, "Fix one integer after another, solving the LP each time"),
+    "nlp_diving": Technique(AUTO, "Dive on the continuous relaxation; auto: nonconvex models"),
     "feasibility_pump": Technique(
         ON, "Alternate between integral points and points of the relaxation"
     ),

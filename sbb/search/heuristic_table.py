@@ -10,6 +10,7 @@ from sbb.heuristics.fix_and_solve import FixAndSolve
 from sbb.heuristics.heuristic import Heuristic, SpareLp
 from sbb.heuristics.incumbent import Incumbent
 from sbb.heuristics.multistart import multistart
+from sbb.heuristics.nlp_diving import NlpDiving
 from sbb.heuristics.rens import rens
 from sbb.heuristics.rins import rins
 from sbb.heuristics.sub_mip import SubMip
@@ -33,6 +34,12 @@ def heuristic_table(
     sub_mip = SubMip(problem, propagator, spare_lp, incumbent, fixer, stats, limits)
     table, integer = [], len(problem.integers) > 0
     if integer:
+        if context.options.uses("nlp_diving", pays=not problem.extended.convex):
+            diver = NlpDiving(problem, propagator, incumbent, fixer, stats)
+            forced = context.options.forces("nlp_diving")
+            for share, start, has_point in (0.15, 800_000, False), (0.05, 2_000_000, True):
+                start = 0 if forced else start
+                table.append(Heuristic("nlp_diving", diver, share, start, needs_point=has_point))
         run = partial(dive, problem, propagator, spare_lp, incumbent, fixer, random, stats)
         table.append(Heuristic("diving", run, 0.06, 10_000, needs_fractional_lp=True))
         run = partial(rens, problem, sub_mip)
