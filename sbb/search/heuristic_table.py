@@ -12,6 +12,7 @@ from sbb.heuristics.heuristic import Heuristic, SpareLp
 from sbb.heuristics.incumbent import Incumbent
 from sbb.heuristics.move_heuristics import MoveHeuristics
 from sbb.heuristics.multistart import multistart
+from sbb.heuristics.nlp_diving import NlpDiving
 from sbb.heuristics.repair import repair
 from sbb.heuristics.sub_mip import SubMip
 from sbb.heuristics.vns import vns
@@ -40,6 +41,12 @@ def heuristic_table(
     start = 0 if context.options.forces("repair") else 100_000
     table.append(Heuristic("repair", run, 0.03, start, is_ready=incumbent.has_near_miss))
     if integer:
+        if context.options.uses("nlp_diving", pays=not problem.extended.convex):
+            diver = NlpDiving(problem, propagator, incumbent, fixer, stats)
+            forced = context.options.forces("nlp_diving")
+            for share, start, has_point in (0.15, 800_000, False), (0.05, 2_000_000, True):
+                start = 0 if forced else start
+                table.append(Heuristic("nlp_diving", diver, share, start, needs_point=has_point))
         moves = MoveHeuristics(problem, incumbent, fixer, random, context.options, stats, limits)
         table += moves.one_opt(), moves.local_search()
         run = partial(dive, problem, propagator, spare_lp, incumbent, fixer, random, stats)
