@@ -9,6 +9,7 @@ from sbb.arrays import Floats
 from sbb.cuts.cut_family import CutFamily
 from sbb.cuts.cut_pool import CutPool
 from sbb.cuts.selection_kernel import Selection, copy_chosen, select
+from sbb.limits import poll
 from sbb.lp.relaxation import LpRelaxation
 from sbb.lp.relaxation_kernel import separate_terms
 from sbb.lp.row_buffer import empty_buffer
@@ -18,6 +19,9 @@ from sbb.statistics import Statistics
 from sbb.tolerances import TERM_VIOLATION
 
 MOST_CUTS_AT_ROOT, MOST_CUTS_IN_TREE = 200, 30  # A round selects at most this many.
+# Cuts with so few entries cost the LP no more than tangents do. At the root of a large model, a
+# round may select as many cuts as there are such candidates, up to one for this many columns.
+SHORT_CUT, COLUMNS_PER_CUT = 3, 4
 ENTRY_COST, MOST_PARALLEL = 0.1, 0.7  # `Selection` explains these.
 # The pool and the buffer of candidates each have this capacity.
 MOST_ROWS, MOST_ENTRIES = 5_000, 500_000
@@ -91,6 +95,8 @@ class Separator:
             record = self._stats.technique(family.name)
             if not family.should_run(depth, record):
                 continue
+            if not depth:
+                poll()
             cuts = candidates if family.needs_selection else lp.buffer
             before = int(rows_in(cuts))
             with record:
@@ -106,10 +112,15 @@ class Separator:
             self._add_best(offers, depth)
         return lp.row_count - first
 
+    def _most_cuts_at_root(self) -> int:
+        lengths = np.diff(self._candidates.rows.start[: rows_in(self._candidates) + 1])
+        short = np.count_nonzero(lengths <= SHORT_CUT)
+        return max(MOST_CUTS_AT_ROOT, min(short, len(self._lp.x) // COLUMNS_PER_CUT))
+
     def _add_best(self, offers: list[Offer], depth: int) -> None:
         """A cut is in the LP once it is in `lp.buffer`. The next solve passes it to HiGHS."""
         lp, candidates, chosen = self._lp, self._candidates, self._selection.chosen
-        limit = MOST_CUTS_IN_TREE if depth else MOST_CUTS_AT_ROOT
+        limit = MOST_CUTS_IN_TREE if depth else self._most_cuts_at_root()
         select(candidates, lp.box, lp.x, limit, self._selection)
         for family, begin, end in offers:
             first = lp.row_count

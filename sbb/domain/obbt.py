@@ -14,6 +14,7 @@ from sbb.standard.form_kernel import Box
 from sbb.statistics import Statistics, TechniqueStatistics
 from sbb.tolerances import INTEGRALITY, LEAST_BOUND_GAIN, OBBT_NARROWEST
 
+LEAST_ITERATIONS = 200  # that one LP may take
 WIDEST = 1e9  # Widths and bounds count as this at most, so that the shares of them are finite.
 
 
@@ -41,6 +42,8 @@ def tighten_by_optimisation(
     widths = np.minimum(box.upper[both] - box.lower[both], WIDEST)
     waiting = widths > OBBT_NARROWEST * np.maximum(1.0, np.minimum(np.abs(bounds), WIDEST))
     cost, deadline, integer = np.zeros(len(box.lower)), stats.work + work, lp.form.integer
+    # In a large LP, one solve could otherwise take many times the work.
+    iterations = LEAST_ITERATIONS + int(min(lp.row_count, work / lp.simplex.pivot_work()))
     with record:
         try:
             while stats.work < deadline:
@@ -56,7 +59,7 @@ def tighten_by_optimisation(
                 waiting[k], column = False, int(both[k])
                 cost[column] = signs[k]
                 lp.minimise(cost)
-                bound = lp.solve(iterations=200 + lp.row_count)
+                bound = lp.solve(iterations)
                 cost[column] = 0.0
                 if bound == math.inf:
                     return False

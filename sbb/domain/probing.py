@@ -12,7 +12,10 @@ from sbb.standard.form_kernel import Box
 from sbb.statistics import Statistics
 
 MOST_IMPLICATIONS = 200_000
-BUDGET = 200_000
+# Probing gets this work, or that of this many probes if it is more.
+BUDGET, LEAST_PROBES = 200_000, 100
+# Each binary that it fixes earns this many more probes, up to this multiple of that budget.
+PROBES_PER_FIXING, MOST_BUDGETS = 10, 5
 
 
 def probe_binaries(
@@ -21,7 +24,9 @@ def probe_binaries(
     """Tighten the box, and return the implications found. None if the box proves empty."""
     columns, found = len(box.lower), _empty_implications(MOST_IMPLICATIONS)
     off, on = Box(*np.zeros((2, columns))), Box(*np.zeros((2, columns)))
-    deadline = stats.work + BUDGET
+    work = 0.4 * propagator.work + 0.01 * columns  # of one probe
+    probes = max(BUDGET / work, LEAST_PROBES)
+    deadline, last_deadline = stats.work + probes * work, stats.work + MOST_BUDGETS * probes * work
     with stats.technique("probing") as record:
         for z in integers.tolist():
             if box.lower[z] == 0 and box.upper[z] == 1 and stats.work < deadline:
@@ -34,8 +39,10 @@ def probe_binaries(
                     copy_box(off if can_be_off else on, box)
                 else:
                     return None
-                record.count_gains(int(box.lower[z] == box.upper[z]))
-                stats.add_work(0.4 * propagator.work + 0.01 * columns)
+                stats.add_work(work)
+                if box.lower[z] == box.upper[z]:
+                    record.count_gains()
+                    deadline = min(deadline + PROBES_PER_FIXING * work, last_deadline)
     return found
 
 

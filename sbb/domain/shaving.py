@@ -22,6 +22,8 @@ def shave(
     integer, deadline = propagator.form.integer, stats.work + work
     with stats.technique("shaving") as record:
         for column in columns.tolist():
+            if stats.work > deadline:
+                break
             poll()
             for from_below in (True, False):
                 for share in SLICES:

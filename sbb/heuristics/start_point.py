@@ -9,11 +9,18 @@ from sbb.arrays import Floats, floats
 from sbb.heuristics.fix_and_solve import FixAndSolve
 from sbb.heuristics.incumbent import Incumbent
 from sbb.model.model import Model, Variable
+from sbb.nlp.local_solver import LocalSolution, LocalSolver
 from sbb.options import Options
 from sbb.problem import Problem
+from sbb.standard.form_kernel import Form
 
 FINDER = "start point"
-LARGE_LP = 100_000  # With more entries, a local solve is tried before the first LP.
+# A local solve is tried before a first LP with more than this many entries. With integers its start
+# is seldom of use, so there the LP must be larger.
+LARGE_LP, LARGE_LP_WITH_INTEGERS = 20_000, 100_000
+GAP_SHARE = 0.5  # The first local solve may leave this share of the absolute gap.
+# A smaller gap than this is not asked of Ipopt, which would only stall on the way to it.
+SMALLEST_DUALITY_GAP = 1e-9
 NODE_LIMIT = 50  # of a search that completes a start
 FOR_PROOFS = ("obbt", "obbt_in_tree", "shaving", "restarts")  # These seldom help to find a point.
 
@@ -37,23 +44,48 @@ def rounded_start(variables: Sequence[Variable]) -> Floats:
     return np.where([variable.integer for variable in variables], np.rint(values), values) + 0.0
 
 
+def lp_size(form: Form) -> int:
+    """About the number of entries in the form's LP."""
+    return len(form.rows.value) + 10 * len(form.needed)
+
+
 class RootStart:
     """The start point at the root of one tree."""
 
-    def __init__(self, problem: Problem, incumbent: Incumbent, fixer: FixAndSolve) -> None:
-        self._problem, self._incumbent, self._fixer = problem, incumbent, fixer
+    def __init__(
+        self, problem: Problem, incumbent: Incumbent, fixer: FixAndSolve, local: LocalSolver
+    ) -> None:
+        self._problem, self._incumbent, self._fixer, self._local = problem, incumbent, fixer, local
         self._x: Floats | None = None
 
-    def try_before_lp(self) -> None:
+    def try_as_given(self) -> None:
         problem, variables = self._problem, self._problem.standard.variables
         if has_start(variables):
             given = np.append(start_values(variables), 1.0)
             self._x = problem.lift(np.clip(given, *(side[: len(given)] for side in problem.box)))
             self._incumbent.offer(self._x, FINDER)
-        if len(problem.form.rows.value) + 10 * len(problem.form.needed) > LARGE_LP:
-            x = problem.lift(np.clip(0.0, *problem.box)) if self._x is None else self._x
-            self._incumbent.offer(x, FINDER)
+
+    def solve_before_lp(self, for_bound: bool) -> LocalSolution | None:
+        """Solve locally if the first LP would be long. Returns the solution, if without integers.
+
+        With `for_bound` a convex model is solved whatever its size, as that may prove the optimum.
+        """
+        problem, form, incumbent = self._problem, self._problem.form, self._incumbent
+        entries, has_integers = lp_size(form), len(problem.integers)
+        may_prove = for_bound and not has_integers and problem.extended.convex and form.needed.any()
+        if not (may_prove or entries > (LARGE_LP_WITH_INTEGERS if has_integers else LARGE_LP)):
+            return None
+        x = problem.lift(np.clip(0.0, *problem.box)) if self._x is None else self._x
+        self._x = None
+        incumbent.offer(x, FINDER)
+        if has_integers:
             self._fixer.run(x, FINDER)
+            return None
+        gap = max(GAP_SHARE * incumbent.gaps.absolute, SMALLEST_DUALITY_GAP)
+        solution = self._local.solve(problem.box, x, duality_gap=gap)
+        if solution is not None:
+            incumbent.offer(solution.x, "first local solve")
+        return solution
 
     def solve_once(self) -> None:
         """A local solve from the start waits until the first LP has left a gap."""

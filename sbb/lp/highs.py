@@ -17,6 +17,9 @@ Outcome = highspy.HighsModelStatus
 ROW_WISE, MINIMISE = int(highspy.MatrixFormat.kRowwise), int(highspy.ObjSense.kMinimize)
 SIMPLEX_INTERRUPT = highspy.cb.HighsCallbackType.kCallbackSimplexInterrupt
 MIP_INTERRUPT = highspy.cb.HighsCallbackType.kCallbackMipInterrupt
+THREADED_ENTRIES = 10_000  # With fewer entries, HiGHS is never silent for long.
+# A run in a thread is looked at this often, and gets this long to stop with what it has found.
+POLL_SECONDS, STOP_SECONDS = 0.05, 0.3
 
 
 def as_array(values: list[float]) -> Floats:
@@ -51,24 +54,37 @@ def call_serially(highs: Any, method: Callable[[], T]) -> T:
             highspy.Highs.resetGlobalScheduler(False)
 
 
-def run_mip(highs: Any, limits: Limits) -> None:
-    """Solve on one core. Call it within `interruptible`.
+def run_stoppably(highs: Any, limits: Limits) -> None:
+    """Make a run that may be long. Call it within `interruptible`.
 
-    The MIP solver gives tasks to any pool that it finds, and after a fork it would wait for ever
-    for that pool's threads. A new thread has no pool.
+    HiGHS does not call back in presolve, in a factorisation, or in the MIP solver's LPs. Nor does
+    its simplex method, until a run has passed the iteration count of the model's last callback.
+    So a large model is solved in a thread, and at a limit this one sets HiGHS's time limit to 0. If
+    that does not stop it soon, LimitReached is raised, and the thread is left to end by itself.
+
+    A thread is also needed if the caller has a pool. The MIP solver gives tasks to any pool that it
+    finds, and after a fork it would wait for ever for that pool's threads. A new thread has none.
     """
-    if _pool_size() <= 1:
+    if _pool_size() <= 1 and highs.getNumNz() < THREADED_ENTRIES:
         call_serially(highs, highs.run)
         return
-    from concurrent.futures import ThreadPoolExecutor
+    from concurrent.futures import ThreadPoolExecutor, wait
 
-    with ThreadPoolExecutor(1, "sbb") as thread:
-        try:
-            thread.submit(call_serially, highs, highs.run).result()
-        except BaseException:
-            # A signal handler may raise, and leaving the block waits for HiGHS to stop.
-            limits.interrupt()
-            raise
+    thread = ThreadPoolExecutor(1, "sbb")
+    run = thread.submit(call_serially, highs, highs.run)
+    try:
+        while not (wait([run], POLL_SECONDS).done or limits.reached()):
+            pass
+    except BaseException:  # A signal handler has raised.
+        limits.interrupt()
+        raise
+    finally:
+        if not run.done():
+            highs.setOptionValue("time_limit", 0.0)
+        thread.shutdown(wait=bool(wait([run], STOP_SECONDS).done))
+    if not run.done():
+        limits.check()
+    run.result()
 
 
 def _pool_size() -> int:
@@ -96,4 +112,5 @@ def interruptible(
     try:
         yield
     finally:
-        highs.stopCallback(event)
+        if limits.reached() is None:  # Otherwise `run_stoppably` may have left HiGHS running.
+            highs.stopCallback(event)

@@ -13,16 +13,16 @@ from sbb.lp.highs import (
     MINIMISE,
     SIMPLEX_INTERRUPT,
     Outcome,
-    call_serially,
     interruptible,
     new_highs,
+    run_stoppably,
 )
 from sbb.standard.form_kernel import Box
 from sbb.tolerances import HIGHS_SMALLEST_ENTRY, MULTIPLIER_FEASIBILITY
 
 COLUMN_WISE = int(highspy.MatrixFormat.kColwise)
 SETTINGS = {
-    "presolve": "off",  # It can't be interrupted.
+    "presolve": "off",
     "solver": "simplex",
     "small_matrix_value": HIGHS_SMALLEST_ENTRY,
     "primal_feasibility_tolerance": MULTIPLIER_FEASIBILITY,
@@ -53,7 +53,7 @@ def fit_multipliers(
     # After the multipliers come two columns a row, for its error in either direction.
     errors, each_row = np.ones(2 * rows), np.arange(rows)
     start = np.searchsorted(columns.multiplier, np.arange(count))
-    # HiGHS looks at no clock while it factorises, so it does not get all the time that is left.
+    # The caller needs some of the time that is left to check the multipliers.
     seconds = min(max(limits.remaining() / 2, 1e-3), MOST_SECONDS)
     highs = new_highs(SETTINGS | {"time_limit": seconds})
     highs.passModel(
@@ -70,7 +70,7 @@ def fit_multipliers(
     )  # fmt: skip
     polls = entries >= POLLED_ENTRIES
     with interruptible(highs, SIMPLEX_INTERRUPT, limits) if polls else nullcontext():
-        call_serially(highs, highs.run)
+        run_stoppably(highs, limits)
     if highs.getModelStatus() != Outcome.kOptimal:
         return None
     return floats(np.clip(floats(highs.getSolution().col_value[:count]) * unit / scale, *signs))

@@ -17,6 +17,7 @@ from sbb.lp.highs import (
     call_serially,
     interruptible,
     new_highs,
+    run_stoppably,
 )
 from sbb.lp.scaling_kernel import ScaledLp
 from sbb.statistics import Statistics
@@ -27,25 +28,37 @@ STATUSES = np.array([highspy.HighsBasisStatus(code) for code in range(4)], dtype
 DUAL_SIMPLEX, PRIMAL_SIMPLEX = 1, 4
 DEVEX, STEEPEST_EDGE = 1, 2
 NO_SCALING, EQUILIBRATION = 0, 2
+PRICING = "simplex_dual_edge_weight_strategy"
 PERTURBATION = "dual_simplex_cost_perturbation_multiplier"
 
 SETTINGS = {
     "presolve": "off",
     "solver": "simplex",
     "simplex_scale_strategy": NO_SCALING,  # scaling_kernel.py has done it.
-    "simplex_dual_edge_weight_strategy": DEVEX,
+    PRICING: DEVEX,
     "small_matrix_value": HIGHS_SMALLEST_ENTRY,
     "primal_feasibility_tolerance": LP_FEASIBILITY,
     "dual_feasibility_tolerance": LP_FEASIBILITY,
     # HiGHS need not test its factorisation at the end of a run, as every bound is recomputed.
     "rebuild_refactor_solution_error_tolerance": 0.0,
+    "presolve_rule_off": 1 << 10,  # The search for dependent equations reads the clock.
 }
 # A run starts to poll the limits once its iterations times its rows exceed this.
 UNPOLLED_WORK = 2_000_000
+# An LP without a basis is presolved if it has this many rows. Unless that leaves little to do, at
+# most one pivot for this many rows, the run begins again without presolve.
+PRESOLVED_ROWS, ROWS_PER_PRESOLVED_PIVOT = 2_000, 10
 # From a good basis, perturbed costs only add pivots. They come in after this many, and one for
 # every few rows, in case the run has stalled.
 UNPERTURBED_PIVOTS, ROWS_PER_PIVOT = 200, 4
 STEEPEST_EDGE_ROWS = 300  # With fewer rows, steepest-edge pricing never repays its weights.
+# Unless the basis is the slack one, the weights take a solve for each row, after any new row.
+# So a run with this many rows begins with Devex, for one pivot in this many rows.
+DEVEX_FIRST_ROWS, ROWS_PER_DEVEX_PIVOT = 5_000, 10
+# The cost of a pivot follows the density of the basis inverse. In an LP with this many rows, that
+# is sampled from a few of its rows, after every so many pivots.
+SAMPLED_LP_ROWS, SAMPLES, SAMPLE_INTERVAL = 1_000, 8, 500
+USUAL_DENSITY = 40.0  # entries in a row of the inverse
 
 
 class Simplex:
@@ -59,13 +72,15 @@ class Simplex:
         self._basis = highspy.HighsBasis()
         self._last_basis: object = None  # It is what `basis` returned, while HiGHS still has that.
         self.columns = self.rows = self.entries = self.iterations = 0
-        self._iteration_limit, self._has_good_basis = 0, False
+        self._iteration_limit, self._has_good_basis, self._is_cold = 0, False, True
+        self._density, self._next_sample = USUAL_DENSITY, SAMPLE_INTERVAL
+        self.was_stopped = False  # A limit has ended a run, which has left its last duals.
 
     def load(self, columns: int, rows: int, entries: int) -> bool:
         """Pass the scaled LP of this size, without a basis. False if HiGHS refuses it."""
         scaled = self._scaled
         self.columns, self.rows, self.entries = columns, rows, entries
-        self._last_basis, self._has_good_basis = None, False
+        self._last_basis, self._has_good_basis, self._is_cold = None, False, True
         (start, column, value, lower, upper), bounds = scaled.rows, scaled.bounds
         status = self._highs.passModel(
             columns, rows, entries, ROW_WISE, MINIMISE, 0.0, scaled.cost, bounds.lower,
@@ -83,12 +98,12 @@ class Simplex:
         basis.row_status = STATUSES.take(row_status[: self.rows]).tolist()
         basis.alien = not is_basis  # HiGHS repairs an alien basis.
         self._highs.setBasis(basis)
-        self._has_good_basis = True
+        self._has_good_basis, self._is_cold = True, False
 
     def expect_long_runs(self, long: bool) -> None:
         """Steepest-edge pricing and perturbed costs save pivots only in a long run."""
         steepest_edge = long and self.rows > STEEPEST_EDGE_ROWS
-        self._set("simplex_dual_edge_weight_strategy", STEEPEST_EDGE if steepest_edge else DEVEX)
+        self._set(PRICING, STEEPEST_EDGE if steepest_edge else DEVEX)
         self._has_good_basis &= not long
 
     def add_rows(self, rows: int, entries: int) -> None:
@@ -126,18 +141,37 @@ class Simplex:
         self._limits.check()
         self._last_basis = None
         self._set("objective_bound", stop_above)
-        allowed = iterations or 2000 + 10 * (self.rows + self.columns)
+        is_cold, self._is_cold = self._is_cold, False
+        if is_cold and self.rows >= PRESOLVED_ROWS and self._is_solved_by_presolve():
+            return Outcome.kOptimal
+        allowed, pricing = (
+            iterations or 2000 + 10 * (self.rows + self.columns),
+            self._settings[PRICING],
+        )
         first = min(allowed, 1 + UNPOLLED_WORK // self.rows)
         if self._has_good_basis:
             first = min(first, UNPERTURBED_PIVOTS + self.rows // ROWS_PER_PIVOT)
         self._set(PERTURBATION, 0.0 if self._has_good_basis else 1.0)
-        outcome = self._run_for(first)
+        if pricing == STEEPEST_EDGE and self.rows >= DEVEX_FIRST_ROWS and not is_cold:
+            first = min(allowed, self.rows // ROWS_PER_DEVEX_PIVOT)
+            self._set(PRICING, DEVEX)
+            outcome = self._run_for(first, polls=True)
+            self._set(PRICING, pricing)
+        else:
+            outcome = self._run_for(first)
         if first < allowed and outcome == Outcome.kIterationLimit:
             self._set(PERTURBATION, 1.0)
-            with interruptible(self._highs, SIMPLEX_INTERRUPT, self._limits):
-                outcome = self._run_for(allowed - first)
+            outcome = self._run_for(allowed - first, polls=True)
+        if outcome == Outcome.kInterrupt or outcome == Outcome.kTimeLimit:
+            self.was_stopped = True
             self._limits.check()
         return outcome
+
+    def pivot_work(self) -> float:
+        work = 5 + 0.012 * (self.rows + 0.1 * self.entries)
+        if self.rows < SAMPLED_LP_ROWS:
+            return work
+        return min(0.15 + self._density / USUAL_DENSITY, 1.0) * work + 0.25 * self._density
 
     def forget_basis(self) -> None:
         self._highs.clearSolver()
@@ -167,25 +201,56 @@ class Simplex:
         return basic if status == OK else None
 
     def basis_inverse_row(self, position: int) -> Floats:
+        self._limits.check()
         self._stats.add_work(10 + 0.1 * self.rows + 0.02 * self.entries)
         _, row = self._highs.getBasisInverseRow(position)
         return row
 
-    def _set(self, name: str, value: float) -> None:
+    def _set(self, name: str, value: float | str) -> None:
         if self._settings.get(name) != value:
             self._highs.setOptionValue(name, value)
             self._settings[name] = value
 
-    def _run_for(self, iterations: int) -> Outcome:
+    def _is_solved_by_presolve(self) -> bool:
+        """Where the rows mostly define columns, presolve saves a pivot for each of them.
+
+        A long run goes without it, as that would have no duals of the whole LP until its end.
+        """
+        self._set("presolve", "on")
+        self._set(PERTURBATION, 1.0)
+        self._stats.add_work(self.rows + self.entries)
+        outcome = self._run_for(self.rows // ROWS_PER_PRESOLVED_PIVOT, polls=True)
+        self._set("presolve", "off")
+        self._limits.check()
+        if outcome != Outcome.kOptimal:
+            self.forget_basis()
+        return outcome == Outcome.kOptimal
+
+    def _run_for(self, iterations: int, polls: bool = False) -> Outcome:
         highs = self._highs
         if not 0.5 * iterations < self._iteration_limit <= iterations:
             highs.setOptionValue("simplex_iteration_limit", iterations)
             self._iteration_limit = iterations
-        call_serially(highs, highs.run)
+        if polls:
+            with interruptible(highs, SIMPLEX_INTERRUPT, self._limits):
+                run_stoppably(highs, self._limits)
+        else:
+            call_serially(highs, highs.run)
         status, count = highs.getInfoValue("simplex_iteration_count")
         # After a failed run, HiGHS warns and leaves the count uninitialised.
         taken = min(int(count), iterations) if status == OK else 0
         self.iterations += taken
+        outcome = highs.getModelStatus()
+        is_due = self.iterations >= self._next_sample and self.rows >= SAMPLED_LP_ROWS
+        if is_due and taken and outcome == Outcome.kOptimal:
+            self._sample_density()
         size = self.rows + 0.1 * self.entries
-        self._stats.add_work(80 + 0.6 * size + taken * (5 + 0.012 * size))
-        return highs.getModelStatus()
+        self._stats.add_work(80 + 0.6 * size + taken * self.pivot_work())
+        return outcome
+
+    def _sample_density(self) -> None:
+        self._next_sample = self.iterations + SAMPLE_INTERVAL
+        positions = (self.rows * (2 * k + 1) // (2 * SAMPLES) for k in range(SAMPLES))
+        self._density = (
+            sum(np.count_nonzero(self.basis_inverse_row(k)) for k in positions) / SAMPLES
+        )

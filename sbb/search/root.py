@@ -14,12 +14,15 @@ from sbb.domain.probing_kernel import Implications
 from sbb.heuristics.heuristic import SolvedNode
 from sbb.heuristics.incumbent import Incumbent
 from sbb.heuristics.schedule import Schedule
-from sbb.heuristics.start_point import RootStart
+from sbb.heuristics.start_point import LARGE_LP, RootStart, lp_size
+from sbb.limits import LimitReached
+from sbb.lp.relaxation_kernel import add_tangents
 from sbb.lp.warm_start import WarmStart
 from sbb.problem import Problem
 from sbb.search.branching_kernel import only_convex_terms_are_violated
 from sbb.search.context import SolveContext
 from sbb.search.cut_families import clique_families, model_families, probing_families, tree_families
+from sbb.search.debug_point import DebugPoint
 from sbb.search.node_loop import CONVEX_ROUNDS
 from sbb.search.node_lp import NodeLp
 from sbb.search.node_queue import NodeQueue
@@ -32,10 +35,16 @@ if TYPE_CHECKING:
 
 # Cut rounds end after this many, or once this many have each closed under this share of the gap.
 CUT_ROUNDS, MOST_STALLS, CUT_PROGRESS = 40, 3, 0.003
+# A round that takes k times this work must close k times that share, and else counts as k stalls.
+# No round ends the cuts by itself.
+DEAR_ROUND = 150_000
 PURGE_INTERVAL = 4  # cut rounds between two removals of slack cuts
-LONG_ROOT = 300_000  # After this much work, heuristics run between cut rounds too.
+# After this much work, heuristics run between cut rounds too. And tangents alone get no more than
+# this, since they are a slow way to a bound that probing and the families of cuts reach sooner.
+LONG_ROOT = 300_000
 LOCAL_ROUNDS = 10  # of all heuristics, in local mode
 OBBT_ROUNDS, OBBT_WORK = 10, 400_000
+OBBT_SHARE = 0.1  # In a large LP it also gets this share of all work, times its success.
 OBBT_PROGRESS = 0.1  # A round must close this share of the gap to earn another.
 
 
@@ -66,20 +75,23 @@ class Root:
         heuristics: Schedule,
         start: RootStart,
         incumbent: Incumbent,
+        debug: DebugPoint,
         context: SolveContext,
     ) -> None:
         self._problem, self._queue, self._domain, self._box = problem, queue, domain, domain.box
         self._propagation, self._lp, self._separator = propagation, lp, separator
         self._heuristics, self._start, self._incumbent = heuristics, start, incumbent
         self._options, self._stats = context.options, context.stats
-        self._periodic_tasks = context.periodic_tasks
+        self._debug, self._periodic_tasks = debug, context.periodic_tasks
+        self._convex_optimum: Floats | None = None  # until the LP has the tangents there
         self._implications: Implications | None = None
         self._cliques: Cliques | None = None
         self._bound = -math.inf
 
     def solve(self) -> bool:
-        self._start.try_before_lp()
-        is_open = self._relax(families=False)
+        self._raise_bound(self._propagation.interval_bound(self._box))
+        self._start.try_as_given()
+        is_open = self._before_lp() and self._relax(families=False)
         if self._options.mode == "local":
             is_open = is_open and self._run_all_heuristics()
         else:
@@ -120,6 +132,21 @@ class Root:
         integral = not (np.abs(x[integers] - np.rint(x[integers])) > INTEGRALITY).any()
         return SolvedNode(self._box, x, self._lp.root_warm_start, integral)
 
+    def _before_lp(self) -> bool:
+        """Get a point, and perhaps a bound, from a local solve."""
+        problem, box, for_bound = self._problem, self._box, self._options.uses("multiplier_bound")
+        solution = self._start.solve_before_lp(for_bound)
+        if solution is None or solution.multipliers is None or not for_bound:
+            return True
+        from sbb.search.multiplier_bound import multiplier_bound
+
+        x, multipliers = problem.lift(solution.x), solution.multipliers
+        self._convex_optimum = x if problem.extended.convex else None
+        if not self._propagation.propagate(box):  # The cutoff may bound the free columns.
+            return self._raise_bound(math.inf)
+        cost, watchers = self._lp.relaxation.objective, (self._incumbent, self._debug, self._stats)
+        return self._raise_bound(multiplier_bound(problem, box, cost, x, multipliers, *watchers))
+
     def _relax(self, families: bool = True) -> bool:
         """Propagate, solve, separate, run heuristics, and fix by reduced costs."""
         lp, box, propagation = self._lp, self._box, self._propagation
@@ -127,9 +154,13 @@ class Root:
         if not (self._take_workers_bounds() and propagation.propagate(box)):
             return self._raise_bound(math.inf)
         by_intervals = propagation.interval_bound(box)
-        by_lp = self._separate(
-            lp.solve(box, lp.root_warm_start, at_root=True), by_intervals, families
-        )
+        deadline = self._stats.work + LONG_ROOT
+        try:
+            by_lp = self._separate(self._solve_lp(), by_intervals, families, deadline)
+        except LimitReached:
+            if lp.relaxation.simplex.was_stopped:  # The dual simplex method has a bound all along.
+                self._raise_bound(lp.bound_so_far())
+            raise
         if not self._raise_bound(self._incumbent.grid.round_up(max(by_lp, by_intervals))):
             return False
         lp.keep_as_root()
@@ -145,14 +176,26 @@ class Root:
             propagation.learned.learn(lp.relaxation)
         return self._is_open()
 
+    def _solve_lp(self) -> float:
+        """At the optimum of a convex model, one tangent for each term proves its value."""
+        lp, relaxation = self._lp, self._lp.relaxation
+        bound = lp.solve(self._box, lp.root_warm_start, at_root=True)
+        if self._convex_optimum is not None and bound < self._incumbent.target:
+            add_tangents(relaxation.form, self._box, self._convex_optimum, relaxation.buffer)
+            self._convex_optimum = None
+            bound = max(bound, lp.resolve("the tangents at the local optimum"))
+        return bound
+
     def _take_workers_bounds(self) -> bool:
         """They reach the global bounds at any time, and the box between two LPs. False if empty."""
         return intersect(self._problem.form.integer, self._box, self._domain.root_box)
 
-    def _separate(self, bound: float, by_intervals: float, families: bool) -> float:
+    def _separate(
+        self, bound: float, by_intervals: float, families: bool, deadline: float
+    ) -> float:
         """The root's cut loop. Without `families`, only tangents refine the LP."""
         lp, problem, incumbent = self._lp.relaxation, self._problem, self._incumbent
-        stalls = 0
+        stats, stalls, weight = self._stats, 0.0, 1.0
         self._queue.raise_bound(bound)
         for number in range(1, CUT_ROUNDS + CONVEX_ROUNDS):
             if max(bound, by_intervals) >= incumbent.target or not lp.solved:
@@ -160,16 +203,21 @@ class Root:
             stalled = number > CUT_ROUNDS or stalls >= MOST_STALLS
             if stalled and not only_convex_terms_are_violated(problem.form, problem.integers, lp.x):
                 break
+            if not families and stats.work > deadline:
+                break
             self._periodic_tasks()
             if number % PURGE_INTERVAL == 0:
                 self._lp.remove_slack_cuts(self._box)
+            if number % PURGE_INTERVAL == 0 or weight > 1.0:
                 self._between_cut_rounds()
-            uses_families = families and not stalled and lp.solved
+            uses_families, before = families and not stalled and lp.solved, stats.work
             if not self._separator.separate(0, incumbent.value - bound, uses_families):
                 break
             value = self._lp.resolve("the cuts")
             gap = min(incumbent.target - bound, abs(bound) + 1.0)
-            stalls += not value - bound > CUT_PROGRESS * gap
+            weight = max(1.0, (stats.work - before) / DEAR_ROUND)
+            if not value - bound > weight * CUT_PROGRESS * gap:
+                stalls += min(weight, MOST_STALLS - 1)
             bound = max(bound, value)
             self._queue.raise_bound(bound)  # A limit may strike before the rounds are over.
         return bound
@@ -221,13 +269,16 @@ class Root:
         if not (len(self._propagation.nonconvex_arguments) and self._options.uses("obbt")):
             return True
         record, lp, incumbent = self._stats.technique("obbt"), self._lp.relaxation, self._incumbent
+        is_large = lp_size(self._problem.form) > LARGE_LP
         for number in range(OBBT_ROUNDS):
-            work = record.budget(0.0, OBBT_WORK)
+            work = record.budget(OBBT_SHARE if is_large else 0.0, OBBT_WORK)
             if work <= 0 or not lp.solved:
                 break
             before, gains, cutoff = self._bound, record.gains, incumbent.cutoff
             feasible = self._propagation.optimise_bounds(self._box, lp, 0.7 * work, at_root=True)
-            if not (self._relax() if feasible else self._raise_bound(math.inf)):
+            # In a large LP, more rounds of cuts on the same box are not worth their work.
+            families = record.gains > gains or not is_large
+            if not (self._relax(families) if feasible else self._raise_bound(math.inf)):
                 return False
             gap = min(incumbent.value - before, abs(before) + SMALLEST_SIZE)
             stalled = number > 0 and not self._bound - before > OBBT_PROGRESS * gap
