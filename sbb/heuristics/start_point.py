@@ -65,26 +65,17 @@ class RootStart:
             self._x = problem.lift(np.clip(given, *(side[: len(given)] for side in problem.box)))
             self._incumbent.offer(self._x, FINDER)
 
-    def solve_before_lp(self, for_bound: bool) -> LocalSolution | None:
-        """Solve locally if the first LP would be long. Returns the solution, if without integers.
+    def solve_before_long_lp(self) -> None:
+        problem = self._problem
+        if lp_size(problem.form) > (LARGE_LP_WITH_INTEGERS if len(problem.integers) else LARGE_LP):
+            self._fixer.run(self._taken(), FINDER)
 
-        With `for_bound` a convex model is solved whatever its size, as that may prove the optimum.
-        """
-        problem, form, incumbent = self._problem, self._problem.form, self._incumbent
-        entries, has_integers = lp_size(form), len(problem.integers)
-        may_prove = for_bound and not has_integers and problem.extended.convex and form.needed.any()
-        if not (may_prove or entries > (LARGE_LP_WITH_INTEGERS if has_integers else LARGE_LP)):
-            return None
-        x = problem.lift(np.clip(0.0, *problem.box)) if self._x is None else self._x
-        self._x = None
-        incumbent.offer(x, FINDER)
-        if has_integers:
-            self._fixer.run(x, FINDER)
-            return None
-        gap = max(GAP_SHARE * incumbent.gaps.absolute, SMALLEST_DUALITY_GAP)
-        solution = self._local.solve(problem.box, x, duality_gap=gap)
+    def solve_relaxation(self) -> LocalSolution | None:
+        """Solve with the integers relaxed, so exactly that the multipliers may close the gap."""
+        gap = max(GAP_SHARE * self._incumbent.gaps.absolute, SMALLEST_DUALITY_GAP)
+        solution = self._local.solve(self._problem.box, self._taken(), duality_gap=gap)
         if solution is not None:
-            incumbent.offer(solution.x, "first local solve")
+            self._incumbent.offer(solution.x, "first local solve")
         return solution
 
     def solve_once(self) -> None:
@@ -92,6 +83,14 @@ class RootStart:
         if self._x is not None:
             self._fixer.run(self._x, FINDER)
             self._x = None
+
+    def _taken(self) -> Floats:
+        """The start, which is then used up. The point nearest to 0 stands in for a missing one."""
+        x, self._x = self._x, None
+        if x is None:
+            x = self._problem.lift(np.clip(0.0, *self._problem.box))
+            self._incumbent.offer(x, FINDER)
+        return x
 
 
 def completed_start(

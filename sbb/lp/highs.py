@@ -16,6 +16,7 @@ T = TypeVar("T")
 Outcome = highspy.HighsModelStatus
 ROW_WISE, MINIMISE = int(highspy.MatrixFormat.kRowwise), int(highspy.ObjSense.kMinimize)
 SIMPLEX_INTERRUPT = highspy.cb.HighsCallbackType.kCallbackSimplexInterrupt
+IPM_INTERRUPT = highspy.cb.HighsCallbackType.kCallbackIpmInterrupt
 MIP_INTERRUPT = highspy.cb.HighsCallbackType.kCallbackMipInterrupt
 THREADED_ENTRIES = 10_000  # With fewer entries, HiGHS is never silent for long.
 # A run in a thread is looked at this often, and gets this long to stop with what it has found.

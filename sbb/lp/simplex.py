@@ -1,7 +1,7 @@
 """HiGHS's simplex method on a scaled LP, which stays loaded from one run to the next."""
 
 import math
-from typing import Any
+from typing import Any, NamedTuple
 
 import highspy
 import numpy as np
@@ -41,13 +41,9 @@ SETTINGS = {
     "dual_feasibility_tolerance": LP_FEASIBILITY,
     # HiGHS need not test its factorisation at the end of a run, as every bound is recomputed.
     "rebuild_refactor_solution_error_tolerance": 0.0,
-    "presolve_rule_off": 1 << 10,  # The search for dependent equations reads the clock.
 }
 # A run starts to poll the limits once its iterations times its rows exceed this.
 UNPOLLED_WORK = 2_000_000
-# An LP without a basis is presolved if it has this many rows. Unless that leaves little to do, at
-# most one pivot for this many rows, the run begins again without presolve.
-PRESOLVED_ROWS, ROWS_PER_PRESOLVED_PIVOT = 2_000, 10
 # From a good basis, perturbed costs only add pivots. They come in after this many, and one for
 # every few rows, in case the run has stalled.
 UNPERTURBED_PIVOTS, ROWS_PER_PIVOT = 200, 4
@@ -59,6 +55,18 @@ DEVEX_FIRST_ROWS, ROWS_PER_DEVEX_PIVOT = 5_000, 10
 # is sampled from a few of its rows, after every so many pivots.
 SAMPLED_LP_ROWS, SAMPLES, SAMPLE_INTERVAL = 1_000, 8, 500
 USUAL_DENSITY = 40.0  # entries in a row of the inverse
+# A large LP with a bound over this after scaling can stall the simplex method for minutes, unless
+# HiGHS scales it too.
+STALLING_BOUND, STALLING_ROWS = 1e12, 2_000
+
+
+class FirstTry(NamedTuple):
+    """Another way to an optimal basis. The simplex method goes on from there, or begins afresh."""
+
+    name: str  # of the technique
+    settings: dict[str, Any]  # These replace the usual ones.
+    interrupt: Any  # the event at which HiGHS calls back
+    pivots_per_row: float  # It is given up after so many.
 
 
 class Simplex:
@@ -73,6 +81,8 @@ class Simplex:
         self._last_basis: object = None  # It is what `basis` returned, while HiGHS still has that.
         self.columns = self.rows = self.entries = self.iterations = 0
         self._iteration_limit, self._has_good_basis, self._is_cold = 0, False, True
+        self._first_try: FirstTry | None = None
+        self._may_stall = False
         self._density, self._next_sample = USUAL_DENSITY, SAMPLE_INTERVAL
         self.was_stopped = False  # A limit has ended a run, which has left its last duals.
 
@@ -82,6 +92,10 @@ class Simplex:
         self.columns, self.rows, self.entries = columns, rows, entries
         self._last_basis, self._has_good_basis, self._is_cold = None, False, True
         (start, column, value, lower, upper), bounds = scaled.rows, scaled.bounds
+        if rows >= STALLING_ROWS or self._may_stall:
+            sizes = np.abs([bounds.lower[:columns], bounds.upper[:columns]])
+            self._may_stall = bool(((sizes > STALLING_BOUND) & (sizes < math.inf)).any())
+            self.let_highs_scale(False)
         status = self._highs.passModel(
             columns, rows, entries, ROW_WISE, MINIMISE, 0.0, scaled.cost, bounds.lower,
             bounds.upper, lower, upper, start, column, value, self._continuous,
@@ -123,6 +137,7 @@ class Simplex:
     def change_cost(self, primal: bool) -> None:
         """Pass the scaled cost, and choose the simplex method for it."""
         self._highs.changeColsCost(self.columns, self._every_column, self._scaled.cost)
+        primal = primal and not self._may_stall
         self._set("simplex_strategy", PRIMAL_SIMPLEX if primal else DUAL_SIMPLEX)
 
     def basis(self) -> object:
@@ -136,14 +151,18 @@ class Simplex:
             self._highs.setBasis(basis)
             self._last_basis = None
 
+    def try_first(self, method: FirstTry) -> None:
+        """This holds for the next run only."""
+        self._first_try = method
+
     def run(self, iterations: int | None, stop_above: float = math.inf) -> Outcome:
         """The dual simplex method ends early once the scaled objective passes `stop_above`."""
         self._limits.check()
         self._last_basis = None
         self._set("objective_bound", stop_above)
         is_cold, self._is_cold = self._is_cold, False
-        if is_cold and self.rows >= PRESOLVED_ROWS and self._is_solved_by_presolve():
-            return Outcome.kOptimal
+        if self._first_try:
+            is_cold = not self._try(self._first_try)
         allowed, pricing = (
             iterations or 2000 + 10 * (self.rows + self.columns),
             self._settings[PRICING],
@@ -155,13 +174,13 @@ class Simplex:
         if pricing == STEEPEST_EDGE and self.rows >= DEVEX_FIRST_ROWS and not is_cold:
             first = min(allowed, self.rows // ROWS_PER_DEVEX_PIVOT)
             self._set(PRICING, DEVEX)
-            outcome = self._run_for(first, polls=True)
+            outcome = self._run_for(first, SIMPLEX_INTERRUPT)
             self._set(PRICING, pricing)
         else:
             outcome = self._run_for(first)
         if first < allowed and outcome == Outcome.kIterationLimit:
             self._set(PERTURBATION, 1.0)
-            outcome = self._run_for(allowed - first, polls=True)
+            outcome = self._run_for(allowed - first, SIMPLEX_INTERRUPT)
         if outcome == Outcome.kInterrupt or outcome == Outcome.kTimeLimit:
             self.was_stopped = True
             self._limits.check()
@@ -178,7 +197,9 @@ class Simplex:
         self._has_good_basis = False
 
     def let_highs_scale(self, scales: bool) -> None:
-        self._set("simplex_scale_strategy", EQUILIBRATION if scales else NO_SCALING)
+        self._set(
+            "simplex_scale_strategy", EQUILIBRATION if scales or self._may_stall else NO_SCALING
+        )
 
     def solution(self, with_point: bool) -> tuple[Floats, Floats] | None:
         """The point, which is empty unless asked for, and the duals. They come only as lists."""
@@ -211,28 +232,32 @@ class Simplex:
             self._highs.setOptionValue(name, value)
             self._settings[name] = value
 
-    def _is_solved_by_presolve(self) -> bool:
-        """Where the rows mostly define columns, presolve saves a pivot for each of them.
-
-        A long run goes without it, as that would have no duals of the whole LP until its end.
-        """
-        self._set("presolve", "on")
-        self._set(PERTURBATION, 1.0)
-        self._stats.add_work(self.rows + self.entries)
-        outcome = self._run_for(self.rows // ROWS_PER_PRESOLVED_PIVOT, polls=True)
-        self._set("presolve", "off")
-        self._limits.check()
-        if outcome != Outcome.kOptimal:
+    def _try(self, method: FirstTry) -> bool:
+        """Whether it has found an optimal basis."""
+        pivots = 1 + int(method.pivots_per_row * self.rows)
+        with self._stats.technique(method.name) as record:
+            for name, value in (method.settings | {PERTURBATION: 1.0}).items():
+                self._set(name, value)
+            is_solved = self._run_for(pivots, method.interrupt) == Outcome.kOptimal
+            self._limits.check()
+            steps = max(self._highs.getInfo().ipm_iteration_count, 1) if is_solved else 1
+            self._stats.add_work(0.8 * steps * self.entries)
+        for name in method.settings.keys() & SETTINGS.keys():
+            self._set(name, SETTINGS[name])
+        if not is_solved:
             self.forget_basis()
-        return outcome == Outcome.kOptimal
+        record.count_gains(is_solved)
+        self._first_try = None
+        return is_solved
 
-    def _run_for(self, iterations: int, polls: bool = False) -> Outcome:
+    def _run_for(self, iterations: int, interrupt: Any = None) -> Outcome:
+        """Given the event at which HiGHS calls back, it polls the limits."""
         highs = self._highs
         if not 0.5 * iterations < self._iteration_limit <= iterations:
             highs.setOptionValue("simplex_iteration_limit", iterations)
             self._iteration_limit = iterations
-        if polls:
-            with interruptible(highs, SIMPLEX_INTERRUPT, self._limits):
+        if interrupt is not None:
+            with interruptible(highs, interrupt, self._limits):
                 run_stoppably(highs, self._limits)
         else:
             call_serially(highs, highs.run)
@@ -242,7 +267,7 @@ class Simplex:
         self.iterations += taken
         outcome = highs.getModelStatus()
         is_due = self.iterations >= self._next_sample and self.rows >= SAMPLED_LP_ROWS
-        if is_due and taken and outcome == Outcome.kOptimal:
+        if is_due and taken and self._first_try is None and outcome == Outcome.kOptimal:
             self._sample_density()
         size = self.rows + 0.1 * self.entries
         self._stats.add_work(80 + 0.6 * size + taken * self.pivot_work())

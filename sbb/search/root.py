@@ -16,6 +16,8 @@ from sbb.heuristics.incumbent import Incumbent
 from sbb.heuristics.schedule import Schedule
 from sbb.heuristics.start_point import LARGE_LP, RootStart, lp_size
 from sbb.limits import LimitReached
+from sbb.lp.interior_point import INTERIOR_POINT, interior_point_pays
+from sbb.lp.lp_presolve import LP_PRESOLVE
 from sbb.lp.relaxation_kernel import add_tangents
 from sbb.lp.warm_start import WarmStart
 from sbb.problem import Problem
@@ -38,7 +40,7 @@ CUT_ROUNDS, MOST_STALLS, CUT_PROGRESS = 40, 3, 0.003
 # A round that takes k times this work must close k times that share, and else counts as k stalls.
 # No round ends the cuts by itself.
 DEAR_ROUND = 150_000
-PURGE_INTERVAL = 4  # cut rounds between two removals of slack cuts
+PURGE_INTERVAL = 4  # cut rounds between two removals of slack cuts, unless they are dear
 # After this much work, heuristics run between cut rounds too. And tangents alone get no more than
 # this, since they are a slow way to a bound that probing and the families of cuts reach sooner.
 LONG_ROOT = 300_000
@@ -86,7 +88,7 @@ class Root:
         self._convex_optimum: Floats | None = None  # until the LP has the tangents there
         self._implications: Implications | None = None
         self._cliques: Cliques | None = None
-        self._bound = -math.inf
+        self._bound, self._is_large = -math.inf, lp_size(problem.form) > LARGE_LP
 
     def solve(self) -> bool:
         self._raise_bound(self._propagation.interval_bound(self._box))
@@ -134,9 +136,13 @@ class Root:
 
     def _before_lp(self) -> bool:
         """Get a point, and perhaps a bound, from a local solve."""
-        problem, box, for_bound = self._problem, self._box, self._options.uses("multiplier_bound")
-        solution = self._start.solve_before_lp(for_bound)
-        if solution is None or solution.multipliers is None or not for_bound:
+        problem, box = self._problem, self._box
+        may_close = self._is_large or (problem.extended.convex and problem.form.needed.any())
+        if not self._options.uses("multiplier_bound", may_close and not len(problem.integers)):
+            self._start.solve_before_long_lp()
+            return True
+        solution = self._start.solve_relaxation()
+        if solution is None or solution.multipliers is None:
             return True
         from sbb.search.multiplier_bound import multiplier_bound
 
@@ -179,12 +185,25 @@ class Root:
     def _solve_lp(self) -> float:
         """At the optimum of a convex model, one tangent for each term proves its value."""
         lp, relaxation = self._lp, self._lp.relaxation
+        if lp.root_warm_start is relaxation.cold_start:
+            if self._options.forces("interior_point"):
+                relaxation.simplex.try_first(INTERIOR_POINT)
+            elif self._options.uses("lp_presolve", self._is_large):
+                relaxation.simplex.try_first(LP_PRESOLVE)
         bound = lp.solve(self._box, lp.root_warm_start, at_root=True)
         if self._convex_optimum is not None and bound < self._incumbent.target:
             add_tangents(relaxation.form, self._box, self._convex_optimum, relaxation.buffer)
             self._convex_optimum = None
-            bound = max(bound, lp.resolve("the tangents at the local optimum"))
+            bound = max(bound, self._resolve("the tangents at the local optimum"))
         return bound
+
+    def _resolve(self, step: str) -> float:
+        """Solve again after rows were added. `step` names them for the debug point."""
+        lp = self._lp.relaxation
+        pays = interior_point_pays(lp.row_count, lp.row_count - lp.simplex.rows)
+        if self._options.uses("interior_point", pays):
+            lp.simplex.try_first(INTERIOR_POINT)
+        return self._lp.resolve(step)
 
     def _take_workers_bounds(self) -> bool:
         """They reach the global bounds at any time, and the box between two LPs. False if empty."""
@@ -206,14 +225,13 @@ class Root:
             if not families and stats.work > deadline:
                 break
             self._periodic_tasks()
-            if number % PURGE_INTERVAL == 0:
-                self._lp.remove_slack_cuts(self._box)
             if number % PURGE_INTERVAL == 0 or weight > 1.0:
+                self._lp.remove_slack_cuts(self._box)
                 self._between_cut_rounds()
             uses_families, before = families and not stalled and lp.solved, stats.work
             if not self._separator.separate(0, incumbent.value - bound, uses_families):
                 break
-            value = self._lp.resolve("the cuts")
+            value = self._resolve("the cuts")
             gap = min(incumbent.target - bound, abs(bound) + 1.0)
             weight = max(1.0, (stats.work - before) / DEAR_ROUND)
             if not value - bound > weight * CUT_PROGRESS * gap:
@@ -269,15 +287,14 @@ class Root:
         if not (len(self._propagation.nonconvex_arguments) and self._options.uses("obbt")):
             return True
         record, lp, incumbent = self._stats.technique("obbt"), self._lp.relaxation, self._incumbent
-        is_large = lp_size(self._problem.form) > LARGE_LP
         for number in range(OBBT_ROUNDS):
-            work = record.budget(OBBT_SHARE if is_large else 0.0, OBBT_WORK)
+            work = record.budget(OBBT_SHARE if self._is_large else 0.0, OBBT_WORK)
             if work <= 0 or not lp.solved:
                 break
             before, gains, cutoff = self._bound, record.gains, incumbent.cutoff
             feasible = self._propagation.optimise_bounds(self._box, lp, 0.7 * work, at_root=True)
             # In a large LP, more rounds of cuts on the same box are not worth their work.
-            families = record.gains > gains or not is_large
+            families = record.gains > gains or not self._is_large
             if not (self._relax(families) if feasible else self._raise_bound(math.inf)):
                 return False
             gap = min(incumbent.value - before, abs(before) + SMALLEST_SIZE)

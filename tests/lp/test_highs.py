@@ -1,9 +1,20 @@
 """HiGHS stops when it is asked to."""
 
+import threading
+from contextlib import nullcontext
+
 import pytest
 
-from sbb.limits import Limits
-from sbb.lp.highs import SIMPLEX_INTERRUPT, Outcome, call_serially, interruptible, new_highs
+from sbb.limits import LimitReached, Limits
+from sbb.lp.highs import (
+    SIMPLEX_INTERRUPT,
+    THREADED_ENTRIES,
+    Outcome,
+    call_serially,
+    interruptible,
+    new_highs,
+    run_stoppably,
+)
 
 
 @pytest.mark.parametrize(
@@ -23,3 +34,31 @@ def test_a_limit_or_the_caller_interrupts_a_run(interrupted, done, outcome):
     with interruptible(highs, SIMPLEX_INTERRUPT, limits, lambda _: done):
         call_serially(highs, highs.run)
     assert highs.getModelStatus() == outcome
+
+
+class SilentHighs:
+    """It runs until it is released, and never calls back."""
+
+    def __init__(self, heeds_time_limit):
+        self.released, self._heeds = threading.Event(), heeds_time_limit
+
+    def getNumNz(self):
+        return THREADED_ENTRIES
+
+    def setOptionValue(self, name, value):
+        if self._heeds and (name, value) == ("time_limit", 0):
+            self.released.set()
+
+    def run(self):
+        assert self.released.wait(60)
+
+
+@pytest.mark.parametrize("heeds_time_limit", [True, False])
+def test_a_limit_holds_while_highs_is_silent(heeds_time_limit, monkeypatch):
+    monkeypatch.setattr("sbb.lp.highs.STOP_SECONDS", 60 if heeds_time_limit else 0)
+    highs, limits = SilentHighs(heeds_time_limit), Limits()
+    limits.interrupt()
+    with nullcontext() if heeds_time_limit else pytest.raises(LimitReached):
+        run_stoppably(highs, limits)
+    assert highs.released.is_set() == heeds_time_limit
+    highs.released.set()
