@@ -114,7 +114,7 @@ class Separator:
 
     def _most_cuts_at_root(self) -> int:
         lengths = np.diff(self._candidates.rows.start[: rows_in(self._candidates) + 1])
-        short = np.count_nonzero(lengths <= SHORT_CUT)
+        short = int(np.count_nonzero(lengths <= SHORT_CUT))
         return max(MOST_CUTS_AT_ROOT, min(short, len(self._lp.x) // COLUMNS_PER_CUT))
 
     def _add_best(self, offers: list[Offer], depth: int) -> None:

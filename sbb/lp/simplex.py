@@ -55,8 +55,8 @@ DEVEX_FIRST_ROWS, ROWS_PER_DEVEX_PIVOT = 5_000, 10
 # is sampled from a few of its rows, after every so many pivots.
 SAMPLED_LP_ROWS, SAMPLES, SAMPLE_INTERVAL = 1_000, 8, 500
 USUAL_DENSITY = 40.0  # entries in a row of the inverse
-# A large LP with a bound over this after scaling can stall the simplex method for minutes, unless
-# HiGHS scales it too.
+# A large LP with a bound over this after scaling can stall the simplex method. That is rarer if
+# HiGHS scales it too, and with the dual method than with the primal one.
 STALLING_BOUND, STALLING_ROWS = 1e12, 2_000
 
 
@@ -187,6 +187,7 @@ class Simplex:
         return outcome
 
     def pivot_work(self) -> float:
+        """The estimated work of one pivot."""
         work = 5 + 0.012 * (self.rows + 0.1 * self.entries)
         if self.rows < SAMPLED_LP_ROWS:
             return work
@@ -197,9 +198,8 @@ class Simplex:
         self._has_good_basis = False
 
     def let_highs_scale(self, scales: bool) -> None:
-        self._set(
-            "simplex_scale_strategy", EQUILIBRATION if scales or self._may_stall else NO_SCALING
-        )
+        scales = scales or self._may_stall
+        self._set("simplex_scale_strategy", EQUILIBRATION if scales else NO_SCALING)
 
     def solution(self, with_point: bool) -> tuple[Floats, Floats] | None:
         """The point, which is empty unless asked for, and the duals. They come only as lists."""
@@ -276,6 +276,5 @@ class Simplex:
     def _sample_density(self) -> None:
         self._next_sample = self.iterations + SAMPLE_INTERVAL
         positions = (self.rows * (2 * k + 1) // (2 * SAMPLES) for k in range(SAMPLES))
-        self._density = (
-            sum(np.count_nonzero(self.basis_inverse_row(k)) for k in positions) / SAMPLES
-        )
+        entries = sum(int(np.count_nonzero(self.basis_inverse_row(k))) for k in positions)
+        self._density = entries / SAMPLES

@@ -45,8 +45,8 @@ PURGE_INTERVAL = 4  # cut rounds between two removals of slack cuts, unless they
 # this, since they are a slow way to a bound that probing and the families of cuts reach sooner.
 LONG_ROOT = 300_000
 LOCAL_ROUNDS = 10  # of all heuristics, in local mode
-OBBT_ROUNDS, OBBT_WORK = 10, 400_000
-OBBT_SHARE = 0.1  # In a large LP it also gets this share of all work, times its success.
+OBBT_ROUNDS = 10
+OBBT_WORK, OBBT_PIVOTS = 400_000, 2_000  # OBBT gets this work, or that of these pivots if more.
 OBBT_PROGRESS = 0.1  # A round must close this share of the gap to earn another.
 
 
@@ -212,7 +212,7 @@ class Root:
     def _separate(
         self, bound: float, by_intervals: float, families: bool, deadline: float
     ) -> float:
-        """The root's cut loop. Without `families`, only tangents refine the LP."""
+        """The root's cut loop. Without `families`, only tangents refine the LP, up to `deadline`."""
         lp, problem, incumbent = self._lp.relaxation, self._problem, self._incumbent
         stats, stalls, weight = self._stats, 0.0, 1.0
         self._queue.raise_bound(bound)
@@ -287,8 +287,9 @@ class Root:
         if not (len(self._propagation.nonconvex_arguments) and self._options.uses("obbt")):
             return True
         record, lp, incumbent = self._stats.technique("obbt"), self._lp.relaxation, self._incumbent
+        allowed = max(OBBT_WORK, OBBT_PIVOTS * lp.simplex.pivot_work())
         for number in range(OBBT_ROUNDS):
-            work = record.budget(OBBT_SHARE if self._is_large else 0.0, OBBT_WORK)
+            work = record.budget(0.0, allowed)
             if work <= 0 or not lp.solved:
                 break
             before, gains, cutoff = self._bound, record.gains, incumbent.cutoff
