@@ -212,7 +212,7 @@ class Root:
     def _separate(
         self, bound: float, by_intervals: float, families: bool, deadline: float
     ) -> float:
-        """The root's cut loop. Without `families`, only tangents refine the LP, up to `deadline`."""
+        """The root's cut loop. Without `families` it adds only tangents, until `deadline`."""
         lp, problem, incumbent = self._lp.relaxation, self._problem, self._incumbent
         stats, stalls, weight = self._stats, 0.0, 1.0
         self._queue.raise_bound(bound)
