@@ -227,7 +227,7 @@ class Simplex:
         _, row = self._highs.getBasisInverseRow(position)
         return row
 
-    def _set(self, name: str, value: float | str) -> None:
+    def _set(self, name: str, value: object) -> None:
         if self._settings.get(name) != value:
             self._highs.setOptionValue(name, value)
             self._settings[name] = value

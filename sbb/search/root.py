@@ -137,7 +137,7 @@ class Root:
     def _before_lp(self) -> bool:
         """Get a point, and perhaps a bound, from a local solve."""
         problem, box = self._problem, self._box
-        may_close = self._is_large or (problem.extended.convex and problem.form.needed.any())
+        may_close = self._is_large or (problem.extended.convex and bool(problem.form.needed.any()))
         if not self._options.uses("multiplier_bound", may_close and not len(problem.integers)):
             self._start.solve_before_long_lp()
             return True
