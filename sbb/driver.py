@@ -1,5 +1,6 @@
 """Drive a search: give the blocks their turns, and serve workers, checkpoints and the log."""
 
+import threading
 from collections.abc import Callable
 from typing import TYPE_CHECKING
 
@@ -21,6 +22,7 @@ TURN_NODES = 20  # One block processes this many nodes before the next is chosen
 # Workers start after this much work, which is less for forks, or after these seconds at the latest.
 # Work comes first because most seconds of a small solve go into imports.
 WORKER_START_WORK, FORK_START_WORK, WORKER_DELAY = 400_000, 150_000, 1.0
+REPORT_DELAY = 0.5  # A report waits this many seconds for the end of a node or a round of cuts.
 
 
 class Driver:
@@ -42,9 +44,15 @@ class Driver:
         forks = not alone and not options.ray and may_fork()
         self._start_work = FORK_START_WORK if forks else WORKER_START_WORK
         self._report_due = search.observer.interval
+        self._overdue = self._report_due + REPORT_DELAY
+        self._thread = threading.get_ident()
 
     def run(self) -> None:
         """Give turns to the block with the widest gap, until the status is decided."""
+        with self._limits.calling(self._report_if_overdue):
+            self._give_turns()
+
+    def _give_turns(self) -> None:
         search, node_limit = self._search, self._options.node_limit
         while search.status() is Status.UNPROVEN and (blocks := search.unfinished()):
             self._limits.check()
@@ -75,7 +83,14 @@ class Driver:
             self._checkpointer.save_if_due(search)
         if now >= self._report_due:
             self._report_due = now + search.observer.interval
+            self._overdue = self._report_due + REPORT_DELAY
             search.report()
+
+    def _report_if_overdue(self, now: float) -> None:
+        """One LP or local solve can outlast many intervals, but it polls the limits meanwhile."""
+        if now >= self._overdue and threading.get_ident() == self._thread:
+            self._overdue = now + self._search.observer.interval
+            self._search.report()
 
     def stop_workers(self) -> None:
         if self._coordinator:

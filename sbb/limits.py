@@ -3,7 +3,7 @@
 import math
 import sys
 import time
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
 from contextvars import ContextVar
 from itertools import chain, islice
@@ -39,6 +39,7 @@ class Limits:
         self.is_short_of_memory = False
         self._stop: Status | None = None
         self._next_memory_check = 0.0
+        self._at_each_poll: Callable[[float], None] | None = None
 
     def interrupt(self) -> None:
         """Ask the solve to stop. Safe to call from a signal handler or another thread."""
@@ -57,6 +58,8 @@ class Limits:
     def reached(self) -> Status | None:
         if self._stop is None:
             elapsed = self.elapsed()
+            if self._at_each_poll:
+                self._at_each_poll(elapsed)
             if elapsed >= self.seconds:
                 self._stop = Status.TIME_LIMIT
             elif self.megabytes is not None and elapsed >= self._next_memory_check:
@@ -81,6 +84,15 @@ class Limits:
         finally:
             self.seconds = seconds
             self.started += time.perf_counter() - entered
+
+    @contextmanager
+    def calling(self, at_each_poll: Callable[[float], None]) -> Iterator[None]:
+        """Within this block each poll passes on the elapsed seconds, even from inside HiGHS."""
+        outer, self._at_each_poll = self._at_each_poll, at_each_poll
+        try:
+            yield
+        finally:
+            self._at_each_poll = outer
 
     @contextmanager
     def enforced(self) -> Iterator[None]:

@@ -73,6 +73,13 @@ TECHNIQUES = {
     "alpha_bb_cuts": Technique(OFF, "Tangents of alpha-BB underestimators"),
     "mean_value_cuts": Technique(OFF, "Mean-value forms"),
     # The search.
+    "multiplier_bound": Technique(
+        AUTO, "A bound from a first local solve; auto: continuous models, if convex or large"
+    ),
+    "lp_presolve": Technique(AUTO, "Try HiGHS's presolve on the first LP; auto: on a large one"),
+    "interior_point": Technique(
+        AUTO, "The interior point method at the root; auto: after thousands of new rows"
+    ),
     "incremental_lp": Technique(ON, "Keep the LP loaded in a plunge, and send only what moved"),
     "lazy_rows": Technique(
         AUTO, "Leave long-slack rows out of the LP; auto: with far more rows than columns"

@@ -5,13 +5,13 @@ from typing import NamedTuple
 
 from sbb.arrays import Floats, Ints
 from sbb.cuts.literals_kernel import add_literal, literal_value
-from sbb.jit.loader import entry
+from sbb.jit.loader import entry, kernel
 from sbb.lp.aggregator_kernel import RowAggregator, add_entry, add_to_side, clear, emit
 from sbb.lp.row_buffer_kernel import RowBuffer
 from sbb.operators.functions_kernel import enclose
 from sbb.operators.intervals_kernel import add_down, multiply_down
 from sbb.operators.univariate_kernel import estimate_function
-from sbb.standard.form_kernel import OVER, UNDER, Box, Form, is_function
+from sbb.standard.form_kernel import OVER, UNDER, Box, Form, Terms, is_function
 from sbb.standard.terms_kernel import function_of, interval_of
 from sbb.tolerances import INTEGRALITY, PERSPECTIVE_VIOLATION, SMALLEST_CUT_SCALE
 
@@ -25,6 +25,35 @@ class Switches(NamedTuple):
     value: Floats
 
 
+@kernel
+def _lifted_tangent(
+    terms: Terms, t: int, switches: Switches, box: Box, sign: float, at: float
+) -> tuple[float, float, float]:
+    """The slope, intercept and lift in sign * w >= slope * x + intercept + lift * literal."""
+    f, fixed_at = function_of(terms, t), switches.value[terms.left[t]]
+    least, most = enclose(f, fixed_at)
+    slope, intercept = estimate_function(f, sign, interval_of(box, terms.left[t]), at)
+    height = add_down(least if sign > 0.0 else -most, multiply_down(-slope, fixed_at))
+    return slope, intercept, add_down(height, -intercept)
+
+
+@kernel
+def _start_cut(
+    terms: Terms,
+    t: int,
+    switches: Switches,
+    sign: float,
+    tangent: tuple[float, float, float],
+    aggregator: RowAggregator,
+) -> None:
+    slope, intercept, lift = tangent
+    clear(aggregator)
+    add_entry(aggregator, terms.result[t], -sign, 1.0)
+    add_entry(aggregator, terms.left[t], slope, 1.0)
+    add_to_side(aggregator, -intercept, 1.0)
+    add_literal(aggregator, switches.literal[terms.left[t]], lift)
+
+
 @entry
 def perspective_cuts(
     form: Form, switches: Switches, box: Box, x: Floats, aggregator: RowAggregator, cuts: RowBuffer
@@ -35,27 +64,48 @@ def perspective_cuts(
         result, left = terms.result[t], terms.left[t]
         if not is_function(terms.kind[t]) or switches.literal[left] == NO_LITERAL:
             continue
-        literal, fixed_at = switches.literal[left], switches.value[left]
-        off = literal_value(literal, x)
+        fixed_at, off = switches.value[left], literal_value(switches.literal[left], x)
         if not INTEGRALITY < off < 1.0 - INTEGRALITY:
             continue
-        f = function_of(terms, t)
-        least, most = enclose(f, fixed_at)
         for side in (UNDER, OVER):
             if not form.relaxed[t] & side:
                 continue
             sign = 1.0 if side == UNDER else -1.0
             when_on = fixed_at + (x[left] - fixed_at) / (1.0 - off)
-            slope, intercept = estimate_function(f, sign, interval_of(box, left), when_on)
-            height = add_down(least if sign > 0.0 else -most, multiply_down(-slope, fixed_at))
-            lift = add_down(height, -intercept)
+            tangent = _lifted_tangent(terms, t, switches, box, sign, when_on)
+            slope, intercept, lift = tangent
             violation = slope * x[left] + intercept + lift * off - sign * x[result]
             if 0.0 < lift < inf and violation > PERSPECTIVE_VIOLATION * max(
                 abs(x[result]), SMALLEST_CUT_SCALE
             ):
-                clear(aggregator)
-                add_entry(aggregator, result, -sign, 1.0)
-                add_entry(aggregator, left, slope, 1.0)
-                add_to_side(aggregator, -intercept, 1.0)
-                add_literal(aggregator, literal, lift)
+                _start_cut(terms, t, switches, sign, tangent, aggregator)
                 emit(aggregator, box, cuts)
+
+
+@entry
+def initial_perspective_cuts(
+    form: Form,
+    switches: Switches,
+    box: Box,
+    share: float,
+    aggregator: RowAggregator,
+    cuts: RowBuffer,
+) -> None:
+    """A cut for each convex side, at this share of the way from the fixed value to the far bound.
+
+    Writes `cuts` and `aggregator`.
+    """
+    terms = form.terms
+    for t in range(len(terms.kind)):
+        left = terms.left[t]
+        if not is_function(terms.kind[t]) or switches.literal[left] == NO_LITERAL:
+            continue
+        up, down = box.upper[left] - switches.value[left], box.lower[left] - switches.value[left]
+        at = switches.value[left] + share * (up if up > -down else down)
+        for side in (UNDER, OVER):
+            if form.needed[t] & ~form.nonconvex[t] & side and abs(at) < inf:
+                sign = 1.0 if side == UNDER else -1.0
+                tangent = _lifted_tangent(terms, t, switches, box, sign, at)
+                if 0.0 < tangent[2] < inf:
+                    _start_cut(terms, t, switches, sign, tangent, aggregator)
+                    emit(aggregator, box, cuts)

@@ -19,7 +19,7 @@ from sbb.lp.highs import (
     Outcome,
     interruptible,
     new_highs,
-    run_mip,
+    run_stoppably,
 )
 from sbb.lp.row_buffer_kernel import RowBuffer, rows_in
 from sbb.standard.form_kernel import Box
@@ -94,7 +94,7 @@ def solve_mip(
         ):
             highs.setSolution(len(integers), integers, start[integers])
         with interruptible(highs, MIP_INTERRUPT, limits, lambda at: at.mip_dual_bound >= cutoff):
-            run_mip(highs, limits)
+            run_stoppably(highs, limits)
         outcome, report = highs.getModelStatus(), highs.getInfo()
         stats.add_work(
             2000 + 5 * entries + 2 * max(report.simplex_iteration_count, 0) * per_iteration

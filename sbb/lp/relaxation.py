@@ -172,6 +172,11 @@ class LpRelaxation:
                 ):
                     return bound
 
+    def bound_so_far(self) -> float:
+        """What the duals of a run that has not finished prove."""
+        bound = self._read_solution(with_point=False)
+        return -math.inf if bound is None else bound
+
     def warm_start(self) -> WarmStart:
         """The basis and the cuts of the last solve, for the node's children."""
         basic = self.simplex.basic_variables() if self.solved else None

@@ -83,12 +83,12 @@ class LibraryProblem:
     def add_option(self, name: str, value: str | int | float) -> None:
         self._options[name] = value
 
-    def solve(self, start: Floats) -> tuple[Floats, dict[str, int]]:
-        """The last point and Ipopt's status. Raises what a callback raised."""
+    def solve(self, start: Floats) -> tuple[Floats, dict[str, Any]]:
+        """The last point, and the status and multipliers. Raises what a callback raised."""
         if len(start) != self._variables:
             raise ValueError("the start does not fit the number of variables")
         ipopt, task, x = self._ipopt, self._task, np.array(start, np.float64)
-        callbacks = _Callbacks(task)
+        callbacks, multipliers = _Callbacks(task), np.zeros(self._rows)
         *evaluations, intermediate = callbacks.for_c()
         lower, upper, row_lower, row_upper = (side.ctypes.data for side in self._bounds)
         entries = len(task.jacobianstructure()[0]), len(task.hessianstructure()[0])
@@ -103,10 +103,12 @@ class LibraryProblem:
                 self._set_option(problem, name, value)
             ipopt.SetIntermediateCallback(problem, intermediate)
             with callbacks.raising_afterwards():
-                status = ipopt.IpoptSolve(problem, x.ctypes.data, *[None] * 6)
+                status = ipopt.IpoptSolve(
+                    problem, x.ctypes.data, None, None, multipliers.ctypes.data, *[None] * 3
+                )
         finally:
             ipopt.FreeIpoptProblem(problem)
-        return x, {"status": status}
+        return x, {"status": status, "mult_g": multipliers}
 
     def _set_option(self, problem: int, name: str, value: str | int | float) -> None:
         if isinstance(value, str):

@@ -1,6 +1,6 @@
 """Local solves with the integers fixed. This is the one place that drives Ipopt.
 
-Ipopt supplies points, never bounds, so nothing here needs to be exact.
+Ipopt supplies points and multipliers, never bounds, so nothing here needs to be exact.
 """
 
 import math
@@ -54,6 +54,7 @@ OVERFLOWING = 1e150  # The product of two such numbers is near the largest float
 class LocalSolution(NamedTuple):
     x: Floats  # the variables
     converged: bool
+    multipliers: Floats | None = None  # of the evaluator's rows, if Ipopt has converged
 
 
 class LocalSolver:
@@ -78,11 +79,17 @@ class LocalSolver:
         return self._record.work / max(self._record.calls, 1)
 
     def solve(
-        self, box: Box, start: Floats, cutoff: float = math.inf, warm: bool = False
+        self,
+        box: Box,
+        start: Floats,
+        cutoff: float = math.inf,
+        warm: bool = False,
+        duality_gap: float | None = None,
     ) -> LocalSolution | None:
         """Minimise over the box, with steps and floors held as in `start`. None if Ipopt can't.
 
         The solve ends early if it is closing in on a point that is clearly above the cutoff.
+        The barrier leaves at most about `duality_gap` between the point and its multipliers.
         """
         self._limits.check()
         if warning := installation_warning():
@@ -107,6 +114,9 @@ class LocalSolver:
                 )
                 for name, value in self._settings(warm).items():
                     problem.add_option(name, value)
+                if duality_gap is not None:
+                    each = duality_gap / (len(task.free) + len(task.rows))
+                    problem.add_option("compl_inf_tol", each)
                 try:
                     x, report = problem.solve(task.iterate)
                 except (RuntimeError, ValueError, MemoryError):
@@ -114,7 +124,7 @@ class LocalSolver:
             if report["status"] in CONVERGED or watch.hopeless:
                 self._record.count_gains()
                 self._iterations_to_converge += watch.iterations
-                return LocalSolution(task.point_at(x), True)
+                return LocalSolution(task.point_at(x), True, task.row_multipliers(report["mult_g"]))
             return LocalSolution(task.point_at(x if watch.best is None else watch.best), False)
 
     def _settings(self, warm: bool) -> dict[str, Any]:

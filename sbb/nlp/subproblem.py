@@ -126,6 +126,12 @@ class Subproblem:
         self._evaluate(x)
         return self._tape.value[: self._evaluator.variable_count].copy()
 
+    def row_multipliers(self, ipopts: Floats) -> Floats:
+        """Those of all the evaluator's rows, with the signs of an LP's duals."""
+        multipliers = np.zeros(len(self._tape.value))
+        multipliers[self.rows] = -ipopts
+        return multipliers[self._evaluator.first_row :]
+
     def objective(self, x: Floats) -> float:
         self._evaluate(x)
         return self._tape.value[self._evaluator.first_row]

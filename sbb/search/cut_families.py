@@ -44,9 +44,10 @@ def probing_families(
 
         yield ImpliedBoundCuts(implications, form)
     if options.uses("perspective_cuts"):
-        from sbb.cuts.perspective_cuts import PerspectiveCuts
+        from sbb.cuts.perspective_cuts import InitialPerspectiveCuts, PerspectiveCuts
 
         yield PerspectiveCuts(implications, form)
+        yield InitialPerspectiveCuts(implications, form, options.forces("perspective_cuts"))
 
 
 def clique_families(cliques: "Cliques", form: Form, options: Options) -> Iterator[CutFamily]:

@@ -62,6 +62,12 @@ class NodeLp:
         self._debug.after_bounding(step, lp.buffer, self.value, cutoff)
         return self.value
 
+    def bound_so_far(self) -> float:
+        """Call this once a limit has stopped the simplex method."""
+        lp, bound = self.relaxation, self.relaxation.bound_so_far()
+        self._debug.after_bounding("an unfinished LP", lp.buffer, bound, self._incumbent.cutoff)
+        return bound
+
     def warm_start(self) -> WarmStart:
         """The basis and the cuts of the last solve, for the node's children."""
         if not self._limits.is_short_of_memory:

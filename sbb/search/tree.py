@@ -86,8 +86,11 @@ class Tree:
 
         steps = propagation, lp, separator, self._heuristics
         rest = self.brancher, incumbent, debug
-        start, unwatched = RootStart(problem, incumbent, fixer), context._replace(watch_node=None)
-        self._root = Root(problem, self.queue, self.domain, *steps, start, incumbent, context)
+        start = RootStart(problem, incumbent, fixer, local)
+        unwatched = context._replace(watch_node=None)
+        self._root = Root(
+            problem, self.queue, self.domain, *steps, start, incumbent, debug, context
+        )
         self.loop = NodeLoop(problem, self.queue, self.domain, *steps, *rest, context)
         self._rins = DepthFirstRins(
             problem,

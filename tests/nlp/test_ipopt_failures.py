@@ -27,8 +27,8 @@ def crash(start):
 
 IPOPT_FAULTS = {
     "crash": crash,
-    "false success": lambda start: (start + 100, {"status": 0}),
-    "not a number": lambda start: (start * math.nan, {"status": 0}),
+    "false success": lambda start: (start + 100, {"status": 0, "mult_g": math.nan}),
+    "not a number": lambda start: (start * math.nan, {"status": 0, "mult_g": math.nan}),
     "false infeasibility": lambda start: (start, {"status": 2}),
 }
 
