@@ -96,7 +96,7 @@ def search_model(
     search, stop = ModelSearch(model, options, limits, observer, known_point), None
     driver = Driver(search, checkpointer, lambda m, o: search_model(m, o, limits, Observer()).x)
     try:
-        with limits.enforced(), np.errstate(all="ignore"):
+        with limits.enforced(), limits.calling(driver.report_if_overdue), np.errstate(all="ignore"):
             with limits.paused():
                 load_kernels(observer.warning)
             if has_start(model.variables):

@@ -9,11 +9,18 @@ from sbb.arrays import Floats, floats
 from sbb.heuristics.fix_and_solve import FixAndSolve
 from sbb.heuristics.incumbent import Incumbent
 from sbb.model.model import Model, Variable
+from sbb.nlp.local_solver import LocalSolution, LocalSolver
 from sbb.options import Options
 from sbb.problem import Problem
+from sbb.standard.form_kernel import Form
 
 FINDER = "start point"
-LARGE_LP = 100_000  # With more entries, a local solve is tried before the first LP.
+# A local solve is tried before a first LP with more than this many entries. With integers its start
+# is seldom of use, so there the LP must be larger.
+LARGE_LP, LARGE_LP_WITH_INTEGERS = 20_000, 100_000
+GAP_SHARE = 0.5  # The first local solve may leave this share of the absolute gap.
+# A smaller gap than this is not asked of Ipopt, which would only stall on the way to it.
+SMALLEST_DUALITY_GAP = 1e-9
 NODE_LIMIT = 50  # of a search that completes a start
 FOR_PROOFS = ("obbt", "obbt_in_tree", "shaving", "restarts")  # These seldom help to find a point.
 
@@ -37,29 +44,53 @@ def rounded_start(variables: Sequence[Variable]) -> Floats:
     return np.where([variable.integer for variable in variables], np.rint(values), values) + 0.0
 
 
+def lp_size(form: Form) -> int:
+    """About the number of entries in the form's LP."""
+    return len(form.rows.value) + 10 * len(form.needed)
+
+
 class RootStart:
     """The start point at the root of one tree."""
 
-    def __init__(self, problem: Problem, incumbent: Incumbent, fixer: FixAndSolve) -> None:
-        self._problem, self._incumbent, self._fixer = problem, incumbent, fixer
+    def __init__(
+        self, problem: Problem, incumbent: Incumbent, fixer: FixAndSolve, local: LocalSolver
+    ) -> None:
+        self._problem, self._incumbent, self._fixer, self._local = problem, incumbent, fixer, local
         self._x: Floats | None = None
 
-    def try_before_lp(self) -> None:
+    def try_as_given(self) -> None:
         problem, variables = self._problem, self._problem.standard.variables
         if has_start(variables):
             given = np.append(start_values(variables), 1.0)
             self._x = problem.lift(np.clip(given, *(side[: len(given)] for side in problem.box)))
             self._incumbent.offer(self._x, FINDER)
-        if len(problem.form.rows.value) + 10 * len(problem.form.needed) > LARGE_LP:
-            x = problem.lift(np.clip(0.0, *problem.box)) if self._x is None else self._x
-            self._incumbent.offer(x, FINDER)
-            self._fixer.run(x, FINDER)
+
+    def solve_before_long_lp(self) -> None:
+        problem = self._problem
+        if lp_size(problem.form) > (LARGE_LP_WITH_INTEGERS if len(problem.integers) else LARGE_LP):
+            self._fixer.run(self._taken(), FINDER)
+
+    def solve_relaxation(self) -> LocalSolution | None:
+        """Solve with the integers relaxed, so exactly that the multipliers may close the gap."""
+        gap = max(GAP_SHARE * self._incumbent.gaps.absolute, SMALLEST_DUALITY_GAP)
+        solution = self._local.solve(self._problem.box, self._taken(), duality_gap=gap)
+        if solution is not None:
+            self._incumbent.offer(solution.x, "first local solve")
+        return solution
 
     def solve_once(self) -> None:
         """A local solve from the start waits until the first LP has left a gap."""
         if self._x is not None:
             self._fixer.run(self._x, FINDER)
             self._x = None
+
+    def _taken(self) -> Floats:
+        """The start, which is then used up. The point nearest to 0 stands in for a missing one."""
+        x, self._x = self._x, None
+        if x is None:
+            x = self._problem.lift(np.clip(0.0, *self._problem.box))
+            self._incumbent.offer(x, FINDER)
+        return x
 
 
 def completed_start(

@@ -185,6 +185,11 @@ class LpRelaxation:
             tighten_by_reduced_costs(self.duals, self.form.integer, box, gap)
         return applies
 
+    def bound_so_far(self) -> float:
+        """What the duals of a run that has not finished prove."""
+        bound = self._read_solution(with_point=False)
+        return -math.inf if bound is None else bound
+
     def warm_start(self) -> WarmStart:
         """The basis and the cuts of the last solve, for the node's children and trials."""
         if self.solved and self._saved and self._saved_rows == self.row_count:

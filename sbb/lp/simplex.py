@@ -1,7 +1,7 @@
 """HiGHS's simplex method on a scaled LP, which stays loaded from one run to the next."""
 
 import math
-from typing import Any
+from typing import Any, NamedTuple
 
 import highspy
 import numpy as np
@@ -17,6 +17,7 @@ from sbb.lp.highs import (
     call_serially,
     interruptible,
     new_highs,
+    run_stoppably,
 )
 from sbb.lp.scaling_kernel import ScaledLp
 from sbb.statistics import Statistics
@@ -27,13 +28,14 @@ STATUSES = np.array([highspy.HighsBasisStatus(code) for code in range(4)], dtype
 DUAL_SIMPLEX, PRIMAL_SIMPLEX = 1, 4
 DEVEX, STEEPEST_EDGE = 1, 2
 NO_SCALING, EQUILIBRATION = 0, 2
+PRICING = "simplex_dual_edge_weight_strategy"
 PERTURBATION = "dual_simplex_cost_perturbation_multiplier"
 
 SETTINGS = {
     "presolve": "off",
     "solver": "simplex",
     "simplex_scale_strategy": NO_SCALING,  # scaling_kernel.py has done it.
-    "simplex_dual_edge_weight_strategy": DEVEX,
+    PRICING: DEVEX,
     "small_matrix_value": HIGHS_SMALLEST_ENTRY,
     "primal_feasibility_tolerance": LP_FEASIBILITY,
     "dual_feasibility_tolerance": LP_FEASIBILITY,
@@ -46,6 +48,25 @@ UNPOLLED_WORK = 2_000_000
 # every few rows, in case the run has stalled.
 UNPERTURBED_PIVOTS, ROWS_PER_PIVOT = 200, 4
 STEEPEST_EDGE_ROWS = 300  # With fewer rows, steepest-edge pricing never repays its weights.
+# Unless the basis is the slack one, the weights take a solve for each row, after any new row.
+# So a run with this many rows begins with Devex, for one pivot in this many rows.
+DEVEX_FIRST_ROWS, ROWS_PER_DEVEX_PIVOT = 5_000, 10
+# The cost of a pivot follows the density of the basis inverse. In an LP with this many rows, that
+# is sampled from a few of its rows, after every so many pivots.
+SAMPLED_LP_ROWS, SAMPLES, SAMPLE_INTERVAL = 1_000, 8, 500
+USUAL_DENSITY = 40.0  # entries in a row of the inverse
+# A large LP with a bound over this after scaling can stall the simplex method. That is rarer if
+# HiGHS scales it too, and with the dual method than with the primal one.
+STALLING_BOUND, STALLING_ROWS = 1e12, 2_000
+
+
+class FirstTry(NamedTuple):
+    """Another way to an optimal basis. The simplex method goes on from there, or begins afresh."""
+
+    name: str  # of the technique
+    settings: dict[str, Any]  # These replace the usual ones.
+    interrupt: Any  # the event at which HiGHS calls back
+    pivots_per_row: float  # It is given up after so many.
 
 
 class Simplex:
@@ -59,14 +80,22 @@ class Simplex:
         self._basis = highspy.HighsBasis()
         self._last_basis: object = None  # It is what `basis` returned, while HiGHS still has that.
         self.columns = self.rows = self.entries = 0
-        self._iteration_limit, self._has_good_basis = 0, False
+        self._iteration_limit, self._has_good_basis, self._is_cold = 0, False, True
+        self._first_try: FirstTry | None = None
+        self._may_stall = False
+        self._density, self._unsampled_pivots = USUAL_DENSITY, 0
+        self.was_stopped = False  # A limit has ended a run, which has left its last duals.
 
     def load(self, columns: int, rows: int, entries: int) -> bool:
         """Pass the scaled LP of this size, without a basis. False if HiGHS refuses it."""
         scaled = self._scaled
         self.columns, self.rows, self.entries = columns, rows, entries
-        self._last_basis, self._has_good_basis = None, False
+        self._last_basis, self._has_good_basis, self._is_cold = None, False, True
         (start, column, value, lower, upper), bounds = scaled.rows, scaled.bounds
+        if rows >= STALLING_ROWS or self._may_stall:
+            sizes = np.abs([bounds.lower[:columns], bounds.upper[:columns]])
+            self._may_stall = bool(((sizes > STALLING_BOUND) & (sizes < math.inf)).any())
+            self.let_highs_scale(False)
         status = self._highs.passModel(
             columns, rows, entries, ROW_WISE, MINIMISE, 0.0, scaled.cost, bounds.lower,
             bounds.upper, lower, upper, start, column, value, self._continuous,
@@ -83,12 +112,12 @@ class Simplex:
         basis.row_status = STATUSES.take(row_status[: self.rows]).tolist()
         basis.alien = not is_basis  # HiGHS repairs an alien basis.
         self._highs.setBasis(basis)
-        self._has_good_basis = True
+        self._has_good_basis, self._is_cold = True, False
 
     def expect_long_runs(self, long: bool) -> None:
         """Steepest-edge pricing and perturbed costs save pivots only in a long run."""
         steepest_edge = long and self.rows > STEEPEST_EDGE_ROWS
-        self._set("simplex_dual_edge_weight_strategy", STEEPEST_EDGE if steepest_edge else DEVEX)
+        self._set(PRICING, STEEPEST_EDGE if steepest_edge else DEVEX)
         self._has_good_basis &= not long
 
     def add_rows(self, rows: int, entries: int) -> None:
@@ -108,6 +137,7 @@ class Simplex:
     def change_cost(self, primal: bool) -> None:
         """Pass the scaled cost, and choose the simplex method for it."""
         self._highs.changeColsCost(self.columns, self._every_column, self._scaled.cost)
+        primal = primal and not self._may_stall
         self._set("simplex_strategy", PRIMAL_SIMPLEX if primal else DUAL_SIMPLEX)
 
     def basis(self) -> object:
@@ -121,29 +151,54 @@ class Simplex:
             self._highs.setBasis(basis)
             self._last_basis = None
 
+    def try_first(self, method: FirstTry) -> None:
+        """This holds for the next run only."""
+        self._first_try = method
+
     def run(self, iterations: int | None, stop_above: float = math.inf) -> Outcome:
         """The dual simplex method ends early once the scaled objective passes `stop_above`."""
         self._limits.check()
         self._last_basis = None
         self._set("objective_bound", stop_above)
-        allowed = iterations or 2000 + 10 * (self.rows + self.columns)
+        is_cold, self._is_cold = self._is_cold, False
+        if self._first_try:
+            is_cold = not self._try(self._first_try)
+        allowed, pricing = (
+            iterations or 2000 + 10 * (self.rows + self.columns),
+            self._settings[PRICING],
+        )
         first = min(allowed, 1 + UNPOLLED_WORK // self.rows)
         if self._has_good_basis:
             first = min(first, UNPERTURBED_PIVOTS + self.rows // ROWS_PER_PIVOT)
         self._set(PERTURBATION, 0.0 if self._has_good_basis else 1.0)
-        outcome = self._run_for(first)
+        if pricing == STEEPEST_EDGE and self.rows >= DEVEX_FIRST_ROWS and not is_cold:
+            first = min(allowed, self.rows // ROWS_PER_DEVEX_PIVOT)
+            self._set(PRICING, DEVEX)
+            outcome = self._run_for(first, SIMPLEX_INTERRUPT)
+            self._set(PRICING, pricing)
+        else:
+            outcome = self._run_for(first)
         if first < allowed and outcome == Outcome.kIterationLimit:
             self._set(PERTURBATION, 1.0)
-            with interruptible(self._highs, SIMPLEX_INTERRUPT, self._limits):
-                outcome = self._run_for(allowed - first)
+            outcome = self._run_for(allowed - first, SIMPLEX_INTERRUPT)
+        if outcome == Outcome.kInterrupt or outcome == Outcome.kTimeLimit:
+            self.was_stopped = True
             self._limits.check()
         return outcome
+
+    def pivot_work(self) -> float:
+        """The estimated work of one pivot."""
+        work = 5 + 0.012 * (self.rows + 0.1 * self.entries)
+        if self.rows < SAMPLED_LP_ROWS:
+            return work
+        return min(0.15 + self._density / USUAL_DENSITY, 1.0) * work + 0.25 * self._density
 
     def forget_basis(self) -> None:
         self._highs.clearSolver()
         self._has_good_basis = False
 
     def let_highs_scale(self, scales: bool) -> None:
+        scales = scales or self._may_stall
         self._set("simplex_scale_strategy", EQUILIBRATION if scales else NO_SCALING)
 
     def solution(self, with_point: bool) -> tuple[Floats, Floats] | None:
@@ -167,24 +222,59 @@ class Simplex:
         return basic if status == OK else None
 
     def basis_inverse_row(self, position: int) -> Floats:
+        self._limits.check()
         self._stats.add_work(10 + 0.1 * self.rows + 0.02 * self.entries)
         _, row = self._highs.getBasisInverseRow(position)
         return row
 
-    def _set(self, name: str, value: float) -> None:
+    def _set(self, name: str, value: object) -> None:
         if self._settings.get(name) != value:
             self._highs.setOptionValue(name, value)
             self._settings[name] = value
 
-    def _run_for(self, iterations: int) -> Outcome:
+    def _try(self, method: FirstTry) -> bool:
+        """Whether it has found an optimal basis."""
+        pivots = 1 + int(method.pivots_per_row * self.rows)
+        with self._stats.technique(method.name) as record:
+            for name, value in (method.settings | {PERTURBATION: 1.0}).items():
+                self._set(name, value)
+            is_solved = self._run_for(pivots, method.interrupt) == Outcome.kOptimal
+            self._limits.check()
+            steps = max(self._highs.getInfo().ipm_iteration_count, 1) if is_solved else 1
+            self._stats.add_work(0.8 * steps * self.entries)
+        for name in method.settings.keys() & SETTINGS.keys():
+            self._set(name, SETTINGS[name])
+        if not is_solved:
+            self.forget_basis()
+        record.count_gains(is_solved)
+        self._first_try = None
+        return is_solved
+
+    def _run_for(self, iterations: int, interrupt: Any = None) -> Outcome:
+        """Given the event at which HiGHS calls back, it polls the limits."""
         highs = self._highs
         if not 0.5 * iterations < self._iteration_limit <= iterations:
             highs.setOptionValue("simplex_iteration_limit", iterations)
             self._iteration_limit = iterations
-        call_serially(highs, highs.run)
+        if interrupt is not None:
+            with interruptible(highs, interrupt, self._limits):
+                run_stoppably(highs, self._limits)
+        else:
+            call_serially(highs, highs.run)
         status, count = highs.getInfoValue("simplex_iteration_count")
         # After a failed run, HiGHS warns and leaves the count uninitialised.
         taken = min(int(count), iterations) if status == OK else 0
+        self._unsampled_pivots += taken
+        outcome = highs.getModelStatus()
+        is_due = self._unsampled_pivots >= SAMPLE_INTERVAL and self.rows >= SAMPLED_LP_ROWS
+        if is_due and taken and self._first_try is None and outcome == Outcome.kOptimal:
+            self._sample_density()
         size = self.rows + 0.1 * self.entries
-        self._stats.add_work(80 + 0.6 * size + taken * (5 + 0.012 * size))
-        return highs.getModelStatus()
+        self._stats.add_work(80 + 0.6 * size + taken * self.pivot_work())
+        return outcome
+
+    def _sample_density(self) -> None:
+        self._unsampled_pivots = 0
+        positions = (self.rows * (2 * k + 1) // (2 * SAMPLES) for k in range(SAMPLES))
+        entries = sum(int(np.count_nonzero(self.basis_inverse_row(k))) for k in positions)
+        self._density = entries / SAMPLES

@@ -87,8 +87,10 @@ class Tree:
 
         steps = propagation, lp, separator, self._heuristics
         rest = self.brancher, incumbent, debug
-        start = RootStart(problem, incumbent, fixer)
-        self._root = Root(problem, self.queue, self.domain, *steps, start, incumbent, context)
+        start = RootStart(problem, incumbent, fixer, local)
+        self._root = Root(
+            problem, self.queue, self.domain, *steps, start, incumbent, debug, context
+        )
         self.loop = NodeLoop(problem, self.queue, self.domain, *steps, *rest, context)
         self._spare_lp, self._outer_approximation_due = spare_lp, starts_after(problem, context)
 
