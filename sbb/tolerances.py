@@ -98,6 +98,10 @@ ACCURATE_VALUE_ERROR, KNOWN_VALUE_WIDTH = 1e-11, 1e-7
 # Outside these sizes, the relative error of a library function is not bounded.
 SMALLEST_LIBRARY_VALUE, LARGEST_LIBRARY_VALUE = 1e-300, 1e300
 
+# --- model/row_enclosures.py
+# A row is passed if it takes up to this share of its tolerance, so that rounding can't decide.
+PROVED_TOLERANCE_SHARE = 0.99
+
 # --- model/simple_fractions.py
 # A number this close to a fraction, relatively, stands for it.
 SIMPLE_FRACTION_ERROR = 4e-16
@@ -196,15 +200,15 @@ SMALLEST_CUT_COEFFICIENT = 1e-7
 # A smaller one is dropped if that moves the side by less than this share of the largest one.
 DROPPED_COEFFICIENT_SHIFT = 1e-3
 
-# --- lp/highs.py
-# HiGHS takes a smaller matrix entry as zero. It is the least value that HiGHS allows.
-HIGHS_SMALLEST_ENTRY = 1e-12
-
 # --- lp/multipliers.py
 # HiGHS may violate a row of the LP for multipliers by this much.
 MULTIPLIER_FEASIBILITY = 1e-9
 
 # --- lp/simplex.py
+# HiGHS takes a smaller matrix entry as zero. It is the least value that HiGHS allows.
+HIGHS_SMALLEST_ENTRY = 1e-12
+# A large LP with a bound over this after scaling can stall the simplex method.
+STALLING_BOUND = 1e12
 # This is HiGHS's primal and dual feasibility tolerance, on the scaled LP.
 LP_FEASIBILITY = 1e-8
 
@@ -426,6 +430,10 @@ SMALLEST_CONTACT = 1e-20
 STEEPEST_DERIVATIVE = 1e15
 
 # --- nlp/subproblem.py
+# A wider interval says nothing about the size of its variable.
+WIDEST_SCALED = 1e8
+# A variable is scaled as if it were at least this wide, and a row by at least this factor.
+NARROWEST_SCALED, SMALLEST_ROW_SCALE = 1e-3, 1e-8
 # In a local solve, an argument keeps this far from a jump, so that it stays on its own side.
 JUMP_CLEARANCE = 1e-8
 # Beyond this, a row's slack times its multiplier may overflow inside Ipopt.
@@ -436,18 +444,64 @@ NARROWEST_FOR_IPOPT = 1e-9
 IPOPT_EQUATION_SLACK = 1e-9
 
 # --- nlp/local_solver.py
+# An iterate that violates no row by more than this, relative to its side, is projected on the rows.
+NEARLY_FEASIBLE = 1e-2
+# A relaxation that only guides a dive is solved to this tolerance.
+ROUGH_IPOPT_TOLERANCE = 1e-5
+
+# --- nlp/strategies.py
 # These are Ipopt's tolerance for convergence, and the share by which it may relax a bound.
 IPOPT_TOLERANCE, IPOPT_BOUND_RELAXATION = 1e-8, 1e-9
+
+# --- nlp/watch.py
 # An iterate with smaller residuals is so near an optimum that its objective will hardly fall.
 NEARLY_CONVERGED = 1e-4
+
+# --- heuristics/cover.py
+# Ipopt ends just inside the bounds. A value this near to one is fixed at the bound itself.
+NEAR_BOUND = 1e-7
 
 # --- heuristics/diving.py
 # A dive adds no tangent for a smaller violation, as the local solve at its end mends that.
 TERM_VIOLATION_IN_DIVES = 1e-3
 
 # --- heuristics/incumbent.py
+# A point that violates no row by more than this, relative to its side, is worth a repair.
+NEAR_MISS = 1e-2
 # A local solve from the same point may gain this much by converging more closely.
 RELATIVE_POLISH_GAIN, ABSOLUTE_POLISH_GAIN = 1e-5, 1e-7
+
+# --- heuristics/local_search.py
+# As a row, the objective must be under the best value by this share of its size, or of 1.
+DEMANDED_GAIN = 1e-3
+
+# --- heuristics/local_search_kernel.py
+# Two penalties, or two objectives relative to their size, count as equal within this.
+EQUAL_SCORES = 1e-9
+
+# --- heuristics/moves_kernel.py
+# A local search takes a row as met within this, which is well inside the default `feas_tol`.
+MOVE_VIOLATION = 1e-7
+# A sum that an update shrinks to this share of itself is added up again, as its error would show.
+CANCELLED_SUM = 1e-6
+# A continuous variable moves by this share of its size to measure a slope.
+SLOPE_STEP = 1e-4
+
+# --- heuristics/nlp_diving.py
+# An interior point stays about this far from the bounds that hold at its optimum.
+NLP_INTEGRALITY = 1e-3
+
+# --- heuristics/repair.py
+# Relative to each variable's size, a box reaches at least and at most this far.
+SHORTEST_REPAIR, LONGEST_REPAIR = 1e-6, 0.1
+
+# --- heuristics/rins.py
+# The values of an integer in two points agree if they are this close.
+RINS_AGREEMENT = 0.05
+
+# --- heuristics/start_point.py
+# A smaller gap than this is not asked of Ipopt, which would only stall on the way to it.
+SMALLEST_DUALITY_GAP = 1e-9
 
 # --- optional/bounding_polynomials_kernel.py
 # On an interval wider than the first share of its size, rounding moves a node by under 1e-7 of the

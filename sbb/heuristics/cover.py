@@ -6,9 +6,7 @@ from sbb.arrays import Floats
 from sbb.domain.fbbt import Propagator
 from sbb.problem import Problem
 from sbb.standard.form_kernel import Box
-
-# Ipopt ends just inside the bounds. A value this near to one is fixed at the bound itself.
-NEAR_BOUND = 1e-7
+from sbb.tolerances import NEAR_BOUND
 
 
 def factor_pairs(problem: Problem) -> list[tuple[int, int]]:

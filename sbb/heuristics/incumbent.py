@@ -13,10 +13,7 @@ from sbb.options import Options
 from sbb.problem import Problem
 from sbb.reformulate.reformulation import PointMap
 from sbb.standard.objective_grid import ObjectiveGrid
-from sbb.tolerances import ABSOLUTE_POLISH_GAIN, LEAST_IMPROVEMENT, RELATIVE_POLISH_GAIN
-
-# A point that violates no row by more than this, relative to its side, is worth a repair.
-NEAR_MISS = 1e-2
+from sbb.tolerances import ABSOLUTE_POLISH_GAIN, LEAST_IMPROVEMENT, NEAR_MISS, RELATIVE_POLISH_GAIN
 
 Announce = Callable[[Floats, float, str], None]  # It takes a point, its value and its finder.
 EARLIER_POINTS = 8  # This many former incumbents are kept, for crossover.

@@ -20,6 +20,7 @@ from sbb.limits import Limits
 from sbb.problem import Problem
 from sbb.standard.form_kernel import OBJECTIVE
 from sbb.statistics import Statistics
+from sbb.tolerances import DEMANDED_GAIN
 
 FINDER = "local_search"
 FROM_INCUMBENT = 0.6  # the share of the runs that start there
@@ -29,8 +30,6 @@ FEASIBILITY_SHARE, ANNEALING_SHARE = 0.7, 0.5
 # Annealing starts at a temperature between these, and cools to zero in at least this many stages.
 COOLEST, HOTTEST, STAGES = 0.08, 0.8, 8
 LONGEST_STAGE = 50_000  # The limits are checked after this much work.
-# As a row, the objective must be under the best value by this share of its size, or of 1.
-DEMANDED_GAIN = 1e-3
 
 
 class LocalSearch:

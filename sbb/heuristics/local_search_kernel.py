@@ -11,7 +11,6 @@ import numpy as np
 
 from sbb.arrays import Flags, Floats, Ints
 from sbb.heuristics.moves_kernel import (
-    MOVE_VIOLATION,
     OPERATIONS,
     TRAIL_LENGTH,
     Dependencies,
@@ -28,9 +27,8 @@ from sbb.heuristics.moves_kernel import (
 from sbb.heuristics.one_opt_kernel import shift
 from sbb.jit.loader import entry, kernel
 from sbb.operators.intervals_kernel import clip
+from sbb.tolerances import EQUAL_SCORES, MOVE_VIOLATION
 
-# Two penalties, or two objectives relative to their size, count as equal within this.
-EQUAL_SCORES = 1e-9
 SECANT_STEPS = 4
 # The choice of a repair ends after a random number of operations between these. A short one varies
 # the search, and a long one finds the one variable that completes an exchange.

@@ -13,13 +13,8 @@ from sbb.nlp.evaluator_kernel import Tape
 from sbb.operators.intervals_kernel import clip
 from sbb.standard.form_kernel import LINEAR, PRODUCT, Box, Rows
 from sbb.standard.terms_kernel import term_value
+from sbb.tolerances import CANCELLED_SUM, MOVE_VIOLATION, SLOPE_STEP
 
-# A local search takes a row as met within this, which is well inside the default `feas_tol`.
-MOVE_VIOLATION = 1e-7
-# A sum that an update shrinks to this share of itself is added up again, as its error would show.
-CANCELLED_SUM = 1e-6
-# A continuous variable moves by this share of its size to measure a slope.
-SLOPE_STEP = 1e-4
 LARGEST_PENALTY = 1e4  # of a row, before its weight; an undefined row has it too
 
 TRAIL_LENGTH, OPERATIONS = range(2)  # the places in `MovingPoint.counts`

@@ -19,9 +19,8 @@ from sbb.heuristics.start_point import start_values
 from sbb.problem import Problem
 from sbb.standard.form_kernel import Box
 from sbb.statistics import Statistics
+from sbb.tolerances import NLP_INTEGRALITY
 
-# An interior point stays about this far from the bounds that hold at its optimum.
-NLP_INTEGRALITY = 1e-3
 # The first dive plans to round all integers in this many steps, and each later one in a few more.
 STEPS, MORE_STEPS = 6, 2
 FEWEST_SOLVES = 10  # While there is no point, a call may make this many, whatever they cost.

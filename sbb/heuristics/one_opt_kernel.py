@@ -5,7 +5,6 @@ from math import inf
 import numpy as np
 
 from sbb.heuristics.moves_kernel import (
-    MOVE_VIOLATION,
     OPERATIONS,
     TRAIL_LENGTH,
     Dependencies,
@@ -18,6 +17,7 @@ from sbb.heuristics.moves_kernel import (
 )
 from sbb.jit.loader import entry, kernel
 from sbb.operators.intervals_kernel import clip
+from sbb.tolerances import MOVE_VIOLATION
 
 SHORTER_STEPS = 4  # Nonlinear terms can spoil the longest step, and then these many are tried.
 

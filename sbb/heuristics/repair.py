@@ -16,11 +16,10 @@ from sbb.heuristics.incumbent import Incumbent
 from sbb.problem import Problem
 from sbb.standard.box_kernel import narrow_columns
 from sbb.statistics import Statistics
+from sbb.tolerances import LONGEST_REPAIR, SHORTEST_REPAIR
 
 ROUNDS = 8
 GROWTH = 10.0  # The first box reaches this many violations far, and an empty one grows so much.
-# Relative to each variable's size, a box reaches at least and at most this far.
-SHORTEST_REPAIR, LONGEST_REPAIR = 1e-6, 0.1
 
 
 def repair(

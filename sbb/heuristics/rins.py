@@ -8,8 +8,7 @@ from sbb.heuristics.heuristic import SolvedNode
 from sbb.heuristics.incumbent import Incumbent
 from sbb.heuristics.neighbourhood import Neighbourhood, fix_all_but
 from sbb.problem import Problem
-
-AGREEMENT = 0.05  # Two values agree if they are this close.
+from sbb.tolerances import RINS_AGREEMENT
 
 
 def rins(
@@ -17,5 +16,5 @@ def rins(
 ) -> Neighbourhood:
     assert incumbent.point is not None
     best = problem.lift(incumbent.point)
-    differs = np.abs(best - node.x) > AGREEMENT
+    differs = np.abs(best - node.x) > RINS_AGREEMENT
     return fix_all_but(problem, node, best, differs.astype(float), size, random)

@@ -13,14 +13,13 @@ from sbb.nlp.local_solver import LocalSolution, LocalSolver
 from sbb.options import Options
 from sbb.problem import Problem
 from sbb.standard.form_kernel import Form
+from sbb.tolerances import SMALLEST_DUALITY_GAP
 
 FINDER = "start point"
 # A local solve is tried before a first LP with more than this many entries. With integers its start
 # is seldom of use, so there the LP must be larger.
 LARGE_LP, LARGE_LP_WITH_INTEGERS = 20_000, 100_000
 GAP_SHARE = 0.5  # The first local solve may leave this share of the absolute gap.
-# A smaller gap than this is not asked of Ipopt, which would only stall on the way to it.
-SMALLEST_DUALITY_GAP = 1e-9
 NODE_LIMIT = 50  # of a search that completes a start
 FOR_PROOFS = ("obbt", "obbt_in_tree", "shaving", "restarts")  # These seldom help to find a point.
 

@@ -21,7 +21,7 @@ from sbb.lp.highs import (
 )
 from sbb.lp.scaling_kernel import ScaledLp
 from sbb.statistics import Statistics
-from sbb.tolerances import HIGHS_SMALLEST_ENTRY, LP_FEASIBILITY
+from sbb.tolerances import HIGHS_SMALLEST_ENTRY, LP_FEASIBILITY, STALLING_BOUND
 
 OK, ERROR = highspy.HighsStatus.kOk, highspy.HighsStatus.kError
 STATUSES = np.array([highspy.HighsBasisStatus(code) for code in range(4)], dtype=object)
@@ -55,9 +55,9 @@ DEVEX_FIRST_ROWS, ROWS_PER_DEVEX_PIVOT = 5_000, 10
 # is sampled from a few of its rows, after every so many pivots.
 SAMPLED_LP_ROWS, SAMPLES, SAMPLE_INTERVAL = 1_000, 8, 500
 USUAL_DENSITY = 40.0  # entries in a row of the inverse
-# A large LP with a bound over this after scaling can stall the simplex method. That is rarer if
-# HiGHS scales it too, and with the dual method than with the primal one.
-STALLING_BOUND, STALLING_ROWS = 1e12, 2_000
+# Stalls are guarded against from this many rows on. They are rarer if HiGHS scales the LP too, and
+# with the dual method than with the primal one.
+STALLING_ROWS = 2_000
 
 
 class FirstTry(NamedTuple):

@@ -12,9 +12,7 @@ from sbb.model.model import Model
 from sbb.model.row_enclosures_kernel import FlatGraph, enclose_nodes
 from sbb.operators import functions_kernel
 from sbb.operators import table as op
-
-# A row is passed if it takes up to this share of its tolerance, so that rounding can't decide.
-PROVED_TOLERANCE_SHARE = 0.99
+from sbb.tolerances import PROVED_TOLERANCE_SHARE
 
 _CODES: dict[op.Operator, int] = {
     **{f: getattr(functions_kernel, f.name.upper()) for f in op.CORE_FUNCTIONS},

@@ -26,6 +26,7 @@ from sbb.nlp.subproblem import Subproblem
 from sbb.nlp.watch import PATIENCE, Watch
 from sbb.standard.form_kernel import Box
 from sbb.statistics import Statistics
+from sbb.tolerances import NEARLY_FEASIBLE, ROUGH_IPOPT_TOLERANCE
 
 # Ipopt's codes for solved, acceptable, and feasible with no freedom left; and for a point of least
 # violation that is not feasible.
@@ -40,10 +41,6 @@ PATIENT_WORK, LEAST_PATIENCE = 500_000, 6
 # On a small model, a first point is worth longer runs and recovery only after this much work.
 URGENT_WORK = 700_000
 RECOVERY_SHARE, RECOVERY_WORK = 0.1, 100_000
-# An iterate that violates no row by more than this, relative to its side, is projected on the rows.
-NEARLY_FEASIBLE = 1e-2
-# A relaxation that only guides a dive is solved to this tolerance.
-ROUGH_IPOPT_TOLERANCE = 1e-5
 
 
 class LocalSolution(NamedTuple):

@@ -16,11 +16,12 @@ from sbb.tolerances import (
     JUMP_CLEARANCE,
     LARGEST_IPOPT_VALUE,
     NARROWEST_FOR_IPOPT,
+    NARROWEST_SCALED,
+    SMALLEST_ROW_SCALE,
+    WIDEST_SCALED,
 )
 
 DENSEST_HESSIAN = 500_000  # With more entries, Ipopt's quasi-Newton approximation is quicker.
-WIDEST_SCALED = 1e8  # A wider interval says nothing about the size of its variable.
-NARROWEST_SCALED, SMALLEST_ROW_SCALE = 1e-3, 1e-8
 
 
 class Subproblem:
