@@ -114,7 +114,7 @@ class LocalSearch:
         point = self._start(best)
         while self._stats.work < deadline and not self._limits.reached():
             value = point.tape.value[point.first_row]
-            point.upper[OBJECTIVE] = value - DEMANDED_GAIN * max(abs(value), 1.0)
+            point.row_upper[OBJECTIVE] = value - DEMANDED_GAIN * max(abs(value), 1.0)
             if not self._seek_feasibility(point, deadline - self._stats.work):
                 break
             shift_each(self._dependencies, point, int(LONGEST_STAGE / OPERATION_WORK))

@@ -77,8 +77,8 @@ def _tight_value(dependencies: Dependencies, point: MovingPoint, row: int, k: in
     """The value at which the variable of a violated row's entry k would just meet the row."""
     j, slope, box = dependencies.rows.column[k], dependencies.rows.value[k], dependencies.box
     value, place = point.tape.value, point.first_row + row
-    x, activity, exact = value[j], value[place], point.lower[row] == point.upper[row]
-    side = clip(activity, point.lower[row], point.upper[row])
+    x, activity, exact = value[j], value[place], point.row_lower[row] == point.row_upper[row]
+    side = clip(activity, point.row_lower[row], point.row_upper[row])
     if isfinite(slope) and isfinite(activity):
         return _within_domain(dependencies, j, x, x + (side - activity) / slope, exact)
     trial = small_step(dependencies, point, j, 1.0 if x < box.upper[j] else -1.0)
@@ -268,10 +268,12 @@ def _use_slack(dependencies: Dependencies, point: MovingPoint, search: SearchSta
     rows = dependencies.rows
     for k in range(point.counts[TRAIL_LENGTH]):
         row, old = point.trail_place[k] - point.first_row, point.trail_value[k]
-        if row <= 0 or point.lower[row] == point.upper[row]:
+        if row <= 0 or point.row_lower[row] == point.row_upper[row]:
             continue
         side = (
-            point.upper[row] if point.tape.value[point.trail_place[k]] < old else point.lower[row]
+            point.row_upper[row]
+            if point.tape.value[point.trail_place[k]] < old
+            else point.row_lower[row]
         )
         if abs(old - side) <= MOVE_VIOLATION:
             for at in range(rows.start[row], dependencies.integer_start[row]):

@@ -86,8 +86,8 @@ def moving_point(
     return MovingPoint(
         tape,
         evaluator.first_row,
-        lower=np.where(kept, evaluator.lower, -np.inf),
-        upper=np.where(kept, evaluator.upper, np.inf),
+        row_lower=np.where(kept, evaluator.lower, -np.inf),
+        row_upper=np.where(kept, evaluator.upper, np.inf),
         weight=np.ones(len(evaluator.lower)),
         pending=np.zeros(places),
         trail_place=np.empty(capacity, np.int32),

@@ -46,8 +46,8 @@ class Dependencies(NamedTuple):
 class MovingPoint(NamedTuple):
     tape: Tape
     first_row: int  # the place of the objective, which the constraints follow
-    lower: Floats  # The rows' sides are infinite for those that are left out.
-    upper: Floats
+    row_lower: Floats  # The rows' sides are infinite for those that are left out.
+    row_upper: Floats
     weight: Floats
     pending: Floats  # the change that each sum has yet to take; zero between moves
     # The trail lists each changed place, the value that it had, and the variable that moved.
@@ -67,8 +67,8 @@ def objective_at(point: MovingPoint) -> float:
 def violation(point: MovingPoint, row: int, value: float) -> float:
     """How far this value of a row lies outside its sides; zero within the tolerance."""
     if value != value:
-        return inf if point.lower[row] > -inf or point.upper[row] < inf else 0.0
-    excess = max(point.lower[row] - value, value - point.upper[row])
+        return inf if point.row_lower[row] > -inf or point.row_upper[row] < inf else 0.0
+    excess = max(point.row_lower[row] - value, value - point.row_upper[row])
     return excess if excess > MOVE_VIOLATION else 0.0
 
 
@@ -97,7 +97,7 @@ def move(
     objective is always updated while it is a row with a side.
     """
     terms, value, pending = point.tape.terms, point.tape.value, point.pending
-    first, with_objective = dependencies.term_start[j], with_objective or point.upper[0] < inf
+    first, with_objective = dependencies.term_start[j], with_objective or point.row_upper[0] < inf
     last = dependencies.term_start[j + 1] if with_objective else dependencies.objective_start[j]
     length, change, place, new = point.counts[TRAIL_LENGTH], 0.0, j, to
     operations = 8 + last - first

@@ -31,7 +31,7 @@ def _longest_step(point: MovingPoint, first: int) -> float:
         if row > 0:
             old = point.trail_value[k]
             change = point.tape.value[point.trail_place[k]] - old
-            side = point.upper[row] if change > 0.0 else point.lower[row]
+            side = point.row_upper[row] if change > 0.0 else point.row_lower[row]
             times = min(times, (side - old) / change)
     return times
 

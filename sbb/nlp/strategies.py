@@ -28,7 +28,6 @@ SETTINGS: dict[str, Any] = {
     "constr_mult_init_max": 0.0,
     "fast_step_computation": "yes",
     "min_refinement_steps": 0,
-    "max_soc": 0,
 }
 FOR_LARGE_MODELS = {"mumps_pivot_order": 2}  # Approximate minimum fill gives sparser factors.
 

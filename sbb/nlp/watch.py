@@ -5,12 +5,16 @@ import math
 from sbb.limits import Limits
 from sbb.nlp.subproblem import Subproblem
 from sbb.statistics import Statistics
-from sbb.tolerances import NEARLY_CONVERGED, SMALLEST_SIZE
+from sbb.tolerances import NEARLY_CONVERGED, NEARLY_FEASIBLE, SMALLEST_SIZE
 
 OVERFLOWING = 1e150  # The product of two such numbers is near the largest float.
 # A run without a feasible iterate has stalled if, for this many iterations, neither its violation
-# nor its barrier parameter has fallen to the given share of itself.
-PATIENCE, PROGRESS, BARRIER_PROGRESS = 30, 0.9, 0.25
+# nor its barrier parameter has fallen to the given share of itself, nor has the value of a nearly
+# feasible iterate lost the last share of its size.
+PATIENCE, PROGRESS, BARRIER_PROGRESS, VALUE_PROGRESS = 30, 0.9, 0.25, 0.01
+# A run may take this work, or as much as all before it. Only the search for a first point of a
+# whole relaxation is not limited, as a large model may need all the time for that.
+MOST_WORK = 2e6
 
 
 class Watch:
@@ -35,7 +39,9 @@ class Watch:
         self._too_high = cutoff + 0.01 * abs(cutoff) + SMALLEST_SIZE
         self._factorisation_work = effort * (500 + task.size)
         self.best, self.value, self.violation = task.iterate, math.inf, math.inf
-        self._violation_to_beat = self._barrier_to_beat = math.inf
+        self._violation_to_beat = self._barrier_to_beat = self._value_to_beat = math.inf
+        is_limited = task.is_assignment or cutoff < math.inf
+        self._deadline = stats.work + max(MOST_WORK, stats.work) if is_limited else math.inf
         self._stalls_at = first_patience
         self.iterations, self.hopeless = 0, False
 
@@ -72,9 +78,12 @@ class Watch:
             self._violation_to_beat = PROGRESS * violation
         if not restoring and barrier < self._barrier_to_beat:
             progress, self._barrier_to_beat = True, BARRIER_PROGRESS * barrier
+        if violation <= NEARLY_FEASIBLE and value < self._value_to_beat:
+            progress, self._value_to_beat = True, value - VALUE_PROGRESS * abs(value)
         if progress and iteration:
             self._stalls_at = iteration + PATIENCE
         stalled = iteration >= self._stalls_at and not self.is_feasible
+        stalled = stalled or self._stats.work > self._deadline
         self.hopeless = (
             not restoring
             and value > self._too_high

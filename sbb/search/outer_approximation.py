@@ -107,8 +107,10 @@ class OuterApproximation:
         if trusted and result.bound > self._queue.global_bound:
             stats.count_tolerance_step(MIP_BOUND)
             self._debug.enter(self._box)
-            self._debug.after_bounding("the master", master, result.bound, incumbent.cutoff)
-            self._queue.raise_global_bound(result.bound)
+            # HiGHS's bound is trusted only within the gap, and rounding must not enlarge an error.
+            bound = max(result.bound, incumbent.grid.round_up(gaps.target(result.bound)))
+            self._debug.after_bounding("the master", master, bound, incumbent.cutoff)
+            self._queue.raise_global_bound(bound)
         limits.check()
         for x in result.points[:MOST_POINTS]:
             self._refine(x)

@@ -341,7 +341,9 @@ def test_every_statistics_key_appears_in_a_solve(tmp_path, eager_workers):
     for name in "tie_stall_a", "huge_optimum_a":
         found |= statistics(DATA / "wrong" / f"{name}.nl", enable=TECHNIQUES)
     for name in "pressure_vessel", "portfolio", "pooling":
-        found |= statistics(EXAMPLES / f"{name}.nl", mode="local", disable="local_search")
+        found |= statistics(EXAMPLES / f"{name}.nl", mode="local")
+    quicker = "local_search,diving,nlp_diving,fix_and_solve"  # The pump runs only without a point.
+    found |= statistics(EXAMPLES / "pressure_vessel.nl", mode="local", disable=quicker)
     found |= statistics(EXAMPLES / "portfolio.nl", algorithm="oa", checkpoint=tmp_path / "a")
     found |= statistics(knapsack_that_restarts())
     found |= statistics(odd_cycle(), disable="probing")
@@ -349,7 +351,7 @@ def test_every_statistics_key_appears_in_a_solve(tmp_path, eager_workers):
     long_search.variable("bit[0]").start = 1
     found |= statistics(long_search, node_limit=150)
     found |= statistics(sequence()[0], node_limit=60, threads=2)
-    assert not {*TECHNIQUES, *OTHER_STATISTICS} - set(found)
+    assert {*TECHNIQUES, *OTHER_STATISTICS} - set(found) == set()
     assert all({"calls", "seconds", "gains"} <= set(record) for record in found.values())
 
 

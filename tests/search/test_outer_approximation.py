@@ -4,7 +4,10 @@ import pytest
 
 from sbb.result import Status
 from sbb.search import outer_approximation
+from sbb.techniques import TECHNIQUES
 from tests.search.models import knapsack, nearest_lattice_point
+from tests.support.enumerated import random_case
+from tests.support.exact_judging import HEURISTICS, ROOT_CLOSERS, judged_solve
 from tests.support.judging import checked_solve
 
 
@@ -24,3 +27,12 @@ def test_a_linear_model_goes_to_the_mip_solver_if_it_is_well_scaled(monkeypatch,
     result = checked_solve(model, presolve=False)
     assert result.objective == best
     assert (outer_approximation.MIP_BOUND in result.tolerance_steps) == trusted
+
+
+def test_the_masters_bound_is_rounded_up_to_a_value_that_the_objective_can_take():
+    """The objective is a multiple of 3, and the master stops at a bound of 1.5."""
+    case, others = random_case(241), [*HEURISTICS, *ROOT_CLOSERS, "bernstein_cuts", "dual_proofs"]
+    enabled = [name for name in TECHNIQUES if name not in others]
+    settings = {"presolve": False, "rlt_level": 3, "enable": enabled, "disable": others}
+    result = judged_solve(case, algorithm="oa", **settings)
+    assert (result.status, result.nodes, result.bound) == ("optimal", 1, 0)

@@ -37,7 +37,9 @@ def history(tick):
     with pytest.MonkeyPatch.context() as patch:
         patch.setattr(NodeLoop, "process", recorded)
         patch.setattr(Limits, "elapsed", lambda _: tick * next(looks))
-        result = solve(blocks(), Options(threads=1, node_limit=200), Limits(), Observer())
+        # The root's cuts would leave too few nodes for the blocks to take turns.
+        options = Options(threads=1, node_limit=200).without("gomory_cuts", "mir_cuts")
+        result = solve(blocks(), options, Limits(), Observer())
     return steps, result.nodes, result.objective, result.bound
 
 
