@@ -76,7 +76,7 @@ def alternation(
         before = value
         if result.points:
             x = result.points[0]
-            value = lp.objective @ x
+            value = float(lp.objective @ x)
             incumbent.offer(x, "alternation")
         has_stalled = step > 0 and not value < before - LEAST_PROGRESS * abs(value)
         if has_stalled or stats.work > deadline:

@@ -23,7 +23,8 @@ from sbb.tolerances import NLP_INTEGRALITY
 
 # The first dive plans to round all integers in this many steps, and each later one in a few more.
 STEPS, MORE_STEPS = 6, 2
-FEWEST_SOLVES = 10  # While there is no point, a call may make this many, whatever they cost.
+# While there is no point, a call may make this many solves, if it needs at most this extra work.
+FEWEST_SOLVES, MOST_EXTRA_WORK = 10, 3e6
 
 
 class NlpDiving:
@@ -51,7 +52,7 @@ class NlpDiving:
         while next(self._dive, False):
             solves += 1
             is_urgent = self._incumbent.value == math.inf and solves < FEWEST_SOLVES
-            if self._stats.work > deadline and not is_urgent:
+            if self._stats.work > deadline + is_urgent * MOST_EXTRA_WORK:
                 return
         self._dive = None
 

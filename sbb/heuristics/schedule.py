@@ -67,10 +67,8 @@ class Schedule:
         spare = (MOST_SHARE * stats.work - self._work) / (1 - MOST_SHARE)
         for heuristic in self._heuristics if spare > 0 else ():
             budget = self._budget(heuristic, self._effort * need * heuristic.share)
-            # One that only improves a point waits until it can pay for its local solves.
-            price = 0.5 * self._fixer.usual_work() if heuristic.needs_point else 0.0
             if (
-                budget > price
+                budget > self._price(heuristic)
                 and stats.work >= heuristic.start_work
                 and self._suits(heuristic, node)
             ):
@@ -127,6 +125,13 @@ class Schedule:
     def take_convex_optima(self) -> list[Floats]:
         """The recent local optima of a convex problem, whose tangents hold at every node."""
         return self._fixer.take_local_optima() if self._convex else []
+
+    def _price(self, heuristic: Heuristic) -> float:
+        """Once there is a point, a heuristic waits until it can pay for its local solves."""
+        if self._incumbent.value == math.inf:
+            return 0.0
+        price = 0.5 * self._fixer.usual_work()
+        return price if heuristic.needs_point else max(price - LEAST_WORK, 0.0)
 
     def _budget(self, heuristic: Heuristic, share: float) -> float:
         record = self._stats.technique(heuristic.name)

@@ -194,8 +194,12 @@ class LocalSolver:
         return best
 
     def _is_worth_recovery(self, task: Subproblem) -> bool:
-        """The likeliest cause of a failure with fixed integers is that they are infeasible."""
-        return not task.is_assignment or self._recovery.budget(RECOVERY_SHARE, RECOVERY_WORK) > 0
+        """Fixed integers that fail are likely to be infeasible.
+
+        And a large model with integers has other ways to a point, which must not starve.
+        """
+        is_limited = task.is_assignment or (task.has_integers and task.size > LARGE)
+        return not is_limited or self._recovery.budget(RECOVERY_SHARE, RECOVERY_WORK) > 0
 
     def _is_success(self, run: _IpoptRun) -> bool:
         """A nearly feasible point counts, as a projection is likely to mend it."""

@@ -46,7 +46,8 @@ class Subproblem:
         self.lower, self.upper = lower[self.free], upper[self.free]
         self._tape.value[:count] = np.clip(start[:count], lower, upper)
         is_fixed = ~movable[:-1][evaluator.integer[:-1]]
-        self.is_assignment = bool(len(is_fixed) and is_fixed.all())  # of all the integers
+        self.has_integers = len(is_fixed) > 0
+        self.is_assignment = bool(self.has_integers and is_fixed.all())  # of all the integers
         position = np.cumsum(movable) - 1
 
         places, sides = self._constraints(columns, box, start, movable)

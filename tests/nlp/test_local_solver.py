@@ -11,7 +11,7 @@ from sbb.nlp import local_solver
 from sbb.nlp.local_solver import LocalSolver
 from sbb.nlp.strategies import ADAPTIVE, CENTRED, MONOTONE, SCALED, Portfolio
 from sbb.nlp.subproblem import Subproblem
-from sbb.nlp.watch import PATIENCE, Watch
+from sbb.nlp.watch import MOST_WORK, PATIENCE, Watch
 from sbb.statistics import Statistics
 from tests.heuristics.at_root import AtRoot
 from tests.support.sketch import Sketch
@@ -95,11 +95,30 @@ def test_the_thread_of_a_large_model_finds_the_same_point(monkeypatch):
     [([0.5, 0.5], 1.0, True), ([0.5, 0.5], 0.8, False), ([1.0, 2.0], 1.0, False)],
 )
 def test_a_run_stalls_if_it_is_infeasible_and_nothing_falls(start, barrier_factor, stalls):
-    circle = OnCircle()
-    task = Subproblem(*circle.parts, circle.problem.box, circle.problem.lift(np.array(start)))
-    watch = Watch(task, math.inf, 1e-6, 1.0, PATIENCE, circle.stats, circle.limits)
+    _, watch = watch_at(OnCircle(), start, math.inf)
     going = [watch(0, k, 0, 1, 1, barrier_factor**k, 1, 0, 1, 1, 1) for k in range(PATIENCE + 1)]
     assert going == [True] * PATIENCE + [not stalls]
+
+
+def watch_at(circle, start, cutoff):
+    task = Subproblem(*circle.parts, circle.problem.box, circle.problem.lift(np.array(start)))
+    return task, Watch(task, cutoff, 1e-6, 1.0, PATIENCE, circle.stats, circle.limits)
+
+
+def test_a_nearly_feasible_run_goes_on_while_its_value_falls(monkeypatch):
+    task, watch = watch_at(OnCircle(), [1.0, 2.0], math.inf)
+    values = iter(0.9 ** np.arange(2 * PATIENCE))
+    monkeypatch.setattr(task, "measure", lambda _: (next(values), 1e-4))
+    assert all(watch(0, k, 0, 1, 1, 1, 1, 0, 1, 1, 1) for k in range(2 * PATIENCE))
+
+
+@pytest.mark.parametrize(("cutoff", "goes_on"), [(math.inf, True), (9.0, False)])
+def test_only_the_search_for_a_first_point_may_take_any_work(cutoff, goes_on):
+    circle = OnCircle()
+    _, watch = watch_at(circle, [1.0, 2.0], cutoff)
+    assert watch(0, 0, 0, 1, 1, 1, 1, 0, 1, 1, 1)
+    circle.stats.add_work(MOST_WORK)
+    assert watch(0, 1, 0, 1, 1, 1, 1, 0, 1, 1, 1) == goes_on
 
 
 def test_the_usual_strategies_take_turns_until_they_keep_failing():
