@@ -55,10 +55,11 @@ class Limits:
     def remaining(self) -> float:
         return self.seconds - self.elapsed()
 
-    def reached(self) -> Status | None:
+    def reached(self, quietly: bool = False) -> Status | None:
+        """If `quietly`, the function that `calling` has set is not called."""
         if self._stop is None:
             elapsed = self.elapsed()
-            if self._at_each_poll:
+            if self._at_each_poll and not quietly:
                 self._at_each_poll(elapsed)
             if elapsed >= self.seconds:
                 self._stop = Status.TIME_LIMIT
@@ -87,7 +88,7 @@ class Limits:
 
     @contextmanager
     def calling(self, at_each_poll: Callable[[float], None]) -> Iterator[None]:
-        """Within this block each poll passes on the elapsed seconds, even from inside HiGHS."""
+        """Within this block each poll passes on the elapsed seconds, even from inside Ipopt."""
         outer, self._at_each_poll = self._at_each_poll, at_each_poll
         try:
             yield

@@ -542,6 +542,11 @@ RAY_ZERO = 1e-12
 # A row is tight along that ray if it changes by less than this share of its terms.
 RAY_TIGHTNESS = 1e-7
 
+# --- search/multiplier_bound.py
+# On dependent rows, Ipopt's multipliers can be huge and cancel, and so hide a real reduced cost.
+# None is taken as zero if a multiplier exceeds the largest cost by this factor.
+LARGEST_INEXACT_MULTIPLIER = 1e4
+
 # --- search/outer_approximation.py
 # HiGHS's MIP bound is taken only where its tolerances can't move it by more than the gap.
 SMALLEST_MIP_COST, LARGEST_MIP_COST = 1e-5, 1e9

@@ -106,7 +106,8 @@ def interruptible(
     """
 
     def poll(_event: Any, _message: str, state: Any, reply: Any, _data: Any) -> None:
-        reply.user_interrupt = is_done(state) or limits.reached() is not None
+        # A report could call the user's own HiGHS, which would find this run's pool of threads.
+        reply.user_interrupt = is_done(state) or limits.reached(quietly=True) is not None
 
     highs.setCallback(poll, None)
     highs.startCallback(event)

@@ -1,6 +1,6 @@
 """Local solves, and recovery from their failures. This is the one place that drives Ipopt.
 
-Ipopt supplies points, never bounds, so nothing here needs to be exact.
+Points and multipliers are checked by those who use them, so nothing here needs to be exact.
 """
 
 import math

@@ -7,6 +7,8 @@ optimum if each term is convex on the side that its weight asks for. This includ
 that an equation ties to the objective, which the rules of sbb/standard/sides.py take for nonconvex.
 """
 
+import math
+
 import numpy as np
 
 from sbb.arrays import Floats
@@ -21,6 +23,7 @@ from sbb.search.multiplier_bound_kernel import weighted_rows
 from sbb.standard.form_kernel import Box
 from sbb.standard.standard_form import Role
 from sbb.statistics import Statistics
+from sbb.tolerances import LARGEST_INEXACT_MULTIPLIER
 
 
 def multiplier_bound(
@@ -49,6 +52,8 @@ def multiplier_bound(
         bound, exact = safe_bound(buffer, cost, box, weights, np.ones(rows), 1.0, 0.0, duals)
         stats.add_work(50 + 0.5 * rows + 0.05 * entries)
     if not exact:
+        if np.abs(weights).max() > LARGEST_INEXACT_MULTIPLIER * np.abs(cost).max():
+            return -math.inf
         stats.count_tolerance_step(FREE_COLUMN)
     debug.after_bounding("the local solve's multipliers", buffer, bound, incumbent.cutoff)
     record.count_gains(bound >= incumbent.target)

@@ -114,5 +114,9 @@ class SubSearchSchedule(Schedule):
             self._fixer.run(node.x, self._finder)
             self.local_work += self._stats.work - work
 
+    def take_convex_optima(self) -> list[Floats]:
+        """They are left for the tree's cut pool."""
+        return []
+
     def last_resort(self, box: Box, x: Floats) -> None:
         """A node that can't be branched on is given up."""

@@ -2,6 +2,8 @@
 
 import threading
 from contextlib import nullcontext
+from types import SimpleNamespace
+from unittest.mock import Mock
 
 import pytest
 
@@ -62,3 +64,13 @@ def test_a_limit_holds_while_highs_is_silent(heeds_time_limit, monkeypatch):
         run_stoppably(highs, limits)
     assert highs.released.is_set() == heeds_time_limit
     highs.released.set()
+
+
+def test_no_report_is_made_from_within_a_run():
+    limits, reports, reply = Limits(), [], SimpleNamespace()
+    highs = Mock(setCallback=lambda poll, _: setattr(reply, "poll", poll))
+    with limits.calling(reports.append), interruptible(highs, None, limits):
+        reply.poll(None, "", None, reply, None)
+        assert reply.user_interrupt is False and not reports
+        limits.check()
+        assert len(reports) == 1

@@ -75,6 +75,22 @@ def test_no_answer_of_the_local_solver_cuts_off_a_point(monkeypatch):
     assert np.isfinite(bound_from_any_answer(monkeypatch, range(24))).sum() >= 12
 
 
+def test_huge_multipliers_that_cancel_hide_no_slope_of_a_free_variable(monkeypatch):
+    """At y = z = 1000 the objective is -1000. The multipliers leave y a reduced cost of -1."""
+    m = Sketch()
+    x, y, z, w = (m.variable() for _ in range(4))
+    m.equation(x + y, 0), m.equation(y - z, 0), m.equation(2 * y - 2 * z, 0)
+    m.row(z + w, upper=1000), m.row(z - w, upper=1000)
+
+    def solve(local, box, start, *_, **__):
+        point = np.append(np.zeros(4), 1.0)
+        return LocalSolution(point, True, np.array([0.0, 1.0, 2e13, -1e13, 0.0, 0.0]))
+
+    monkeypatch.setattr(LocalSolver, "solve", solve)
+    result = checked_solve(m.model(x), None, -1000.0, enable="multiplier_bound", presolve=False)
+    assert result.statistics["multiplier_bound"]["gains"] == 0
+
+
 def test_the_debug_point_names_a_tangent_of_a_concave_side(monkeypatch):
     """From the start x = -0.5, the local optimum is -1, and the global one is 2."""
     m = Sketch()
