@@ -50,21 +50,27 @@ def test_where_a_cone_lacks_a_multiplier_the_tangents_at_the_optimum_prove_it():
     assert result.statistics["Ipopt"]["calls"] == 1 and result.statistics["LP"]["calls"] <= 2
 
 
+def noted_bounds(monkeypatch):
+    bounds, honest = [], multiplier_bound.multiplier_bound
+
+    def noted(*arguments):
+        bounds.append(honest(*arguments))
+        return bounds[-1]
+
+    monkeypatch.setattr(multiplier_bound, "multiplier_bound", noted)
+    return bounds
+
+
 def bound_from_any_answer(monkeypatch, seeds):
     """The local solver gives random points and multipliers, and the debug point is feasible."""
-    rng, bounds = np.random.default_rng(0), []
+    rng, bounds = np.random.default_rng(0), noted_bounds(monkeypatch)
 
     def solve(local, box, start, *_, **__):
         count = local.evaluator.variable_count
         x = np.clip(start + rng.normal(size=len(start)), *box)[:count]
         return LocalSolution(x, True, rng.normal(size=len(local.evaluator.row_numbers)))
 
-    def noted(*arguments, honest=multiplier_bound.multiplier_bound):
-        bounds.append(honest(*arguments))
-        return bounds[-1]
-
     monkeypatch.setattr(LocalSolver, "solve", solve)
-    monkeypatch.setattr(multiplier_bound, "multiplier_bound", noted)
     for seed in seeds:
         planted = planted_model(seed, ("convex", "smooth", "quadratic")[seed % 3], boxed=True)
         checked_solve(*planted, enable="multiplier_bound", node_limit=1, mode="local")
@@ -76,19 +82,20 @@ def test_no_answer_of_the_local_solver_cuts_off_a_point(monkeypatch):
 
 
 def test_huge_multipliers_that_cancel_hide_no_slope_of_a_free_variable(monkeypatch):
-    """At y = z = 1000 the objective is -1000. The multipliers leave y a reduced cost of -1."""
+    """At y = 1000 the objective is -1000. The multipliers leave y a reduced cost of -1."""
     m = Sketch()
     x, y, z, w = (m.variable() for _ in range(4))
-    m.equation(x + y, 0), m.equation(y - z, 0), m.equation(2 * y - 2 * z, 0)
-    m.row(z + w, upper=1000), m.row(z - w, upper=1000)
+    m.equation(x + y, 0), m.equation(y - z, 1), m.equation(2 * y - 2 * z, 2)
+    m.row(z + w, upper=999), m.row(z - w, upper=999)
 
     def solve(local, box, start, *_, **__):
         point = np.append(np.zeros(4), 1.0)
         return LocalSolution(point, True, np.array([0.0, 1.0, 2e13, -1e13, 0.0, 0.0]))
 
     monkeypatch.setattr(LocalSolver, "solve", solve)
-    result = checked_solve(m.model(x), None, -1000.0, enable="multiplier_bound", presolve=False)
-    assert result.statistics["multiplier_bound"]["gains"] == 0
+    bounds = noted_bounds(monkeypatch)
+    checked_solve(m.model(x), None, -1000.0, enable="multiplier_bound", presolve=False)
+    assert len(bounds) == 1 and bounds[0] <= -1000
 
 
 def test_the_debug_point_names_a_tangent_of_a_concave_side(monkeypatch):
