@@ -4,7 +4,8 @@ Points and multipliers are checked by those who use them, so nothing here needs 
 """
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -96,10 +97,7 @@ class LocalSolver:
         The solve ends early if it is closing in on a point that is clearly above the cutoff.
         The barrier leaves at most about `duality_gap` between the point and its multipliers.
         """
-        if not self._is_possible():
-            return None
-        with self._record, np.errstate(all="ignore"), without_logging():
-            task = self._subproblem(box, start)
+        with self._timed_subproblem(box, start) as task:
             if task is None:
                 return None
             if not len(task.free):
@@ -119,10 +117,7 @@ class LocalSolver:
 
     def relax(self, box: Box, start: Floats, cutoff: float, warm: bool) -> Floats | None:
         """The variables at a rough optimum under the cutoff, if one is found."""
-        if not self._is_possible():
-            return None
-        with self._record, np.errstate(all="ignore"), without_logging():
-            task = self._subproblem(box, start)
+        with self._timed_subproblem(box, start) as task:
             if task is None:
                 return None
             if not len(task.free):
@@ -149,11 +144,16 @@ class LocalSolver:
             return False
         return self.evaluator.gradients is not None
 
-    def _subproblem(self, box: Box, start: Floats) -> Subproblem | None:
-        """None if it is too large."""
-        task = Subproblem(self.evaluator, self._columns, box, start)
-        self._stats.add_work(400 + 10 * task.evaluation_work)
-        return task if task.size <= LARGEST else None
+    @contextmanager
+    def _timed_subproblem(self, box: Box, start: Floats) -> Iterator[Subproblem | None]:
+        """The block counts as one call of Ipopt. It gets None if Ipopt can't solve this problem."""
+        if not self._is_possible():
+            yield None
+            return
+        with self._record, np.errstate(all="ignore"), without_logging():
+            task = Subproblem(self.evaluator, self._columns, box, start)
+            self._stats.add_work(400 + 10 * task.evaluation_work)
+            yield task if task.size <= LARGEST else None
 
     def _is_urgent(self, task: Subproblem, cutoff: float) -> bool:
         return cutoff == math.inf and (task.size > LARGE or self._stats.work > URGENT_WORK)

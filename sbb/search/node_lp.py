@@ -22,6 +22,13 @@ def new_relaxation(problem: Problem, context: SolveContext) -> LpRelaxation:
     return LpRelaxation(problem.form, context.stats, context.limits, incremental)
 
 
+def new_local_solver(problem: Problem, context: SolveContext) -> LocalSolver:
+    columns, tolerance = problem.extended.columns, context.options.feas_tol
+    return LocalSolver(
+        problem.evaluator, columns, tolerance, context.stats, context.limits, context.warn
+    )
+
+
 class NodeLp:
     """Each solve returns a proved bound: inf if the LP is infeasible, and -inf if it failed."""
 

@@ -15,13 +15,12 @@ from sbb.heuristics.heuristic import SolvedNode
 from sbb.heuristics.neighbourhood import Neighbourhood
 from sbb.heuristics.schedule import Schedule
 from sbb.heuristics.sub_mip import SubMip
-from sbb.nlp.local_solver import LocalSolver
 from sbb.search.best_estimate import BestEstimate
 from sbb.search.branching import Brancher
 from sbb.search.context import SolveContext
 from sbb.search.debug_point import DebugPoint
 from sbb.search.node_loop import NodeLoop
-from sbb.search.node_lp import NodeLp
+from sbb.search.node_lp import NodeLp, new_local_solver
 from sbb.search.node_queue import Node, NodeQueue
 from sbb.search.propagation import DomainPropagation
 from sbb.standard.form_kernel import Box
@@ -44,14 +43,7 @@ class SubSearch:
         self._schedule = schedule = SubSearchSchedule(
             problem, incumbent, sub_mip.fixer, [], options, stats, lambda: -math.inf
         )
-        local = LocalSolver(
-            problem.evaluator,
-            problem.extended.columns,
-            options.feas_tol,
-            stats,
-            limits,
-            context.warn,
-        )
+        local = new_local_solver(problem, context)
         self._lp = lp = NodeLp(problem, local, incumbent, debug, context)
         unused = SharedSubexpressions(problem.standard, problem.form, stats)
         propagation = DomainPropagation(problem, fbbt, unused, incumbent, debug, box, context)

@@ -16,7 +16,6 @@ from sbb.heuristics.fix_and_solve import FixAndSolve
 from sbb.heuristics.incumbent import Incumbent
 from sbb.heuristics.schedule import Schedule
 from sbb.heuristics.start_point import RootStart
-from sbb.nlp.local_solver import LocalSolver
 from sbb.problem import Problem
 from sbb.search.best_estimate import BestEstimate
 from sbb.search.branching import Brancher
@@ -25,7 +24,7 @@ from sbb.search.cut_families import new_separator
 from sbb.search.debug_point import DebugPoint
 from sbb.search.heuristic_table import heuristic_table
 from sbb.search.node_loop import NodeLoop
-from sbb.search.node_lp import NodeLp, new_relaxation
+from sbb.search.node_lp import NodeLp, new_local_solver, new_relaxation
 from sbb.search.node_queue import Node, NodeQueue
 from sbb.search.outer_approximation import OuterApproximation, starts_after
 from sbb.search.propagation import DomainPropagation
@@ -50,7 +49,7 @@ class Tree:
         context: SolveContext,
         known_point: Floats | None = None,
     ) -> None:
-        options, stats, limits = context.options, context.stats, context.limits
+        options, stats = context.options, context.stats
         self.problem, self.incumbent, self._context = problem, incumbent, context
         self.queue = NodeQueue(BestEstimate(stats) if options.uses("best_estimate") else None)
         self.domain = Domain(problem.standard.box(), problem.form.integer)
@@ -59,14 +58,7 @@ class Tree:
             self.queue.add(Node(-math.inf))
 
         fbbt, random = Propagator(problem.form, stats), Random(options.seed)
-        local = LocalSolver(
-            problem.evaluator,
-            problem.extended.columns,
-            options.feas_tol,
-            stats,
-            limits,
-            context.warn,
-        )
+        local = new_local_solver(problem, context)
         self._lp = lp = NodeLp(problem, local, incumbent, debug, context)
         subexpressions = SharedSubexpressions(problem.standard, problem.form, stats)
         propagation = DomainPropagation(
